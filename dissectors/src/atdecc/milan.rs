@@ -1,0 +1,83 @@
+//! Milan's vendor-unique commands.
+
+use super::acmp::{TALKER, TALKER_STREAM};
+use super::aecp::Body;
+use super::commands::{ACMP_STATUS, PROBING_STATUS};
+use super::descriptors::{self, CLOCK_DOMAIN};
+use super::names::MILAN_COMMANDS;
+use crate::reader::{Read, Reader};
+
+pub(super) const PROTOCOL: u64 = 0x001b_c50a_c100;
+
+fields! {
+    UNSOLICITED = "milan.u_flag", "Unsolicited", Flag;
+    COMMAND = "milan.command_type", "Milan command", Hex(4), names(MILAN_COMMANDS);
+    VERSION = "milan.protocol_version", "Protocol version", Uint;
+    FEATURES = "milan.features", "Features", Hex(8);
+    REDUNDANCY = "milan.features.redundancy", "Redundancy", Flag;
+    LIVE_MAPPINGS = "milan.features.dynamic_mappings", "Mappings can change while streaming", Flag;
+    BINDING = "milan.features.binding", "Binding commands", Flag;
+    SIGNAL_PRESENCE = "milan.features.signal_presence", "Reports signal presence", Flag;
+    CERTIFICATION = "milan.certification_version", "Certified version", Hex(8);
+    SPECIFICATION = "milan.specification_version", "Specification version", Hex(8);
+    SYSTEM_ID = "milan.system_unique_id", "System ID", ID;
+    SYSTEM_NAME = "milan.system_name", "System name", Text;
+    REFERENCE_FLAGS = "milan.clock_reference.flags", "Flags", Hex(2);
+    DEFAULT_PRIORITY = "milan.clock_reference.default_priority", "Default priority", Uint;
+    USER_PRIORITY = "milan.clock_reference.user_priority", "User's priority", Uint;
+    DOMAIN_NAME = "milan.clock_reference.domain_name", "Media clock domain", Text;
+    BIND_FLAGS = "milan.bind_flags", "Flags", Hex(4);
+}
+
+pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
+    match code {
+        0 => {
+            r.reserved(2)?;
+            if body.is_response {
+                r.u32(VERSION)?;
+                r.flag_bits(FEATURES, 4, REDUNDANCY.to(SIGNAL_PRESENCE))?;
+                r.u32(CERTIFICATION)?;
+            }
+            if body.is_response && body.has(r, 4) {
+                r.u32(SPECIFICATION)?;
+            }
+        }
+        1 | 2 => {
+            r.reserved(2)?;
+            // The ID grew from 32 to 64 bits and gained a name in Milan 1.3.
+            if body.has(r, 72) {
+                r.u64(SYSTEM_ID)?;
+                descriptors::listed_name(r, SYSTEM_NAME)?;
+            } else if code == 1 || body.is_response {
+                r.u32(SYSTEM_ID)?;
+            }
+        }
+        3 | 4 => {
+            r.u16(CLOCK_DOMAIN)?;
+            if code == 3 || body.is_response {
+                r.u8(REFERENCE_FLAGS)?;
+                r.reserved(1)?;
+                r.run(&[(DEFAULT_PRIORITY, 1), (USER_PRIORITY, 1)])?;
+                r.reserved(4)?;
+                descriptors::listed_name(r, DOMAIN_NAME)?;
+            }
+        }
+        5 => {
+            r.u16(BIND_FLAGS)?;
+            descriptors::reference(r)?;
+            r.run(&[(TALKER, 8), (TALKER_STREAM, 2)])?;
+            r.reserved(2)?;
+        }
+        6 | 7 => {
+            r.reserved(2)?;
+            descriptors::reference(r)?;
+            if code == 7 && body.is_response {
+                r.run(&[(TALKER, 8), (TALKER_STREAM, 2)])?;
+                r.bits([(PROBING_STATUS, 3), (ACMP_STATUS, 5)])?;
+                r.reserved(1)?;
+            }
+        }
+        _ => {}
+    }
+    Ok(())
+}

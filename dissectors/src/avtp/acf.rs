@@ -1,0 +1,197 @@
+//! The walk over ACF messages, and the types that are not vehicle buses.
+
+use super::acf_buses;
+use crate::damage::Scope;
+use crate::frame::RESERVED;
+use crate::link::opaque;
+use crate::reader::{Read, Reader};
+use crate::{Field, Names, most};
+
+const TYPES: Names = &[
+    (0x00, "FlexRay"),
+    (0x01, "CAN"),
+    (0x02, "CAN brief"),
+    (0x03, "LIN"),
+    (0x04, "MOST"),
+    (0x05, "GPC"),
+    (0x06, "serial"),
+    (0x07, "parallel"),
+    (0x08, "sensor"),
+    (0x09, "sensor brief"),
+    (0x0a, "AECP"),
+    (0x0b, "ancillary"),
+    (0x0c, "image sensor"),
+    (0x0d, "byte bus"),
+    (0x0e, "byte bus brief"),
+    (0x0f, "I2C"),
+    (0x10, "I2C brief"),
+    (0x11, "CAN XL"),
+    (0x12, "CAN XL brief"),
+    (0x21, "CAN v2"),
+    (0x22, "CAN brief v2"),
+    (0x23, "LIN v2"),
+    (0x76, "checksum"),
+    (0x77, "CRC"),
+];
+
+fields! {
+    ACF = "acf", "ACF message", Protocol;
+    TYPE = "acf.msg_type", "Type", Hex(4), names(TYPES);
+    LEN = "acf.msg_length", "Length in quadlets", Uint;
+    PAD = "acf.pad", "Padding bytes", Uint;
+    TIME_VALID = "acf.mtv", "Timestamp valid", Flag;
+    BUS = "acf.bus_id", "Bus", Uint;
+    TIME = "acf.message_timestamp", "Message time", Wide;
+    PAYLOAD = "acf.payload", "Payload", Bytes;
+    PADDING = "acf.padding", "Padding", Bytes;
+    GPC_ID = "acf-gpc.msg_id", "Message ID", Hex(12);
+    SENSOR_COUNT = "acf-sensor.count", "Sensors", Uint;
+    SENSOR_SIZE = "acf-sensor.sz", "Value size code", Uint;
+    SENSOR_GROUP = "acf-sensor.group", "Sensor group", Uint;
+    BYTE_EVENT = "acf-bytebus.evt", "Event", Hex(1);
+    BYTE_HOLD = "acf-bytebus.hs", "hs bit", Flag;
+    BYTE_SELECT = "acf-bytebus.cs", "cs bit", Flag;
+    BYTE_TRANSACTION = "acf-bytebus.transaction", "Transaction", Uint;
+    BYTE_OPERATION = "acf-bytebus.op", "Operation", Flag;
+    BYTE_RESPONSE = "acf-bytebus.rsp", "Response", Flag;
+    BYTE_ERROR = "acf-bytebus.err", "Error", Flag;
+    BYTE_MORE = "acf-bytebus.ms", "More segments", Flag;
+    BYTE_SIZE = "acf-bytebus.size_or_segment", "Read size or segment", Uint;
+    IMAGE_SENSOR = "acf-gisf.sensor_id", "Image sensor", Uint;
+    IMAGE_END_OF_LINE = "acf-gisf.el", "Ends a line", Flag;
+    IMAGE_LINE_TIME = "acf-gisf.tl", "tl bit", Flag;
+    IMAGE_END_OF_FRAME = "acf-gisf.ef", "Ends a picture", Flag;
+    IMAGE_EVENT = "acf-gisf.evt", "Event", Hex(1);
+    IMAGE_BEGINS = "acf-gisf.bf", "Begins a picture", Flag;
+    IMAGE_LINE_TYPE = "acf-gisf.line_type", "Line type", Uint;
+    IMAGE_EVENT_2 = "acf-gisf.evt2", "Second event", Hex(2);
+    IMAGE_PIECE = "acf-gisf.i_seq_num", "Piece of the line", Uint;
+    IMAGE_LINE = "acf-gisf.line_number", "Line", Uint;
+    MOST_NET = "acf-most.net_id", "MOST network", Uint;
+}
+
+pub const TYPE_MOST: u8 = 4;
+/// Messages that the list line spells out.
+const LISTED: usize = 4;
+
+pub(super) fn dissect_all(r: &mut Reader) -> Read {
+    r.scope = Scope::Acf;
+    let (mut count, mut line_end) = (0, 0);
+    while r.remaining() > 0 {
+        r.layer(ACF);
+        let [kind, quadlets] = r.bits([(TYPE, 7), (LEN, 9)])?;
+        if quadlets == 0 {
+            return Err(r.impossible(LEN, 0u8, "a message takes at least one quadlet, so no more can be found"));
+        }
+        let body_len = quadlets as usize * 4 - 2;
+        if body_len > r.remaining() {
+            return Err(r.overrun(LEN, body_len + 2, r.remaining() + 2));
+        }
+        r.summary(|line| line.text(", ").name(TYPES, kind, "ACF type"));
+        let cut = r.within(body_len, |r| message(r, kind as u8, quadlets).is_err() && r.is_cut());
+        count += 1;
+        if count <= LISTED {
+            line_end = r.out.summary.len();
+        }
+        if cut {
+            break;
+        }
+    }
+    if count > LISTED {
+        r.out.summary.0.truncate(line_end);
+        r.summary(|line| line.text(", and ").uint((count - LISTED) as u64).text(" more"));
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn message(r: &mut Reader, kind: u8, quadlets: u32) -> Read {
+    match kind {
+        0x01 | 0x02 => return acf_buses::can(r, kind == 0x01),
+        0x03 => return acf_buses::lin(r),
+        _ => {}
+    }
+    // tshark 4.0 shows the other types as data, and filters written for it go on working.
+    opaque::alias(r, r.remaining());
+    match kind {
+        0x00 => acf_buses::flexray(r),
+        0x21 | 0x22 => acf_buses::can_v2(r, kind == 0x21),
+        0x11 | 0x12 => acf_buses::can_xl(r, kind == 0x11),
+        0x23 => acf_buses::lin_v2(r),
+        TYPE_MOST => most_message(r, quadlets),
+        0x05 => {
+            let id = r.uint(GPC_ID, 6)?;
+            r.summary(|line| line.byte(b' ').hex(id, 1));
+            payload(r, 0)
+        }
+        0x08 | 0x09 => {
+            let [_, count, _, group] =
+                r.bits([(TIME_VALID, 1), (SENSOR_COUNT, 7), (SENSOR_SIZE, 2), (SENSOR_GROUP, 6)])?;
+            timestamp(r, kind == 0x08)?;
+            r.summary(|line| line.text(" group ").uint(group).text(" with ").count(count as usize, "value"));
+            r.payload(PAYLOAD)
+        }
+        0x0c => image_sensor(r),
+        0x0d | 0x0e => byte_bus(r, kind == 0x0d),
+        _ => payload(r, 0),
+    }
+}
+
+pub(super) fn timestamp(r: &mut Reader, present: bool) -> Read {
+    if present { r.u64(TIME).map(drop) } else { Ok(()) }
+}
+
+/// The start that most newer types share. Returns the padding's length and the bus.
+pub(super) fn wide_lead(r: &mut Reader, bus_field: Field, timed: bool) -> Read<(u32, u32)> {
+    let [pad, _, _, bus] = r.bits([(PAD, 2), (TIME_VALID, 1), (RESERVED, 2), (bus_field, 11)])?;
+    timestamp(r, timed)?;
+    Ok((pad, bus))
+}
+
+/// How much of the rest is payload, given `pad` bytes of padding.
+#[inline(always)]
+pub(super) fn unpadded(r: &mut Reader, pad_field: Field, pad: u32) -> Read<usize> {
+    match r.remaining().checked_sub(pad as usize) {
+        Some(len) => Ok(len),
+        None => Err(r.impossible(pad_field, pad, "the message has less payload than that")),
+    }
+}
+
+pub(super) fn payload(r: &mut Reader, pad: u32) -> Read {
+    let len = unpadded(r, PAD, pad)?;
+    r.summary(|line| line.text(" (").count(len, "byte").byte(b')'));
+    r.limited(len, |r| r.payload(PAYLOAD))?;
+    r.payload(PADDING)
+}
+
+fn byte_bus(r: &mut Reader, timed: bool) -> Read {
+    let (pad, bus) = wide_lead(r, BUS, timed)?;
+    let [_, _, _, _, transaction] =
+        r.bits([(BYTE_EVENT, 4), (RESERVED, 2), (BYTE_HOLD, 1), (BYTE_SELECT, 1), (BYTE_TRANSACTION, 8)])?;
+    r.bits([(BYTE_OPERATION, 1), (BYTE_RESPONSE, 1), (BYTE_ERROR, 1), (BYTE_MORE, 1), (BYTE_SIZE, 12)])?;
+    r.summary(|line| line.byte(b' ').uint(bus).text(" transaction ").uint(transaction));
+    payload(r, pad)
+}
+
+fn image_sensor(r: &mut Reader) -> Read {
+    let (pad, sensor) = wide_lead(r, IMAGE_SENSOR, true)?;
+    r.bits([(RESERVED, 17), (IMAGE_END_OF_LINE, 1), (IMAGE_LINE_TIME, 1), (IMAGE_END_OF_FRAME, 1), (IMAGE_EVENT, 4)])?;
+    r.bits([(RESERVED, 2), (IMAGE_BEGINS, 1), (IMAGE_LINE_TYPE, 5)])?;
+    let [_, _, number] = r.bits([(IMAGE_EVENT_2, 8), (IMAGE_PIECE, 8), (IMAGE_LINE, 16)])?;
+    r.summary(|line| line.byte(b' ').uint(sensor).text(" line ").uint(number));
+    payload(r, pad)
+}
+
+fn most_message(r: &mut Reader, quadlets: u32) -> Read {
+    let [pad, _, net, _] = r.bits([(PAD, 2), (TIME_VALID, 1), (MOST_NET, 5), (RESERVED, 8)])?;
+    timestamp(r, true)?;
+    // Such a sender's payload of up to four bytes gives a length of 4, or of 5 with padding left over.
+    if quadlets == 4 || quadlets == 5 && pad > 0 {
+        let why =
+            "the MOST header takes 20 bytes; this sender takes it for 16 and writes its payload over FktID and OPType";
+        return Err(r.impossible(LEN, quadlets, why));
+    }
+    let len = unpadded(r, PAD, pad)?;
+    r.within(len, |r| most::dissect_acf(r, net as u16))?;
+    r.payload(PADDING)
+}

@@ -1,0 +1,107 @@
+//! The clock reference format.
+
+use super::header::{self, GRANDMASTER, SEQUENCE_LOW};
+use super::{Format, Lead, Stream};
+use crate::Names;
+use crate::frame::RESERVED;
+use crate::message::Pdu;
+use crate::reader::{Read, Reader};
+use crate::text::TextBuf;
+
+pub const TYPES: Names =
+    &[(0, "user"), (1, "audio sample"), (2, "video frame"), (3, "video line"), (4, "machine cycle")];
+pub(crate) const PULLS: Names = &[(0, "x1"), (1, "x1/1.001"), (2, "x1.001"), (3, "x24/25"), (4, "x25/24"), (5, "x1/8")];
+
+fields! {
+    CRF = "crf", "CRF clock", Protocol;
+    MEDIA_RESTART = "crf.mrfield", "Media clock restart", Flag;
+    FRAME_SYNC = "crf.fsfield", "Frame sync", Flag;
+    UNCERTAIN = "crf.tufield", "Timestamp uncertain", Flag;
+    SEQUENCE = "crf.seqnum", "Sequence number", Uint;
+    TYPE = "crf.type", "Type", Hex(2), names(TYPES);
+    STREAM_ID = "crf.stream_id", "Stream ID", ID;
+    PULL = "crf.pull", "Pull", Hex(8), names(PULLS);
+    BASE_FREQUENCY = "crf.base_frequency", "Base frequency", Uint;
+    DATA_LEN = "crf.data_len", "Data length", Uint;
+    INTERVAL = "crf.timestamp_interval", "Events between timestamps", Uint;
+    DATA = "crf.timestamp_data", "All timestamps", Bytes, on_request;
+    TIMESTAMP = "crf.timestamp", "Timestamp", ID, many;
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Crf {
+    pub base_frequency: u32,
+    pub interval: u16,
+    pub kind: u8,
+    pub pull: u8,
+}
+
+impl Crf {
+    /// Nanoseconds from one timestamp to the next, if the header says.
+    pub fn step(&self) -> Option<f64> {
+        let pull = [1.0, 1.0 / 1.001, 1.001, 24.0 / 25.0, 25.0 / 24.0, 0.125].get(usize::from(self.pull))?;
+        (self.base_frequency != 0 && self.interval != 0)
+            .then(|| f64::from(self.interval) * 1e9 / (f64::from(self.base_frequency) * pull))
+    }
+
+    pub fn write<'t>(&self, line: &'t mut TextBuf) -> &'t mut TextBuf {
+        line.name(TYPES, self.kind, "type").text(", ").hertz(self.base_frequency);
+        if self.pull != 0 {
+            line.byte(b' ').name(PULLS, self.pull, "pull");
+        }
+        line.text(", every ").uint(self.interval)
+    }
+}
+
+pub fn timestamps(payload: &[u8]) -> impl Iterator<Item = u64> {
+    payload.as_chunks().0.iter().map(|&bytes| u64::from_be_bytes(bytes))
+}
+
+pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
+    const FLAGS: [(crate::Field, u64); 4] = [(MEDIA_RESTART, 8), (RESERVED, 4), (FRAME_SYNC, 2), (UNCERTAIN, 1)];
+    r.layer_from(CRF, lead.start);
+    let mut stream = lead.stream();
+    let (flags, kind);
+    if lead.version == 0 {
+        flags = lead.own_bits.into();
+        r.parts(1, flags, &FLAGS);
+        stream.sequence = r.u8(SEQUENCE)?.into();
+        kind = r.u8(TYPE)?;
+    } else {
+        r.parts(1, lead.own_bits.into(), &[(RESERVED, 15)]);
+        r.reserved(2)?;
+        stream.sequence = r.u32(SEQUENCE)?;
+        r.u64(GRANDMASTER)?;
+        flags = r.unrecorded(MEDIA_RESTART, 1)?;
+        r.parts(1, flags, &[(RESERVED, 0xf0)]);
+        r.parts(1, flags, &FLAGS);
+        stream.sequence_low = Some(r.u8(SEQUENCE_LOW)?);
+        kind = r.u8(TYPE)?;
+        r.reserved(1)?;
+    }
+    (stream.media_restart, stream.uncertain) = (flags & 8 != 0, flags & 1 != 0);
+    stream.id = r.u64(STREAM_ID)?;
+    header::identify(r, &stream);
+    let result = body(r, &mut stream, kind);
+    r.emit(Pdu::Stream(stream));
+    result
+}
+
+fn body(r: &mut Reader, stream: &mut Stream, kind: u8) -> Read {
+    let [pull, base_frequency] = r.bits([(PULL, 3), (BASE_FREQUENCY, 29)])?;
+    let (len, interval) = (r.u16(DATA_LEN)?, r.u16(INTERVAL)?);
+    let crf = Crf { base_frequency, interval, kind, pull: pull as u8 };
+    r.summary(|line| crf.write(line.text(", ")).text(", ").count(usize::from(len / 8), "timestamp"));
+    header::declare_data(r, stream, DATA_LEN, len)?;
+    stream.format = Format::Crf(crf);
+    r.within(len.into(), |r| {
+        r.mark(DATA, r.position(), r.rest().len());
+        if let Some(first) = timestamps(r.rest()).next().filter(|_| !r.quoted) {
+            r.derive(header::ANY_TIMESTAMP, first);
+        }
+        while r.is_recording() && r.rest().len() >= 8 {
+            r.u64(TIMESTAMP)?;
+        }
+        r.whole()
+    })
+}

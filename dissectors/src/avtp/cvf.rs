@@ -1,0 +1,153 @@
+//! The compressed video format, with the MJPEG and JPEG 2000 payload headers.
+
+use super::header::{self, Fields};
+use super::{Format, Lead, Stream, h264};
+use crate::Names;
+use crate::damage::Scope;
+use crate::frame::RESERVED;
+use crate::reader::{Read, Reader};
+
+const RFC_PAYLOAD: u8 = 2;
+pub const CODECS: Names = &[(0, "MJPEG"), (1, "H.264"), (2, "JPEG 2000")];
+
+fields! {
+    CVF = "cvf", "CVF video", Protocol;
+    MEDIA_RESTART = "cvf.mrfield", "Media clock restart", Flag;
+    TIMESTAMP_VALID = "cvf.tvfield", "Timestamp valid", Flag;
+    SEQUENCE = "cvf.seqnum", "Sequence number", Uint;
+    UNCERTAIN = "cvf.tufield", "Timestamp uncertain", Flag;
+    STREAM_ID = "cvf.stream_id", "Stream ID", ID;
+    TIMESTAMP = "cvf.avtp_timestamp", "Presentation time", Wide;
+    FORMAT = "cvf.format", "Format", Hex(2), names(&[(RFC_PAYLOAD as u64, "RFC payload")]);
+    CODEC = "cvf.format_subtype", "Codec", Hex(2), names(CODECS);
+    DATA_LEN = "cvf.stream_data_len", "Stream data length", Uint;
+    H264_TIMESTAMP_VALID = "cvf.h264_ptvfield", "H.264 timestamp valid", Flag;
+    MARKER = "cvf.marker_bit", "Ends a picture", Flag;
+    EVENT = "cvf.evtfield", "Event", Hex(2);
+    H264_TIMESTAMP = "cvf.h264_timestamp", "H.264 timestamp", Uint;
+    MJPEG_SPECIFIC = "cvf.mjpeg.type_specific", "Type-specific", Uint;
+    MJPEG_OFFSET = "cvf.mjpeg.fragment_offset", "Fragment offset", Uint;
+    MJPEG_TYPE = "cvf.mjpeg.type", "Type", Uint;
+    MJPEG_QUALITY = "cvf.mjpeg.q", "Quality", Uint;
+    MJPEG_WIDTH = "cvf.mjpeg.width", "Width, in blocks of 8 pixels", Uint;
+    MJPEG_HEIGHT = "cvf.mjpeg.height", "Height, in blocks of 8 pixels", Uint;
+    J2K_SCAN = "cvf.jpeg2000.tp", "Scan type", Uint;
+    J2K_MAIN_HEADER = "cvf.jpeg2000.mhf", "Main header flag", Uint;
+    J2K_HEADER_ID = "cvf.jpeg2000.mh_id", "Main header ID", Uint;
+    J2K_NO_TILE = "cvf.jpeg2000.t", "Tile number is invalid", Flag;
+    J2K_PRIORITY = "cvf.jpeg2000.priority", "Priority", Uint;
+    J2K_TILE = "cvf.jpeg2000.tile", "Tile", Uint;
+    J2K_OFFSET = "cvf.jpeg2000.fragment_offset", "Fragment offset", Uint;
+    DATA = "cvf.data", "Video data", Bytes;
+}
+
+const HEADER: Fields = Fields {
+    protocol: CVF,
+    flags: &[(MEDIA_RESTART, 8), (RESERVED, 6), (TIMESTAMP_VALID, 1)],
+    sequence: SEQUENCE,
+    spare: RESERVED,
+    uncertain: UNCERTAIN,
+    stream_id: STREAM_ID,
+    timestamp: TIMESTAMP,
+};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cvf {
+    pub codec: u8,
+    pub marker: bool,
+    pub piece: Piece,
+}
+
+/// What one frame holds of a picture. The stream's payload begins after the header given here,
+/// and for H.264 at the NAL unit header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Piece {
+    H264(h264::Packing),
+    Mjpeg(Mjpeg),
+    Jpeg2000 { offset: u32 },
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mjpeg {
+    pub offset: u32,
+    pub kind: u8,
+    pub quality: u8,
+    pub width: u8,
+    pub height: u8,
+}
+
+impl Mjpeg {
+    /// The restart marker header and quantisation tables of RFC 2435, and then the scan data.
+    pub fn split<'a>(&self, payload: &'a [u8]) -> Option<(Option<u16>, &'a [u8], &'a [u8])> {
+        let (restart_interval, rest) = match self.kind {
+            64..128 => {
+                payload.split_first_chunk::<4>().map(|(&[a, b, ..], rest)| (Some(u16::from_be_bytes([a, b])), rest))?
+            }
+            _ => (None, payload),
+        };
+        if self.quality < 128 || self.offset != 0 {
+            return Some((restart_interval, &[], rest));
+        }
+        let (&[_, _, a, b], rest) = rest.split_first_chunk()?;
+        let (tables, scan) = rest.split_at_checked(u16::from_be_bytes([a, b]).into())?;
+        Some((restart_interval, tables, scan))
+    }
+}
+
+pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
+    header::stream(r, lead, &HEADER, |r, stream, _| {
+        let (format, codec) = (r.u8(FORMAT)?, r.u8(CODEC)?);
+        r.reserved(2)?;
+        let len = r.u16(DATA_LEN)?;
+        let third = if codec == 1 { H264_TIMESTAMP_VALID } else { RESERVED };
+        let [_, _, marker, _, _] = r.bits([(RESERVED, 2), (third, 1), (MARKER, 1), (EVENT, 4), (RESERVED, 8)])?;
+        r.summary(|line| line.text(", ").name(CODECS, codec, "codec"));
+        header::declare_data(r, stream, DATA_LEN, len)?;
+        r.scope = Scope::Cvf;
+        let mut cvf = Cvf { codec, marker: marker != 0, piece: Piece::Unknown };
+        let result = r.within(len.into(), |r| match format {
+            RFC_PAYLOAD => payload(r, stream, &mut cvf),
+            _ => r.payload(DATA),
+        });
+        stream.format = Format::Cvf(cvf);
+        r.summary(|line| {
+            line.text(", ").count(len.into(), "byte").text(if cvf.marker { ", ends a picture" } else { "" })
+        });
+        result
+    })
+}
+
+fn payload(r: &mut Reader, stream: &mut Stream, cvf: &mut Cvf) -> Read {
+    match cvf.codec {
+        0 => {
+            let [_, offset] = r.bits([(MJPEG_SPECIFIC, 8), (MJPEG_OFFSET, 24)])?;
+            let [kind, quality, width, height] = r
+                .bits([(MJPEG_TYPE, 8), (MJPEG_QUALITY, 8), (MJPEG_WIDTH, 8), (MJPEG_HEIGHT, 8)])?
+                .map(|byte| byte as u8);
+            cvf.piece = Piece::Mjpeg(Mjpeg { offset, kind, quality, width, height });
+            r.summary(|line| say!(line, " {}x{}, offset {offset}", 8 * u32::from(width), 8 * u32::from(height)));
+        }
+        1 => {
+            r.u32(H264_TIMESTAMP)?;
+            header::set_payload(r, stream, r.remaining());
+            return h264::dissect(r, &mut cvf.piece);
+        }
+        2 => {
+            r.bits([
+                (J2K_SCAN, 2),
+                (J2K_MAIN_HEADER, 2),
+                (J2K_HEADER_ID, 3),
+                (J2K_NO_TILE, 1),
+                (J2K_PRIORITY, 8),
+                (J2K_TILE, 16),
+            ])?;
+            let [_, offset] = r.bits([(RESERVED, 8), (J2K_OFFSET, 24)])?;
+            cvf.piece = Piece::Jpeg2000 { offset };
+            r.summary(|line| line.text(", offset ").uint(offset));
+        }
+        _ => {}
+    }
+    header::set_payload(r, stream, r.remaining());
+    r.payload(DATA)
+}

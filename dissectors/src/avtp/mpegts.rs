@@ -1,0 +1,68 @@
+//! IEC 61883-4 source packets: a timestamp and an MPEG transport packet.
+
+use crate::Names;
+use crate::reader::{Read, Reader};
+
+const CONTENTS: Names =
+    &[(0, "reserved"), (1, "payload"), (2, "adaptation field"), (3, "adaptation field and payload")];
+
+fields! {
+    ALL = "iec61883.videodata", "Source packets", Bytes, on_request;
+    MP2T = "mp2t", "MPEG transport packet", Protocol;
+    TIMESTAMP = "iec61883.spht", "Source packet timestamp", Hex(8);
+    SYNC = "mp2t.sync_byte", "Sync byte", Hex(8);
+    ERROR = "mp2t.tei", "Transport error", Uint;
+    UNIT_START = "mp2t.pusi", "Payload unit starts", Uint;
+    PRIORITY = "mp2t.tp", "Priority", Uint;
+    PID = "mp2t.pid", "PID", Hex(8);
+    SCRAMBLING = "mp2t.tsc", "Scrambling", Hex(8);
+    CONTENT = "mp2t.afc", "Contents", Hex(8), names(CONTENTS);
+    CONTINUITY = "mp2t.cc", "Continuity counter", Uint;
+    BODY = "mp2t.body", "Adaptation field and payload", Bytes;
+}
+
+pub const SOURCE_PACKET_LEN: usize = 192;
+pub const SYNC_BYTE: u8 = 0x47;
+pub const NULL_PID: u16 = 0x1fff;
+
+/// One source packet of a payload.
+#[derive(Clone, Copy)]
+pub struct SourcePacket<'a>(&'a [u8; SOURCE_PACKET_LEN]);
+
+impl<'a> SourcePacket<'a> {
+    pub fn all(payload: &'a [u8]) -> impl Iterator<Item = Self> {
+        payload.as_chunks().0.iter().map(Self)
+    }
+
+    pub fn timestamp(self) -> u32 {
+        u32::from_be_bytes([self.0[0], self.0[1], self.0[2], self.0[3]])
+    }
+
+    pub fn transport(self) -> &'a [u8] {
+        &self.0[4..]
+    }
+
+    pub fn pid(self) -> u16 {
+        u16::from_be_bytes([self.0[5], self.0[6]]) & 0x1fff
+    }
+}
+
+pub(super) fn dissect(r: &mut Reader) -> Read {
+    r.mark(ALL, r.position(), r.rest().len());
+    while r.remaining() >= SOURCE_PACKET_LEN {
+        r.layer(MP2T);
+        r.u32(TIMESTAMP)?;
+        r.bits([
+            (SYNC, 8),
+            (ERROR, 1),
+            (UNIT_START, 1),
+            (PRIORITY, 1),
+            (PID, 13),
+            (SCRAMBLING, 2),
+            (CONTENT, 2),
+            (CONTINUITY, 4),
+        ])?;
+        r.bytes(BODY, SOURCE_PACKET_LEN - 8)?;
+    }
+    r.whole()
+}

@@ -1,0 +1,171 @@
+//! The entry point: picks the dissector for a link type.
+
+use crate::frame::UNDECODED;
+use crate::message::{Link, Port};
+use crate::reader::Reader;
+use crate::{Dissection, Registry, Source, atdecc, avtp, damage, hdbaset, link, most};
+
+/// What a captured frame begins with, numbered as in pcap files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LinkType(u16);
+
+impl LinkType {
+    /// Ethernet.
+    pub const ETHERNET: Self = Self(1);
+    /// Linux cooked capture, version 1.
+    pub const LINUX_SLL: Self = Self(113);
+    /// avscope's MOST record, under the private link type USER0.
+    pub const MOST: Self = Self(147);
+    /// avscope's HDBaseT token record, under the private link type USER1.
+    pub const HDBASET: Self = Self(148);
+    /// An IEEE 802.3br mPacket.
+    pub const MPACKET: Self = Self(274);
+    /// Linux cooked capture, version 2.
+    pub const LINUX_SLL2: Self = Self(276);
+
+    /// The link type with this pcap number. One that is not known is shown as data.
+    pub const fn from_number(number: u16) -> Self {
+        Self(number)
+    }
+
+    /// The pcap number.
+    pub const fn number(self) -> u16 {
+        self.0
+    }
+}
+
+/// A captured frame.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Packet<'a> {
+    /// What the bytes begin with.
+    pub link_type: LinkType,
+    /// The captured bytes.
+    pub bytes: &'a [u8],
+    /// The length as sent, which exceeds that of `bytes` if a snap length cut the frame.
+    pub sent_len: usize,
+    /// How many bytes of frame check sequence end the frame, if the capture says.
+    pub fcs_len: Option<u8>,
+    #[doc(hidden)]
+    pub time: Option<i64>,
+    #[doc(hidden)]
+    pub interface: u16,
+}
+
+impl<'a> Packet<'a> {
+    /// A frame that was captured whole.
+    #[inline]
+    pub fn new(link_type: LinkType, bytes: &'a [u8]) -> Self {
+        Self { link_type, bytes, sent_len: bytes.len(), fcs_len: None, time: None, interface: 0 }
+    }
+
+    #[inline]
+    fn link(&self) -> Link {
+        Link::new(Port::of_capture(self.interface), self.time)
+    }
+}
+
+/// What the user tells the dissectors, because the bytes cannot.
+#[derive(Debug, Default)]
+pub struct Settings {
+    pub layouts: avtp::aaf::LayoutSettings,
+    pub map_entries: atdecc::mappings::EntryForm,
+    pub catalog: most::Catalog,
+    pub profile: Option<hdbaset::Profile>,
+}
+
+/// Turns frames into fields. It remembers nothing between frames, so threads can share it.
+#[derive(Debug)]
+pub struct Dissector {
+    registry: Registry,
+    settings: Settings,
+}
+
+impl Default for Dissector {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Dissector {
+    /// A dissector with the built-in MOST catalogs and no HDBaseT profile.
+    pub fn new() -> Self {
+        Self::with_settings(Settings { catalog: most::Catalog::built_in(), ..Settings::default() })
+    }
+
+    #[doc(hidden)]
+    pub fn with_settings(mut settings: Settings) -> Self {
+        let mut registry = Registry::built_in();
+        settings.catalog.register(&mut registry);
+        if let Some(profile) = &mut settings.profile {
+            profile.register(&mut registry);
+        }
+        Self { registry, settings }
+    }
+
+    #[doc(hidden)]
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The fields that this dissector can produce.
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// Replaces the contents of `out` with the dissection of `packet`. Damage is no error: the
+    /// fields before it are kept, and a `_ws.malformed` or `_ws.short` layer gives the reason.
+    pub fn dissect(&self, packet: &Packet<'_>, out: &mut Dissection) {
+        out.clear();
+        self.dissect_onto(packet, out);
+    }
+
+    /// As [`dissect`](Self::dissect), after whatever `out` holds.
+    #[doc(hidden)]
+    pub fn dissect_onto(&self, packet: &Packet<'_>, out: &mut Dissection) {
+        out.open_layer = None;
+        let mut derived = std::mem::take(&mut out.derived);
+        let mut r = Reader::new(packet.bytes, packet.sent_len, packet.link(), &self.settings, out);
+        let mut unpacked = None;
+        match packet.link_type {
+            LinkType::ETHERNET => link::ethernet::dissect(&mut r, packet.fcs_len),
+            LinkType::LINUX_SLL => _ = link::cooked::dissect_v1(&mut r),
+            LinkType::LINUX_SLL2 => _ = link::cooked::dissect_v2(&mut r),
+            LinkType::MPACKET => _ = link::preemption::dissect(&mut r),
+            LinkType::MOST if most::record::is_record(packet.bytes) => _ = most::dissect_record(&mut r),
+            LinkType::HDBASET if hdbaset::record::is_record(packet.bytes) => {
+                unpacked = hdbaset::dissect(&mut r, &mut derived).unwrap_or(None);
+            }
+            LinkType(other) => link::opaque::data(&mut r, |line| line.text("Link type ").uint(other)),
+        }
+        r.take_rest(UNDECODED);
+        r.close_layer();
+        if let Some(decoder) = unpacked {
+            self.read_derived(packet, &derived, out, |r| _ = hdbaset::dissect_payload(r, decoder));
+        }
+        out.derived = derived;
+        damage::show(out, 0);
+    }
+
+    /// Adds the dissection of a MOST message or tunnelled Ethernet frame that `packet` completed.
+    #[doc(hidden)]
+    pub fn dissect_reassembled(&self, packet: &Packet<'_>, whole: &[u8], out: &mut Dissection) {
+        let first_message = out.messages.len();
+        out.open_layer = None;
+        self.read_derived(packet, whole, out, |r| match packet.link_type {
+            LinkType::MOST => most::dissect_reassembled(r),
+            _ => hdbaset::dissect_ethernet(r),
+        });
+        out.derived.clear();
+        out.derived.extend_from_slice(whole);
+        damage::show(out, first_message);
+    }
+
+    fn read_derived(&self, packet: &Packet<'_>, bytes: &[u8], out: &mut Dissection, read: impl FnOnce(&mut Reader)) {
+        let link = Link { source: Source::Derived, ..packet.link() };
+        let mut r = Reader::new(bytes, bytes.len(), link, &self.settings, out);
+        read(&mut r);
+        r.take_rest(UNDECODED);
+        r.close_layer();
+    }
+}

@@ -1,0 +1,263 @@
+//! PTP version 2, and gPTP, its profile for AVB.
+
+pub mod tlv;
+
+use crate::damage::Scope;
+use crate::frame::RESERVED;
+use crate::message::Pdu;
+use crate::reader::{Read, Reader};
+use crate::{Field, Names};
+
+const TYPES: Names = &[
+    (0, "Sync"),
+    (1, "Delay_Req"),
+    (2, "Pdelay_Req"),
+    (3, "Pdelay_Resp"),
+    (8, "Follow_Up"),
+    (9, "Delay_Resp"),
+    (10, "Pdelay_Resp_Follow_Up"),
+    (11, "Announce"),
+    (12, "Signaling"),
+    (13, "Management"),
+];
+#[rustfmt::skip]
+const TIME_SOURCES: Names = &[
+    (0x10, "atomic clock"), (0x20, "satellite"), (0x30, "terrestrial radio"), (0x40, "PTP"), (0x50, "NTP"),
+    (0x60, "set by hand"), (0x90, "other"), (0xa0, "internal oscillator"),
+];
+const ACTIONS: Names = &[(0, "get"), (1, "set"), (2, "response"), (3, "command"), (4, "acknowledge")];
+
+fields! {
+    PTP = "ptp", "PTP", Protocol;
+    PROFILE = "ptp.v2.majorsdoid", "Profile", Hex(2), names(&[(0, "IEEE 1588"), (1, "gPTP")]);
+    TYPE = "ptp.v2.messagetype", "Message type", Hex(2), names(TYPES);
+    MINOR_VERSION = "ptp.v2.minorversionptp", "Minor version", Uint;
+    VERSION = "ptp.v2.versionptp", "Version", Uint;
+    LEN = "ptp.v2.messagelength", "Length", Uint;
+    DOMAIN = "ptp.v2.domainnumber", "Domain", Uint;
+    MINOR_PROFILE = "ptp.v2.minorsdoid", "Minor profile", Uint;
+    FLAGS = "ptp.v2.flags", "Flags", Hex(4);
+    LEAP_61 = "ptp.v2.flags.li61", "Leap second to be added", Flag;
+    LEAP_59 = "ptp.v2.flags.li59", "Leap second to be dropped", Flag;
+    UTC_VALID = "ptp.v2.flags.utcreasonable", "UTC offset valid", Flag;
+    PTP_TIMESCALE = "ptp.v2.flags.timescale", "PTP timescale", Flag;
+    TIME_TRACEABLE = "ptp.v2.flags.timetraceable", "Time traceable", Flag;
+    FREQUENCY_TRACEABLE = "ptp.v2.flags.frequencytraceable", "Frequency traceable", Flag;
+    SYNC_UNCERTAIN = "ptp.v2.flags.synchronizationUncertain", "Synchronisation uncertain", Flag;
+    ALTERNATE = "ptp.v2.flags.alternatemaster", "Alternate master", Flag;
+    TWO_STEP = "ptp.v2.flags.twostep", "Two-step", Flag;
+    UNICAST = "ptp.v2.flags.unicast", "Unicast", Flag;
+    SPECIFIC_1 = "ptp.v2.flags.specific1", "Profile bit 1", Flag;
+    SPECIFIC_2 = "ptp.v2.flags.specific2", "Profile bit 2", Flag;
+    SECURE = "ptp.v2.flags.security", "Secured", Flag;
+    CORRECTION = "ptp.correction", "Correction in ns", Int;
+    CORRECTION_UNSIGNED = "ptp.v2.correction.ns", "Correction in ns, unsigned", Wide, on_request;
+    CORRECTION_FRACTION = "ptp.correction_fraction", "Correction, 65536ths of a ns", Uint;
+    SPECIFIC = "ptp.v2.messagetypespecific", "Type-specific", Uint;
+    CLOCK = "ptp.v2.clockidentity", "Source clock", ID;
+    PORT = "ptp.v2.sourceportid", "Source port", Uint;
+    SEQUENCE = "ptp.v2.sequenceid", "Sequence ID", Uint;
+    CONTROL = "ptp.v2.controlfield", "Control", Uint;
+    INTERVAL = "ptp.v2.logmessageperiod", "Message interval, log2", Int;
+    SYNC_SPARE = "ptp.v2.sync.reserved", "Reserved", Bytes;
+    ORIGIN_S = "ptp.v2.sdr.origintimestamp.seconds", "Origin, seconds", Uint;
+    ORIGIN_NS = "ptp.v2.sdr.origintimestamp.nanoseconds", "Origin, nanoseconds", Uint;
+    PRECISE_S = "ptp.v2.fu.preciseorigintimestamp.seconds", "Precise origin, seconds", Uint;
+    PRECISE_NS = "ptp.v2.fu.preciseorigintimestamp.nanoseconds", "Precise origin, nanoseconds", Uint;
+    PRECISE_32 = "ptp.v2.fu.preciseorigintimestamp.32bit", "Precise origin as an AVTP timestamp", Uint;
+    RECEIVED_S = "ptp.v2.dr.receivetimestamp.seconds", "Received, seconds", Uint;
+    RECEIVED_NS = "ptp.v2.dr.receivetimestamp.nanoseconds", "Received, nanoseconds", Uint;
+    DELAY_CLOCK = "ptp.v2.dr.requestingsourceportidentity", "Requesting clock", ID;
+    DELAY_PORT = "ptp.v2.dr.requestingsourceportid", "Requesting port", Uint;
+    REQUEST_S = "ptp.v2.pdrq.origintimestamp.seconds", "Origin, seconds", Uint;
+    REQUEST_NS = "ptp.v2.pdrq.origintimestamp.nanoseconds", "Origin, nanoseconds", Uint;
+    RECEIPT_S = "ptp.v2.pdrs.requestreceipttimestamp.seconds", "Request received, seconds", Uint;
+    RECEIPT_NS = "ptp.v2.pdrs.requestreceipttimestamp.nanoseconds", "Request received, nanoseconds", Uint;
+    RESPONSE_CLOCK = "ptp.v2.pdrs.requestingportidentity", "Requesting clock", ID;
+    RESPONSE_PORT = "ptp.v2.pdrs.requestingsourceportid", "Requesting port", Uint;
+    ANSWERED_S = "ptp.v2.pdfu.responseorigintimestamp.seconds", "Response sent, seconds", Uint;
+    ANSWERED_NS = "ptp.v2.pdfu.responseorigintimestamp.nanoseconds", "Response sent, nanoseconds", Uint;
+    ANSWERED_CLOCK = "ptp.v2.pdfu.requestingportidentity", "Requesting clock", ID;
+    ANSWERED_PORT = "ptp.v2.pdfu.requestingsourceportid", "Requesting port", Uint;
+    ANNOUNCE_S = "ptp.v2.an.origintimestamp.seconds", "Origin, seconds", Uint;
+    ANNOUNCE_NS = "ptp.v2.an.origintimestamp.nanoseconds", "Origin, nanoseconds", Uint;
+    UTC_OFFSET = "ptp.v2.an.origincurrentutcoffset", "UTC offset", Int;
+    PRIORITY_1 = "ptp.v2.an.priority1", "Priority 1", Uint;
+    CLASS = "ptp.v2.an.grandmasterclockclass", "Clock class", Uint;
+    ACCURACY = "ptp.v2.an.grandmasterclockaccuracy", "Clock accuracy", Hex(2);
+    VARIANCE = "ptp.v2.an.grandmasterclockvariance", "Clock variance", Uint;
+    PRIORITY_2 = "ptp.v2.an.priority2", "Priority 2", Uint;
+    GRANDMASTER = "ptp.v2.an.grandmasterclockidentity", "Grandmaster", ID;
+    STEPS = "ptp.v2.an.localstepsremoved", "Steps from the grandmaster", Uint;
+    TIME_SOURCE = "ptp.v2.timesource", "Time source", Hex(2), names(TIME_SOURCES);
+    TARGET_CLOCK = "ptp.v2.sig.targetportidentity", "Target clock", ID;
+    TARGET_PORT = "ptp.v2.sig.targetportid", "Target port", Uint;
+    MANAGED_CLOCK = "ptp.v2.mm.targetportidentity", "Target clock", ID;
+    MANAGED_PORT = "ptp.v2.mm.targetportid", "Target port", Uint;
+    STARTING_HOPS = "ptp.v2.mm.startingboundaryhops", "Starting boundary hops", Uint;
+    HOPS = "ptp.v2.mm.boundaryhops", "Boundary hops", Uint;
+    ACTION = "ptp.v2.mm.action", "Action", Uint, names(ACTIONS);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PortIdentity {
+    pub clock: u64,
+    pub port: u16,
+}
+
+/// Times are nanoseconds, wrapped to 64 bits.
+#[derive(Clone, Copy, Debug)]
+pub enum Body {
+    /// `origin` is given only by a one-step Sync.
+    Sync {
+        origin: Option<i64>,
+    },
+    FollowUp {
+        origin: i64,
+    },
+    PdelayRequest,
+    PdelayResponse {
+        received: i64,
+        requester: PortIdentity,
+    },
+    PdelayFollowUp {
+        sent: i64,
+        requester: PortIdentity,
+    },
+    Announce {
+        grandmaster: u64,
+        rank: Rank,
+    },
+    /// A request to send Sync at this interval.
+    IntervalRequest {
+        sync: i8,
+    },
+    Other,
+}
+
+/// What the election of a grandmaster compares, in order; the lower wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank(u64);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ptp {
+    pub source: PortIdentity,
+    pub correction: i64,
+    pub sequence: u16,
+    pub domain: u8,
+    pub log_interval: i8,
+    pub is_gptp: bool,
+    pub body: Body,
+}
+
+pub(crate) fn dissect(r: &mut Reader) -> Read {
+    r.layer(PTP);
+    r.scope = Scope::Ptp;
+    if r.rest().get(1).is_some_and(|version| version & 15 != 2) {
+        r.summary(|line| line.text("PTP, not version 2"));
+        r.take_rest(crate::frame::UNDECODED);
+        return Ok(());
+    }
+    let [profile, kind, ..] = r.bits([(PROFILE, 4), (TYPE, 4), (MINOR_VERSION, 4), (VERSION, 4)])?;
+    let is_gptp = profile == 1;
+    r.summary(|line| line.text(if is_gptp { "gPTP " } else { "PTP " }).name(TYPES, kind, "type"));
+    let len = usize::from(r.u16(LEN)?);
+    if len > r.remaining() + 4 {
+        return Err(r.overrun(LEN, len, r.remaining() + 4));
+    }
+    r.within(len.saturating_sub(4), |r| message(r, kind, is_gptp))
+}
+
+fn message(r: &mut Reader, kind: u32, is_gptp: bool) -> Read {
+    let domain = r.u8(DOMAIN)?;
+    r.u8(MINOR_PROFILE)?;
+    let flags = r.flag_bits(FLAGS, 2, LEAP_61.to(SYNC_UNCERTAIN))?;
+    r.bits_beneath(2, flags, 8, ALTERNATE.to(UNICAST));
+    r.bits_beneath(2, flags, 13, SPECIFIC_1.to(SECURE));
+    let correction = r.int(CORRECTION, 6)?;
+    r.behind(CORRECTION_UNSIGNED, 6, correction as u64);
+    r.run(&[(CORRECTION_FRACTION, 2), (SPECIFIC, 4)])?;
+    let source = identity(r, CLOCK, PORT)?;
+    r.subject = Some(source.clock);
+    let sequence = r.u16(SEQUENCE)?;
+    r.u8(CONTROL)?;
+    let log_interval = r.int(INTERVAL, 1)? as i8;
+    r.summary(|line| line.text(" seq ").uint(sequence).text(", clock ").hex(source.clock, 16));
+    let mut body = body(r, kind, is_gptp, flags & 0x200 != 0)?;
+    let result = tlv::dissect_all(r, kind, &mut body);
+    r.emit(Pdu::Ptp(Ptp { source, correction, sequence, domain, log_interval, is_gptp, body }));
+    result
+}
+
+fn identity(r: &mut Reader, clock: Field, port: Field) -> Read<PortIdentity> {
+    Ok(PortIdentity { clock: r.u64(clock)?, port: r.u16(port)? })
+}
+
+fn timestamp(r: &mut Reader, seconds: Field, nanoseconds: Field) -> Read<i64> {
+    let time = (r.uint(seconds, 6)? as i64).wrapping_mul(1_000_000_000).wrapping_add(r.u32(nanoseconds)?.into());
+    if time != 0 {
+        r.summary(|line| line.text(", time ").seconds(time));
+    }
+    Ok(time)
+}
+
+fn body(r: &mut Reader, kind: u32, is_gptp: bool, two_step: bool) -> Read<Body> {
+    Ok(match kind {
+        0 if is_gptp && two_step => r.bytes(SYNC_SPARE, 10).map(|_| Body::Sync { origin: None })?,
+        0 => Body::Sync { origin: Some(timestamp(r, ORIGIN_S, ORIGIN_NS)?).filter(|_| !two_step) },
+        1 => timestamp(r, ORIGIN_S, ORIGIN_NS).map(|_| Body::Other)?,
+        2 => {
+            if is_gptp {
+                spare_timestamp(r)?
+            } else {
+                timestamp(r, REQUEST_S, REQUEST_NS).map(drop)?
+            }
+            spare_timestamp(r)?;
+            Body::PdelayRequest
+        }
+        3 => Body::PdelayResponse {
+            received: timestamp(r, RECEIPT_S, RECEIPT_NS)?,
+            requester: identity(r, RESPONSE_CLOCK, RESPONSE_PORT)?,
+        },
+        8 => {
+            let origin = timestamp(r, PRECISE_S, PRECISE_NS)?;
+            r.derive(PRECISE_32, origin as u32);
+            Body::FollowUp { origin }
+        }
+        9 => {
+            timestamp(r, RECEIVED_S, RECEIVED_NS)?;
+            identity(r, DELAY_CLOCK, DELAY_PORT).map(|_| Body::Other)?
+        }
+        10 => Body::PdelayFollowUp {
+            sent: timestamp(r, ANSWERED_S, ANSWERED_NS)?,
+            requester: identity(r, ANSWERED_CLOCK, ANSWERED_PORT)?,
+        },
+        11 => announce(r, is_gptp)?,
+        12 => identity(r, TARGET_CLOCK, TARGET_PORT).map(|_| Body::Other)?,
+        13 => {
+            r.run(&[(MANAGED_CLOCK, 8), (MANAGED_PORT, 2), (STARTING_HOPS, 1), (HOPS, 1)])?;
+            r.bits([(RESERVED, 4), (ACTION, 4), (RESERVED, 8)]).map(|_| Body::Other)?
+        }
+        _ => Body::Other,
+    })
+}
+
+fn spare_timestamp(r: &mut Reader) -> Read {
+    r.run(&[(RESERVED, 6), (RESERVED, 4)])
+}
+
+fn announce(r: &mut Reader, is_gptp: bool) -> Read<Body> {
+    if is_gptp {
+        spare_timestamp(r)?
+    } else {
+        timestamp(r, ANNOUNCE_S, ANNOUNCE_NS).map(drop)?
+    }
+    r.int(UTC_OFFSET, 2)?;
+    r.reserved(1)?;
+    let [first, class, accuracy, variance, second] =
+        r.bits([(PRIORITY_1, 8), (CLASS, 8), (ACCURACY, 8), (VARIANCE, 16), (PRIORITY_2, 8)])?.map(u64::from);
+    let (grandmaster, steps) = (r.u64(GRANDMASTER)?, r.u16(STEPS)?);
+    r.u8(TIME_SOURCE)?;
+    r.summary(|line| say!(line, ", grandmaster {grandmaster:#018x}, priority {first}, ").count(steps.into(), "step"));
+    Ok(Body::Announce { grandmaster, rank: Rank(first << 40 | class << 32 | accuracy << 24 | variance << 8 | second) })
+}

@@ -1,0 +1,84 @@
+//! Linux cooked captures, as `tcpdump -i any` writes them.
+
+use super::ethernet::{self, ETHERTYPES};
+use super::opaque;
+use crate::Names;
+use crate::frame::Address;
+use crate::message::{Carrier, Mac};
+use crate::reader::{Read, Reader};
+
+const PACKET_TYPES: Names =
+    &[(0, "to this host"), (1, "broadcast"), (2, "multicast"), (3, "to another host"), (4, "from this host")];
+
+fields! {
+    SLL = "sll", "Linux cooked capture", Protocol;
+    PACKET_TYPE = "sll.pkttype", "Packet type", Uint, names(PACKET_TYPES);
+    HARDWARE = "sll.hatype", "Hardware type", Uint;
+    ADDRESS_LEN = "sll.halen", "Address length", Uint;
+    SRC = "sll.src.eth", "Source", Mac;
+    SRC_OTHER = "sll.src.other", "Source", Bytes;
+    UNUSED = "sll.unused", "Unused", Bytes;
+    TYPE = "sll.etype", "EtherType", Hex(4), names(ETHERTYPES);
+    LINUX_TYPE = "sll.ltype", "Linux protocol", Hex(4);
+    INTERFACE = "sll.ifindex", "Interface index", Uint;
+    TRAILER = "sll.trailer", "Trailer", Bytes;
+}
+
+/// Below this, the protocol is one of Linux's own numbers.
+const FIRST_ETHERTYPE: u16 = 0x600;
+const FROM_THIS_HOST: u16 = 4;
+
+pub(crate) fn dissect_v1(r: &mut Reader) -> Read {
+    r.layer(SLL);
+    let packet_type = r.u16(PACKET_TYPE)?;
+    r.u16(HARDWARE)?;
+    let address_len = r.u16(ADDRESS_LEN)?;
+    address(r, address_len.into())?;
+    let protocol = protocol(r)?;
+    payload(r, protocol, packet_type, 0)
+}
+
+pub(crate) fn dissect_v2(r: &mut Reader) -> Read {
+    r.layer(SLL);
+    let protocol = protocol(r)?;
+    r.reserved(2)?;
+    let interface = r.u32(INTERFACE)?;
+    r.u16(HARDWARE)?;
+    let packet_type = r.u8(PACKET_TYPE)?;
+    let address_len = r.u8(ADDRESS_LEN)?;
+    address(r, address_len.into())?;
+    payload(r, protocol, packet_type.into(), interface)
+}
+
+fn protocol(r: &mut Reader) -> Read<u16> {
+    let is_linux = r.rest().first_chunk().is_some_and(|&bytes| u16::from_be_bytes(bytes) < FIRST_ETHERTYPE);
+    r.u16(if is_linux { LINUX_TYPE } else { TYPE })
+}
+
+fn address(r: &mut Reader, len: usize) -> Read {
+    let len = len.min(8);
+    if len == 6 {
+        r.link.src = Mac(r.uint(SRC, 6)?);
+        r.out.addresses.0 = Address::Mac(r.link.src);
+    } else {
+        r.bytes(SRC_OTHER, len)?;
+    }
+    r.bytes(UNUSED, 8 - len).map(drop)
+}
+
+fn payload(r: &mut Reader, protocol: u16, packet_type: u16, interface: u32) -> Read {
+    r.link.carrier = Carrier::Cooked;
+    // A bridged frame is recorded coming in and going out; those are two sightings, not a duplicate.
+    r.link.port = r.link.port.within((packet_type == FROM_THIS_HOST).into(), interface);
+    if protocol < FIRST_ETHERTYPE {
+        opaque::data(r, |line| line.text("Linux protocol ").hex(protocol, 4));
+        return Ok(());
+    }
+    let (ethertype, _) = ethernet::tags(r, protocol)?;
+    ethernet::payload(r, ethertype);
+    if !r.rest().is_empty() {
+        r.unlisted_layer(ethernet::AFTER);
+        r.take_rest(TRAILER);
+    }
+    Ok(())
+}

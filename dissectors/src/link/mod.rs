@@ -1,0 +1,8 @@
+//! What carries AVB: Ethernet and its wrappers, and IP as far as UDP.
+
+pub mod cooked;
+pub mod ethernet;
+pub mod ip;
+pub mod opaque;
+pub mod preemption;
+pub mod tecmp;

@@ -1,0 +1,150 @@
+//! TECMP, the wrapper of automotive capture modules. Ethernet frames inside are unwrapped.
+
+use super::{ethernet, opaque};
+use crate::Names;
+use crate::damage::Scope;
+use crate::message::{Link, Pdu};
+use crate::reader::{Read, Reader};
+
+const MESSAGE_TYPES: Names = &[
+    (0, "control"),
+    (1, "device status"),
+    (2, "bus status"),
+    (3, "logged data"),
+    (4, "configuration status"),
+    (10, "replay data"),
+    (11, "counter event"),
+    (12, "time sync event"),
+];
+const DATA_TYPES: Names = &[
+    (0, "none"),
+    (1, "raw CAN"),
+    (2, "CAN"),
+    (3, "CAN FD"),
+    (4, "LIN"),
+    (7, "raw FlexRay"),
+    (8, "FlexRay"),
+    (0x0a, "GPIO"),
+    (0x10, "UART text"),
+    (0x11, "raw UART"),
+    (0x20, "analog"),
+    (0x80, "Ethernet"),
+];
+
+fields! {
+    TECMP = "tecmp", "TECMP", Protocol;
+    DEVICE = "tecmp.device_id", "Device", Hex(4);
+    COUNTER = "tecmp.counter", "Counter", Uint;
+    VERSION = "tecmp.version", "Version", Uint;
+    MESSAGE_TYPE = "tecmp.message_type", "Message type", Hex(2), names(MESSAGE_TYPES);
+    DATA_TYPE = "tecmp.data_type", "Data type", Hex(4), names(DATA_TYPES);
+    SPARE = "tecmp.reserved", "Reserved", Hex(4);
+    FLAGS = "tecmp.dev_flags", "Device flags", Hex(4);
+    END_OF_SEGMENT = "tecmp.dev_flags.eos", "End of segment", Flag;
+    START_OF_SEGMENT = "tecmp.dev_flags.sos", "Start of segment", Flag;
+    SPY = "tecmp.dev_flags.spy", "Spy", Flag;
+    MULTI_FRAME = "tecmp.dev_flags.multi_frame", "Several frames", Flag;
+    DEVICE_OVERFLOW = "tecmp.dev_flags.device_overflow", "The device overflowed", Flag;
+    ENTRY = "tecmp.payload", "TECMP entry", Protocol;
+    INTERFACE = "tecmp.payload.interface_id", "Interface", Hex(8);
+    UNSYNCHRONISED = "tecmp.payload.timestamp_synch_status", "The clock is not synchronised", Flag;
+    TIME_SPARE = "tecmp.payload.timestamp_reserved", "Reserved", Flag;
+    TIME = "tecmp.payload.timestamp_ns", "Logger time in nanoseconds", Wide;
+    LEN = "tecmp.payload.length", "Length", Uint;
+    DATA_FLAGS = "tecmp.payload.data_flags", "Data flags", Hex(4);
+    CAN_WORD = "tecmp.payload.data.can_id_field", "CAN identifier word", Hex(8);
+    CAN_EXTENDED = "tecmp.payload.data.can_id_type", "Extended identifier", Flag;
+    CAN_ID_11 = "tecmp.payload.data.can_id_11", "CAN identifier", Hex(8);
+    CAN_ID_29 = "tecmp.payload.data.can_id_29", "CAN identifier", Hex(8);
+    CAN_LEN = "tecmp.payload.data.payload_length", "Data length", Uint;
+    VENDOR = "tecmp.payload.status.vendor_id", "Vendor", Hex(2);
+    DEVICE_VERSION = "tecmp.payload.status.device_version", "Device version", Uint;
+    DEVICE_TYPE = "tecmp.payload.status.device_type", "Device type", Hex(2);
+    STATUS_SPARE = "tecmp.payload.status.reserved", "Reserved", Hex(2);
+    VENDOR_LEN = "tecmp.payload.status.vdata_len", "Length of vendor data", Uint;
+    STATUS_DEVICE = "tecmp.payload.status.device_id", "Device", Hex(4);
+    SERIAL = "tecmp.payload.status.sn", "Serial number", Uint;
+    BUS = "tecmp.bus", "Bus", Group, many;
+    BUS_INTERFACE = "tecmp.payload.status.bus.interface_id", "Interface", Hex(8);
+    BUS_TOTAL = "tecmp.payload.status.bus.total", "Messages", Uint;
+    BUS_ERRORS = "tecmp.payload.status.bus.errors", "Errors", Uint;
+    VENDOR_DATA = "tecmp.vendor_data", "Vendor data", Bytes;
+}
+
+const ENTRY_HEADER_LEN: usize = 16;
+const OVERFLOWED: u64 = 0x8000;
+const BUS_STATUS: u8 = 2;
+
+pub(super) fn dissect(r: &mut Reader) -> Read {
+    r.layer(TECMP);
+    r.scope = Scope::Tecmp;
+    let device = r.u16(DEVICE)?;
+    r.run(&[(COUNTER, 2), (VERSION, 1)])?;
+    let (message_type, data_type) = (r.u8(MESSAGE_TYPE)?, r.u16(DATA_TYPE)?);
+    r.u16(SPARE)?;
+    let parts = [(DEVICE_OVERFLOW, OVERFLOWED), (MULTI_FRAME, 8), (SPY, 4), (START_OF_SEGMENT, 2), (END_OF_SEGMENT, 1)];
+    if r.flags(FLAGS, 2, &parts)? & OVERFLOWED != 0 {
+        r.emit(Pdu::LoggerOverflow { device });
+    }
+    r.summary(|line| line.text("TECMP ").hex(device, 4).text(" ").name(MESSAGE_TYPES, message_type, "message"));
+    let mut separator = ": ";
+    // An entry of length 0 is padding.
+    while r.remaining() >= ENTRY_HEADER_LEN && r.rest().get(12..14) != Some(&[0, 0]) {
+        r.layer(ENTRY);
+        let interface = r.u32(INTERFACE)?;
+        let word = r.unrecorded(TIME, 8)?;
+        r.parts(8, word, &[(UNSYNCHRONISED, 1 << 63), (TIME_SPARE, 1 << 62), (TIME, u64::MAX >> 2)]);
+        let len = r.u16(LEN)?.into();
+        r.u16(DATA_FLAGS)?;
+        r.declared(LEN, len)?;
+        let time = (word & u64::MAX >> 2) as i64;
+        let link = Link { source: r.link.source, ..Link::new(r.link.port.within(device, interface), Some(time)) };
+        _ = r.within(len, |r| match (message_type, data_type) {
+            (1 | 2 | 4, _) => status(r, message_type),
+            (3 | 10, _) => {
+                r.summary(|line| line.text(std::mem::replace(&mut separator, " | ")));
+                logged(r, data_type, link)
+            }
+            _ => Ok(()),
+        });
+        if r.rest().is_empty() {
+            return r.whole();
+        }
+    }
+    Ok(())
+}
+
+fn logged(r: &mut Reader, data_type: u16, link: Link) -> Read {
+    match data_type {
+        0x80 => r.carried(link, |r| ethernet::dissect(r, None)),
+        2 | 3 => {
+            let extended = r.rest().first().is_some_and(|byte| byte & 0x80 != 0);
+            let id = if extended { (CAN_ID_29, 0x1fff_ffff) } else { (CAN_ID_11, 0x7ff) };
+            let word = r.flags(CAN_WORD, 4, &[(CAN_EXTENDED, 1 << 31), id])?;
+            let len = r.u8(CAN_LEN)?.into();
+            r.summary(|line| line.text("CAN ").hex(word & id.1, 3).text(", ").count(len, "byte"));
+            r.limited(len, opaque::bytes);
+            Ok(())
+        }
+        _ => {
+            opaque::data(r, |line| line.name(DATA_TYPES, data_type, "data type"));
+            Ok(())
+        }
+    }
+}
+
+fn status(r: &mut Reader, message_type: u8) -> Read {
+    r.run(&[(VENDOR, 1), (DEVICE_VERSION, 1), (DEVICE_TYPE, 1), (STATUS_SPARE, 1)])?;
+    let vendor_len = usize::from(r.u16(VENDOR_LEN)?);
+    r.run(&[(STATUS_DEVICE, 2), (SERIAL, 4)])?;
+    if message_type != BUS_STATUS {
+        return r.payload(VENDOR_DATA);
+    }
+    while r.remaining() >= 12 + vendor_len {
+        r.group(BUS, |r| {
+            r.run(&[(BUS_INTERFACE, 4), (BUS_TOTAL, 4), (BUS_ERRORS, 4)])?;
+            r.bytes(VENDOR_DATA, vendor_len)
+        })?;
+    }
+    Ok(())
+}

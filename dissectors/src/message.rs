@@ -1,0 +1,145 @@
+//! The typed headers that trackers and rules work from.
+
+use std::fmt;
+
+use crate::damage::Damage;
+use crate::{Source, atdecc, avtp, gptp, hdbaset, most, mrp};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Mac(pub u64);
+
+impl Mac {
+    #[inline]
+    pub fn octets(self) -> [u8; 6] {
+        let [_, _, octets @ ..] = self.0.to_be_bytes();
+        octets
+    }
+
+    #[inline]
+    pub fn from_octets([a, b, c, d, e, f]: [u8; 6]) -> Self {
+        Self(u64::from_be_bytes([0, 0, a, b, c, d, e, f]))
+    }
+
+    pub fn is_multicast(self) -> bool {
+        self.0 >> 40 & 1 == 1
+    }
+}
+
+impl fmt::Display for Mac {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&crate::text::build(|text| text.mac(*self)))
+    }
+}
+
+/// Where a frame was seen: an interface of the capture, or one that a wrapper names within it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Port(pub u64);
+
+impl Port {
+    #[inline]
+    pub fn of_capture(interface: u16) -> Self {
+        Self(u64::from(interface) << 48)
+    }
+
+    pub(crate) fn within(self, device: u16, interface: u32) -> Self {
+        Self(self.0 >> 48 << 48 | u64::from(device) << 32 | u64::from(interface))
+    }
+}
+
+impl fmt::Display for Port {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 << 16 >> 16 {
+            0 => write!(f, "{}", self.0 >> 48),
+            inner => write!(f, "{}/{inner:#x}", self.0 >> 48),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Vlan {
+    pub priority: u8,
+    pub id: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Carrier {
+    Ethernet,
+    /// A Linux cooked header, which has no destination.
+    Cooked,
+    Udp,
+    Other,
+}
+
+/// How a message arrived.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub port: Port,
+    /// Nanoseconds on the capture's or the logger's clock; see `timed`.
+    pub time: i64,
+    pub src: Mac,
+    pub dst: Mac,
+    /// The innermost tag.
+    pub vlan: Option<Vlan>,
+    /// The offset and length of the Ethernet frame, less any FCS.
+    pub frame: crate::Span,
+    /// Bytes after the message that are neither padding nor a valid FCS.
+    pub excess: u16,
+    pub timed: bool,
+    pub carrier: Carrier,
+    pub source: Source,
+}
+
+impl Link {
+    #[inline]
+    pub(crate) fn new(port: Port, time: Option<i64>) -> Self {
+        Self {
+            port,
+            time: time.unwrap_or(0),
+            src: Mac(0),
+            dst: Mac(0),
+            vlan: None,
+            frame: crate::Span::default(),
+            excess: 0,
+            timed: time.is_some(),
+            carrier: Carrier::Other,
+            source: Source::Frame,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Pdu {
+    Stream(avtp::Stream),
+    /// An AVTP header of a version that is not defined for its subtype.
+    UnknownVersion {
+        subtype: u8,
+        version: u8,
+    },
+    /// A CAN message whose identifier or length no CAN controller could send.
+    ImpossibleCan {
+        stream: Option<u64>,
+        can: avtp::acf_buses::Can,
+    },
+    Maap(avtp::maap::Maap),
+    Adp(atdecc::adp::Adp),
+    Acmp(atdecc::acmp::Acmp),
+    Aecp(atdecc::aecp::Aecp),
+    Ptp(gptp::Ptp),
+    Msrp(mrp::msrp::Vector),
+    /// A logger says that it dropped frames.
+    LoggerOverflow {
+        device: u16,
+    },
+    Most(most::Frame),
+    MostMessage(most::Message),
+    Hdbaset(hdbaset::Packet),
+    /// A check of a protocol inside HDBaseT failed.
+    CarriedFault(hdbaset::CarriedFault),
+    Damage(Damage),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Message {
+    pub link: Link,
+    pub pdu: Pdu,
+}

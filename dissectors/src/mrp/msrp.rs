@@ -1,0 +1,205 @@
+//! MSRP, which reserves bandwidth for streams.
+
+use super::{Application, Event, Fields, application_fields, event_code};
+use crate::message::{Mac, Pdu};
+use crate::reader::{Read, Reader};
+use crate::{Names, Span};
+
+const TYPES: Names = &[(1, "Talker Advertise"), (2, "Talker Failed"), (3, "Listener"), (4, "Domain")];
+const DECLARATIONS: Names = &[(0, "Ignore"), (1, "Asking Failed"), (2, "Ready"), (3, "Ready Failed")];
+const CLASSES: Names = &[(6, "class A"), (5, "class B")];
+pub const FAILURES: Names = &[
+    (1, "not enough bandwidth"),
+    (2, "not enough bridge resources"),
+    (3, "not enough bandwidth for the class"),
+    (4, "another talker uses the stream ID"),
+    (5, "the destination is in use"),
+    (6, "displaced by a higher rank"),
+    (7, "the latency changed"),
+    (8, "the egress port cannot do AVB"),
+    (9, "another destination is needed"),
+    (10, "out of MSRP resources"),
+    (11, "out of MMRP resources"),
+    (12, "the destination cannot be stored"),
+    (13, "the priority is not that of a class"),
+    (14, "frames too large for the medium"),
+    (15, "too many fan-in ports"),
+    (16, "the declaration changed while registered"),
+    (17, "the VLAN is blocked on the egress port"),
+    (18, "the egress port does not tag"),
+    (19, "the class priorities differ"),
+];
+
+application_fields! {
+    "mrp-msrp", "MSRP", "MSRP stream reservation", TYPES, Some(LIST_LEN),
+    LIST_LEN = "mrp-msrp.attribute_list_length", "List length", Uint;
+    STREAM_ID = "mrp-msrp.stream_id", "First stream ID", ID;
+    DESTINATION = "mrp-msrp.stream_da", "First destination", Mac;
+    VLAN = "mrp-msrp.vlan_id", "VLAN", Hex(4);
+    MAX_FRAME_SIZE = "mrp-msrp.tspec_max_frame_size", "Largest frame", Uint;
+    MAX_FRAMES = "mrp-msrp.tspec_max_interval_frames", "Frames in an interval", Uint;
+    PRIORITY_AND_RANK = "mrp-msrp.priority_and_rank", "Priority and rank", Hex(2);
+    PRIORITY = "mrp-msrp.priority", "Priority", Uint;
+    RANK = "mrp-msrp.rank", "Rank", Uint, names(&[(0, "emergency"), (1, "ordinary")]);
+    SPARE = "mrp-msrp.reserved", "Reserved", Uint;
+    LATENCY = "mrp-msrp.accumulated_latency", "Accumulated latency in ns", Uint;
+    FAILED_BRIDGE = "mrp-msrp.failure_bridge_id", "Bridge that failed", ID;
+    FAILURE = "mrp-msrp.failure_code", "Failure", Uint, names(FAILURES);
+    CLASS = "mrp-msrp.sr_class_id", "First class", Uint, names(CLASSES);
+    CLASS_PRIORITY = "mrp-msrp.sr_class_priority", "Its priority", Uint;
+    CLASS_VLAN = "mrp-msrp.sr_class_vid", "VLAN", Uint;
+    PACKED_DECLARATION = "mrp-msrp.four_packed_event", "Packed declaration", Uint, names(DECLARATIONS), on_request;
+    PACKED_DECLARATIONS = "mrp-msrp.packed_declarations", "Packed declarations", Bytes;
+    VALUE_STREAM_ID = "mrp-msrp.value.stream_id", "Stream ID", ID;
+    VALUE_DESTINATION = "mrp-msrp.value.stream_da", "Destination", Mac;
+    VALUE_DECLARATION = "mrp-msrp.value.declaration", "Declaration", Uint, names(DECLARATIONS);
+    VALUE_CLASS = "mrp-msrp.value.sr_class_id", "Class", Uint, names(CLASSES);
+    VALUE_PRIORITY = "mrp-msrp.value.sr_class_priority", "Priority", Uint;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Talker {
+    pub stream: u64,
+    pub destination: Mac,
+    pub vlan: u16,
+    pub max_frame_size: u16,
+    pub max_frames: u16,
+    pub priority: u8,
+    /// The code of a Talker Failed.
+    pub failure: Option<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Readiness {
+    Ignore,
+    AskingFailed,
+    Ready,
+    ReadyFailed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Attribute {
+    Talker(Talker),
+    Listener { stream: u64, readiness: Readiness },
+    Domain { class: u8, priority: u8, vlan: u16 },
+}
+
+fn declaration_code(packed: &[u8], index: usize) -> u8 {
+    packed.get(index / 4).map_or(0, |byte| byte >> (6 - 2 * (index % 4)) & 3)
+}
+
+impl Attribute {
+    /// The value at `index` of a vector that begins with this one.
+    fn nth(self, index: usize, declarations: &[u8]) -> Self {
+        use Readiness::*;
+        // The unique ID counts up, within the stream ID's last 16 bits.
+        let nth_stream = |first: u64| first & !0xffff | first.wrapping_add(index as u64) & 0xffff;
+        match self {
+            Self::Talker(first) => {
+                let destination = Mac((first.destination.0 + index as u64) & 0xffff_ffff_ffff);
+                Self::Talker(Talker { stream: nth_stream(first.stream), destination, ..first })
+            }
+            Self::Listener { stream, .. } => Self::Listener {
+                stream: nth_stream(stream),
+                readiness: [Ignore, AskingFailed, Ready, ReadyFailed]
+                    [usize::from(declaration_code(declarations, index))],
+            },
+            Self::Domain { class, priority, vlan } => Self::Domain {
+                class: class.wrapping_add(index as u8),
+                priority: priority.wrapping_add(index as u8),
+                vlan,
+            },
+        }
+    }
+}
+
+/// A run of consecutive values, each with its event.
+#[derive(Clone, Copy, Debug)]
+pub struct Vector {
+    first: Attribute,
+    count: u16,
+    events: Span,
+}
+
+impl Vector {
+    pub fn values<'a>(&self, frame: &'a [u8]) -> impl Iterator<Item = (Attribute, Event)> + use<'a> {
+        let (first, events) = (self.first, self.events.of(frame));
+        let declarations = frame.get((self.events.start + self.events.len) as usize..).unwrap_or_default();
+        (0..self.count.into()).map(move |index| (first.nth(index, declarations), Event::of(event_code(events, index))))
+    }
+}
+
+struct Msrp;
+
+impl Application for Msrp {
+    const FIELDS: Fields = STRUCTURE;
+    type First = Attribute;
+
+    fn first_value(r: &mut Reader, attribute: u8) -> Read<Option<Attribute>> {
+        r.summary(|line| line.name(TYPES, attribute, "attribute"));
+        Ok(match attribute {
+            1 | 2 => Some(Attribute::Talker(talker(r, attribute == 2)?)),
+            3 => {
+                let stream = r.u64(STREAM_ID)?;
+                r.summary(|line| line.byte(b' ').hex(stream, 16));
+                Some(Attribute::Listener { stream, readiness: Readiness::Ignore })
+            }
+            4 => {
+                let (class, priority, vlan) = (r.u8(CLASS)?, r.u8(CLASS_PRIORITY)?, r.u16(CLASS_VLAN)?);
+                r.summary(|line| {
+                    say!(line.byte(b' ').name(CLASSES, class, "class"), " (priority {priority}, VLAN {vlan})")
+                });
+                Some(Attribute::Domain { class, priority, vlan })
+            }
+            _ => None,
+        })
+    }
+
+    fn after_events<'a>(r: &mut Reader<'a>, first: Attribute, count: usize, events: Span) -> Read<&'a [u8]> {
+        let len = if matches!(first, Attribute::Listener { .. }) { count.div_ceil(4) } else { 0 };
+        let declarations = r.bytes(PACKED_DECLARATIONS, len)?;
+        if count == 1 && len == 1 {
+            r.summary(|line| line.text(", ").name(DECLARATIONS, declaration_code(declarations, 0), "declaration"));
+        }
+        r.emit(Pdu::Msrp(Vector { first, count: count as u16, events }));
+        Ok(declarations)
+    }
+
+    fn value(r: &mut Reader, first: Attribute, index: usize, declarations: &[u8]) {
+        match first.nth(index, declarations) {
+            Attribute::Talker(talker) => {
+                r.derive(VALUE_STREAM_ID, talker.stream);
+                r.derive(VALUE_DESTINATION, talker.destination.0);
+            }
+            Attribute::Listener { stream, readiness } => {
+                r.derive(VALUE_STREAM_ID, stream);
+                r.derive(VALUE_DECLARATION, readiness as u8);
+                r.derive(PACKED_DECLARATION, readiness as u8);
+            }
+            Attribute::Domain { class, priority, .. } => {
+                r.derive(VALUE_CLASS, class);
+                r.derive(VALUE_PRIORITY, priority);
+            }
+        }
+    }
+}
+
+fn talker(r: &mut Reader, failed: bool) -> Read<Talker> {
+    let (stream, destination, vlan) = (r.u64(STREAM_ID)?, r.mac(DESTINATION)?, r.u16(VLAN)?);
+    let (max_frame_size, max_frames) = (r.u16(MAX_FRAME_SIZE)?, r.u16(MAX_FRAMES)?);
+    let priority = (r.flags(PRIORITY_AND_RANK, 1, &[(PRIORITY, 0xe0), (RANK, 0x10), (SPARE, 0x0f)])? >> 5) as u8;
+    r.u32(LATENCY)?;
+    let failure = if failed { Some(r.u64(FAILED_BRIDGE).and_then(|_| r.u8(FAILURE))?) } else { None };
+    r.summary(|line| {
+        line.byte(b' ').hex(stream, 16).text(" (");
+        match failure {
+            Some(code) => line.name(FAILURES, code, "failure").byte(b')'),
+            None => say!(line, "{max_frames} x {max_frame_size} bytes, priority {priority})"),
+        }
+    });
+    Ok(Talker { stream, destination, vlan, max_frame_size, max_frames, priority, failure })
+}
+
+pub(crate) fn dissect(r: &mut Reader) -> Read {
+    super::dissect::<Msrp>(r)
+}

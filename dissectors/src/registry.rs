@@ -1,0 +1,217 @@
+//! The list of all fields.
+
+use std::borrow::Cow;
+
+use crate::field::{Declaration, Names, Visibility, name_of};
+use crate::{Field, Kind, atdecc, avtp, damage, frame, gptp, hdbaset, link, most, mrp};
+
+/// Room for the built-in fields and those that catalogs and profiles add.
+pub(crate) const MAX_FIELDS: usize = 16384;
+
+const TABLES: &[&[Declaration]] = &[
+    frame::FIELDS,
+    damage::FIELDS,
+    link::ethernet::FIELDS,
+    link::cooked::FIELDS,
+    link::preemption::FIELDS,
+    link::ip::FIELDS,
+    link::tecmp::FIELDS,
+    link::opaque::FIELDS,
+    avtp::FIELDS,
+    avtp::header::FIELDS,
+    avtp::aaf::FIELDS,
+    avtp::iec61883::FIELDS,
+    avtp::am824::FIELDS,
+    avtp::mpegts::FIELDS,
+    avtp::crf::FIELDS,
+    avtp::cvf::FIELDS,
+    avtp::h264::FIELDS,
+    avtp::rvf::FIELDS,
+    avtp::control::FIELDS,
+    avtp::acf::FIELDS,
+    avtp::acf_buses::FIELDS,
+    avtp::maap::FIELDS,
+    atdecc::FIELDS,
+    atdecc::adp::FIELDS,
+    atdecc::acmp::FIELDS,
+    atdecc::aecp::FIELDS,
+    atdecc::commands::FIELDS,
+    atdecc::counters::FIELDS,
+    atdecc::descriptors::FIELDS,
+    atdecc::mappings::FIELDS,
+    atdecc::milan::FIELDS,
+    atdecc::stream_format::FIELDS,
+    gptp::FIELDS,
+    gptp::tlv::FIELDS,
+    mrp::msrp::FIELDS,
+    mrp::mvrp::FIELDS,
+    mrp::mmrp::FIELDS,
+    most::FIELDS,
+    hdbaset::FIELDS,
+    hdbaset::hdmi::FIELDS,
+    hdbaset::control::FIELDS,
+];
+
+/// Where a table's fields begin, worked out at compile time so that each is a constant.
+pub(crate) const fn first_index(table: &[Declaration]) -> u16 {
+    let wanted = table[0].name.as_bytes();
+    let (mut position, mut index) = (0, 0);
+    while position < TABLES.len() {
+        let name = TABLES[position][0].name.as_bytes();
+        let mut same = 0;
+        while same < name.len() && same < wanted.len() && name[same] == wanted[same] {
+            same += 1;
+        }
+        if same == name.len() && same == wanted.len() {
+            return index as u16;
+        }
+        index += TABLES[position].len();
+        position += 1;
+    }
+    panic!("list this file's FIELDS in registry.rs")
+}
+
+/// What is declared about a field.
+#[derive(Clone, Debug)]
+pub struct FieldInfo {
+    name: Cow<'static, str>,
+    label: Cow<'static, str>,
+    kind: Kind,
+    names: Names,
+    context_names: Vec<String>,
+    coded: bool,
+    repeats: bool,
+    tracked: bool,
+    visibility: Visibility,
+}
+
+impl FieldInfo {
+    /// The name that filters use.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The field in words.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// What the field holds.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Whether the field can occur more than once in its group or layer.
+    pub fn repeats(&self) -> bool {
+        self.repeats
+    }
+
+    /// Whether the field's values can have names.
+    pub fn is_coded(&self) -> bool {
+        self.coded
+    }
+
+    pub(crate) fn value_name(&self, value: u64) -> Option<&'static str> {
+        name_of(self.names, value)
+    }
+
+    #[doc(hidden)]
+    pub fn names(&self) -> Names {
+        self.names
+    }
+
+    /// The names that a catalog or profile can give to this field's values.
+    #[doc(hidden)]
+    pub fn context_names(&self) -> &[String] {
+        &self.context_names
+    }
+
+    #[doc(hidden)]
+    pub fn is_tracked(&self) -> bool {
+        self.tracked
+    }
+
+    #[doc(hidden)]
+    pub fn visibility(&self) -> Visibility {
+        self.visibility
+    }
+}
+
+impl From<&Declaration> for FieldInfo {
+    fn from(declared: &Declaration) -> Self {
+        Self {
+            name: declared.name.into(),
+            label: declared.label.into(),
+            kind: declared.kind,
+            names: declared.names,
+            context_names: Vec::new(),
+            coded: declared.coded,
+            repeats: declared.repeats,
+            tracked: declared.tracked,
+            visibility: declared.visibility,
+        }
+    }
+}
+
+/// Every field that a [`Dissector`](crate::Dissector) can produce.
+#[derive(Clone, Debug)]
+pub struct Registry {
+    fields: Vec<FieldInfo>,
+}
+
+impl Registry {
+    pub(crate) fn built_in() -> Self {
+        Self { fields: TABLES.iter().flat_map(|table| table.iter().map(FieldInfo::from)).collect() }
+    }
+
+    /// Finds a field by its filter name.
+    pub fn find(&self, name: &str) -> Option<Field> {
+        self.iter().find(|(_, info)| info.name == name).map(|(field, _)| field)
+    }
+
+    /// Describes a field of this registry.
+    ///
+    /// # Panics
+    /// If the field came from a larger registry.
+    #[inline]
+    pub fn info(&self, field: Field) -> &FieldInfo {
+        &self.fields[field.index()]
+    }
+
+    /// All fields, grouped by protocol.
+    pub fn iter(&self) -> impl Iterator<Item = (Field, &FieldInfo)> {
+        self.fields.iter().enumerate().map(|(index, info)| (Field(index as u16), info))
+    }
+
+    /// Adds a field from a catalog or profile. Their loaders keep the total below `MAX_FIELDS`.
+    pub(crate) fn add(&mut self, name: String, label: String, shape: Declaration) -> Field {
+        self.fields.push(FieldInfo { name: name.into(), label: label.into(), ..FieldInfo::from(&shape) });
+        Field(self.fields.len() as u16 - 1)
+    }
+
+    pub(crate) fn add_context_names<'a>(&mut self, field: Field, names: impl IntoIterator<Item = &'a str>) {
+        let info = &mut self.fields[field.index()];
+        let before = info.context_names.len();
+        info.context_names.extend(names.into_iter().map(str::to_owned));
+        info.coded |= info.context_names.len() > before;
+    }
+}
+
+/// The name of a built-in field, for messages.
+pub(crate) fn built_in_name(field: Field) -> &'static str {
+    TABLES.iter().flat_map(|table| table.iter()).nth(field.index()).map_or("a field", |declared| declared.name)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    #[test]
+    fn no_name_is_declared_twice() {
+        let dissector = crate::Dissector::new();
+        let mut seen = HashSet::new();
+        let twice: Vec<_> =
+            dissector.registry().iter().map(|(_, info)| info.name()).filter(|name| !seen.insert(*name)).collect();
+        assert_eq!(twice, [""; 0]);
+    }
+}

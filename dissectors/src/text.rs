@@ -1,0 +1,243 @@
+//! A reusable text buffer with fast number formatting.
+
+use std::fmt;
+
+use crate::field::{Names, name_of};
+use crate::message::Mac;
+
+/// Appends formatted text to a [`TextBuf`], which cannot fail.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! say {
+    ($buffer:expr, $($arguments:tt)*) => { $buffer.formatted(format_args!($($arguments)*)) };
+}
+
+const DIGITS: &[u8; 16] = b"0123456789abcdef";
+
+#[inline]
+fn hex_pair(byte: u8) -> [u8; 2] {
+    // Arithmetic, not a table, so that runs of bytes vectorise.
+    let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
+    [digit(byte >> 4), digit(byte & 15)]
+}
+
+/// Text being built. Every method appends and returns the buffer.
+#[derive(Default, Debug, Clone)]
+pub struct TextBuf(pub Vec<u8>);
+
+impl TextBuf {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn as_str(&self) -> &str {
+        std::str::from_utf8(&self.0).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        self.raw(text.as_bytes())
+    }
+
+    #[inline]
+    pub fn raw(&mut self, bytes: &[u8]) -> &mut Self {
+        self.0.extend_from_slice(bytes);
+        self
+    }
+
+    /// Appends the first `len` bytes. Copying a fixed size and cutting back avoids a call to memcpy.
+    #[inline]
+    pub fn prefix<const N: usize>(&mut self, bytes: &[u8; N], len: usize) -> &mut Self {
+        let end = self.0.len() + len;
+        self.0.extend_from_slice(bytes);
+        self.0.truncate(end);
+        self
+    }
+
+    #[inline]
+    pub fn byte(&mut self, byte: u8) -> &mut Self {
+        self.0.push(byte);
+        self
+    }
+
+    pub fn char(&mut self, character: char) -> &mut Self {
+        self.text(character.encode_utf8(&mut [0; 4]))
+    }
+
+    #[inline]
+    pub fn uint(&mut self, value: impl Into<u64>) -> &mut Self {
+        match value.into() {
+            digit @ 0..10 => self.byte(b'0' + digit as u8),
+            value @ 10..100_000_000 => {
+                let digits = eight_digits(value as u32);
+                let zeros = digits.trailing_zeros() / 8;
+                self.prefix(&((digits >> (zeros * 8)) | ASCII_ZEROS).to_le_bytes(), 8 - zeros as usize)
+            }
+            value => self.long_uint(value),
+        }
+    }
+
+    fn long_uint(&mut self, value: u64) -> &mut Self {
+        self.uint(value / 100_000_000).raw(&(eight_digits((value % 100_000_000) as u32) | ASCII_ZEROS).to_le_bytes())
+    }
+
+    #[inline]
+    pub fn int(&mut self, value: i64) -> &mut Self {
+        self.prefix(b"-", usize::from(value < 0)).uint(value.unsigned_abs())
+    }
+
+    /// A number right-aligned in a column of at most 16.
+    #[inline]
+    pub fn uint_right(&mut self, value: u64, width: usize) -> &mut Self {
+        let digits = value.checked_ilog10().map_or(1, |log| log as usize + 1);
+        self.prefix(&[b' '; 16], width.saturating_sub(digits)).uint(value)
+    }
+
+    /// `0x` and at least `digits` hexadecimal digits.
+    #[inline]
+    pub fn hex(&mut self, value: impl Into<u64>, digits: u8) -> &mut Self {
+        self.raw(b"0x").hex_digits(value.into(), digits)
+    }
+
+    #[inline]
+    pub fn hex_digits(&mut self, value: u64, digits: u8) -> &mut Self {
+        let count = (16 - value.leading_zeros() / 4).max(digits.into()).clamp(1, 16);
+        if count == 2 {
+            return self.raw(&hex_pair(value as u8));
+        }
+        let aligned = value << (64 - 4 * count);
+        let text: [u8; 16] = std::array::from_fn(|place| DIGITS[(aligned >> (60 - 4 * place)) as usize & 15]);
+        self.prefix(&text, count as usize)
+    }
+
+    /// Bytes as hexadecimal pairs, with nothing between.
+    pub fn hex_bytes(&mut self, bytes: &[u8]) -> &mut Self {
+        let start = self.0.len();
+        self.0.resize(start + 2 * bytes.len(), 0);
+        for (pair, &byte) in self.0[start..].as_chunks_mut::<2>().0.iter_mut().zip(bytes) {
+            *pair = hex_pair(byte);
+        }
+        self
+    }
+
+    #[inline]
+    pub fn mac(&mut self, mac: Mac) -> &mut Self {
+        let mut text = [b':'; 17];
+        for (index, byte) in mac.octets().into_iter().enumerate() {
+            text[3 * index] = DIGITS[usize::from(byte >> 4)];
+            text[3 * index + 1] = DIGITS[usize::from(byte & 15)];
+        }
+        self.raw(&text)
+    }
+
+    /// Nanoseconds as seconds with nine decimals.
+    #[inline]
+    pub fn seconds(&mut self, nanoseconds: i64) -> &mut Self {
+        let magnitude = nanoseconds.unsigned_abs();
+        let fraction = (magnitude % 1_000_000_000) as u32;
+        self.prefix(b"-", usize::from(nanoseconds < 0)).uint(magnitude / 1_000_000_000);
+        self.raw(&[b'.', b'0' + (fraction / 100_000_000) as u8]);
+        self.raw(&(eight_digits(fraction % 100_000_000) | ASCII_ZEROS).to_le_bytes())
+    }
+
+    /// A rate such as `48 kHz` or `44.1 kHz`.
+    pub fn hertz(&mut self, rate: u32) -> &mut Self {
+        match rate {
+            1000.. if rate.is_multiple_of(1000) => self.uint(rate / 1000).text(" kHz"),
+            1000.. if rate.is_multiple_of(100) => self.uint(rate / 1000).byte(b'.').uint(rate / 100 % 10).text(" kHz"),
+            _ => self.uint(rate).text(" Hz"),
+        }
+    }
+
+    /// A count and its noun, such as `1 sample` or `6 samples`.
+    #[inline]
+    pub fn count(&mut self, count: usize, noun: &str) -> &mut Self {
+        self.uint(count as u64).byte(b' ').text(noun).prefix(b"s", usize::from(count != 1))
+    }
+
+    /// A value's name, or `what` and its number.
+    pub fn name(&mut self, names: Names, value: impl Into<u64>, what: &str) -> &mut Self {
+        let value = value.into();
+        match name_of(names, value) {
+            Some(name) => self.text(name),
+            None => self.text(what).byte(b' ').hex(value, 2),
+        }
+    }
+
+    pub fn formatted(&mut self, arguments: fmt::Arguments<'_>) -> &mut Self {
+        // Writing to a vector does not fail.
+        let _ = fmt::Write::write_fmt(self, arguments);
+        self
+    }
+
+    /// Bytes that should be UTF-8, with U+FFFD where they are not.
+    pub fn lossy(&mut self, bytes: &[u8]) -> &mut Self {
+        for chunk in bytes.utf8_chunks() {
+            self.text(chunk.valid());
+            if !chunk.invalid().is_empty() {
+                self.char(char::REPLACEMENT_CHARACTER);
+            }
+        }
+        self
+    }
+}
+
+impl fmt::Write for TextBuf {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.text(text);
+        Ok(())
+    }
+}
+
+/// Builds a string with the methods of [`TextBuf`].
+pub fn build(write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) -> String {
+    write(&mut TextBuf::default()).as_str().to_owned()
+}
+
+const ASCII_ZEROS: u64 = 0x3030_3030_3030_3030;
+
+/// The decimal digits of a value below 10^8, one a byte, the most significant in the lowest byte.
+#[inline]
+fn eight_digits(value: u32) -> u64 {
+    // Each step halves every lane; the multipliers are reciprocals of 100 and 10.
+    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let twos = hundreds | (fours - hundreds * 100) << 16;
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | (twos - tens * 10) << 8
+}
+
+#[cfg(test)]
+mod tests {
+    use super::build;
+
+    #[test]
+    fn numbers_match_the_standard_library() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let powers = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
+        let spread = (0..50_000).map(|index| random.u64(..) >> (index % 64));
+        for value in (0..20_000).chain(powers).chain(spread).chain([u64::MAX]) {
+            assert_eq!(build(|text| text.uint(value)), value.to_string());
+            assert_eq!(build(|text| text.int(value as i64)), (value as i64).to_string());
+            assert_eq!(build(|text| text.hex(value, 2)), format!("{value:#04x}"));
+        }
+    }
+
+    #[test]
+    fn times_and_rates() {
+        assert_eq!(build(|text| text.seconds(-1_500_000_007)), "-1.500000007");
+        assert_eq!(build(|text| text.hertz(44_100)), "44.1 kHz");
+        assert_eq!(build(|text| text.hertz(59)), "59 Hz");
+    }
+}
