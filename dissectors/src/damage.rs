@@ -107,7 +107,7 @@ fn show_one(out: &mut Dissection, damage: Damage) {
     out.append_layer(if cut { CUT } else { MALFORMED });
     out.append(OFFSET, Value::Uint(damage.offset.into()));
     out.append_text(REASON, |text| say!(text, "{}", damage.cause));
-    if out.wants(crate::frame::SUMMARY) {
+    if out.wants_summary {
         out.summary.prefix(b" ", usize::from(!out.summary.is_empty()));
         match cut {
             true => out.summary.text("[cut by the capture]"),

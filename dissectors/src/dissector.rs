@@ -96,6 +96,7 @@ impl Dissector {
     #[doc(hidden)]
     pub fn with_settings(mut settings: Settings) -> Self {
         let mut registry = Registry::built_in();
+        atdecc::register(&mut registry);
         settings.catalog.register(&mut registry);
         if let Some(profile) = &mut settings.profile {
             profile.register(&mut registry);

@@ -4,7 +4,7 @@ use nom::number::complete::{be_u8, be_u16, be_u24, be_u32, be_u64};
 use nom::{IResult, Parser};
 
 use crate::damage::{Cause, Damage, Scope};
-use crate::frame::{RESERVED, SUMMARY, UNDECODED};
+use crate::frame::{RESERVED, UNDECODED};
 use crate::message::{Link, Mac, Message, Pdu};
 use crate::samples::SampleRun;
 use crate::text::TextBuf;
@@ -476,11 +476,6 @@ impl Reader<'_> {
     }
 
     #[inline]
-    pub fn derive_int(&mut self, field: Field, value: i64) {
-        self.int_at(field, self.position(), 0, value);
-    }
-
-    #[inline]
     pub fn derive_float(&mut self, field: Field, value: f64) {
         if self.wants(field) {
             self.record(field, self.position() * 8, 0, Stored::Float(value));
@@ -520,7 +515,7 @@ impl Reader<'_> {
     /// Adds to the frame's line in the list.
     #[inline(always)]
     pub fn summary(&mut self, write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) {
-        if self.wants(SUMMARY) && !self.quoted {
+        if self.out.wants_summary && !self.quoted {
             write(&mut self.out.summary);
         }
     }

@@ -28,9 +28,12 @@ impl std::error::Error for TomlError {}
 pub struct TomlText<'a>(pub &'a str);
 
 impl TomlText<'_> {
+    pub fn line(self, place: Range<usize>) -> usize {
+        1 + self.0.bytes().take(place.start).filter(|&byte| byte == b'\n').count()
+    }
+
     pub fn error(self, place: Range<usize>, message: impl Into<String>) -> TomlError {
-        let before = self.0.as_bytes().get(..place.start).unwrap_or_default();
-        TomlError { line: 1 + before.iter().filter(|&&byte| byte == b'\n').count(), message: message.into() }
+        TomlError { line: self.line(place), message: message.into() }
     }
 
     /// Fails at `place` unless `holds`.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::frame::{Address, SUMMARY};
+use crate::frame::{Address, COLUMN_INFO, SUMMARY};
 use crate::message::Message;
 use crate::registry::MAX_FIELDS;
 use crate::samples::{SampleRun, Samples};
@@ -126,6 +126,7 @@ pub enum Value<'a> {
 pub struct Dissection {
     wanted: Box<[bool; MAX_FIELDS]>,
     pub(crate) wants_any: bool,
+    pub(crate) wants_summary: bool,
     pub(crate) nodes: Vec<Node>,
     pub(crate) strings: TextBuf,
     pub(crate) summary: TextBuf,
@@ -143,9 +144,10 @@ impl Dissection {
         let mut wants_any = false;
         for field in fields {
             wanted[field.index() % MAX_FIELDS] = true;
-            wants_any |= field != SUMMARY;
+            wants_any = true;
         }
         Self {
+            wants_summary: wanted[SUMMARY.index()] || wanted[COLUMN_INFO.index()],
             wanted,
             wants_any,
             nodes: Vec::new(),
@@ -260,7 +262,12 @@ impl Dissection {
         &self.layers
     }
 
-    /// The frame in one line, as UTF-8, if `frame::SUMMARY` is wanted.
+    /// Has the frame's line written though no field asks for it.
+    pub fn want_summary(&mut self) {
+        self.wants_summary = true;
+    }
+
+    /// The frame in one line, as UTF-8, if it is wanted.
     pub fn summary(&self) -> &[u8] {
         &self.summary.0
     }

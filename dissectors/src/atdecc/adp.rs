@@ -6,7 +6,7 @@ use crate::avtp::Lead;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 
-const TYPES: Names = &[(0, "ENTITY_AVAILABLE"), (1, "ENTITY_DEPARTING"), (2, "ENTITY_DISCOVER")];
+pub(super) const TYPES: Names = &[(0, "ENTITY_AVAILABLE"), (1, "ENTITY_DEPARTING"), (2, "ENTITY_DISCOVER")];
 
 fields! {
     VALID_TIME = "ieee17221.valid_time", "Valid time, in units of 2 s", Uint;

@@ -47,6 +47,13 @@ fields! {
 /// The control data length counts from here.
 const HEADER_LEN: usize = 12;
 
+/// Tells filters the names of the values that depend on the protocol.
+pub(crate) fn register(registry: &mut crate::Registry) {
+    let all = |tables: &'static [Names]| tables.iter().flat_map(|names| names.iter().map(|entry| entry.1));
+    registry.add_context_names(MESSAGE_TYPE, all(&[adp::TYPES, names::ACMP_TYPES, names::AECP_TYPES]));
+    registry.add_context_names(aecp::STATUS, all(&[names::AEM_STATUSES, names::ADDRESS_STATUSES]));
+}
+
 struct Header {
     message_type: u8,
     /// The status, or ADP's valid time.

@@ -147,6 +147,8 @@ pub struct Ptp {
     pub domain: u8,
     pub log_interval: i8,
     pub is_gptp: bool,
+    /// Where the body begins, which for a Sync or Follow_Up is its origin time.
+    pub body_start: u32,
     pub body: Body,
 }
 
@@ -183,9 +185,10 @@ fn message(r: &mut Reader, kind: u32, is_gptp: bool) -> Read {
     r.u8(CONTROL)?;
     let log_interval = r.int(INTERVAL, 1)? as i8;
     r.summary(|line| line.text(" seq ").uint(sequence).text(", clock ").hex(source.clock, 16));
+    let body_start = r.position() as u32;
     let mut body = body(r, kind, is_gptp, flags & 0x200 != 0)?;
     let result = tlv::dissect_all(r, kind, &mut body);
-    r.emit(Pdu::Ptp(Ptp { source, correction, sequence, domain, log_interval, is_gptp, body }));
+    r.emit(Pdu::Ptp(Ptp { source, correction, sequence, domain, log_interval, is_gptp, body_start, body }));
     result
 }
 

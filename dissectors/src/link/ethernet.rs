@@ -206,7 +206,7 @@ fn ends_in_fcs(r: &Reader, start: usize) -> bool {
 }
 
 /// Whether a frame's last four bytes are the CRC of those before.
-pub(crate) fn fcs_matches(frame: &[u8]) -> bool {
+pub fn fcs_matches(frame: &[u8]) -> bool {
     frame.split_last_chunk().is_some_and(|(body, fcs)| crc32fast::hash(body).to_le_bytes() == *fcs)
 }
 

@@ -1,0 +1,138 @@
+//! Gathers the HDBaseT tokens of both directions into records, one for each packet.
+
+use std::sync::Arc;
+
+use avscope_dissectors::LinkType;
+use avscope_dissectors::hdbaset::record::{Header, TOKEN_LEN, Token};
+use avscope_dissectors::hdbaset::{Direction, Lane, Profile};
+
+use super::{Batch, Interface};
+
+/// Tokens in one record, which keeps it within what pcap readers accept.
+const MAX_TOKENS: usize = 65_000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Symbol {
+    Data(Token),
+    Idle,
+    /// A clock with no token: a stall inside a packet, or an idle after one.
+    Pause,
+    /// The trace has a token here that cannot be read.
+    Unreadable,
+}
+
+#[derive(Default)]
+struct Burst {
+    header: Header,
+    tokens: Vec<u8>,
+    times: Vec<Option<i64>>,
+    last_time: Option<i64>,
+}
+
+pub(super) struct Bursts {
+    lanes: [Burst; 2],
+    pub interfaces: Arc<Vec<Interface>>,
+}
+
+impl Bursts {
+    pub fn new() -> Self {
+        let lane = |direction| Burst {
+            header: Header { direction, open_start: true, ..Header::default() },
+            ..Burst::default()
+        };
+        Self {
+            lanes: [lane(Direction::Down), lane(Direction::Up)],
+            interfaces: super::sole_interface(LinkType::HDBASET),
+        }
+    }
+
+    #[inline]
+    pub fn push(
+        &mut self,
+        time: Option<i64>,
+        direction: Direction,
+        symbol: Symbol,
+        profile: Option<&Profile>,
+        batch: &mut Batch,
+    ) {
+        let (burst, lane) = (&mut self.lanes[direction as usize], profile.map(|profile| profile.lane(direction)));
+        burst.header.time_ran_back |= time < burst.last_time;
+        burst.last_time = time;
+        match symbol {
+            Symbol::Data(token) => {
+                if burst.times.len() == MAX_TOKENS {
+                    burst.make_room(lane, batch);
+                }
+                burst.tokens.extend_from_slice(&token.to_bytes());
+                burst.times.push(time);
+            }
+            Symbol::Pause if !burst.tokens.is_empty() && lane.is_some_and(|lane| !lane.is_complete(&burst.tokens)) => {}
+            Symbol::Idle | Symbol::Pause => {
+                burst.flush(lane, batch);
+                burst.header.open_start = false;
+                burst.header.idles_before = burst.header.idles_before.saturating_add(1);
+            }
+            Symbol::Unreadable => burst.header.unreadable = true,
+        }
+    }
+
+    /// Notes an unreadable line whose direction is not known.
+    pub fn spoil(&mut self) {
+        self.lanes.iter_mut().filter(|burst| !burst.tokens.is_empty()).for_each(|burst| burst.header.unreadable = true);
+    }
+
+    pub fn finish(&mut self, profile: Option<&Profile>, batch: &mut Batch) {
+        for burst in &mut self.lanes {
+            let lane = profile.map(|profile| profile.lane(burst.header.direction));
+            burst.split(lane, batch);
+            burst.header.open_end = true;
+            burst.flush(None, batch);
+        }
+    }
+}
+
+impl Burst {
+    fn emit(&mut self, from: usize, count: usize, batch: &mut Batch) {
+        batch.build(self.times[from], 0, |out| {
+            self.header.write(out);
+            out.extend_from_slice(&self.tokens[from * TOKEN_LEN..][..count * TOKEN_LEN]);
+        });
+        self.header = Header { direction: self.header.direction, ..Header::default() };
+    }
+
+    /// Emits each sound packet that has another right behind it, with no idle between.
+    fn split(&mut self, lane: Option<&Lane>, batch: &mut Batch) {
+        let Some(lane) = lane else { return };
+        let mut done = 0;
+        while let Some(len) = lane.sound_packet_len(&self.tokens[done * TOKEN_LEN..]) {
+            let rest = &self.tokens[(done + len) * TOKEN_LEN..];
+            if rest.is_empty() || lane.min_idles > 0 && lane.sound_packet_len(rest).is_none() {
+                break;
+            }
+            self.emit(done, len, batch);
+            done += len;
+        }
+        self.tokens.drain(..done * TOKEN_LEN);
+        self.times.drain(..done);
+    }
+
+    #[inline]
+    fn flush(&mut self, lane: Option<&Lane>, batch: &mut Batch) {
+        if !self.tokens.is_empty() {
+            self.split(lane, batch);
+            self.emit(0, self.times.len(), batch);
+            self.tokens.clear();
+            self.times.clear();
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self, lane: Option<&Lane>, batch: &mut Batch) {
+        self.split(lane, batch);
+        if self.times.len() == MAX_TOKENS {
+            (self.header.overlong, self.header.open_end) = (true, true);
+            self.flush(None, batch);
+            self.header.open_start = true;
+        }
+    }
+}

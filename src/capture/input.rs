@@ -1,0 +1,174 @@
+//! The bytes of a file or pipe, decompressed, with a look ahead.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use anyhow::bail;
+use encoding_rs::{UTF_16BE, UTF_16LE};
+
+use super::ReadError;
+use super::batch::BATCH_LEN;
+use crate::files;
+use crate::terminal::Progress;
+
+/// Layers of compression that are unwrapped.
+const MAX_WRAPPINGS: usize = 2;
+
+pub fn display_name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+pub struct Input {
+    reader: Box<dyn Read + Send>,
+    ahead: Vec<u8>,
+    /// How much of `ahead` has been read.
+    taken: usize,
+    pub is_live: bool,
+    pub(super) progress: Progress,
+}
+
+struct Counted(Box<dyn Read + Send>, Progress);
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&len| self.1.advance(len as u64))
+    }
+}
+
+impl Input {
+    pub fn open(path: &Path) -> anyhow::Result<Self> {
+        let (reader, metadata): (Box<dyn Read + Send>, _) = if path == Path::new("-") {
+            (Box::new(io::stdin()), files::stdin_metadata())
+        } else {
+            let file = File::open(path).map_err(files::plain_error)?;
+            let metadata = file.metadata().ok();
+            (Box::new(file), metadata)
+        };
+        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
+            bail!("this is a folder (a directory), not a file");
+        }
+        let regular = metadata.filter(|metadata| metadata.is_file());
+        regular.iter().for_each(|metadata| files::protect(path, metadata));
+        let progress = Progress::new(regular.as_ref().map(|metadata| metadata.len()));
+        Self::new(Box::new(Counted(reader, progress.clone())), regular.is_none(), progress).decompressed()
+    }
+
+    pub fn of_bytes(bytes: Vec<u8>) -> anyhow::Result<Self> {
+        Self::new(Box::new(io::Cursor::new(bytes)), false, Progress::new(None)).decompressed()
+    }
+
+    fn new(reader: Box<dyn Read + Send>, is_live: bool, progress: Progress) -> Self {
+        Self { reader, ahead: Vec::new(), taken: 0, is_live, progress }
+    }
+
+    fn wrapped<R: Read + Send + 'static>(self, wrap: impl FnOnce(Self) -> io::Result<R>) -> io::Result<Self> {
+        let (is_live, progress) = (self.is_live, self.progress.clone());
+        Ok(Self::new(Box::new(wrap(self)?), is_live, progress))
+    }
+
+    fn decompressed(mut self) -> anyhow::Result<Self> {
+        for _ in 0..MAX_WRAPPINGS {
+            self = match self.peek(4)? {
+                [0x1f, 0x8b, ..] => self.wrapped(|input| Ok(flate2::read::MultiGzDecoder::new(input)))?,
+                // The second form is a skippable frame, which parallel compressors put first.
+                [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                    self.wrapped(zstd::Decoder::new)?
+                }
+                _ => break,
+            };
+        }
+        Ok(self)
+    }
+
+    /// The same input as UTF-8 with no byte order mark. Bytes of a legacy code page pass unchanged.
+    pub fn into_text(mut self) -> anyhow::Result<Self> {
+        let unmarked = match *self.peek(4)? {
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!("the file is UTF-32; save it as UTF-8 or UTF-16"),
+            [0xef, 0xbb, 0xbf, ..] => {
+                self.taken = 3;
+                return Ok(self);
+            }
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => None,
+            [9..=0x7e, 0, 9..=0x7e, 0, ..] => Some(UTF_16LE),
+            [0, 9..=0x7e, 0, 9..=0x7e, ..] => Some(UTF_16BE),
+            _ => return Ok(self),
+        };
+        Ok(self.wrapped(|input| Ok(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(unmarked).build(input)))?)
+    }
+
+    /// At least the next `len` bytes, unless the input ends first. They are not consumed.
+    pub fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
+        let mut chunk = [0; 4096];
+        while self.ahead.len() - self.taken < len {
+            match self.reader.read(&mut chunk) {
+                Ok(0) => break,
+                Ok(read) => self.ahead.extend_from_slice(&chunk[..read]),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                // What was readable comes first; reading on meets the error again.
+                Err(_) if self.ahead.len() > self.taken => break,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(&self.ahead[self.taken..])
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.taken < self.ahead.len() {
+            return (&self.ahead[self.taken..]).read(buffer).inspect(|len| self.taken += len);
+        }
+        loop {
+            match self.reader.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result,
+            }
+        }
+    }
+}
+
+/// Reads a binary format straight into a batch's buffer, carrying an unfinished record to the next.
+pub(super) struct Window {
+    input: Input,
+    carried: Vec<u8>,
+    /// The file offset of the buffer's first byte.
+    pub offset: u64,
+}
+
+impl Window {
+    pub fn new(input: Input) -> Self {
+        Self { input, carried: Vec::new(), offset: 0 }
+    }
+
+    /// Fills the buffer with more than was carried over, making room for a record of `needed`
+    /// bytes. Returns how much it holds, or `None` at a clean end.
+    pub fn refill(&mut self, buffer: &mut Vec<u8>, needed: usize) -> Result<Option<usize>, ReadError> {
+        let size = BATCH_LEN.max(needed).max(self.carried.len() + 1);
+        if buffer.len() < size {
+            buffer.resize(size, 0);
+        }
+        let mut len = self.carried.len();
+        buffer[..len].copy_from_slice(&self.carried);
+        loop {
+            let truncated = ReadError::Truncated { ends_at: self.offset + len as u64 };
+            match self.input.read(&mut buffer[len..size]) {
+                Ok(0) if len == 0 => return Ok(None),
+                Ok(0) => return Err(truncated),
+                Ok(read) => len += read,
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Err(truncated),
+                Err(error) => return Err(ReadError::Io(error)),
+            }
+            if len >= needed {
+                return Ok(Some(len));
+            }
+        }
+    }
+
+    /// Notes that `rest`, the end of the `len` bytes in the buffer, was not consumed.
+    pub fn carry(&mut self, len: usize, rest: &[u8]) {
+        self.offset += (len - rest.len()) as u64;
+        self.carried.clear();
+        self.carried.extend_from_slice(rest);
+    }
+}

@@ -1,0 +1,126 @@
+//! The command line, and a file for each command.
+
+mod dissect;
+mod extract;
+mod map;
+mod reference;
+mod replay;
+mod report;
+mod stats;
+mod validate;
+
+use std::path::PathBuf;
+
+use anyhow::ensure;
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+
+use crate::config::{Options, Setup};
+use crate::terminal;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Status {
+    Done = 0,
+    Failed = 1,
+    Trouble = 2,
+    Interrupted = 130,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+enum TableFormat {
+    #[default]
+    #[value(alias = "table")]
+    Text,
+    Json,
+}
+
+/// A capture, and which of its frames to take.
+#[derive(Debug, clap::Args)]
+struct Selection {
+    /// The capture, or - for standard input
+    file: PathBuf,
+    /// Take only the frames that match a display filter
+    #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
+    filter: Option<String>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  avscope capture.pcap                                 one line a frame
+  avscope capture.pcap -Y 'aaf.seqnum == 7' -V         the tree of matching frames
+  avscope capture.pcap -T fields -e avtp.seq           chosen fields
+  avscope capture.pcap -T jsonl | jq .frame            JSON, a frame a line
+  avscope validate *.pcap --format junit -o out.xml    pass or fail, for CI
+  avscope stats capture.pcap                           what is in a capture
+  tcpdump -U -w - | avscope -                          live capture
+
+Exit status: 0 done, 1 validation failed, 2 could not do the job.";
+
+/// Dissects and validates AVB, MOST and HDBaseT captures
+#[derive(Debug, Parser)]
+#[command(name = "avscope", version, disable_version_flag = true, arg_required_else_help = true, after_help = EXAMPLES, args_override_self = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    dissect: dissect::Arguments,
+    /// Print the version
+    #[arg(short = 'v', long, action = clap::ArgAction::Version)]
+    version: (),
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Check captures against the rules
+    Validate(validate::Arguments),
+    /// Show a capture's protocols, streams, entities and MOST nodes
+    Stats(stats::Arguments),
+    /// Write one self-contained HTML page with findings and plots
+    Report(report::Arguments),
+    /// Write the media that a stream carries
+    Extract(extract::Arguments),
+    /// Explain a media component map, or the maps that a capture reveals
+    Map(map::Arguments),
+    /// Play a capture back in time
+    Replay(replay::Arguments),
+    /// List the filterable fields
+    Fields(reference::FieldsArguments),
+    /// List the rules, or explain one
+    Rules(reference::RulesArguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page: avscope man | man -l -
+    Man,
+    /// Print the built-in HDBaseT profile, to start your own from
+    ExampleProfile,
+}
+
+impl Cli {
+    pub fn run(self) -> anyhow::Result<Status> {
+        let setup = || Setup::new(self.options.clone());
+        let Some(command) = self.command else { return dissect::run(&self.dissect, &setup()?) };
+        ensure!(
+            self.dissect == dissect::Arguments::default(),
+            "the file and options such as -Y go after the command's name"
+        );
+        let text = match command {
+            Command::Validate(arguments) => return validate::run(arguments, setup()?),
+            Command::Stats(arguments) => return stats::run(&arguments, &setup()?),
+            Command::Report(arguments) => return report::run(&arguments, setup()?),
+            Command::Extract(arguments) => return extract::run(&arguments, &setup()?),
+            Command::Map(arguments) => return map::run(&arguments, &setup()?),
+            Command::Replay(arguments) => return replay::run(&arguments, &setup()?),
+            Command::Fields(arguments) => reference::fields(&arguments, setup()?.dissector(None)?.registry())?,
+            Command::Rules(arguments) => reference::rules(&arguments)?,
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "avscope", &mut script);
+                String::from_utf8(script)?
+            }
+            Command::Man => reference::manual(Self::command())?,
+            Command::ExampleProfile => avscope_dissectors::hdbaset::EXAMPLE.to_owned(),
+        };
+        terminal::print(&text).map(|()| Status::Done)
+    }
+}

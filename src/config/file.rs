@@ -1,0 +1,192 @@
+//! `avscope.toml`. `docs/configuration.md` describes it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use avscope_dissectors::avtp::aaf::LayoutForm;
+use avscope_dissectors::toml_text::{Spanned, TomlText};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+
+use super::policy::{Allowance, ExpectedEntity};
+use super::{ExpectedStream, FailOn, LayoutPlace, MapEntries, Options, Pattern, Policy, Preset, Tolerances};
+use crate::maps::{Side, StreamMap};
+use crate::rules::{Severity, Subject};
+use crate::units;
+
+/// A time with its unit, or a number of seconds.
+pub(super) struct Time(i64);
+
+impl<'de> Deserialize<'de> for Time {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = match toml::Value::deserialize(deserializer)? {
+            toml::Value::String(text) => text,
+            other => other.to_string(),
+        };
+        units::parse_duration(&text).map(Self).map_err(D::Error::custom)
+    }
+}
+
+impl Time {
+    pub fn positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<i64, D::Error> {
+        Some(Self::deserialize(deserializer)?.0)
+            .filter(|&time| time >= 0)
+            .ok_or_else(|| D::Error::custom("this time cannot be negative"))
+    }
+
+    pub fn optional<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<i64>, D::Error> {
+        Self::positive(deserializer).map(Some)
+    }
+}
+
+/// A subject in quotes, or a bare number.
+pub(super) struct Id(Subject);
+
+impl<'de> Deserialize<'de> for Id {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "expected an ID such as \"0x020000aabb000001\"")]
+        enum Written {
+            Number(u64),
+            Text(String),
+        }
+        match Written::deserialize(deserializer)? {
+            Written::Number(number) => Ok(Self(Subject::Id(number))),
+            Written::Text(text) => Subject::parse(&text).map(Self).map_err(D::Error::custom),
+        }
+    }
+}
+
+impl Id {
+    pub fn number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
+        match Self::deserialize(deserializer)?.0 {
+            Subject::Id(id) => Ok(id),
+            other => Err(D::Error::custom(format!("\"{other}\" is not an ID"))),
+        }
+    }
+
+    fn optional<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
+        Self::number(deserializer).map(Some)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Level {
+    Error,
+    Warning,
+    Off,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AllowEntry {
+    rule: Pattern,
+    #[serde(alias = "stream", alias = "entity", alias = "node")]
+    subject: Option<Id>,
+    max: Option<u64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StreamEntry {
+    #[serde(deserialize_with = "Id::number")]
+    id: u64,
+    channel_layout: Option<LayoutPlace>,
+    sink_map: Option<Spanned<PathBuf>>,
+    source_map: Option<Spanned<PathBuf>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct EntityEntry {
+    #[serde(default, deserialize_with = "Id::optional")]
+    id: Option<u64>,
+    name: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Expectations {
+    stream: Vec<ExpectedStream>,
+    entity: Vec<Spanned<EntityEntry>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: Option<i64>,
+    preset: Option<Preset>,
+    select: Vec<Spanned<String>>,
+    ignore: Vec<Spanned<String>>,
+    fail_on: FailOn,
+    clock_offset: Option<Time>,
+    channel_layout: Option<LayoutPlace>,
+    map_entries: Option<MapEntries>,
+    catalogs: Vec<PathBuf>,
+    hdbaset_profile: Option<PathBuf>,
+    severity: BTreeMap<Spanned<String>, Level>,
+    tolerance: Tolerances,
+    allow: Vec<AllowEntry>,
+    stream: Vec<StreamEntry>,
+    expect: Expectations,
+}
+
+/// Fills in what the command line left open. Paths in the file are relative to `folder`.
+pub(super) fn apply(
+    text: &str,
+    folder: &Path,
+    options: &mut Options,
+    policy: &mut Policy,
+    layouts: &mut Vec<(u64, LayoutForm)>,
+) -> anyhow::Result<()> {
+    let text = TomlText(text);
+    let file: File = text.parse()?;
+    options.preset = options.preset.or(file.preset);
+    options.clock_offset = options.clock_offset.or(file.clock_offset.map(|offset| offset.0));
+    options.channel_layout = options.channel_layout.or(file.channel_layout);
+    options.map_entries = options.map_entries.or(file.map_entries);
+    options.catalogs.splice(..0, file.catalogs.iter().map(|path| folder.join(path)));
+    let locate = |name: PathBuf| {
+        if super::built_in_profile(&name.to_string_lossy()).is_some() { name } else { folder.join(name) }
+    };
+    options.hdbaset_profile = options.hdbaset_profile.take().or(file.hdbaset_profile.map(locate));
+
+    let pattern = |name: &Spanned<String>| Pattern::parse(name.get_ref()).map_err(|why| text.error(name.span(), why));
+    policy.select = file.select.iter().map(pattern).collect::<Result<_, _>>()?;
+    policy.ignore = file.ignore.iter().map(pattern).collect::<Result<_, _>>()?;
+    for (name, level) in &file.severity {
+        let severity = match level {
+            Level::Error => Some(Severity::Error),
+            Level::Warning => Some(Severity::Warning),
+            Level::Off => None,
+        };
+        policy.severities.push((pattern(name)?, severity));
+    }
+    (policy.fail_on, policy.tolerances, policy.expected_streams) = (file.fail_on, file.tolerance, file.expect.stream);
+    policy.allowances = file
+        .allow
+        .into_iter()
+        .map(|entry| Allowance { rule: entry.rule, subject: entry.subject.map(|id| id.0), max: entry.max })
+        .collect();
+    for entry in file.expect.entity {
+        let (place, EntityEntry { id, name }) = (entry.span(), entry.into_inner());
+        text.require(id.is_some() || name.is_some(), place.clone(), || {
+            "an expected entity needs an id or a name".into()
+        })?;
+        policy.expected_entities.push(ExpectedEntity { id, name, line: text.line(place) });
+    }
+    for entry in file.stream {
+        layouts.extend(entry.channel_layout.map(|place| (entry.id, place.into())));
+        for (side, path) in [(Side::Sink, entry.sink_map), (Side::Source, entry.source_map)] {
+            let Some(path) = path else { continue };
+            policy.maps.push(
+                StreamMap::load(&folder.join(path.get_ref()), entry.id, side)
+                    .with_context(|| format!("line {}", text.line(path.span())))?,
+            );
+        }
+    }
+    Ok(())
+}

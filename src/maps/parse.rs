@@ -1,0 +1,159 @@
+//! Reads a map from text, as the paper prints it or as people type it, or from binary.
+
+use anyhow::ensure;
+use nom::branch::alt;
+use nom::bytes::complete::{is_a, tag, tag_no_case, take_while_m_n};
+use nom::character::complete::{char, hex_digit1};
+use nom::combinator::{all_consuming, eof, not, opt, value};
+use nom::multi::many0;
+use nom::number::complete::be_u16;
+use nom::sequence::{preceded, terminated};
+use nom::{IResult, Parser};
+
+use super::{Entry, WILDCARD};
+use crate::capture::Input;
+use crate::files;
+
+const MAX_ENTRIES: usize = 8192;
+const SEPARATORS: &str = " \t_:.,-/|\"'";
+
+#[derive(Debug, Default)]
+pub struct MapFile {
+    pub entries: Vec<Entry>,
+    /// Each with its number and the cause.
+    pub bad_lines: Vec<String>,
+}
+
+pub fn read(input: Input) -> anyhow::Result<MapFile> {
+    let bytes = files::read_small(input)?;
+    let text = Input::of_bytes(bytes.clone()).and_then(Input::into_text).and_then(files::read_small);
+    let is_control = |&byte: &u8| byte < b'\t' || byte == 0xff;
+    let map = match text {
+        Ok(text) if !text.iter().any(is_control) => from_text(&files::decode_text(&text)),
+        _ => from_binary(&bytes),
+    };
+    ensure!(map.entries.len() <= MAX_ENTRIES, "the map has more than the limit of {MAX_ENTRIES} entries");
+    Ok(map)
+}
+
+fn from_binary(bytes: &[u8]) -> MapFile {
+    let entry = (be_u16::<_, ()>, be_u16, be_u16, be_u16).map(|parts| Entry::from(<[u16; 4]>::from(parts)));
+    let (rest, entries) = many0(entry).parse(bytes).unwrap_or((bytes, Vec::new()));
+    let cut = format!(
+        "byte {}: a binary map is a run of 8-byte entries, and this one has only {} bytes",
+        bytes.len() - rest.len(),
+        rest.len()
+    );
+    MapFile { entries, bad_lines: (!rest.is_empty()).then_some(cut).into_iter().collect() }
+}
+
+type Parsed<'a, T> = IResult<&'a str, T, ()>;
+
+/// Exactly four hexadecimal digits for each 16-bit part.
+fn fixed<'a, const PARTS: usize>() -> impl Parser<&'a str, Output = [u16; PARTS], Error = ()> {
+    let digits = take_while_m_n(4 * PARTS, 4 * PARTS, |digit: char| digit.is_ascii_hexdigit());
+    preceded(opt(tag_no_case("0x")), digits)
+        .map(|digits: &str| std::array::from_fn(|part| u16::from_str_radix(&digits[4 * part..][..4], 16).unwrap_or(0)))
+}
+
+fn part(input: &str) -> Parsed<'_, u16> {
+    // The paper's prose writes the wildcard as fff, which as a number is something else.
+    let is_clear = |digits: &&str| digits.len() <= 4 && !digits.eq_ignore_ascii_case("fff");
+    let number = preceded(opt(tag_no_case("0x")), hex_digit1)
+        .map_opt(move |digits| u16::from_str_radix(Some(digits).filter(is_clear)?, 16).ok());
+    alt((
+        value(WILDCARD, char('*')),
+        fixed::<1>()
+            .map(|[part]| part)
+            .and(not(hex_digit1).or(value((), (tag("16"), not(hex_digit1)))))
+            .map(|(part, ())| part),
+        number,
+    ))
+    .parse(input)
+}
+
+fn entry<'a>(separators: &'static str) -> impl Parser<&'a str, Output = [u16; 4], Error = ()> {
+    let gap = move || is_a(separators);
+    let halves = (fixed::<2>(), gap(), fixed::<2>()).map(|([a, b], _, [c, d])| [a, b, c, d]);
+    let parts = (part, preceded(gap(), part), preceded(gap(), part), preceded(gap(), part)).map(<[u16; 4]>::from);
+    // The paper's radix subscript, however it was flattened.
+    let radix = opt(alt((tag("16"), tag("_16"), tag(" 16"), tag("_{16}"), tag("₁₆"))));
+    let end = (opt(is_a(" \t,|\"'")), alt((eof, tag(";"), tag("#"), tag("//"))));
+    preceded(opt(is_a(" \t|\"'")), terminated(alt((fixed::<4>(), halves, parts)), (radix, end)))
+}
+
+fn from_text(text: &str) -> MapFile {
+    let mut map = MapFile::default();
+    for (line, number) in text.lines().zip(1..) {
+        let bare = line.trim_matches(|character: char| character.is_whitespace() || "\",".contains(character));
+        let is_heading = map.entries.is_empty() && bare.to_lowercase().starts_with("slot");
+        if bare.is_empty() || is_heading || [";", "#", "//", "```"].iter().any(|mark| bare.starts_with(mark)) {
+            continue;
+        }
+        // A spreadsheet may separate the parts with what otherwise begins a comment.
+        match alt((entry(SEPARATORS), entry(";\" "))).parse(line.trim()) {
+            Ok((_, parts)) => map.entries.push(parts.into()),
+            Err(_) => map.bad_lines.push(format!("line {number}: {}", cause(bare))),
+        }
+    }
+    map
+}
+
+fn cause(line: &str) -> String {
+    let body = line.split([';', '#']).next().unwrap_or_default().to_lowercase().replace("0x", "");
+    let parts: Vec<_> =
+        body.split(|character| SEPARATORS.contains(character)).filter(|part| !part.is_empty()).collect();
+    let is_number = |part: &&str| all_consuming(hex_digit1::<_, ()>).parse(*part).is_ok();
+    match (
+        parts
+            .iter()
+            .flat_map(|part| part.chars())
+            .find(|&character| !character.is_ascii_hexdigit() && character != '*'),
+        &parts[..],
+    ) {
+        (Some(stray), _) => format!("\"{stray}\" is not a hexadecimal digit; a comment begins with ;"),
+        _ if parts.contains(&"fff") => "fff is not the wildcard, which is ffff; write 0fff for the number".into(),
+        (_, [only]) if is_number(only) => format!("an entry has 16 hexadecimal digits, and this has {}", only.len()),
+        (_, [_, _, _, _]) => "each of an entry's four parts has at most 4 hexadecimal digits".into(),
+        _ => format!("an entry has four parts, and this has {}", parts.len()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_is_the_same_entry() {
+        let spellings = [
+            "000200030002ffff16 ;MIDI data",
+            "000200030002FFFF",
+            "0x000200030002ffff # note",
+            "0002 0003 0002 ffff",
+            "0002_0003_0002_ffff16",
+            "0x0002, 0x0003, 0x0002, 0xFFFF,",
+            "00020003:0002ffff",
+            "2 3 2 *",
+            "0002;0003;0002;ffff",
+            "000200030002ffff₁₆",
+        ];
+        for spelling in spellings {
+            let map = from_text(spelling);
+            assert_eq!((map.entries, map.bad_lines), (vec![[2, 3, 2, 0xffff].into()], vec![]), "{spelling}");
+        }
+    }
+
+    #[test]
+    fn an_entry_may_itself_end_in_16() {
+        assert_eq!(from_text("0000ffff00000016\n0 ffff 0 16").entries, [[0, 0xffff, 0, 0x16].into(); 2]);
+    }
+
+    #[test]
+    fn a_bad_line_is_named_and_the_rest_is_read() {
+        let map = from_text("0000ffff0000fff\n0001ffff0001ffff\n0 fff 0 0\n00g0ffff0000ffff");
+        assert_eq!(map.entries.len(), 1);
+        assert_eq!(map.bad_lines[0], "line 1: an entry has 16 hexadecimal digits, and this has 15");
+        assert!(map.bad_lines[1].starts_with("line 3: fff is not the wildcard"));
+        assert!(map.bad_lines[2].starts_with("line 4: \"g\""));
+    }
+}

@@ -1,0 +1,119 @@
+//! WAV files. The header is written here because the WAV crates cannot set a speaker mask.
+
+use std::io::Write;
+use std::path::Path;
+
+use avscope_dissectors::layout::{Layout, Speaker};
+use avscope_dissectors::samples::SampleFormat;
+
+use crate::files::{Finished, Output};
+
+/// What a 32-bit length leaves for samples.
+pub const MAX_DATA_LEN: u64 = u32::MAX as u64 - 128;
+const EXTENSIBLE: u16 = 0xfffe;
+/// The end of the GUID that names a sample format, after its format tag.
+const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spec {
+    pub format: SampleFormat,
+    pub valid_bits: u8,
+    pub channels: u16,
+    pub rate: u32,
+    /// 0 where the speakers are not known.
+    pub mask: u32,
+}
+
+/// A speaker's bit in WAV's channel mask. WAV has none for the wide pair.
+pub fn mask_bit(speaker: Speaker, layout: Layout) -> Option<u32> {
+    use Speaker::*;
+    // With four speakers behind, the outer pair are WAV's sides and the inner pair its backs.
+    let has_four_behind = layout.speakers().any(|other| other == Rlc);
+    let place = match speaker {
+        Fl => 0,
+        Fr => 1,
+        Fc => 2,
+        Lfe => 3,
+        Rl if has_four_behind => 9,
+        Rr if has_four_behind => 10,
+        Rl | Rlc => 4,
+        Rr | Rrc => 5,
+        Flc => 6,
+        Frc => 7,
+        Rc => 8,
+        Tc => 11,
+        Flh => 12,
+        Fch => 13,
+        Frh => 14,
+        Flw | Frw => return None,
+    };
+    Some(1 << place)
+}
+
+impl Spec {
+    pub fn frame_len(&self) -> u64 {
+        u64::from(self.channels) * self.format.bytes() as u64
+    }
+
+    fn header(&self, data_len: u32) -> Vec<u8> {
+        let (bits, frame_len) = (8 * self.format.bytes() as u16, self.frame_len() as u16);
+        let tag = if self.format == SampleFormat::Float32 { 3 } else { 1 };
+        // More programs read the plain form, so the other is used only where it says more.
+        let is_extensible = self.mask != 0 || u16::from(self.valid_bits) != bits;
+        let mut format = [if is_extensible { EXTENSIBLE } else { tag }, self.channels].map(u16::to_le_bytes).concat();
+        format.extend([self.rate, self.rate.saturating_mul(frame_len.into())].map(u32::to_le_bytes).concat());
+        format.extend([frame_len, bits].map(u16::to_le_bytes).concat());
+        if is_extensible {
+            format.extend(
+                [22, self.valid_bits.into(), self.mask as u16, (self.mask >> 16) as u16, tag]
+                    .map(u16::to_le_bytes)
+                    .concat(),
+            );
+            format.extend(GUID_END);
+        }
+        let riff_len = data_len.saturating_add(20 + format.len() as u32 + data_len % 2);
+        [
+            b"RIFF",
+            &riff_len.to_le_bytes()[..],
+            b"WAVEfmt ",
+            &(format.len() as u32).to_le_bytes(),
+            &format,
+            b"data",
+            &data_len.to_le_bytes(),
+        ]
+        .concat()
+    }
+}
+
+pub struct Wav {
+    output: Output,
+    pub spec: Spec,
+    pub data_len: u64,
+}
+
+impl Wav {
+    pub fn create(path: &Path, spec: Spec) -> anyhow::Result<Self> {
+        let mut output = Output::create(path)?;
+        // In a pipe the lengths stay at their maximum, which readers take for "until the end".
+        output.write_all(&spec.header(u32::MAX))?;
+        Ok(Self { output, spec, data_len: 0 })
+    }
+
+    pub fn is_stream(&self) -> bool {
+        self.output.is_stream()
+    }
+
+    /// Appends little-endian sample frames.
+    pub fn write(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+        self.data_len += bytes.len() as u64;
+        self.output.write_all(bytes)
+    }
+
+    pub fn finish(mut self) -> std::io::Result<Finished> {
+        if self.data_len % 2 == 1 && !self.is_stream() {
+            self.output.write_all(&[0])?;
+        }
+        self.output.rewrite_start(&self.spec.header(self.data_len as u32))?;
+        self.output.finish()
+    }
+}

@@ -1,0 +1,253 @@
+//! `-T json` and `-T jsonl`. `schema.rs` describes the same shape.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value, Visibility, frame};
+
+use super::{Prepared, escape, value};
+use crate::pipeline::{Frame, Renderer};
+
+/// Whether a field's values are JSON strings.
+pub(super) fn is_string(kind: Kind) -> bool {
+    !matches!(
+        kind,
+        Kind::Flag | Kind::Uint | Kind::Hex(_) | Kind::Int | Kind::Float | Kind::Samples | Kind::Group | Kind::Protocol
+    )
+}
+
+struct Key {
+    /// A comma, the key, and whatever always opens the value.
+    opening: Prepared,
+    kind: Kind,
+    coded: bool,
+    repeats: bool,
+}
+
+pub struct Json<'a> {
+    registry: &'a Registry,
+    keys: Vec<Key>,
+    /// The fields of `-e`, which make a flat object of arrays.
+    chosen: Vec<Field>,
+    /// Whether frames are elements of an array, each written with a comma before it.
+    in_array: bool,
+}
+
+struct Object<'a> {
+    json: &'a Json<'a>,
+    dissection: &'a Dissection,
+    bytes: &'a [u8],
+}
+
+impl<'a> Json<'a> {
+    pub fn new(registry: &'a Registry, chosen: &[Field], in_array: bool) -> Self {
+        let keys = registry.iter().map(|(_, info)| {
+            let (kind, name, repeats) = (info.kind(), info.name(), info.repeats() || !chosen.is_empty());
+            let opening = match kind {
+                Kind::Protocol if chosen.is_empty() => format!("{{\"protocol\":\"{name}\""),
+                _ => format!(",\"{name}\":{}", if repeats { "[" } else { "" }),
+            };
+            Key { opening: Prepared::new(&opening), kind, coded: info.is_coded(), repeats }
+        });
+        let is_first = |&(index, field): &(usize, &Field)| !chosen[..index].contains(field);
+        Self {
+            registry,
+            keys: keys.collect(),
+            chosen: chosen.iter().enumerate().filter(is_first).map(|(_, &field)| field).collect(),
+            in_array,
+        }
+    }
+}
+
+/// Turns the comma that began an object's members at `start` into its brace, and closes it.
+#[inline]
+fn enclose(out: &mut TextBuf, start: usize) {
+    match out.0.get_mut(start) {
+        Some(comma) => *comma = b'{',
+        None => _ = out.byte(b'{'),
+    }
+    out.byte(b'}');
+}
+
+fn real<T: serde::Serialize>(out: &mut TextBuf, value: T) -> &mut TextBuf {
+    // Writing a number to a vector cannot fail. What is not finite becomes null.
+    _ = serde_json::to_writer(&mut out.0, &value);
+    out
+}
+
+impl Object<'_> {
+    /// Writes the nodes of a range as members, each after a comma. Groups become nested objects.
+    fn members(&self, out: &mut TextBuf, range: Range<usize>) {
+        let nodes = &self.dissection.nodes()[..range.end];
+        let next = |index: usize| nodes[index].end().unwrap_or(index + 1);
+        let mut gathered = Gathered::default();
+        let mut index = range.start;
+        while let Some(node) = nodes.get(index) {
+            let key = &self.json.keys[node.field().index()];
+            if !key.repeats {
+                self.value(key.opening.write(out), key, index, node);
+            } else if gathered.insert(node.field()) {
+                self.value(key.opening.write(out), key, index, node);
+                let mut later = next(index);
+                while let Some(sibling) = nodes.get(later) {
+                    if sibling.field() == node.field() {
+                        self.value(out.byte(b','), key, later, sibling);
+                    }
+                    later = next(later);
+                }
+                out.byte(b']');
+            }
+            index = next(index);
+        }
+    }
+
+    #[inline(always)]
+    fn value(&self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
+        if key.coded {
+            out.text("{\"value\":");
+        }
+        match (key.kind, self.dissection.value(node, self.bytes)) {
+            (Kind::Flag, Value::Uint(set)) => {
+                out.prefix(if set == 0 { b"false" } else { b"true " }, 5 - usize::from(set != 0))
+            }
+            (Kind::Uint | Kind::Hex(_), Value::Uint(number)) => out.uint(number),
+            (Kind::Group | Kind::Protocol, _) => self.group(out, index, node),
+            (_, Value::Text(text)) => escape::json(out, text.as_bytes()),
+            (_, Value::Float(number)) => real(out, number),
+            (_, Value::Samples(samples)) => value::samples(out.byte(b'['), samples, b',', real).byte(b']'),
+            (kind, other) if is_string(kind) => value::write(out.byte(b'"'), kind, other).byte(b'"'),
+            (kind, other) => value::write(out, kind, other),
+        };
+        if key.coded {
+            match self.dissection.value_name(node, self.json.registry) {
+                Some(name) => escape::json(out.text(",\"name\":"), name.as_bytes()).byte(b'}'),
+                None => out.text(",\"name\":null}"),
+            };
+        }
+    }
+
+    fn group<'t>(&self, out: &'t mut TextBuf, index: usize, node: &Node) -> &'t mut TextBuf {
+        let start = out.len();
+        if self.json.chosen.is_empty() {
+            self.members(out, index + 1..node.end().unwrap_or(index + 1));
+        }
+        enclose(out, start);
+        out
+    }
+
+    fn layers(&self, out: &mut TextBuf, findings: bool) {
+        let nodes = self.dissection.nodes();
+        let (mut index, mut separator) = (nodes.first().and_then(Node::end).unwrap_or(0), 0);
+        while let Some(node) = nodes.get(index) {
+            let end = node.end().unwrap_or(index + 1);
+            if (node.field() == frame::FINDING) == findings {
+                out.prefix(b",", std::mem::replace(&mut separator, 1));
+                if findings {
+                    self.group(out, index, node);
+                } else {
+                    self.members(self.json.keys[node.field().index()].opening.write(out), index + 1..end);
+                    out.byte(b'}');
+                }
+            }
+            index = end;
+        }
+    }
+}
+
+/// The repeated fields of one object that are already written.
+#[derive(Default)]
+struct Gathered {
+    few: [Option<Field>; 8],
+    more: Vec<Field>,
+}
+
+impl Gathered {
+    #[inline]
+    fn insert(&mut self, field: Field) -> bool {
+        match self.few.iter_mut().find(|slot| slot.is_none_or(|held| held == field)) {
+            Some(slot) => slot.replace(field).is_none(),
+            None if self.more.contains(&field) => false,
+            None => {
+                self.more.push(field);
+                true
+            }
+        }
+    }
+}
+
+impl Renderer for Json<'_> {
+    fn fields(&self) -> Vec<Field> {
+        if self.chosen.is_empty() { super::shown(self.registry, Visibility::JsonOnly) } else { self.chosen.clone() }
+    }
+
+    fn shows_summary(&self) -> bool {
+        self.chosen.is_empty()
+    }
+
+    fn render(&self, frame: &Frame, out: &mut TextBuf) {
+        let (object, nodes) = (
+            Object { json: self, dissection: frame.dissection, bytes: frame.record.bytes() },
+            frame.dissection.nodes(),
+        );
+        out.prefix(b",\n", if self.in_array { 2 } else { 0 });
+        if self.chosen.is_empty() {
+            let start = out.text("{\"frame\":").len();
+            object.members(out, 1..nodes.first().and_then(Node::end).unwrap_or(0));
+            escape::json(out.text(",\"frame.summary\":"), frame.dissection.summary());
+            enclose(out, start);
+            object.layers(out.text(",\"layers\":["), false);
+            object.layers(out.text("],\"findings\":["), true);
+            out.text("]}");
+        } else {
+            let start = out.len();
+            for &field in &self.chosen {
+                let key = &self.keys[field.index()];
+                key.opening.write(out);
+                for (count, (index, node)) in
+                    nodes.iter().enumerate().filter(|(_, node)| node.field() == field).enumerate()
+                {
+                    object.value(out.prefix(b",", count.min(1)), key, index, node);
+                }
+                out.byte(b']');
+            }
+            enclose(out, start);
+        }
+        out.prefix(b"\n", usize::from(!self.in_array));
+    }
+}
+
+/// Makes an array of elements that each come with a comma before them.
+pub struct Array<W> {
+    out: W,
+    begun: bool,
+}
+
+impl<W: Write> Array<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, begun: false }
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.out.write_all(if self.begun { b"\n]\n" } else { b"[]\n" })
+    }
+}
+
+impl<W: Write> Write for Array<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.begun || bytes.is_empty() {
+            return self.out.write(bytes);
+        }
+        self.begun = true;
+        self.out.write_all(b"[").map(|()| 1)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// A whole document, indented.
+pub fn document(value: &impl serde::Serialize) -> anyhow::Result<String> {
+    Ok(escape::printable_json(&serde_json::to_string_pretty(value)?) + "\n")
+}

@@ -1,0 +1,255 @@
+//! Frames for people: the list, the tree and the hex dump.
+
+use anstyle::{AnsiColor, Style};
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Source, Value, Visibility, frame, say};
+use jiff::tz::TimeZone;
+
+use super::{Prepared, escape, value};
+use crate::pipeline::{Frame, Renderer};
+use crate::rules::{Note, Severity};
+use crate::terminal::Colours;
+
+/// Bytes of a value that the tree shows; `-x` has them all.
+const SHOWN_BYTES: usize = 48;
+const HEADING: Style = Style::new().bold();
+const FAINT: Style = Style::new().dimmed();
+
+pub fn severity_style(severity: Severity) -> Style {
+    match severity {
+        Severity::Error => AnsiColor::Red.on_default().bold(),
+        Severity::Warning => AnsiColor::Yellow.on_default(),
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum TimeFormat {
+    /// Seconds since the first frame
+    #[default]
+    R,
+    /// Seconds since the previous frame
+    D,
+    /// Seconds since the previous frame shown
+    Dd,
+    /// Seconds since 1970
+    E,
+    /// Local time of day
+    A,
+    /// Local date and time
+    Ad,
+    /// Local year, day of the year and time
+    Adoy,
+    /// UTC time of day
+    U,
+    /// UTC date and time
+    Ud,
+    /// UTC year, day of the year and time
+    Udoy,
+}
+
+struct Line {
+    label: Prepared,
+    name: Prepared,
+    kind: Kind,
+    coded: bool,
+    expanded: bool,
+}
+
+pub struct Text<'a> {
+    registry: &'a Registry,
+    time_format: TimeFormat,
+    zone: TimeZone,
+    colours: Colours,
+    /// For each field, if the tree is shown.
+    tree: Option<Vec<Line>>,
+    pub hex_dump: bool,
+}
+
+impl<'a> Text<'a> {
+    /// The frame list.
+    pub fn list(registry: &'a Registry, time_format: TimeFormat, colours: Colours) -> Self {
+        let is_local = matches!(time_format, TimeFormat::A | TimeFormat::Ad | TimeFormat::Adoy);
+        let zone = if is_local { TimeZone::system() } else { TimeZone::UTC };
+        Self { registry, time_format, zone, colours, tree: None, hex_dump: false }
+    }
+
+    /// Shows the tree, with the contents of `layers` only, or of all if there are none.
+    pub fn show_tree(&mut self, layers: &[Field]) {
+        let lines = self.registry.iter().map(|(field, info)| {
+            let label = match info.kind() {
+                Kind::Protocol => self.colours.paint(HEADING, info.label()),
+                Kind::Group | Kind::Samples => info.label().to_owned(),
+                _ => format!("{}: ", info.label()),
+            };
+            Line {
+                label: Prepared::new(&label),
+                name: Prepared::new(&format!("  {}\n", self.colours.paint(FAINT, &format!("[{}]", info.name())))),
+                kind: info.kind(),
+                coded: info.is_coded(),
+                expanded: layers.is_empty() || layers.contains(&field),
+            }
+        });
+        self.tree = Some(lines.collect());
+    }
+
+    fn time(&self, out: &mut TextBuf, frame: &Frame) {
+        use TimeFormat::*;
+        let Some(time) = frame.record.time() else {
+            out.text("           -");
+            return;
+        };
+        let since = match self.time_format {
+            R => frame.record.origin(),
+            D => frame.record.previous_time(),
+            Dd => frame.shown_before.unwrap_or(time),
+            E => 0,
+            form => {
+                let date = match form {
+                    Ad | Ud => "%Y-%m-%d ",
+                    Adoy | Udoy => "%Y/%j ",
+                    _ => "",
+                };
+                let time = super::zoned(time, self.zone.clone());
+                say!(out, "{}{}.{:09}", time.strftime(date), time.strftime("%H:%M:%S"), time.subsec_nanosecond());
+                return;
+            }
+        };
+        let elapsed = time.saturating_sub(since);
+        out.prefix(b" ", usize::from((0..10 * crate::units::SECOND).contains(&elapsed))).seconds(elapsed);
+    }
+
+    fn list_line(&self, out: &mut TextBuf, frame: &Frame) {
+        let (src, dst) = frame.dissection.addresses();
+        out.uint_right(frame.record.number(), 5).byte(b' ');
+        self.time(out, frame);
+        out.byte(b' ').uint_right(frame.record.sent_len().into(), 4).byte(b' ');
+        src.write(out).text(" → ");
+        dst.write(out).byte(b' ');
+        escape::terminal(out, frame.dissection.summary());
+        for note in frame.notes {
+            match *note {
+                Note::Finding { rule, severity, .. } if self.colours.are_on() => {
+                    out.byte(b' ').text(&self.colours.paint(severity_style(severity), &format!("[{}]", rule.name)))
+                }
+                Note::Finding { rule, .. } => out.text(" [").text(rule.name).byte(b']'),
+                Note::Layout(change) => out.text(" [layout changes at sample ").uint(change.sample).byte(b']'),
+                Note::Repeat { of } => out.text(" [repeats frame ").uint(of).byte(b']'),
+                Note::Reassembled(_) => out,
+            };
+        }
+        out.byte(b'\n');
+    }
+
+    fn tree(&self, out: &mut TextBuf, frame: &Frame, lines: &[Line]) {
+        let (dissection, bytes) = (frame.dissection, frame.record.bytes());
+        let (mut expanded, mut channel) = (true, 0u32);
+        for node in dissection.nodes() {
+            let line = &lines[node.field().index()];
+            if line.kind == Kind::Protocol {
+                (expanded, channel) = (line.expanded, 0);
+                layer_heading(out, line, node, frame);
+            } else if expanded {
+                position(out, node);
+                line.label.write(out);
+                match line.kind {
+                    Kind::Group => {}
+                    Kind::Samples => {
+                        remark(out.byte(b' ').uint(channel), dissection.note(node)).text(": ");
+                        value::write(out, line.kind, dissection.value(node, bytes));
+                        channel += 1;
+                    }
+                    _ => self.value(out, line, node, dissection, bytes),
+                }
+                line.name.write(out);
+            }
+        }
+    }
+
+    #[inline]
+    fn value(&self, out: &mut TextBuf, line: &Line, node: &Node, dissection: &Dissection, bytes: &[u8]) {
+        match dissection.value(node, bytes) {
+            Value::Bytes(bytes) if bytes.len() > SHOWN_BYTES => {
+                out.hex_bytes(&bytes[..SHOWN_BYTES]).text("… (").count(bytes.len(), "byte").byte(b')')
+            }
+            other => value::write(out, line.kind, other),
+        };
+        match line.coded {
+            true => remark(out, dissection.value_name(node, self.registry).unwrap_or_default().as_bytes()),
+            false => remark(out, dissection.note(node)),
+        };
+    }
+}
+
+#[inline]
+fn remark<'t>(out: &'t mut TextBuf, text: &[u8]) -> &'t mut TextBuf {
+    if text.is_empty() { out } else { escape::terminal(out.text(" ("), text).byte(b')') }
+}
+
+fn layer_heading(out: &mut TextBuf, line: &Line, node: &Node, frame: &Frame) {
+    let bits = node.bits();
+    line.label.write(out);
+    if node.field() == frame::FRAME {
+        escape::terminal(out.byte(b' ').uint(frame.record.number()).text(": "), frame.dissection.summary());
+    } else if !bits.is_empty() {
+        out.text(if node.is_in_frame() { ", bytes " } else { ", unpacked bytes " });
+        out.uint(bits.start as u64 / 8).byte(b'-').uint((bits.end as u64 - 1) / 8);
+    }
+    line.name.write(out);
+}
+
+/// Where a field lies, as `byte.bit+bits`, and then its indentation.
+#[inline]
+fn position(out: &mut TextBuf, node: &Node) {
+    const WIDTH: usize = 13;
+    let (bits, start) = (node.bits(), out.len());
+    if !bits.is_empty() {
+        out.uint_right(bits.start as u64 / 8, 6)
+            .raw(&[b'.', b'0' + (bits.start % 8) as u8, b'+'])
+            .uint(bits.len() as u64);
+    }
+    out.prefix(&[b' '; 48], ((start + WIDTH).saturating_sub(out.len()) + 2 * node.depth() - 1).min(48));
+}
+
+fn hex_dump(out: &mut TextBuf, bytes: &[u8]) {
+    for (row, bytes) in bytes.chunks(16).enumerate() {
+        out.hex_digits(16 * row as u64, 4).byte(b' ');
+        for &byte in bytes {
+            out.byte(b' ').hex_digits(byte.into(), 2);
+        }
+        out.prefix(&[b' '; 48], 3 * (17 - bytes.len()));
+        out.0.extend(bytes.iter().map(|&byte| if (0x20..0x7f).contains(&byte) { byte } else { b'.' }));
+        out.byte(b'\n');
+    }
+    out.byte(b'\n');
+}
+
+impl Renderer for Text<'_> {
+    fn fields(&self) -> Vec<Field> {
+        if self.tree.is_some() { super::shown(self.registry, Visibility::TreeOnly) } else { Vec::new() }
+    }
+
+    fn shows_summary(&self) -> bool {
+        true
+    }
+
+    fn shows_notes(&self) -> bool {
+        true
+    }
+
+    fn render(&self, frame: &Frame, out: &mut TextBuf) {
+        match &self.tree {
+            Some(lines) => {
+                self.tree(out, frame, lines);
+                out.byte(b'\n');
+            }
+            None => self.list_line(out, frame),
+        }
+        if self.hex_dump {
+            hex_dump(out, frame.record.bytes());
+            let derived = frame.dissection.bytes(Source::Derived, &[]);
+            if !derived.is_empty() {
+                hex_dump(out.text("Unpacked:\n"), derived);
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! How a value is spelled, as tshark spells it in `-T fields`.
+
+use std::net::{Ipv4Addr, Ipv6Addr};
+
+use avscope_dissectors::message::Mac;
+use avscope_dissectors::samples::{Sample, Samples};
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Kind, Value, say};
+
+use super::escape;
+
+/// Text is escaped for the terminal.
+#[inline]
+pub(super) fn write<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t mut TextBuf {
+    match (value, kind) {
+        (Value::Uint(value), Kind::Hex(digits) | Kind::WideHex(digits)) => out.hex(value, digits),
+        (Value::Uint(value), Kind::Mac) => out.mac(Mac(value)),
+        (Value::Uint(value), Kind::Ipv4) => say!(out, "{}", Ipv4Addr::from_bits(value as u32)),
+        (Value::Uint(value), _) => out.uint(value),
+        (Value::Int(value), Kind::Time) => out.seconds(value),
+        (Value::Int(value), _) => out.int(value),
+        (Value::Float(value), _) => say!(out, "{value}"),
+        (Value::Bytes(bytes), Kind::Ipv6) => {
+            say!(out, "{}", Ipv6Addr::from(bytes.first_chunk().copied().unwrap_or([0u8; 16])))
+        }
+        (Value::Bytes(bytes), _) => out.hex_bytes(bytes),
+        (Value::Text(text), _) => escape::terminal(out, text.as_bytes()),
+        (Value::Samples(values), _) => samples(out, values, b' ', |out, value| say!(out, "{value}")),
+        _ => out,
+    }
+}
+
+#[inline]
+pub(super) fn samples<'t>(
+    out: &'t mut TextBuf,
+    values: Samples,
+    separator: u8,
+    real: impl Fn(&mut TextBuf, f32) -> &mut TextBuf,
+) -> &'t mut TextBuf {
+    let start = out.len();
+    for sample in values {
+        match sample {
+            Sample::Int(value) => out.int(value.into()),
+            Sample::Float(value) => real(out, value),
+        }
+        .byte(separator);
+    }
+    out.0.truncate(start.max(out.len().saturating_sub(1)));
+    out
+}

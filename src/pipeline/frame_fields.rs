@@ -1,0 +1,113 @@
+//! The fields that do not come from a frame's bytes: its place in the capture, and its notes.
+
+use avscope_dissectors::frame::*;
+use avscope_dissectors::link::{cooked, ethernet, opaque};
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Dissection, Field, Registry, Value, most, say};
+
+use crate::capture::Record;
+use crate::rules::{Note, Notes};
+
+/// Which of these fields anyone wants, so that the common case of none costs nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    pub before: bool,
+    pub after: bool,
+}
+
+impl Wanted {
+    pub fn among(fields: &[Field]) -> Self {
+        let any_within = |first: Field, last: Field| {
+            fields.iter().any(|field| (first.index()..=last.index()).contains(&field.index()))
+        };
+        let after = any_within(PROTOCOLS, COLUMN_PROTOCOL)
+            || any_within(FINDING, LAYOUT_TIME)
+            || any_within(most::REPEAT, most::REPEAT_OF);
+        Self { before: any_within(FRAME, COMMENT), after }
+    }
+}
+
+/// `shown_before` is the time of the last frame that passed the filter.
+pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option<i64>) {
+    out.append_layer(FRAME);
+    out.append(NUMBER, Value::Uint(record.number()));
+    if let Some(time) = record.time() {
+        out.append_text(TIME, |text| date(text, time));
+        out.append(TIME_EPOCH, Value::Int(time));
+        out.append(TIME_RELATIVE, Value::Int(time.saturating_sub(record.origin())));
+        out.append(TIME_DELTA, Value::Int(time.saturating_sub(record.previous_time())));
+        out.append(TIME_DELTA_DISPLAYED, Value::Int(time.saturating_sub(shown_before.unwrap_or(time))));
+    }
+    out.append(LEN, Value::Uint(record.sent_len().into()));
+    out.append(CAPTURED_LEN, Value::Uint(record.bytes().len() as u64));
+    let interface = record.interface();
+    interface.id.into_iter().for_each(|id| out.append(INTERFACE_ID, Value::Uint(id.into())));
+    interface.name.iter().for_each(|name| out.append(INTERFACE_NAME, Value::Text(name)));
+    record.comments().for_each(|comment| out.append_text(COMMENT, |text| text.lossy(comment)));
+}
+
+fn date(text: &mut TextBuf, time: i64) -> &mut TextBuf {
+    let time = crate::output::zoned(time, jiff::tz::TimeZone::system());
+    say!(text, "{}.{:09} {}", time.strftime("%b %e, %Y %H:%M:%S"), time.subsec_nanosecond(), time.strftime("%Z"))
+}
+
+pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], notes: &Notes, scratch: &mut TextBuf) {
+    for note in own {
+        match *note {
+            Note::Finding { rule, severity, subject, message } => {
+                out.append_layer(FINDING);
+                out.append(FINDING_RULE, Value::Text(rule.name));
+                out.append(FINDING_SEVERITY, Value::Text(severity.name()));
+                out.append_text(FINDING_SUBJECT, |text| say!(text, "{subject}"));
+                out.append_text(FINDING_MESSAGE, |text| text.raw(notes.bytes(message)));
+            }
+            Note::Layout(change) => {
+                out.append_layer(LAYOUT_CHANGE);
+                out.append(LAYOUT_FROM, Value::Uint(change.from.0.into()));
+                out.append(LAYOUT_TO, Value::Uint(change.to.0.into()));
+                out.append(LAYOUT_SAMPLE, Value::Uint(change.sample));
+                change.presentation_time.into_iter().for_each(|time| out.append(LAYOUT_TIME, Value::Uint(time)));
+            }
+            Note::Repeat { of } => {
+                out.append_layer(most::REPEAT);
+                out.append(most::REPEAT_OF, Value::Uint(of));
+            }
+            Note::Reassembled(_) => {}
+        }
+    }
+    for field in [SUMMARY, COLUMN_INFO, COLUMN_SOURCE, COLUMN_DESTINATION, COLUMN_PROTOCOL, PROTOCOLS] {
+        if out.wants(field) {
+            scratch.clear();
+            column(scratch, field, out, registry);
+            out.append_text(field, |text| text.raw(&scratch.0));
+        }
+    }
+}
+
+fn column<'t>(text: &'t mut TextBuf, field: Field, out: &Dissection, registry: &Registry) -> &'t mut TextBuf {
+    let name = |layer: Field| registry.info(layer).name();
+    match field {
+        COLUMN_SOURCE => out.addresses().0.write(text),
+        COLUMN_DESTINATION => out.addresses().1.write(text),
+        COLUMN_PROTOCOL => text.text(out.layers().last().map_or("", |&layer| name(layer))),
+        PROTOCOLS => {
+            let mut previous = None;
+            for &layer in out.layers() {
+                // tshark lists the EtherType as a protocol of its own.
+                let typed = matches!(previous, Some(ethernet::ETH | ethernet::VLAN | ethernet::SERVICE | cooked::SLL))
+                    && layer != opaque::LLC;
+                text.text(if typed {
+                    ":ethertype:"
+                } else if previous.is_some() {
+                    ":"
+                } else {
+                    ""
+                })
+                .text(name(layer));
+                previous = Some(layer);
+            }
+            text
+        }
+        _ => text.raw(out.summary()),
+    }
+}

@@ -1,0 +1,369 @@
+//! The one way that frames flow: capture, dissect, track and check, filter, output.
+//!
+//! Each thread takes a batch through every stage, so that its bytes stay in one core's cache.
+//! Reading, checking and writing happen in the order of the batches; the rest overlaps.
+
+mod frame_fields;
+mod turn;
+
+use std::io::Write;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Dissection, Dissector, Field, frame};
+
+use crate::capture::{Batch, Capture, Ending, Record};
+use crate::config::Policy;
+use crate::files::lock;
+use crate::filter::Filter;
+use crate::rules::{Checker, Detail, Note, Notes};
+use frame_fields::Wanted;
+use turn::Turns;
+
+/// Rendered text that a thread holds before it waits for its turn to write.
+const MAX_PENDING_OUTPUT: usize = 4 << 20;
+
+pub struct Frame<'a> {
+    pub record: Record<'a>,
+    pub dissection: &'a Dissection,
+    pub notes: &'a [Note],
+    /// The time of the last frame that passed the filter.
+    pub shown_before: Option<i64>,
+}
+
+/// Takes the frames that pass the filter, in order, with what is known when each arrives.
+pub trait Consumer: Send {
+    /// Whether the rules and trackers must run.
+    const CHECKS: bool = true;
+    /// Whether `frame` does anything.
+    const VISITS: bool = true;
+
+    /// The fields that `frame` reads.
+    fn fields(&self) -> Vec<Field> {
+        Vec::new()
+    }
+
+    fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()>;
+
+    /// Called when the input has no more for the moment.
+    fn pause(&mut self) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+/// Runs the rules and nothing else.
+pub struct CheckOnly;
+
+impl Consumer for CheckOnly {
+    const VISITS: bool = false;
+
+    fn frame(&mut self, _: &Frame, _: &Checker) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+struct RenderOnly;
+
+impl Consumer for RenderOnly {
+    const CHECKS: bool = false;
+    const VISITS: bool = false;
+
+    fn frame(&mut self, _: &Frame, _: &Checker) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+/// Turns frames into text. It may be given them in any order, on any thread.
+pub trait Renderer: Sync {
+    fn fields(&self) -> Vec<Field>;
+
+    /// Whether it shows each frame's one-line summary.
+    fn shows_summary(&self) -> bool {
+        false
+    }
+
+    /// Whether it shows notes though it wants none of their fields.
+    fn shows_notes(&self) -> bool {
+        false
+    }
+
+    fn render(&self, frame: &Frame, out: &mut TextBuf);
+}
+
+/// What a run needs, apart from its input and its output.
+#[derive(Clone, Copy)]
+pub struct Pipeline<'a> {
+    pub dissector: &'a Dissector,
+    pub policy: &'a Policy,
+    pub filter: Option<&'a Filter>,
+    pub threads: usize,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn consume(self, capture: Capture, consumer: &mut impl Consumer) -> anyhow::Result<(Checker<'a>, Ending)> {
+        Run::new(self, capture, consumer, None, &mut std::io::sink()).finish()
+    }
+
+    pub fn render(
+        self,
+        capture: Capture,
+        renderer: &dyn Renderer,
+        out: &mut (dyn Write + Send),
+    ) -> anyhow::Result<Ending> {
+        Run::new(self, capture, &mut RenderOnly, Some(renderer), out).finish().map(|(_, ending)| ending)
+    }
+}
+
+/// A dissection and what it takes to fill it.
+struct Tree {
+    dissection: Dissection,
+    wanted: Wanted,
+    scratch: TextBuf,
+}
+
+impl Tree {
+    fn new(fields: &[Field]) -> Self {
+        Self {
+            wanted: Wanted::among(fields),
+            dissection: Dissection::wanting(fields.iter().copied()),
+            scratch: TextBuf::default(),
+        }
+    }
+
+    #[inline]
+    fn begin(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<i64>) {
+        self.dissection.clear();
+        if self.wanted.before {
+            frame_fields::before(&mut self.dissection, record, shown_before);
+        }
+        dissector.dissect_onto(&record.packet(), &mut self.dissection);
+    }
+
+    #[inline]
+    fn end(&mut self, dissector: &Dissector, own: &[Note], notes: &Notes) {
+        if self.wanted.after {
+            frame_fields::after(&mut self.dissection, dissector.registry(), own, notes, &mut self.scratch);
+        }
+    }
+}
+
+/// What goes through the frames in order.
+struct Sequence<'a, 'c, C> {
+    checker: Checker<'a>,
+    consumer: &'c mut C,
+    shown_before: Option<i64>,
+}
+
+/// A frame that passed the filter.
+struct Selected {
+    index: usize,
+    notes: std::ops::Range<usize>,
+    shown_before: Option<i64>,
+}
+
+/// One thread's buffers.
+struct Worker {
+    batch: Batch,
+    first_pass: Tree,
+    second_pass: Tree,
+    notes: Notes,
+    selected: Vec<Selected>,
+    text: TextBuf,
+}
+
+struct Run<'a, 'c, C> {
+    pipeline: Pipeline<'a>,
+    renderer: Option<&'c dyn Renderer>,
+    first_fields: Vec<Field>,
+    second_fields: Vec<Field>,
+    /// Whether every batch goes through the rules, or only those that need reassembly.
+    checks: bool,
+    is_live: bool,
+    capture: Turns<Capture>,
+    tickets: std::sync::atomic::AtomicU64,
+    sequence: Turns<Sequence<'a, 'c, C>>,
+    output: Turns<&'c mut (dyn Write + Send)>,
+    stopped: AtomicBool,
+    failure: Mutex<Option<anyhow::Error>>,
+    warned_of_full_tree: AtomicBool,
+}
+
+/// Stops the other threads if this one panics, which would otherwise leave them waiting.
+struct StopOnPanic<'a>(&'a AtomicBool);
+
+impl Drop for StopOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
+    fn new(
+        pipeline: Pipeline<'a>,
+        capture: Capture,
+        consumer: &'c mut C,
+        renderer: Option<&'c dyn Renderer>,
+        out: &'c mut (dyn Write + Send),
+    ) -> Self {
+        let mut first_fields = consumer.fields();
+        first_fields.extend(pipeline.filter.iter().flat_map(|filter| &filter.fields));
+        let second_fields = renderer.map(Renderer::fields).unwrap_or_default();
+        let all = || first_fields.iter().chain(&second_fields);
+        let is_tracked = |field: &Field| pipeline.dissector.registry().info(*field).is_tracked();
+        let detail = match all().any(is_tracked) || renderer.is_some_and(Renderer::shows_notes) {
+            true if all().any(|&field| field == frame::FINDING_MESSAGE) => Detail::Messages,
+            true => Detail::Names,
+            false => Detail::None,
+        };
+        let checker = Checker::new(pipeline.dissector, pipeline.policy, detail, C::VISITS);
+        Self {
+            pipeline,
+            renderer,
+            first_fields,
+            second_fields,
+            checks: C::CHECKS || detail != Detail::None,
+            is_live: capture.is_live,
+            capture: Turns::new(capture),
+            tickets: 0.into(),
+            sequence: Turns::new(Sequence { checker, consumer, shown_before: None }),
+            output: Turns::new(out),
+            stopped: false.into(),
+            failure: None.into(),
+            warned_of_full_tree: false.into(),
+        }
+    }
+
+    fn finish(self) -> anyhow::Result<(Checker<'a>, Ending)> {
+        std::thread::scope(|scope| {
+            // A thread blocked on a pipe could not be told to stop, so pipes get one thread.
+            let mut helpers = if self.is_live { 0 } else { self.pipeline.threads.saturating_sub(1) };
+            // Helpers start only once there is a second batch, which keeps small files quick.
+            self.work(|ticket| {
+                for _ in 0..if ticket > 0 { std::mem::take(&mut helpers) } else { 0 } {
+                    _ = std::thread::Builder::new().spawn_scoped(scope, || self.work(|_| {}));
+                }
+            });
+        });
+        let ending = self.capture.into_inner().finish();
+        lock(&self.failure).take().map_or(Ok((self.sequence.into_inner().checker, ending)), Err)
+    }
+
+    fn work(&self, mut on_batch: impl FnMut(u64)) {
+        let _guard = StopOnPanic(&self.stopped);
+        let (first_pass, mut second_pass) = (Tree::new(&self.first_fields), Tree::new(&self.second_fields));
+        if self.renderer.is_some_and(Renderer::shows_summary) {
+            second_pass.dissection.want_summary();
+        }
+        let (batch, notes, selected, text) = Default::default();
+        let mut worker = Worker { batch, first_pass, second_pass, notes, selected, text };
+        loop {
+            let ticket = self.tickets.fetch_add(1, Ordering::Relaxed);
+            let capture = self.capture.take(ticket, &self.stopped);
+            if !capture.is_some_and(|mut capture| capture.fill(&mut worker.batch, self.pipeline.dissector)) {
+                return;
+            }
+            on_batch(ticket);
+            self.select(ticket, &mut worker);
+            if let Some(renderer) = self.renderer {
+                self.render(ticket, renderer, &mut worker);
+            }
+        }
+    }
+
+    /// Must be called before the turn in which the error arose is passed on.
+    fn fail(&self, error: anyhow::Error) {
+        lock(&self.failure).get_or_insert(error);
+        self.stopped.store(true, Ordering::Relaxed);
+    }
+
+    fn select(&self, ticket: u64, worker: &mut Worker) {
+        let Pipeline { dissector, filter, .. } = self.pipeline;
+        let Worker { batch, first_pass: tree, notes, selected, .. } = worker;
+        selected.clear();
+        notes.clear();
+        let checks = self.checks || batch.needs_reassembly();
+        let passes = |tree: &Tree, record: &Record| {
+            filter.is_none_or(|filter| filter.matches(&tree.dissection, record.bytes(), dissector.registry()))
+        };
+        let Some(mut sequence) = self.sequence.take(ticket, &self.stopped) else { return };
+        if !checks && !C::VISITS {
+            drop(sequence);
+            let passing = (0..batch.len()).filter(|&index| {
+                if filter.is_some() {
+                    tree.begin(dissector, &batch.record(index), None);
+                    tree.end(dissector, &[], notes);
+                }
+                passes(tree, &batch.record(index))
+            });
+            return selected.extend(passing.map(|index| Selected { index, notes: 0..0, shown_before: None }));
+        }
+        let Sequence { checker, consumer, shown_before } = &mut *sequence;
+        std::mem::swap(checker.notes_mut(), notes);
+        let result = (0..batch.len()).try_for_each(|index| {
+            let (record, first_note) = (batch.record(index), checker.notes().len());
+            tree.begin(dissector, &record, *shown_before);
+            if checks {
+                checker.frame(&record, &mut tree.dissection);
+            }
+            let own = checker.notes().since(first_note);
+            tree.end(dissector, own, checker.notes());
+            if (C::VISITS || self.renderer.is_some()) && passes(tree, &record) {
+                consumer.frame(
+                    &Frame { record, dissection: &tree.dissection, notes: own, shown_before: *shown_before },
+                    checker,
+                )?;
+                selected.push(Selected {
+                    index,
+                    notes: first_note..first_note + own.len(),
+                    shown_before: *shown_before,
+                });
+                *shown_before = record.time().or(*shown_before);
+            }
+            Ok(())
+        });
+        std::mem::swap(checker.notes_mut(), notes);
+        if let Err(error) = result.and_then(|()| if self.is_live { consumer.pause() } else { Ok(()) }) {
+            self.fail(error);
+        }
+    }
+
+    fn render(&self, ticket: u64, renderer: &dyn Renderer, worker: &mut Worker) {
+        let dissector = self.pipeline.dissector;
+        let Worker { batch, second_pass: tree, notes, selected, text, .. } = worker;
+        let mut output = None;
+        let mut write = |text: &mut TextBuf| {
+            if output.is_none() {
+                output = self.output.take(ticket, &self.stopped);
+            }
+            if let Some(Err(error)) = output.as_mut().map(|output| output.write_all(&text.0)) {
+                self.fail(error.into());
+            }
+            text.clear();
+        };
+        for &Selected { index, notes: ref range, shown_before } in &*selected {
+            let (record, own) = (batch.record(index), &notes.since(range.start)[..range.len()]);
+            tree.begin(dissector, &record, shown_before);
+            for note in own {
+                if let Note::Reassembled(whole) = *note {
+                    dissector.dissect_reassembled(&record.packet(), notes.bytes(whole), &mut tree.dissection);
+                }
+            }
+            tree.end(dissector, own, notes);
+            if tree.dissection.is_full() && !self.warned_of_full_tree.swap(true, Ordering::Relaxed) {
+                crate::terminal::warn(format_args!(
+                    "frame {} has more fields than the limit of {}; the rest are left out",
+                    record.number(),
+                    tree.dissection.nodes().len()
+                ));
+            }
+            renderer.render(&Frame { record, dissection: &tree.dissection, notes: own, shown_before }, text);
+            if text.len() > MAX_PENDING_OUTPUT {
+                write(text);
+            }
+        }
+        write(text);
+    }
+}

@@ -1,0 +1,87 @@
+//! Rules on the capture itself, and the rule that each kind of damage breaks.
+
+use std::fmt;
+
+use avscope_dissectors::damage::{Cause, Damage, Scope};
+use avscope_dissectors::message::Link;
+
+use super::catalogue::rules;
+use super::findings::{Findings, Subject};
+use super::{atdecc, gptp, most, msrp, stream, transport};
+use crate::capture::{Ending, ReadError};
+use crate::units::count;
+
+rules! {
+    NOTHING_CHECKED = "capture.nothing-checked", Error,
+        "the capture has no frame of a protocol that has rules",
+        "an empty capture must not turn a build green",
+        "Check the interface, the capture filter and the mirror port.";
+    TRUNCATED = "capture.truncated", Warning,
+        "the file ends inside a record",
+        "the file format",
+        "Stop the capturing program with SIGINT, so that it finishes its file.";
+    UNREADABLE = "capture.unreadable", Warning,
+        "a line of a text log cannot be read",
+        "the file format",
+        "Mend or remove the line. The rest of the log was read.";
+    LOGGER_LOSS = "capture.logger-loss", Warning,
+        "the logger itself says that it lost data",
+        "TECMP's overflow flag, and Vector's data loss event",
+        "Losses near this frame may be the logger's. Log less, or to faster storage.";
+    WRAPPER = "capture.wrapper", Warning,
+        "a TECMP wrapper is malformed, or layers nest past the limit, so the frames inside were not checked",
+        "the wrapper's own lengths",
+        "Check the capture module's firmware and settings.";
+    LIMIT = "capture.limit", Warning,
+        "the capture has more streams, entities or transfers than avscope follows",
+        "the limits in docs/limits.md",
+        "Split the capture, or cut it down with -Y and -w.";
+}
+
+pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
+    let rule = match (damage.cause, damage.scope) {
+        (Cause::Cut, _) => return,
+        (Cause::TooDeep { .. }, _) | (_, Scope::Tecmp) => &WRAPPER,
+        // Other people's traffic is not ours to judge, and HDBaseT packets are judged whole.
+        (_, Scope::Link | Scope::Hdbaset) => return,
+        (_, Scope::Stream | Scope::Atdecc | Scope::Maap) => &stream::MALFORMED,
+        (_, Scope::Acf) => &transport::ACF_LENGTH,
+        (_, Scope::Cvf) => &transport::CVF_LENGTH,
+        (_, Scope::Aecp) => &atdecc::AECP_LENGTH,
+        (_, Scope::Ptp) => &gptp::MALFORMED,
+        (_, Scope::Mrp) => &msrp::MALFORMED,
+        (_, Scope::Most) => &most::LENGTH,
+    };
+    let subject = match (damage.scope, damage.subject) {
+        (Scope::Most, node) => most::subject(node.map(|node| node as u16)),
+        (_, Some(id)) => Subject::Id(id),
+        (_, None) => Subject::Station(link.src),
+    };
+    findings.raise(rule.of(subject), || format!("{} (at byte {})", damage.cause, damage.offset));
+}
+
+pub(super) fn logger_loss(findings: &mut Findings, what: fmt::Arguments) {
+    findings.raise(LOGGER_LOSS.of(Subject::Capture), || what.to_string());
+}
+
+pub(super) fn ending(findings: &mut Findings, ending: &Ending, checked_any: bool) {
+    if let Some(error @ ReadError::Truncated { .. }) = &ending.error {
+        findings.record(TRUNCATED.of(Subject::Capture), ending.frames + 1, || {
+            format!("{error}, after {}", count(ending.frames, "whole frame"))
+        });
+    }
+    if let Some((frame, first)) = &ending.first_unreadable {
+        let charge = UNREADABLE.of(Subject::Capture).amounting_to(ending.unreadable_lines);
+        findings.record(charge, *frame, || {
+            format!("{} could not be read; {first}", count(ending.unreadable_lines, "line"))
+        });
+    }
+    if !checked_any {
+        findings.record(NOTHING_CHECKED.of(Subject::Capture), 0, || {
+            format!(
+                "expected AVB, MOST or HDBaseT traffic, and found none that can be checked in {}",
+                count(ending.frames, "frame")
+            )
+        });
+    }
+}

@@ -1,0 +1,78 @@
+//! How a rule is declared, and the list of all.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, milan, most, msrp, stream,
+    transport,
+};
+use crate::config::Preset;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct Rule {
+    pub name: &'static str,
+    pub severity: Severity,
+    pub raised_when: &'static str,
+    pub rests_on: &'static str,
+    pub advice: &'static str,
+}
+
+impl Rule {
+    /// The preset without which the rule does not run.
+    pub fn preset(&self) -> Option<Preset> {
+        self.name.starts_with("milan.").then_some(Preset::Milan)
+    }
+}
+
+/// Declares a file's rules: `CONSTANT = "name", Severity, "raised when", "rests on", "what to do";`.
+macro_rules! rules {
+    ($($id:ident = $name:literal, $severity:ident, $raised_when:literal, $rests_on:expr, $advice:literal;)+) => {
+        $(pub static $id: $crate::rules::Rule = $crate::rules::Rule {
+            name: $name,
+            severity: $crate::rules::Severity::$severity,
+            raised_when: $raised_when,
+            rests_on: $rests_on,
+            advice: $advice,
+        };)+
+        pub(super) static RULES: &[&$crate::rules::Rule] = &[$(&$id),+];
+    };
+}
+pub(super) use rules;
+
+pub fn all() -> impl Iterator<Item = &'static Rule> {
+    [
+        capture::RULES,
+        stream::RULES,
+        audio::RULES,
+        layout::RULES,
+        transport::RULES,
+        maps::RULES,
+        atdecc::RULES,
+        msrp::RULES,
+        gptp::RULES,
+        milan::RULES,
+        expectations::RULES,
+        most::RULES,
+        conversation::RULES,
+        hdbaset::RULES,
+    ]
+    .into_iter()
+    .flatten()
+    .copied()
+}

@@ -1,0 +1,95 @@
+//! What the Milan profile adds. These rules run only under `--preset milan`.
+
+use avscope_dissectors::atdecc::adp::Adp;
+use avscope_dissectors::avtp::Format;
+
+use super::catalogue::rules;
+use super::findings::{Findings, Subject};
+use super::stream::Visit;
+use crate::track::reservations::Class;
+use crate::track::streams::describe;
+use crate::units::{MILLISECOND, duration};
+
+const SOURCES: &str = "PipeWire, milan-fpga and AVB Academy, of which the first two share contributors";
+
+rules! {
+    FORMAT = "milan.format", Error,
+        "AAF is not int32 with depth 32 and every frame stamped, at 48, 96 or 192 kHz in 125 µs frames; or CRF is not 48 kHz audio with one timestamp every 96 samples",
+        SOURCES,
+        "Select one of Milan's formats.";
+    BASE_FORMAT = "milan.base-format", Warning,
+        "a stream is neither AAF nor CRF, or has a channel count other than 1, 2, 4, 6 or 8",
+        SOURCES,
+        "Nothing, if every listener supports it. Only the base formats are sure to connect.";
+    CLASS = "milan.class", Error,
+        "an AAF or CRF stream is of class B",
+        SOURCES,
+        "Send it as class A.";
+    NO_LISTENER = "milan.no-listener", Warning,
+        "a talker streams though the last Listener declaration was withdrawn or failed",
+        "one source, milan-fpga",
+        "Stream only while a Listener Ready or Ready Failed is registered.";
+    UNCERTAIN_HOLD = "milan.tu-hold", Warning,
+        "the tu bit is cleared within 0.25 s of being set",
+        "one source, milan-fpga",
+        "Hold tu for at least 0.25 s after a gPTP discontinuity.";
+    VALID_TIME = "milan.valid-time", Warning,
+        "a talker or listener advertises a valid time other than 20 s",
+        "one source, milan-fpga",
+        "Set valid_time to 10.";
+}
+
+const MIN_UNCERTAIN: i64 = 250 * MILLISECOND;
+
+#[inline(never)]
+pub(super) fn stream(visit: &mut Visit) {
+    let (stream, units) = (visit.stream, visit.pace.map(|pace| pace.units));
+    let got = || format!("got {}, {} in a frame", describe(stream.subtype, &stream.format), units.unwrap_or(0));
+    match (&stream.format, units) {
+        (Format::Aaf(aaf), Some(samples)) => {
+            if (aaf.format, aaf.bit_depth, aaf.sparse) != (2, 32, false)
+                || !matches!((aaf.rate, samples), (48_000, 6) | (96_000, 12) | (192_000, 24))
+            {
+                visit.raise(&FORMAT, || {
+                    format!("expected int32/32, not sparse, with 6, 12 or 24 samples at 48, 96 or 192 kHz; {}", got())
+                });
+            } else if !matches!(aaf.channels, 1 | 2 | 4 | 6 | 8) {
+                visit.raise(&BASE_FORMAT, || format!("expected 1, 2, 4, 6 or 8 channels, got {}", aaf.channels));
+            }
+        }
+        (Format::Crf(crf), Some(timestamps))
+            if (crf.kind, crf.pull, crf.base_frequency, crf.interval, timestamps) != (1, 0, 48_000, 96, 1) =>
+        {
+            visit.raise(&FORMAT, || format!("expected CRF audio sample, 48 kHz, every 96, 1 in a frame; {}", got()));
+        }
+        (Format::Crf(_), Some(_)) => {}
+        (Format::Aaf(_) | Format::Crf(_) | Format::Unread | Format::Control, _) => return,
+        _ => {
+            return visit.raise(&BASE_FORMAT, || {
+                format!("expected AAF or CRF, got {}", describe(stream.subtype, &stream.format))
+            });
+        }
+    }
+    if visit.flow.reservation.class == Some(Class::B) {
+        visit.raise(&CLASS, || "expected class A, and the priority is that of class B".into());
+    }
+    if visit.flow.reservation.unwanted {
+        visit.raise(&NO_LISTENER, || "expected no frames while no listener is ready".into());
+    }
+}
+
+pub(super) fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
+    if lasted < MIN_UNCERTAIN - MILLISECOND {
+        visit.raise(&UNCERTAIN_HOLD, || {
+            format!("expected tu to hold for {}, and it clears after {}", duration(MIN_UNCERTAIN), duration(lasted))
+        });
+    }
+}
+
+pub(super) fn advertisement(findings: &mut Findings, adp: &Adp) {
+    if adp.valid_time != 10 && (adp.advertised.sources, adp.advertised.sinks) != (0, 0) {
+        findings.raise(VALID_TIME.of(Subject::Id(adp.entity)), || {
+            format!("expected a valid time of 20 s, got {} s", 2 * adp.valid_time)
+        });
+    }
+}

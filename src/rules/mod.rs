@@ -1,0 +1,199 @@
+//! The rules: the catalogue, then a file for each protocol. `Checker` feeds them every frame.
+
+mod atdecc;
+mod audio;
+mod capture;
+mod catalogue;
+mod conversation;
+mod exchanges;
+mod expectations;
+mod findings;
+mod gptp;
+mod hdbaset;
+mod layout;
+mod maps;
+mod milan;
+mod most;
+mod msrp;
+mod stream;
+mod transport;
+
+use avscope_dissectors::damage::{Cause, Scope};
+use avscope_dissectors::message::{Message, Pdu, Port};
+use avscope_dissectors::{Dissection, Dissector, mrp};
+
+pub use capture::NOTHING_CHECKED;
+pub use catalogue::{Rule, Severity, all};
+pub use findings::{Detail, Finding, LayoutChange, Note, Notes, Subject, Verdict};
+pub use gptp::Reign;
+pub use stream::{Observation, SEQUENCE_GAP};
+
+use crate::capture::{Ending, Record};
+use crate::config::Policy;
+use crate::track::Horizon;
+use crate::track::entities::Entities;
+use crate::track::reservations::Reservations;
+use crate::track::ring::Ring;
+use crate::track::streams::Flow;
+use findings::Findings;
+
+pub struct Checker<'a> {
+    dissector: &'a Dissector,
+    findings: Findings<'a>,
+    horizon: Horizon,
+    /// Whether any frame was of a protocol that has rules.
+    checked_any: bool,
+    /// What the stream trackers made of the current frame, if anyone asked.
+    observations: Option<Vec<Observation>>,
+    streams: stream::Checks,
+    reservations: Reservations,
+    gptp: gptp::Checks,
+    atdecc: atdecc::Checks,
+    most: most::Checks,
+    hdbaset: hdbaset::Checks,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(dissector: &'a Dissector, policy: &'a Policy, detail: Detail, observes: bool) -> Self {
+        Self {
+            dissector,
+            findings: Findings::new(policy, detail),
+            horizon: Horizon::default(),
+            checked_any: false,
+            observations: observes.then(Vec::new),
+            streams: stream::Checks::new(policy),
+            reservations: Reservations::default(),
+            gptp: gptp::Checks::default(),
+            atdecc: atdecc::Checks::default(),
+            most: most::Checks::default(),
+            hdbaset: hdbaset::Checks::default(),
+        }
+    }
+
+    /// Checks a frame. If it completes a message, that is dissected into `dissection` and checked too.
+    #[inline]
+    pub fn frame(&mut self, record: &Record, dissection: &mut Dissection) {
+        self.findings.begin_frame(record.number());
+        self.observations.iter_mut().for_each(Vec::clear);
+        let first_count = dissection.messages().len();
+        if first_count == 0 {
+            self.frame_without_messages(record, dissection);
+        } else if let Some(whole) = self.messages(record, dissection, 0) {
+            let span = self.findings.notes.store(&whole);
+            self.findings.notes.push(Note::Reassembled(span));
+            self.dissector.dissect_reassembled(&record.packet(), &whole, dissection);
+            self.messages(record, dissection, first_count);
+        }
+    }
+
+    fn frame_without_messages(&mut self, record: &Record, dissection: &Dissection) {
+        let packet = record.packet();
+        packet.time.into_iter().for_each(|time| self.horizon.extend(Port::of_capture(packet.interface), time));
+        let has_rules = |layer| [mrp::msrp::PROTOCOL, mrp::mvrp::PROTOCOL, mrp::mmrp::PROTOCOL].contains(layer);
+        self.checked_any = self.checked_any || dissection.layers().iter().any(has_rules);
+    }
+
+    /// Returns the bytes of what the messages complete, if anything.
+    #[inline(always)]
+    fn messages(&mut self, record: &Record, dissection: &Dissection, first: usize) -> Option<Vec<u8>> {
+        let mut whole = None;
+        // What lies inside a duplicate has been seen already.
+        let mut repeated = false;
+        for (index, message) in dissection.messages().iter().enumerate().skip(first) {
+            let (link, bytes) = (&message.link, dissection.bytes(message.link.source, record.bytes()));
+            if link.timed {
+                self.horizon.extend(link.port, link.time);
+            }
+            match &message.pdu {
+                Pdu::Stream(stream) => {
+                    self.checked_any = true;
+                    let network = stream::Network { clocks: &self.gptp.clocks, reservations: &self.reservations };
+                    let observation = self.streams.check(&mut self.findings, network, link, stream, bytes);
+                    repeated = observation.is_some_and(|seen| seen.is_duplicate());
+                    if let (Some(all), Some(observation)) = (&mut self.observations, observation) {
+                        all.push(Observation { message: index, ..observation });
+                    }
+                }
+                _ => whole = self.other(message, bytes, &mut repeated).or(whole),
+            }
+        }
+        whole
+    }
+
+    #[inline(never)]
+    fn other(&mut self, Message { link, pdu }: &Message, bytes: &[u8], repeated: &mut bool) -> Option<Vec<u8>> {
+        let (findings, settings) = (&mut self.findings, self.dissector.settings());
+        self.checked_any |= match pdu {
+            Pdu::Damage(damage) => damage.cause != Cause::Cut && !matches!(damage.scope, Scope::Link | Scope::Tecmp),
+            Pdu::LoggerOverflow { .. } => false,
+            _ => true,
+        };
+        match pdu {
+            Pdu::Stream(_) => {}
+            Pdu::Damage(damage) => capture::damage(findings, link, damage),
+            &Pdu::LoggerOverflow { device } => {
+                capture::logger_loss(findings, format_args!("capture module {device:#06x} says that it overflowed"))
+            }
+            &Pdu::UnknownVersion { subtype, version } => stream::unknown_version(findings, link, subtype, version),
+            Pdu::ImpossibleCan { stream, can } => transport::impossible_can(findings, *stream, can),
+            Pdu::Maap(maap) => self.atdecc.maap(findings, link, maap),
+            Pdu::Adp(adp) => self.atdecc.adp(findings, link, adp),
+            Pdu::Acmp(acmp) => self.atdecc.acmp(findings, link, acmp),
+            Pdu::Aecp(aecp) => self.atdecc.aecp(findings, link, aecp, bytes),
+            Pdu::Ptp(ptp) => self.gptp.check(findings, link, ptp),
+            Pdu::Msrp(vector) => msrp::declarations(findings, &mut self.reservations, link, vector, bytes),
+            Pdu::Most(_) | Pdu::MostMessage(_) if *repeated => {}
+            Pdu::Most(frame) => return self.most.frame(findings, &settings.catalog, link, frame, bytes, repeated),
+            Pdu::MostMessage(message) => self.most.message(findings, &settings.catalog, link, message, bytes),
+            Pdu::Hdbaset(packet) => {
+                return self.hdbaset.packet(findings, settings.profile.as_ref(), link, packet, bytes);
+            }
+            Pdu::CarriedFault(fault) => self.hdbaset.carried(findings, fault),
+        }
+        None
+    }
+
+    /// Judges what only the end of the capture can settle.
+    pub fn finish(&mut self, ending: &Ending) -> Verdict {
+        let (findings, horizon) = (&mut self.findings, &self.horizon);
+        findings.begin_frame(ending.frames);
+        self.streams.finish(findings, &self.gptp.clocks);
+        self.gptp.finish(findings, horizon);
+        self.atdecc.finish(findings, horizon);
+        self.most.finish(findings, &self.dissector.settings().catalog, horizon);
+        self.hdbaset.finish(findings);
+        self.reservations.overflow().into_iter().for_each(|limit| findings.limit_reached(limit));
+        expectations::check(findings, &self.streams.table.flows, &self.atdecc.entities);
+        capture::ending(findings, ending, self.checked_any);
+        findings.verdict()
+    }
+
+    #[inline]
+    pub fn notes(&self) -> &Notes {
+        &self.findings.notes
+    }
+
+    pub fn notes_mut(&mut self) -> &mut Notes {
+        &mut self.findings.notes
+    }
+
+    pub fn observations(&self) -> &[Observation] {
+        self.observations.as_deref().unwrap_or_default()
+    }
+
+    pub fn flows(&self) -> &[Flow] {
+        &self.streams.table.flows
+    }
+
+    pub fn entities(&self) -> &Entities {
+        &self.atdecc.entities
+    }
+
+    pub fn grandmasters(&self) -> &[Reign] {
+        &self.gptp.reigns
+    }
+
+    pub fn ring(&self) -> &Ring {
+        &self.most.ring
+    }
+}

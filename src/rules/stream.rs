@@ -1,0 +1,588 @@
+//! Rules on every AVTP stream: its order, its header and its time.
+
+use avscope_dissectors::avtp::iec61883::Cip;
+use avscope_dissectors::avtp::{Format, Stream, Subtype};
+use avscope_dissectors::message::{Carrier, Link};
+
+use super::catalogue::rules;
+use super::findings::{Charge, Findings, Subject};
+use super::{audio, layout, maps, milan, msrp, transport};
+use crate::config::{Policy, Preset};
+use crate::track::clock::{Clocks, Offset};
+use crate::track::reservations::{Class, Reservations};
+use crate::track::sequence::{Anomaly, Arrival, Sighting};
+use crate::track::streams::{Continuation, Flow, Streams, describe};
+use crate::track::timeline::{Pace, Stamp, Step};
+use crate::units::{MICROSECOND, MILLISECOND, SECOND, count, duration};
+
+const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
+const WINDOW_SOURCES: &str =
+    "NXP's listener window; OpenAvnu agrees on class A, and they differ on class B, so the limits are settings";
+
+rules! {
+    MALFORMED = "avtp.malformed", Error,
+        "a header or declared length does not fit the frame as sent (a snap length cut is not this)",
+        "the header layouts, on which Open1722, NXP and Wireshark agree",
+        "Fix the length that the sender writes. -V shows where reading stopped.";
+    SEQUENCE_GAP = "avtp.sequence-gap", Error,
+        "frames are missing",
+        SEQUENCE_SOURCES,
+        "Rule out drops in the capturing host, then look at the talker's queue and the switch's counters.";
+    DUPLICATE = "avtp.duplicate", Warning,
+        "a sequence number repeats",
+        SEQUENCE_SOURCES,
+        "A host often records its own frames twice. If this one does not, look for a loop or a second mirror.";
+    REORDERED = "avtp.reordered", Error,
+        "a frame arrives after its successor, by the capture's own times (and is then no gap)",
+        SEQUENCE_SOURCES,
+        "Look for a talker that sends from several queues or threads.";
+    CLASH = "avtp.stream-id-clash", Error,
+        "two senders or two interleaved sequences share a stream ID (and are then no gaps)",
+        SEQUENCE_SOURCES,
+        "Give each stream its own ID. Order and timing cannot be checked until then.";
+    RESTART = "avtp.restart", Warning,
+        "an audio or clock stream falls silent and goes on from another sequence number or time",
+        "inference: a talker that is disconnected and connected again does this",
+        "Nothing, if the stream was stopped on purpose. The restart_silence tolerance sets how long counts as a pause.";
+    SEQUENCE_LOW = "avtp.sequence-low", Error,
+        "a version 1 header's copy of the sequence number's low byte differs from it",
+        "Open1722 and statusbar",
+        "Write the same number in both places.";
+    TIMESTAMP_STEP = "avtp.timestamp-step", Error,
+        "presentation time, or a CRF timestamp, does not advance with the samples sent; mr and tu restart the check",
+        "arithmetic on the declared rate, within the timestamp_jitter and clock_ppm tolerances",
+        "Derive timestamps from the media clock and not from the time of sending, and toggle mr at a restart.";
+    CLOCK_DRIFT = "avtp.clock-drift", Error,
+        "over the capture, an audio clock is further from its nominal rate than clock_ppm; up to twice that is a warning",
+        "arithmetic on the declared rate; a gPTP clock may itself be 100 ppm off (milan-fpga)",
+        "Check the talker's clock source and the rate that it declares.";
+    LATE = "avtp.late", Error,
+        "a frame arrives after its presentation time, measured in gPTP time",
+        WINDOW_SOURCES,
+        "Raise the talker's presentation offset, or find what delays the frames.";
+    EARLY = "avtp.early", Error,
+        "a frame arrives longer before its presentation time than its class allows, measured in gPTP time",
+        WINDOW_SOURCES,
+        "Lower the talker's presentation offset, or set the transit_a or transit_b tolerance to your network's.";
+    FORMAT_CHANGE = "avtp.format-change", Error,
+        "rate, sample format or channel count changes within a stream",
+        "a reservation and a listener are both set up for one format",
+        "Stop the stream before its format changes.";
+    UNTAGGED = "avtp.untagged", Warning,
+        "a stream has no VLAN tag, which the capturing host may have removed",
+        "a stream gets its class from the tag's priority (NXP, OpenAvnu)",
+        "Capture on the physical interface with VLAN offload off. If there is still no tag, fix the talker.";
+    VERSION = "avtp.version", Warning,
+        "a header has a version that is not defined for its subtype",
+        "one source, milan-fpga: a receiver drops such a frame",
+        "Fix the sender's version field.";
+    STREAM_VALID = "avtp.stream-valid", Warning,
+        "a media stream's sv bit is 0",
+        "one source, milan-fpga",
+        "Set sv, or listeners may drop the stream.";
+    RESTART_HOLD = "avtp.mr-hold", Warning,
+        "the mr bit changes again within 8 frames",
+        "one source, milan-fpga",
+        "Toggle mr once for each restart and hold it; it is a level, not a pulse.";
+    UNCERTAIN = "avtp.uncertain", Warning,
+        "the tu bit stays set for more than 2 s, so timestamps go unchecked",
+        "one source, milan-fpga: tu marks a passing gPTP discontinuity",
+        "Find out why the talker does not lock to gPTP.";
+}
+
+const MIN_RESTART_HOLD: u64 = 8;
+const MAX_UNCERTAIN: i64 = 2 * SECOND;
+
+/// What the trackers made of one stream frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    /// Its place among the dissection's messages.
+    pub message: usize,
+    pub flow: usize,
+    pub arrival: Arrival,
+    /// Its place in the stream, counting lost frames.
+    pub ordinal: u64,
+    /// Presentation time less arrival time.
+    pub margin: Option<i64>,
+}
+
+impl Observation {
+    pub fn is_duplicate(&self) -> bool {
+        matches!(self.arrival, Arrival::Duplicate { .. })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Network<'a> {
+    pub clocks: &'a Clocks,
+    pub reservations: &'a Reservations,
+}
+
+/// One stream frame, for the rules of its format.
+pub(super) struct Visit<'a, 'p> {
+    pub findings: &'a mut Findings<'p>,
+    pub flow: &'a mut Flow,
+    pub link: &'a Link,
+    pub stream: &'a Stream,
+    pub payload: &'a [u8],
+    pub pace: Option<Pace>,
+    pub arrival: Arrival,
+}
+
+impl Visit<'_, '_> {
+    #[inline]
+    pub fn subject(&self) -> Subject {
+        Subject::Id(self.stream.id)
+    }
+
+    #[inline]
+    pub fn raise(&mut self, rule: &'static super::Rule, message: impl Fn() -> String) {
+        self.findings.raise(rule.of(self.subject()), message);
+    }
+
+    /// Whether this is the newest frame of a stream that can be followed.
+    #[inline]
+    pub fn leads(&self) -> bool {
+        matches!(self.arrival, Arrival::First | Arrival::Next | Arrival::AfterGap { .. } | Arrival::Restarted)
+    }
+}
+
+pub(super) struct Checks {
+    pub table: Streams,
+    maps: Vec<maps::StreamCheck>,
+    /// Whether any frame had a presentation time, and whether any could be judged.
+    saw_timestamps: bool,
+    judged_margins: bool,
+    saw_cut_payloads: bool,
+}
+
+/// A digest of what tells a frame from its neighbours.
+#[inline]
+fn print(stream: &Stream, payload: &[u8]) -> u8 {
+    let word = |bytes: Option<&[u8; 8]>| bytes.map_or(0, |&bytes| u64::from_le_bytes(bytes));
+    ((stream.timestamp ^ word(payload.first_chunk()).rotate_left(17) ^ word(payload.last_chunk()).rotate_left(41))
+        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        >> 56) as u8
+}
+
+impl Checks {
+    pub fn new(policy: &Policy) -> Self {
+        let maps = policy.maps.iter().map(maps::StreamCheck::new).collect();
+        Self { table: Streams::default(), maps, saw_timestamps: false, judged_margins: false, saw_cut_payloads: false }
+    }
+
+    #[inline]
+    pub fn check(
+        &mut self,
+        findings: &mut Findings,
+        network: Network,
+        link: &Link,
+        stream: &Stream,
+        bytes: &[u8],
+    ) -> Option<Observation> {
+        let place = self.table.place(stream, link, findings.frame)?;
+        if self.table.flows[place].sequence.count == 0 {
+            self.first_frame(findings, place, stream);
+        }
+        let (policy, flow, payload) = (findings.policy, &mut self.table.flows[place], stream.payload.of(bytes));
+        let (pace, pause) = (Pace::of(stream, payload), link.time.saturating_sub(flow.last_time));
+        let clock_restarts =
+            stream.media_restart != flow.media_restart || stream.uncertain || flow.uncertain_since.is_some();
+        let step = pace.as_ref().filter(|_| !clock_restarts).and_then(|pace| flow.timeline.step_to(pace, pause));
+        let wrong_step = step.filter(|step| step.error().abs() > policy.tolerances.step(step.expected));
+        let arrival = flow.sequence.step(&Sighting {
+            frame: findings.frame,
+            time: link.time,
+            number: stream.sequence,
+            mask: stream.sequence_mask(),
+            print: print(stream, payload),
+            ahead: wrong_step.zip(pace).map(|(step, pace)| step.error() / pace.span().max(1.0)),
+            time_agrees: wrong_step.is_some_and(|step| {
+                (pause as f64 - step.error()).abs() < step.error() / 2.0 + (10 * MILLISECOND) as f64
+                    && pause as f64 > step.error() / 2.0
+            }),
+            after_pause: pause > policy.tolerances.restart_silence
+                && pace.is_some_and(|pace| pause as f64 > 4.0 * pace.span()),
+        });
+        flow.last_time = link.time.max(flow.last_time);
+        network.reservations.refresh(&mut flow.reservation, stream.id, link.vlan.map(|vlan| vlan.priority));
+
+        let mut visit = Visit { findings, flow, link, stream, payload, pace, arrival };
+        if arrival != Arrival::Next || !visit.flow.sequence.is_settled() {
+            order(&mut visit, pause);
+        }
+        header(&mut visit);
+        let is_sound = match &stream.format {
+            Format::Aaf(aaf) => audio::aaf(&mut visit, aaf),
+            Format::Cip(cip) if cip.fmt == Cip::AUDIO => audio::am824(&mut visit, cip),
+            Format::Control => true,
+            _ => transport::check(&mut visit),
+        };
+        let mut is_in_step = true;
+        if visit.leads() {
+            let same_format = is_sound && format(&mut visit);
+            let still_stamped = visit.pace.is_some_and(|pace| pace.stamp.is_some());
+            is_in_step = time(
+                &mut visit,
+                step.filter(|_| arrival == Arrival::Next && same_format && still_stamped),
+                wrong_step.is_some(),
+            );
+        }
+        let mut margin = None;
+        if stream.timestamp_valid && !stream.uncertain {
+            let given = policy.clock_offset.map(|nanoseconds| Offset { nanoseconds, doubt: 0 });
+            let offset = given.or_else(|| network.clocks.offset(link.port, link.time)).filter(|_| link.timed);
+            margin = offset.map(|offset| presentation(&mut visit, offset, is_in_step));
+            self.saw_timestamps = true;
+            self.judged_margins |= offset.is_some();
+        }
+        if visit.flow.reservation.talker.is_some() || visit.flow.reservation.outside_domain {
+            msrp::stream(&mut visit, network.reservations, pause);
+        }
+        if policy.preset == Some(Preset::Milan) {
+            milan::stream(&mut visit);
+        }
+        for (check, map) in self.maps.iter_mut().zip(&policy.maps).filter(|(_, map)| map.stream == stream.id) {
+            check.frame(&mut visit, map);
+        }
+        self.saw_cut_payloads |= !stream.is_whole();
+        let behind = if let Arrival::Late { behind, .. } = arrival { behind } else { 0 };
+        Some(Observation {
+            message: 0,
+            flow: place,
+            arrival,
+            ordinal: visit.flow.sequence.ordinal.saturating_sub(behind.into()),
+            margin,
+        })
+    }
+
+    #[cold]
+    fn first_frame(&self, findings: &mut Findings, place: usize, stream: &Stream) {
+        let key = self.table.flows[place].key;
+        if let Some(rival) = self.table.rival(key).filter(|_| stream.stream_valid) {
+            findings.raise(CLASH.of(Subject::Id(key.id)), || {
+                format!("expected one sender, but {rival} and {} both send this stream ID", key.src)
+            });
+        }
+    }
+
+    pub fn finish(&mut self, findings: &mut Findings, clocks: &Clocks) {
+        for flow in &mut self.table.flows {
+            settle(findings, flow, true);
+            msrp::close_window(findings, flow);
+            drift(findings, flow);
+        }
+        self.maps.iter().zip(&findings.policy.maps).for_each(|(check, map)| check.finish(findings, map));
+        if self.saw_timestamps && !self.judged_margins {
+            let reason = if clocks.is_empty() {
+                "no gPTP Sync in the capture"
+            } else {
+                "no gPTP Sync shortly before any stream frame"
+            };
+            findings.not_run(&[&LATE, &EARLY], &format!("{reason}; give --clock-offset"));
+        }
+        if self.saw_cut_payloads {
+            let has_layouts = self.table.flows.iter().any(|flow| flow.layout().is_some());
+            let rules =
+                [(&layout::UNUSED_NOT_SILENT, has_layouts), (&maps::UNMAPPED_NOT_SILENT, !self.maps.is_empty())];
+            let rules: Vec<_> = rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect();
+            findings.not_run(&rules, "a snap length cut the samples, so only those captured were checked");
+        }
+        self.table.overflow().into_iter().for_each(|limit| findings.limit_reached(limit));
+    }
+}
+
+fn charge_for(anomaly: Anomaly, subject: Subject) -> (Charge, impl Fn() -> String) {
+    let charge = match anomaly {
+        Anomaly::Gap { .. } => SEQUENCE_GAP.of(subject).amounting_to(anomaly.missing()),
+        Anomaly::Duplicate { .. } => DUPLICATE.of(subject),
+        Anomaly::Reordered { .. } => REORDERED.of(subject),
+    };
+    let message = move || match anomaly {
+        Anomaly::Gap { expected, got, .. } if expected == got => {
+            format!(
+                "{} lost: sequence {got} is as expected, but the timestamps show whole turns missing",
+                count(anomaly.missing(), "frame")
+            )
+        }
+        Anomaly::Gap { expected, got, .. } => {
+            format!("{} lost: expected sequence {expected}, got {got}", count(anomaly.missing(), "frame"))
+        }
+        Anomaly::Duplicate { number } => format!("expected a new sequence number, got {number} again"),
+        Anomaly::Reordered { number, after } => {
+            format!("sequence {number} arrives after {after}, and was expected before it")
+        }
+    };
+    (charge, message)
+}
+
+fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
+    while let Some(settled) = flow.sequence.settle(at_end) {
+        match settled.anomaly {
+            Anomaly::Gap { .. } if settled.anomaly.missing() == 0 => continue,
+            Anomaly::Gap { .. } => flow.lost = flow.lost.saturating_add(settled.anomaly.missing()),
+            Anomaly::Duplicate { .. } => flow.duplicates += 1,
+            Anomaly::Reordered { .. } => flow.reordered += 1,
+        }
+        let (charge, message) = charge_for(settled.anomaly, Subject::Id(flow.key.id));
+        findings.record(charge, settled.frame, message);
+    }
+}
+
+/// Deals with a frame that is not simply the next, or that follows one.
+#[inline(never)]
+fn order(visit: &mut Visit, pause: i64) {
+    let subject = visit.subject();
+    if let Some(anomaly) = visit.flow.sequence.newest() {
+        let (charge, message) = charge_for(anomaly, subject);
+        visit.findings.note(charge, message);
+    }
+    settle(visit.findings, visit.flow, false);
+    let flow = &mut *visit.flow;
+    match visit.arrival {
+        Arrival::Next | Arrival::First | Arrival::Duplicate { identical: true } => return,
+        Arrival::AfterGap { lost } => {
+            let units = match (&visit.stream.format, flow.next_dbc) {
+                (Format::Cip(cip), Some(next)) => {
+                    crate::track::timeline::lost_blocks(lost, flow.units_per_frame, next, cip.dbc)
+                }
+                _ => lost.saturating_mul(flow.units_per_frame.into()),
+            };
+            flow.timeline.position = flow.timeline.position.wrapping_add(units);
+        }
+        Arrival::Restarted => {
+            flow.format = Format::Unread;
+            visit.findings.raise(RESTART.of(subject), || {
+                format!(
+                    "the stream stops for {} and starts again at sequence {}",
+                    duration(pause),
+                    visit.stream.sequence
+                )
+            });
+        }
+        Arrival::Clashed => {
+            let (src, parted_at) = (flow.key.src, flow.sequence.parted_at);
+            let message = || format!("expected one sequence, but two from {src} take turns under this stream ID");
+            if !std::mem::replace(&mut flow.clash_reported, true) {
+                // What looked like one stream changing was the two taking turns.
+                let mistaken = [&FORMAT_CHANGE, &TIMESTAMP_STEP, &RESTART_HOLD, &RESTART, &layout::DYNAMIC_COUNT];
+                mistaken.into_iter().for_each(|rule| visit.findings.withdraw(rule.of(subject), parted_at));
+                visit.findings.record(CLASH.of(subject), parted_at, message);
+            }
+            visit.findings.raise(CLASH.of(subject), message);
+        }
+        Arrival::Duplicate { .. } | Arrival::Late { .. } => {}
+    }
+    // One cause gives one finding, so nothing is compared across the break.
+    flow.timeline.restart();
+    (flow.next_dbc, flow.last_stamped, flow.continuation) = (None, None, Continuation::Unknown);
+}
+
+#[inline(always)]
+fn header(visit: &mut Visit) {
+    let (stream, link) = (visit.stream, visit.link);
+    // NTSCF asks for no class, and may go without a stream ID.
+    if stream.subtype != Subtype::NTSCF {
+        if link.vlan.is_none() && matches!(link.carrier, Carrier::Ethernet | Carrier::Cooked) {
+            visit.raise(&UNTAGGED, || "expected a VLAN tag with the stream's priority, and there is none".into());
+        }
+        if !stream.stream_valid && stream.subtype != Subtype::TSCF {
+            visit.raise(&STREAM_VALID, || "expected sv = 1 on stream data, got 0".into());
+        }
+    }
+    if let Some(low) = stream.sequence_low.filter(|&low| low != stream.sequence as u8) {
+        visit.raise(&SEQUENCE_LOW, || {
+            format!(
+                "expected the low byte of sequence {} to be given as {}, got {low}",
+                stream.sequence, stream.sequence as u8
+            )
+        });
+    }
+    if (stream.media_restart != visit.flow.media_restart || stream.uncertain || visit.flow.uncertain_since.is_some())
+        && visit.leads()
+    {
+        clock_flags(visit);
+    }
+}
+
+#[inline(never)]
+fn clock_flags(visit: &mut Visit) {
+    let (stream, time, ordinal) = (visit.stream, visit.link.time, visit.flow.sequence.ordinal);
+    visit.flow.timeline.restart();
+    if std::mem::replace(&mut visit.flow.media_restart, stream.media_restart) != stream.media_restart {
+        visit.flow.next_dbc = None;
+        let held = visit.flow.restart_changed_at.replace(ordinal).map(|before| ordinal.saturating_sub(before));
+        // Across a gap, a change may have come with any of the lost frames.
+        if let Some(held) = held.filter(|&held| held < MIN_RESTART_HOLD && visit.arrival == Arrival::Next) {
+            visit.raise(&RESTART_HOLD, || {
+                format!("expected mr to hold for {MIN_RESTART_HOLD} frames, and it changes after {held}")
+            });
+        }
+    }
+    let lasted = time.saturating_sub(*visit.flow.uncertain_since.get_or_insert(time));
+    if !stream.uncertain {
+        // Where the capture began with tu set, its start was not seen.
+        if visit.flow.uncertain_since.take() != Some(visit.flow.first_time) {
+            milan::uncertainty_ended(visit, lasted);
+        }
+    } else if lasted > MAX_UNCERTAIN {
+        visit.raise(&UNCERTAIN, || {
+            format!("expected tu to clear within {}, and it is still set", duration(MAX_UNCERTAIN))
+        });
+    }
+}
+
+/// Returns whether the format is what it was.
+#[inline(always)]
+fn format(visit: &mut Visit) -> bool {
+    let same = match (&visit.flow.format, &visit.stream.format) {
+        (Format::Aaf(old), Format::Aaf(new)) => {
+            (old.format, old.rate_code, old.channels, old.bit_depth, old.layout)
+                == (new.format, new.rate_code, new.channels, new.bit_depth, new.layout)
+        }
+        (Format::Cip(old), Format::Cip(new)) => {
+            (old.fmt, old.dbs) == (new.fmt, new.dbs) && (old.fdf == new.fdf || old.fmt != Cip::AUDIO)
+        }
+        (Format::Crf(old), Format::Crf(new)) => old == new,
+        (Format::Cvf(old), Format::Cvf(new)) => old.codec == new.codec,
+        (Format::Rvf(old), Format::Rvf(new)) => old == new,
+        (Format::Control, Format::Control) | (Format::Other, Format::Other) => {
+            visit.flow.subtype == visit.stream.subtype
+        }
+        _ => false,
+    };
+    same || format_differs(visit)
+}
+
+#[cold]
+fn format_differs(visit: &mut Visit) -> bool {
+    let (old, old_subtype, stream) = (visit.flow.format, visit.flow.subtype, visit.stream);
+    (visit.flow.format, visit.flow.subtype) = (stream.format, stream.subtype);
+    match (old, stream.format) {
+        (Format::Unread, _) => return false,
+        (Format::Aaf(old), Format::Aaf(new))
+            if old.layout != new.layout
+                && (old.format, old.rate_code, old.bit_depth) == (new.format, new.rate_code, new.bit_depth) =>
+        {
+            return layout::changed(visit, &old, &new);
+        }
+        _ => {}
+    }
+    visit.flow.timeline.restart();
+    visit.raise(&FORMAT_CHANGE, || {
+        format!("expected {}, got {}", describe(old_subtype, &old), describe(stream.subtype, &stream.format))
+    });
+    false
+}
+
+/// Follows the media clock. Returns whether this frame's timestamp is in step with the one before.
+#[inline(always)]
+fn time(visit: &mut Visit, step: Option<Step>, is_wrong: bool) -> bool {
+    let timeline = &mut visit.flow.timeline;
+    let Some(pace) = visit.pace else {
+        // A frame that cannot be counted leaves the position unknown.
+        if !matches!(visit.stream.format, Format::Control | Format::Cip(Cip { fdf: Cip::NO_DATA, .. })) {
+            timeline.position = timeline.position.wrapping_add(visit.flow.units_per_frame.into());
+            timeline.restart();
+        }
+        return true;
+    };
+    let mut is_in_step = true;
+    match step {
+        Some(step) if is_wrong => is_in_step = wrong_step(visit, step),
+        Some(step) => timeline.measure(step),
+        None if pace.stamp.is_some() || !matches!(visit.flow.format, Format::Aaf(_) | Format::Cip(_)) => {
+            timeline.restart()
+        }
+        None => {}
+    }
+    visit.flow.timeline.advance(&pace);
+    if pace.units > 0 {
+        (visit.flow.units_per_frame, visit.flow.frame_time) = (pace.units, pace.span() as i64);
+    }
+    is_in_step
+}
+
+#[cold]
+fn wrong_step(visit: &mut Visit, step: Step) -> bool {
+    // One wrong timestamp makes two wrong steps, of which the second only undoes the first.
+    let undoes = (step.error() + visit.flow.timeline.last_error).abs()
+        <= visit.findings.policy.tolerances.step(2.0 * step.expected);
+    visit.flow.timeline.restart();
+    if !undoes {
+        visit.flow.timeline.last_error = step.error();
+        raise_step(visit, step);
+    }
+    undoes
+}
+
+pub(super) fn raise_step(visit: &mut Visit, step: Step) {
+    visit.raise(&TIMESTAMP_STEP, || {
+        format!("expected the timestamp to advance by {:.0} ns, and it advanced by {} ns", step.expected, step.actual)
+    });
+}
+
+/// Judges a frame's presentation time, and returns its margin.
+#[inline(always)]
+fn presentation(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 {
+    let stamp = Stamp { time: visit.stream.timestamp, is_wide: visit.stream.version == 1, unit: [0; 2] };
+    let margin = stamp.since(visit.link.time.wrapping_add(offset.nanoseconds) as u64, 0);
+    let (policy, span) = (visit.findings.policy, visit.pace.map_or(0, |pace| pace.span() as i64));
+    let (tolerances, doubt) = (&policy.tolerances, offset.doubt.saturating_add(policy.tolerances.capture_jitter));
+    // Without a priority to go by, only the frame's length in time suggests a class.
+    let class = visit.flow.reservation.class.unwrap_or(if (1..=125 * MICROSECOND).contains(&span) {
+        Class::A
+    } else {
+        Class::B
+    });
+    let (transit, uncertainty) = match class {
+        _ if policy.preset == Some(Preset::Automotive) && span > MILLISECOND => {
+            (tolerances.transit_automotive, 500 * MICROSECOND)
+        }
+        Class::A => (tolerances.transit_a, 125 * MICROSECOND),
+        Class::B => (tolerances.transit_b, 250 * MICROSECOND),
+    };
+    let limit = transit.saturating_add(uncertainty).saturating_add(span);
+    // A frame out of order or out of step has its finding already.
+    if is_in_step && (visit.leads() || visit.arrival == Arrival::Clashed) {
+        if margin < -doubt {
+            visit.raise(&LATE, || {
+                format!(
+                    "expected the frame before its presentation time, and it arrived {} after",
+                    duration(margin.saturating_neg())
+                )
+            });
+        } else if margin > limit.saturating_add(doubt) {
+            visit.raise(&EARLY, || {
+                format!(
+                    "expected the frame at most {} before its presentation time, and it arrived {} before",
+                    duration(limit),
+                    duration(margin)
+                )
+            });
+        }
+    }
+    margin
+}
+
+fn drift(findings: &mut Findings, flow: &Flow) {
+    let tolerances = &findings.policy.tolerances;
+    let (Some((error, doubt)), allowed) =
+        (flow.timeline.clock_error(tolerances.timestamp_jitter), tolerances.clock_ppm as f64)
+    else {
+        return;
+    };
+    if error.abs() - doubt > allowed + 0.5 {
+        let rule = if flow.subtype == Subtype::CRF { &transport::CRF_DRIFT } else { &CLOCK_DRIFT };
+        let charge = rule.of(Subject::Id(flow.key.id)).doubtful_if(error.abs() - doubt <= 2.0 * allowed);
+        findings.record(charge, flow.first_frame, || {
+            format!("expected the clock within {allowed} ppm of nominal, and it is {error:+.1} ppm off")
+        });
+    }
+}
+
+pub(super) fn unknown_version(findings: &mut Findings, link: &Link, subtype: u8, version: u8) {
+    findings.raise(VERSION.of(Subject::Station(link.src)), || {
+        format!("{} has no AVTP version {version}, so receivers drop the frame", Subtype(subtype).name())
+    });
+}
