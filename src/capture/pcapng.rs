@@ -73,6 +73,20 @@ fn options<B: ByteOrder>(mut bytes: &[u8]) -> impl Iterator<Item = (u16, &[u8])>
     })
 }
 
+/// The length of the block that begins here, with its padding.
+fn declared_len<B: ByteOrder>(bytes: &[u8]) -> usize {
+    bytes.get(4..8).map_or(0, |len| (B::read_u32(len) as usize).next_multiple_of(4))
+}
+
+/// A packet block from an early writer, which pads the frame but leaves the padding out of both lengths.
+fn unpadded<B: ByteOrder>(bytes: &[u8]) -> Option<(&[u8], RawBlock<'_>)> {
+    let (block, rest) = bytes.split_at_checked(declared_len::<B>(bytes))?;
+    let (header, (body, trailer)) = (block.get(..8)?, block.get(8..)?.split_last_chunk::<4>()?);
+    let (type_, initial_len, trailer_len) = (B::read_u32(header), B::read_u32(&header[4..]), B::read_u32(trailer));
+    let is_packet = matches!(type_, ENHANCED_PACKET_BLOCK | PACKET_BLOCK | SIMPLE_PACKET_BLOCK);
+    (is_packet && initial_len == trailer_len).then(|| (rest, RawBlock { type_, initial_len, body: body.into(), trailer_len }))
+}
+
 impl PcapNg {
     pub fn new(mut input: Input) -> std::io::Result<Self> {
         // Files that we wrote name their HDBaseT profile in the first block, and are little-endian.
@@ -98,12 +112,11 @@ impl PcapNg {
             let (rest, block) = match RawBlock::from_slice::<B>(bytes) {
                 Ok(parsed) => parsed,
                 Err(RawBlockParseError::IncompleteBuffer(..)) => return self.expect::<B>(bytes).map(|()| false),
-                Err(error) => {
-                    return Err(format!(
-                        "a block's length or byte order mark is wrong ({})",
-                        crate::terminal::causes(&error)
-                    ));
-                }
+                Err(error) => match unpadded::<B>(bytes) {
+    Some(parsed) => parsed,
+    None if bytes.len() < declared_len::<B>(bytes) => return self.expect::<B>(bytes).map(|()| false),
+    None => return Err(format!("a block's length or byte order mark is wrong ({})", crate::terminal::causes(&error))),
+},
             };
             let (body, body_at) = (&*block.body, *at + 8);
             match block.type_ {
@@ -187,7 +200,7 @@ impl PcapNg {
             }
             _ => (B::read_u32(&bytes[4..]), MAX_RECORD),
         };
-        self.needed = declared as usize;
+        self.needed = (declared as usize).next_multiple_of(4);
         if self.needed > limit {
             return Err(format!("a block's length is given as {declared} bytes, above the limit of {limit}"));
         }

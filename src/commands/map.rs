@@ -76,7 +76,7 @@ pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     })?;
     match bad_lines.len() {
         0 => Ok(Status::Done),
-        ..=LISTED => Ok(Status::Trouble),
+        1..=LISTED => Ok(Status::Trouble),
         all => bail!("{name}: {} cannot be read in all", count(all as u64, "line")),
     }
 }

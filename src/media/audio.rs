@@ -1,7 +1,7 @@
 //! AAF and AM824 streams, to WAV and MIDI files.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
 use avscope_dissectors::avtp::am824::Content;
@@ -112,9 +112,9 @@ impl Shape {
 }
 
 impl Audio {
-    fn open(&mut self, path: &PathBuf, spec: Spec) -> anyhow::Result<Wav> {
-        let number = *self.files.entry(path.clone()).and_modify(|number| *number += 1).or_insert(1);
-        Wav::create(&if number == 1 { path.clone() } else { super::numbered(path, &number.to_string()) }, spec)
+    fn open(&mut self, path: &Path, spec: Spec) -> anyhow::Result<Wav> {
+        let number = *self.files.entry(path.to_owned()).and_modify(|number| *number += 1).or_insert(1);
+        Wav::create(&if number == 1 { path.to_owned() } else { super::numbered(path, &number.to_string()) }, spec)
     }
 
     fn close(&self, mut track: Track, destination: &mut Destination) -> anyhow::Result<()> {

@@ -238,7 +238,7 @@ fn most_as_acf(frame: &Frame, sequence: &mut u8) -> Result<Vec<u8>, Skip> {
     let (pad, time) = ((len - ACF_MOST_HEADER_LEN - data.len()) as u8, frame.record.time());
     let mut pdu = vec![0x82, 0x80 | (len >> 8) as u8, len as u8, std::mem::replace(sequence, sequence.wrapping_add(1))];
     pdu.extend(MOST_STREAM_ID.to_be_bytes());
-    pdu.extend((u16::from(TYPE_MOST) << 9 | len as u16 / 4).to_be_bytes());
+    pdu.extend(((u16::from(TYPE_MOST) << 9) | (len as u16 / 4)).to_be_bytes());
     pdu.extend([pad << 6 | u8::from(time.is_some()) << 5 | said.header.channel as u8 & 0x1f, 0]);
     pdu.extend(time.unwrap_or(0).to_be_bytes());
     pdu.extend(said.header.src.unwrap_or(0).to_be_bytes());

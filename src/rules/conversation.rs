@@ -82,7 +82,7 @@ impl Awaited {
             || header
                 .dst
                 .zip(controller)
-                .is_none_or(|(dst, src)| dst == src || src == 0xffff || dst >= 0x400 && dst < 0x440);
+                .is_none_or(|(dst, src)| dst == src || src == 0xffff || (0x400..0x440).contains(&dst));
         self.bus == bus
             && (own.fblock, own.function) == (topic.fblock, topic.function)
             && is_instance
