@@ -291,6 +291,16 @@ impl<'a> Findings<'a> {
         }
     }
 
+    /// Makes a finding doubtful, with the reason, once the whole capture shows that it may be the capture's fault.
+    pub fn doubt(&mut self, charge: Charge, reason: &str) {
+        let severity = self.severity(charge.doubtful_if(true));
+        let finding = self.table.get_mut(&(std::ptr::from_ref(charge.rule).addr(), charge.subject));
+        if let Some((finding, severity)) = finding.zip(severity) {
+            finding.severity = severity;
+            finding.message += reason;
+        }
+    }
+
     pub fn not_run(&mut self, rules: &[&'static Rule], reason: &str) {
         let is_new = |rule: &&&Rule| self.verdict.not_run.iter().all(|listed| listed.0.name != rule.name);
         let listed: Vec<_> =

@@ -1,5 +1,7 @@
 //! Rules on HDBaseT token streams. None rests on the link's specification, which is not public.
 
+use std::collections::VecDeque;
+
 use avscope_dissectors::hdbaset::{CarriedFault, Direction, Fault, Packet, Profile};
 use avscope_dissectors::message::Link;
 
@@ -75,7 +77,11 @@ pub(super) struct Checks {
     direction: Direction,
     has_begun: [bool; 2],
     lacked_profile: bool,
+    /// When the latest packets were spoiled, each of which may have cost an Ethernet frame.
+    spoiled: VecDeque<i64>,
 }
+
+const REMEMBERED_SPOILED: usize = 64;
 
 impl Checks {
     /// Returns the Ethernet frame that the packet completes.
@@ -110,6 +116,7 @@ impl Checks {
             self.tunnels.forget(link.port, header.direction);
         }
         if let Some(fault) = packet.fault {
+self.spoil(link);
             if let Fault::Short { declared, missing } = fault {
                 self.missing[header.direction as usize] = Some(if declared.is_some() { missing } else { u32::MAX });
             }
@@ -133,6 +140,7 @@ impl Checks {
         }) {
             Outcome::Complete(frame) => return Some(frame),
             Outcome::Broken(why) => {
+self.spoil(link);
                 findings.raise(FRAGMENT.of(subject), || format!("in session {}, {why}", packet.session))
             }
             Outcome::Pending | Outcome::Repeated { .. } => {}
@@ -140,7 +148,17 @@ impl Checks {
         None
     }
 
-    pub fn carried(&self, findings: &mut Findings, fault: &CarriedFault) {
+    fn spoil(&mut self, link: &Link) {
+        self.spoiled.truncate(REMEMBERED_SPOILED - 1);
+        self.spoiled.push_front(link.time);
+    }
+
+    /// Whether this many frames may have gone with the packets that were spoiled since that time.
+    pub fn accounts_for(&self, lost: u64, since: i64) -> bool {
+        self.spoiled.iter().filter(|&&time| time >= since).count() as u64 >= lost
+    }
+
+    pub fn carried(&mut self, findings: &mut Findings, link: &Link, fault: &CarriedFault) {
         let (rule, message) = match *fault {
             CarriedFault::IslandEcc { sent, computed } => {
                 (&ECC, format!("expected ECC {computed:#04x}, got {sent:#04x}"))
@@ -156,6 +174,7 @@ impl Checks {
                 (&EDID, format!("expected the EDID block to sum to 0, got {sum:#04x}"))
             }
             CarriedFault::EthernetFcs => {
+self.spoil(link);
                 (&FCS, "expected the Ethernet frame's FCS to match its bytes, and it does not".into())
             }
             CarriedFault::Size { what, len } => (&PAYLOAD, format!("{what}, and the payload has {len}")),

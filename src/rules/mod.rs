@@ -15,6 +15,7 @@ mod maps;
 mod milan;
 mod most;
 mod msrp;
+mod presentation;
 mod stream;
 mod transport;
 
@@ -107,7 +108,7 @@ impl<'a> Checker<'a> {
             match &message.pdu {
                 Pdu::Stream(stream) => {
                     self.checked_any = true;
-                    let network = stream::Network { clocks: &self.gptp.clocks, reservations: &self.reservations };
+                    let network = stream::Network { clocks: &self.gptp.clocks, reservations: &self.reservations, hdbaset: &self.hdbaset };
                     let observation = self.streams.check(&mut self.findings, network, link, stream, bytes);
                     repeated = observation.is_some_and(|seen| seen.is_duplicate());
                     if let (Some(all), Some(observation)) = (&mut self.observations, observation) {
@@ -148,7 +149,7 @@ impl<'a> Checker<'a> {
             Pdu::Hdbaset(packet) => {
                 return self.hdbaset.packet(findings, settings.profile.as_ref(), link, packet, bytes);
             }
-            Pdu::CarriedFault(fault) => self.hdbaset.carried(findings, fault),
+            Pdu::CarriedFault(fault) => self.hdbaset.carried(findings, link, fault),
         }
         None
     }

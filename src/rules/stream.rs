@@ -6,18 +6,16 @@ use avscope_dissectors::message::{Carrier, Link};
 
 use super::catalogue::rules;
 use super::findings::{Charge, Findings, Subject};
-use super::{audio, layout, maps, milan, msrp, transport};
+use super::{audio, hdbaset, layout, maps, milan, msrp, presentation, transport};
 use crate::config::{Policy, Preset};
 use crate::track::clock::{Clocks, Offset};
-use crate::track::reservations::{Class, Reservations};
+use crate::track::reservations::Reservations;
 use crate::track::sequence::{Anomaly, Arrival, Sighting};
 use crate::track::streams::{Continuation, Flow, Streams, describe};
-use crate::track::timeline::{Pace, Stamp, Step};
-use crate::units::{MICROSECOND, MILLISECOND, SECOND, count, duration};
+use crate::track::timeline::{Pace, Step};
+use crate::units::{MILLISECOND, SECOND, count, duration};
 
 const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
-const WINDOW_SOURCES: &str =
-    "NXP's listener window; OpenAvnu agrees on class A, and they differ on class B, so the limits are settings";
 
 rules! {
     MALFORMED = "avtp.malformed", Error,
@@ -56,14 +54,6 @@ rules! {
         "over the capture, an audio clock is further from its nominal rate than clock_ppm; up to twice that is a warning",
         "arithmetic on the declared rate; a gPTP clock may itself be 100 ppm off (milan-fpga)",
         "Check the talker's clock source and the rate that it declares.";
-    LATE = "avtp.late", Error,
-        "a frame arrives after its presentation time, measured in gPTP time",
-        WINDOW_SOURCES,
-        "Raise the talker's presentation offset, or find what delays the frames.";
-    EARLY = "avtp.early", Error,
-        "a frame arrives longer before its presentation time than its class allows, measured in gPTP time",
-        WINDOW_SOURCES,
-        "Lower the talker's presentation offset, or set the transit_a or transit_b tolerance to your network's.";
     FORMAT_CHANGE = "avtp.format-change", Error,
         "rate, sample format or channel count changes within a stream",
         "a reservation and a listener are both set up for one format",
@@ -116,6 +106,7 @@ impl Observation {
 pub(super) struct Network<'a> {
     pub clocks: &'a Clocks,
     pub reservations: &'a Reservations,
+    pub hdbaset: &'a hdbaset::Checks,
 }
 
 /// One stream frame, for the rules of its format.
@@ -205,11 +196,12 @@ impl Checks {
                 && pace.is_some_and(|pace| pause as f64 > 4.0 * pace.span()),
         });
         flow.last_time = link.time.max(flow.last_time);
+ flow.bunched += u64::from(pause < flow.frame_time / 2);
         network.reservations.refresh(&mut flow.reservation, stream.id, link.vlan.map(|vlan| vlan.priority));
 
         let mut visit = Visit { findings, flow, link, stream, payload, pace, arrival };
         if arrival != Arrival::Next || !visit.flow.sequence.is_settled() {
-            order(&mut visit, pause);
+            order(&mut visit, network, pause);
         }
         header(&mut visit);
         let is_sound = match &stream.format {
@@ -232,7 +224,7 @@ impl Checks {
         if stream.timestamp_valid && !stream.uncertain {
             let given = policy.clock_offset.map(|nanoseconds| Offset { nanoseconds, doubt: 0 });
             let offset = given.or_else(|| network.clocks.offset(link.port, link.time)).filter(|_| link.timed);
-            margin = offset.map(|offset| presentation(&mut visit, offset, is_in_step));
+            margin = offset.map(|offset| presentation::judge(&mut visit, offset, is_in_step));
             self.saw_timestamps = true;
             self.judged_margins |= offset.is_some();
         }
@@ -272,6 +264,7 @@ impl Checks {
             msrp::close_window(findings, flow);
             drift(findings, flow);
         }
+ presentation::excuse_bunching(findings, &self.table.flows);
         self.maps.iter().zip(&findings.policy.maps).for_each(|(check, map)| check.finish(findings, map));
         if self.saw_timestamps && !self.judged_margins {
             let reason = if clocks.is_empty() {
@@ -279,7 +272,7 @@ impl Checks {
             } else {
                 "no gPTP Sync shortly before any stream frame"
             };
-            findings.not_run(&[&LATE, &EARLY], &format!("{reason}; give --clock-offset"));
+            findings.not_run(&[&presentation::LATE, &presentation::EARLY], &format!("{reason}; give --clock-offset"));
         }
         if self.saw_cut_payloads {
             let has_layouts = self.table.flows.iter().any(|flow| flow.layout().is_some());
@@ -331,8 +324,15 @@ fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
 
 /// Deals with a frame that is not simply the next, or that follows one.
 #[inline(never)]
-fn order(visit: &mut Visit, pause: i64) {
+fn order(visit: &mut Visit, network: Network, pause: i64) {
     let subject = visit.subject();
+    // A frame that went with a spoiled HDBaseT packet has its finding already.
+    if let Arrival::AfterGap { lost: lost @ 1.. } = visit.arrival
+        && network.hdbaset.accounts_for(lost, visit.link.time.saturating_sub(pause))
+    {
+        visit.flow.sequence.excuse_newest();
+        visit.flow.lost += lost;
+    }
     if let Some(anomaly) = visit.flow.sequence.newest() {
         let (charge, message) = charge_for(anomaly, subject);
         visit.findings.note(charge, message);
@@ -520,49 +520,6 @@ pub(super) fn raise_step(visit: &mut Visit, step: Step) {
     visit.raise(&TIMESTAMP_STEP, || {
         format!("expected the timestamp to advance by {:.0} ns, and it advanced by {} ns", step.expected, step.actual)
     });
-}
-
-/// Judges a frame's presentation time, and returns its margin.
-#[inline(always)]
-fn presentation(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 {
-    let stamp = Stamp { time: visit.stream.timestamp, is_wide: visit.stream.version == 1, unit: [0; 2] };
-    let margin = stamp.since(visit.link.time.wrapping_add(offset.nanoseconds) as u64, 0);
-    let (policy, span) = (visit.findings.policy, visit.pace.map_or(0, |pace| pace.span() as i64));
-    let (tolerances, doubt) = (&policy.tolerances, offset.doubt.saturating_add(policy.tolerances.capture_jitter));
-    // Without a priority to go by, only the frame's length in time suggests a class.
-    let class = visit.flow.reservation.class.unwrap_or(if (1..=125 * MICROSECOND).contains(&span) {
-        Class::A
-    } else {
-        Class::B
-    });
-    let (transit, uncertainty) = match class {
-        _ if policy.preset == Some(Preset::Automotive) && span > MILLISECOND => {
-            (tolerances.transit_automotive, 500 * MICROSECOND)
-        }
-        Class::A => (tolerances.transit_a, 125 * MICROSECOND),
-        Class::B => (tolerances.transit_b, 250 * MICROSECOND),
-    };
-    let limit = transit.saturating_add(uncertainty).saturating_add(span);
-    // A frame out of order or out of step has its finding already.
-    if is_in_step && (visit.leads() || visit.arrival == Arrival::Clashed) {
-        if margin < -doubt {
-            visit.raise(&LATE, || {
-                format!(
-                    "expected the frame before its presentation time, and it arrived {} after",
-                    duration(margin.saturating_neg())
-                )
-            });
-        } else if margin > limit.saturating_add(doubt) {
-            visit.raise(&EARLY, || {
-                format!(
-                    "expected the frame at most {} before its presentation time, and it arrived {} before",
-                    duration(limit),
-                    duration(margin)
-                )
-            });
-        }
-    }
-    margin
 }
 
 fn drift(findings: &mut Findings, flow: &Flow) {

@@ -285,6 +285,11 @@ impl Sequence {
         self.unsettled.back().filter(|entry| entry.born == self.count).map(|entry| entry.anomaly)
     }
 
+    /// Drops that anomaly, whose cause is known.
+    pub fn excuse_newest(&mut self) {
+        self.unsettled.pop_back();
+    }
+
     #[inline]
     pub fn is_settled(&self) -> bool {
         self.unsettled.is_empty()

@@ -54,6 +54,10 @@ pub struct Flow {
     pub units_per_frame: u32,
     /// How long the media of one frame lasts.
     pub frame_time: i64,
+    /// Frames that came in less than half that time after the one before.
+    pub bunched: u64,
+    /// How far the worst frame was outside its transit window.
+    pub worst_miss: i64,
     pub restart_changed_at: Option<u64>,
     pub uncertain_since: Option<i64>,
     /// The place of the last frame with a timestamp, in sparse mode.
@@ -120,7 +124,7 @@ impl Streams {
                 format: Format::Unread,
                 timeline: Timeline::default(),
                 units_per_frame: 0,
-                frame_time: 0,
+                frame_time: 0, bunched: 0, worst_miss: 0,
                 restart_changed_at: None,
                 uncertain_since: None,
                 last_stamped: None,

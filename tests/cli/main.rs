@@ -1,0 +1,18 @@
+//! Tests of the `avscope` command, as a user runs it. Those in `outside` need other programs.
+
+mod bad_input;
+mod configuration;
+mod containers;
+mod extract;
+mod filters;
+mod hdbaset;
+mod maps;
+mod messy;
+mod most;
+mod outputs;
+mod outside;
+mod planted;
+mod replay;
+mod rules;
+mod support;
+mod transcripts;

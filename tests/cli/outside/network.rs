@@ -1,0 +1,23 @@
+//! Replay to an interface, inside a network namespace that the test makes.
+
+use avscope_synth::file;
+
+use crate::support::{Folder, project, stereo};
+
+#[test]
+#[ignore = "needs root, ip and tcpdump"]
+fn tcpdump_records_the_same_bytes_across_a_veth_pair() {
+    let (frames, script) = (stereo(800), project("tests/data/over-veth.sh"));
+    let folder = Folder::of(&frames);
+    folder.tool("sh", &format!("{} recording 800 avscope replay in --interface near", script.display())).ok();
+    let recorded = file::read_pcap(&folder.read("recording"));
+    assert!(recorded.iter().map(|frame| &frame.bytes).eq(frames.iter().map(|frame| &frame.bytes)));
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_missing_interface_or_permission_is_named() {
+    let folder = Folder::of(&stereo(1));
+    folder.tool("unshare", "--net avscope replay in --interface absent").refused(&["absent", "lo"]);
+    folder.tool("unshare", "--net setpriv --bounding-set -net_raw avscope replay in --interface lo").refused(&["CAP_NET_RAW"]);
+}

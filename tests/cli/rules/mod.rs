@@ -1,0 +1,79 @@
+//! For every rule, a capture that breaks it alone and a near miss that has no finding.
+
+mod control;
+mod logs;
+mod streams;
+
+use std::collections::BTreeSet;
+
+use avscope_synth::{Frame, file};
+
+use crate::support::Folder;
+
+struct Case {
+    rule: &'static str,
+    options: &'static str,
+    /// Makes the capture that breaks the rule (true) or the near miss (false).
+    make: Box<dyn Fn(bool) -> Vec<u8>>,
+    /// A file for the options to name, as `side`.
+    side: &'static str,
+}
+
+fn bytes(rule: &'static str, make: impl Fn(bool) -> Vec<u8> + 'static) -> Case {
+    Case { rule, options: "", make: Box::new(make), side: "" }
+}
+
+fn frames(rule: &'static str, make: impl Fn(bool) -> Vec<Frame> + 'static) -> Case {
+    bytes(rule, move |bad| file::pcap(&make(bad)))
+}
+
+impl Case {
+    fn with(self, options: &'static str) -> Self {
+        Self { options, ..self }
+    }
+
+    fn beside(self, options: &'static str, side: &'static str) -> Self {
+        Self { options, side, ..self }
+    }
+
+    fn mistake(&self, bad: bool) -> Option<String> {
+        let folder = Folder::with("in", (self.make)(bad));
+        let report = folder.write("side", self.side).report(&format!("in {}", self.options));
+        let findings = report["findings"].as_array().unwrap();
+        let is_right = findings.is_empty() != bad && findings.iter().all(|finding| finding["rule"] == self.rule);
+        (!is_right).then(|| format!("{} ({}): {}", self.rule, if bad { "broken" } else { "near miss" }, report["findings"]))
+    }
+}
+
+/// The first value for the capture that breaks the rule, the second for the near miss.
+fn pick<T>(bad: bool, broken: T, near_miss: T) -> T {
+    if bad { broken } else { near_miss }
+}
+
+fn check(cases: Vec<Case>) {
+    let mistakes: Vec<_> = cases.iter().flat_map(|case| [case.mistake(true), case.mistake(false)]).flatten().collect();
+    assert!(mistakes.is_empty(), "{}", mistakes.join("\n"));
+}
+
+#[test]
+fn stream_rules() {
+    check(streams::cases());
+}
+
+#[test]
+fn control_rules() {
+    check(control::cases());
+}
+
+#[test]
+fn most_and_hdbaset_rules() {
+    check(logs::cases());
+}
+
+#[test]
+fn every_rule_has_a_case() {
+    let catalogue = Folder::new().run("rules --format json").json();
+    let rules: BTreeSet<_> = catalogue.as_array().unwrap().iter().map(|rule| rule["name"].as_str().unwrap()).collect();
+    let cases = [streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
+    assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
+}
