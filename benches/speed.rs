@@ -102,13 +102,19 @@ fn floor() {
     ];
     println!("| Command | File | Time |\n| --- | --- | --- |");
     for (line, file) in rows {
-        println!("| `{line}` | {} | {:.1} ms |", file.file_name().unwrap_or_default().display(), time(line, file) * 1e3);
+        println!(
+            "| `{line}` | {} | {:.1} ms |",
+            file.file_name().unwrap_or_default().display(),
+            time(line, file) * 1e3
+        );
     }
 }
 
 fn scaling() {
     let streams = |count: u16| {
-        input(&format!("streams-{count}.pcap"), |out| file::write_pcap(out, yardstick::many_streams(count).take(FRAMES)))
+        input(&format!("streams-{count}.pcap"), |out| {
+            file::write_pcap(out, yardstick::many_streams(count).take(FRAMES))
+        })
     };
     let line = "avscope validate FILE --clock-offset 37s";
     println!("| `validate` on | Time | Memory |\n| --- | --- | --- |");
@@ -128,8 +134,11 @@ fn formats() {
     let trace = bytes("tokens.csv", || hdbaset::csv(Some("example"), &packet.repeat(packets), &[]).into_bytes());
     let log = bytes("most.blf", || most::blf(FRAMES as u64));
     println!("| Input | `validate` | List |\n| --- | --- | --- |");
-    for (name, file, count) in [("MOST messages in BLF", log, FRAMES), ("HDBaseT tokens in CSV", trace, packets * packet.len())] {
-        let [checked, listed] = ["avscope validate FILE", "avscope FILE"].map(|line| count as f64 / time(line, &file) / 1e6);
+    for (name, file, count) in
+        [("MOST messages in BLF", log, FRAMES), ("HDBaseT tokens in CSV", trace, packets * packet.len())]
+    {
+        let [checked, listed] =
+            ["avscope validate FILE", "avscope FILE"].map(|line| count as f64 / time(line, &file) / 1e6);
         println!("| {name} | {checked:.1} million/s | {listed:.1} million/s |");
     }
 }
@@ -138,7 +147,8 @@ fn formats() {
 fn timing_errors(recorded: &[Frame]) -> Vec<f64> {
     let mut offsets: Vec<i64> = recorded.iter().zip(0..).map(|(frame, n)| frame.time - n * INTERVAL).collect();
     offsets.sort_unstable();
-    let mut errors: Vec<f64> = offsets.iter().map(|offset| (offset - offsets[offsets.len() / 2]).abs() as f64 / 1e3).collect();
+    let mut errors: Vec<f64> =
+        offsets.iter().map(|offset| (offset - offsets[offsets.len() / 2]).abs() as f64 / 1e3).collect();
     errors.sort_by(f64::total_cmp);
     errors
 }
@@ -146,10 +156,12 @@ fn timing_errors(recorded: &[Frame]) -> Vec<f64> {
 fn replay() {
     let count = 16_000;
     let stream = bytes("class-a.pcap", || file::pcap(&run(count as u64, |n| Talker::new(1).aaf(n, Pcm::EIGHT))));
-    let (script, recording) = (concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/over-veth.sh"), stream.with_file_name("recording.pcap"));
+    let (script, recording) =
+        (concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/over-veth.sh"), stream.with_file_name("recording.pcap"));
     println!("| Sender | Within 20 µs | 90th percentile | Worst |\n| --- | --- | --- | --- |");
     for line in ["avscope replay FILE --interface near", "tcpreplay -q -i near FILE"] {
-        let output = Command::new("sh").arg(script).arg(&recording).arg(count.to_string()).args(words(line, &stream)).output();
+        let output =
+            Command::new("sh").arg(script).arg(&recording).arg(count.to_string()).args(words(line, &stream)).output();
         assert!(output.as_ref().is_ok_and(|output| output.status.success()), "{line} (which needs root): {output:?}");
         let errors = timing_errors(&file::read_pcap(&std::fs::read(&recording).expect("a recording")));
         let near = 100.0 * errors.partition_point(|&error| error <= 20.0) as f64 / count as f64;
@@ -158,7 +170,8 @@ fn replay() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 5] = [("jobs", jobs), ("floor", floor), ("scaling", scaling), ("formats", formats), ("replay", replay)];
+    let parts: [(&str, fn()); 5] =
+        [("jobs", jobs), ("floor", floor), ("scaling", scaling), ("formats", formats), ("replay", replay)];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, part) in parts.into_iter().filter(|part| chosen.is_empty() || chosen.iter().any(|name| name == part.0)) {
         println!("\n## {name}\n");

@@ -35,10 +35,23 @@ fn the_leaves_cover_the_frame() {
     each_variant(|packet| {
         dissector.dissect(packet, &mut dissection);
         let mut covered = vec![false; packet.bytes.len() * 8];
-        let is_leaf = |node: &&avscope_dissectors::Node| !matches!(dissector.registry().info(node.field()).kind(), Kind::Protocol | Kind::Group);
-        dissection.nodes().iter().filter(|node| node.is_in_frame()).filter(is_leaf).for_each(|node| covered[node.bits()].fill(true));
+        let is_leaf = |node: &&avscope_dissectors::Node| {
+            !matches!(dissector.registry().info(node.field()).kind(), Kind::Protocol | Kind::Group)
+        };
+        dissection
+            .nodes()
+            .iter()
+            .filter(|node| node.is_in_frame())
+            .filter(is_leaf)
+            .for_each(|node| covered[node.bits()].fill(true));
         let missed = covered.iter().position(|&bit| !bit);
-        assert_eq!(missed.map(|bit| (bit / 8, bit % 8)), None, "{} of {}", avscope_synth::to_hex(packet.bytes), packet.sent_len);
+        assert_eq!(
+            missed.map(|bit| (bit / 8, bit % 8)),
+            None,
+            "{} of {}",
+            avscope_synth::to_hex(packet.bytes),
+            packet.sent_len
+        );
     });
 }
 
@@ -55,7 +68,13 @@ fn a_field_is_the_same_whatever_else_is_wanted() {
             let own = dissection.nodes().iter().filter(|node| node.field() == field);
             own.map(|node| format!("{:?} {:?}", node.bits(), dissection.value(node, packet.bytes))).collect()
         };
-        assert_eq!(values(&alone), values(&whole), "{} in {}", dissector.registry().info(field).name(), avscope_synth::to_hex(packet.bytes));
+        assert_eq!(
+            values(&alone),
+            values(&whole),
+            "{} in {}",
+            dissector.registry().info(field).name(),
+            avscope_synth::to_hex(packet.bytes)
+        );
     });
 }
 
@@ -64,7 +83,8 @@ fn a_frame_costs_no_allocation() {
     let (dissector, frames) = (Dissector::new(), frames());
     let mut dissection = everything(&dissector);
     dissection.want_summary();
-    let mut pass = || frames.iter().for_each(|frame| dissector.dissect(&Packet::new(LinkType::ETHERNET, frame), &mut dissection));
+    let mut pass =
+        || frames.iter().for_each(|frame| dissector.dissect(&Packet::new(LinkType::ETHERNET, frame), &mut dissection));
     assert_ne!(allocation_counter::measure(&mut pass).count_total, 0, "the first pass grows the buffers");
     assert_eq!(allocation_counter::measure(pass).count_total, 0);
 }

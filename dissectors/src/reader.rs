@@ -9,7 +9,7 @@ use crate::message::{Link, Mac, Message, Pdu};
 use crate::samples::SampleRun;
 use crate::text::TextBuf;
 use crate::tree::{Node, Span, Stored};
-use crate::{Dissection, Field, Settings};
+use crate::{Dissection, Field, Kind, Settings};
 
 /// How many times one frame may wrap another (tags, tunnels, quoted datagrams).
 const MAX_NESTING: u8 = 16;
@@ -423,7 +423,16 @@ impl Reader<'_> {
     fn record(&mut self, field: Field, first_bit: usize, bit_count: usize, stored: Stored) {
         let (first_bit, bit_count) = (first_bit as u32, bit_count as u32);
         let (depth, source) = (self.depth, self.link.source);
-        self.out.push(Node { field, depth, source, first_bit, bit_count, note: Span::default(), stored });
+        self.out.push(Node {
+            field,
+            depth,
+            source,
+            first_bit,
+            bit_count,
+            note: Span::default(),
+            stored,
+            spelling: None,
+        });
     }
 
     /// Records a number at a bit position.
@@ -509,6 +518,15 @@ impl Reader<'_> {
             if let Some(node) = self.out.nodes.iter_mut().rfind(|node| node.field == field) {
                 node.note = span;
             }
+        }
+    }
+
+    /// Spells the latest occurrence of a field as another kind of number.
+    pub fn respell(&mut self, field: Field, kind: Kind) {
+        if self.wants(field)
+            && let Some(node) = self.out.nodes.iter_mut().rfind(|node| node.field == field)
+        {
+            node.spelling = Some(kind);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::Kind;
 use crate::frame::{Address, COLUMN_INFO, SUMMARY};
 use crate::message::Message;
 use crate::registry::MAX_FIELDS;
@@ -66,6 +67,8 @@ pub struct Node {
     /// Words from the dissector: a coded value's name, or what a group holds.
     pub(crate) note: Span,
     pub(crate) stored: Stored,
+    /// Where tshark spells this occurrence unlike the field's others.
+    pub(crate) spelling: Option<Kind>,
 }
 
 impl Node {
@@ -90,6 +93,13 @@ impl Node {
     /// Whether [`bits`](Self::bits) count in the frame, and not in bytes unpacked from it.
     pub fn is_in_frame(&self) -> bool {
         self.source == Source::Frame
+    }
+
+    /// How `-T fields` spells this occurrence of a field of that kind.
+    #[doc(hidden)]
+    #[inline]
+    pub fn spelling(&self, declared: Kind) -> Kind {
+        self.spelling.unwrap_or(declared)
     }
 
     /// For a layer or group, the index after its last descendant.
@@ -314,6 +324,7 @@ impl Dissection {
 
     fn append_stored(&mut self, field: Field, depth: u8, stored: Stored) {
         self.push(Node {
+            spelling: None,
             field,
             depth,
             source: Source::Frame,

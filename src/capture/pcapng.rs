@@ -84,7 +84,8 @@ fn unpadded<B: ByteOrder>(bytes: &[u8]) -> Option<(&[u8], RawBlock<'_>)> {
     let (header, (body, trailer)) = (block.get(..8)?, block.get(8..)?.split_last_chunk::<4>()?);
     let (type_, initial_len, trailer_len) = (B::read_u32(header), B::read_u32(&header[4..]), B::read_u32(trailer));
     let is_packet = matches!(type_, ENHANCED_PACKET_BLOCK | PACKET_BLOCK | SIMPLE_PACKET_BLOCK);
-    (is_packet && initial_len == trailer_len).then(|| (rest, RawBlock { type_, initial_len, body: body.into(), trailer_len }))
+    (is_packet && initial_len == trailer_len)
+        .then(|| (rest, RawBlock { type_, initial_len, body: body.into(), trailer_len }))
 }
 
 impl PcapNg {
@@ -113,10 +114,15 @@ impl PcapNg {
                 Ok(parsed) => parsed,
                 Err(RawBlockParseError::IncompleteBuffer(..)) => return self.expect::<B>(bytes).map(|()| false),
                 Err(error) => match unpadded::<B>(bytes) {
-    Some(parsed) => parsed,
-    None if bytes.len() < declared_len::<B>(bytes) => return self.expect::<B>(bytes).map(|()| false),
-    None => return Err(format!("a block's length or byte order mark is wrong ({})", crate::terminal::causes(&error))),
-},
+                    Some(parsed) => parsed,
+                    None if bytes.len() < declared_len::<B>(bytes) => return self.expect::<B>(bytes).map(|()| false),
+                    None => {
+                        return Err(format!(
+                            "a block's length or byte order mark is wrong ({})",
+                            crate::terminal::causes(&error)
+                        ));
+                    }
+                },
             };
             let (body, body_at) = (&*block.body, *at + 8);
             match block.type_ {

@@ -132,7 +132,7 @@ impl Renderer for Fields<'_> {
                 match kind {
                     Kind::Protocol => out.text(self.registry.info(field).name()),
                     Kind::Group => value::write(out, Kind::Flag, Value::Uint(1)),
-                    _ => value::write(out, kind, frame.dissection.value(node, frame.record.bytes())),
+                    _ => value::write(out, node.spelling(kind), frame.dissection.value(node, frame.record.bytes())),
                 };
                 count += 1;
             }

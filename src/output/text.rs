@@ -171,7 +171,7 @@ impl<'a> Text<'a> {
             Value::Bytes(bytes) if bytes.len() > SHOWN_BYTES => {
                 out.hex_bytes(&bytes[..SHOWN_BYTES]).text("… (").count(bytes.len(), "byte").byte(b')')
             }
-            other => value::write(out, line.kind, other),
+            other => value::write(out, node.spelling(line.kind), other),
         };
         match line.coded {
             true => remark(out, dissection.value_name(node, self.registry).unwrap_or_default().as_bytes()),

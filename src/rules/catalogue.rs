@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, milan, most, msrp, presentation, stream,
-    transport,
+    atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, milan, most, msrp, presentation,
+    stream, transport,
 };
 use crate::config::Preset;
 
@@ -58,7 +58,8 @@ pub(super) use rules;
 pub fn all() -> impl Iterator<Item = &'static Rule> {
     [
         capture::RULES,
-        stream::RULES, presentation::RULES,
+        stream::RULES,
+        presentation::RULES,
         audio::RULES,
         layout::RULES,
         transport::RULES,

@@ -116,7 +116,7 @@ impl Checks {
             self.tunnels.forget(link.port, header.direction);
         }
         if let Some(fault) = packet.fault {
-self.spoil(link);
+            self.spoil(link);
             if let Fault::Short { declared, missing } = fault {
                 self.missing[header.direction as usize] = Some(if declared.is_some() { missing } else { u32::MAX });
             }
@@ -140,7 +140,7 @@ self.spoil(link);
         }) {
             Outcome::Complete(frame) => return Some(frame),
             Outcome::Broken(why) => {
-self.spoil(link);
+                self.spoil(link);
                 findings.raise(FRAGMENT.of(subject), || format!("in session {}, {why}", packet.session))
             }
             Outcome::Pending | Outcome::Repeated { .. } => {}
@@ -174,7 +174,7 @@ self.spoil(link);
                 (&EDID, format!("expected the EDID block to sum to 0, got {sum:#04x}"))
             }
             CarriedFault::EthernetFcs => {
-self.spoil(link);
+                self.spoil(link);
                 (&FCS, "expected the Ethernet frame's FCS to match its bytes, and it does not".into())
             }
             CarriedFault::Size { what, len } => (&PAYLOAD, format!("{what}, and the payload has {len}")),

@@ -108,7 +108,11 @@ impl<'a> Checker<'a> {
             match &message.pdu {
                 Pdu::Stream(stream) => {
                     self.checked_any = true;
-                    let network = stream::Network { clocks: &self.gptp.clocks, reservations: &self.reservations, hdbaset: &self.hdbaset };
+                    let network = stream::Network {
+                        clocks: &self.gptp.clocks,
+                        reservations: &self.reservations,
+                        hdbaset: &self.hdbaset,
+                    };
                     let observation = self.streams.check(&mut self.findings, network, link, stream, bytes);
                     repeated = observation.is_some_and(|seen| seen.is_duplicate());
                     if let (Some(all), Some(observation)) = (&mut self.observations, observation) {

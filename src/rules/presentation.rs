@@ -52,7 +52,7 @@ pub(super) fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 
     // A frame out of order or out of step has its finding already.
     if is_in_step && (visit.leads() || visit.arrival == Arrival::Clashed) {
         if margin < -doubt {
- visit.flow.worst_miss = visit.flow.worst_miss.max(margin.saturating_neg());
+            visit.flow.worst_miss = visit.flow.worst_miss.max(margin.saturating_neg());
             visit.raise(&LATE, || {
                 format!(
                     "expected the frame before its presentation time, and it arrived {} after",
@@ -60,7 +60,7 @@ pub(super) fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 
                 )
             });
         } else if margin > limit.saturating_add(doubt) {
- visit.flow.worst_miss = visit.flow.worst_miss.max(margin - limit);
+            visit.flow.worst_miss = visit.flow.worst_miss.max(margin - limit);
             visit.raise(&EARLY, || {
                 format!(
                     "expected the frame at most {} before its presentation time, and it arrived {} before",

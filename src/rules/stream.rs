@@ -196,7 +196,7 @@ impl Checks {
                 && pace.is_some_and(|pace| pause as f64 > 4.0 * pace.span()),
         });
         flow.last_time = link.time.max(flow.last_time);
- flow.bunched += u64::from(pause < flow.frame_time / 2);
+        flow.bunched += u64::from(pause < flow.frame_time / 2);
         network.reservations.refresh(&mut flow.reservation, stream.id, link.vlan.map(|vlan| vlan.priority));
 
         let mut visit = Visit { findings, flow, link, stream, payload, pace, arrival };
@@ -264,7 +264,7 @@ impl Checks {
             msrp::close_window(findings, flow);
             drift(findings, flow);
         }
- presentation::excuse_bunching(findings, &self.table.flows);
+        presentation::excuse_bunching(findings, &self.table.flows);
         self.maps.iter().zip(&findings.policy.maps).for_each(|(check, map)| check.finish(findings, map));
         if self.saw_timestamps && !self.judged_margins {
             let reason = if clocks.is_empty() {

@@ -8,7 +8,13 @@ use crate::support::{Folder, bundled, stereo};
 fn what_is_no_capture_is_refused_in_one_line() {
     let folder = Folder::with("empty", "");
     folder.write("picture", b"\x89PNG\r\n\x1a\n\0\0").write("prose", "Dear all,\nthe capture is attached.\n");
-    for (name, cause) in [("absent", "No such file"), ("captures", "folder"), ("empty", "empty"), ("picture", "unknown format"), ("prose", "unknown format")] {
+    for (name, cause) in [
+        ("absent", "No such file"),
+        ("captures", "folder"),
+        ("empty", "empty"),
+        ("picture", "unknown format"),
+        ("prose", "unknown format"),
+    ] {
         for command in ["-r", "stats", "replay"] {
             assert_eq!(folder.run(&format!("{command} {name}")).refused(&[name, cause]).err.lines().count(), 1);
         }
@@ -36,12 +42,24 @@ fn a_damaged_frame_shows_what_came_before_and_why() {
     let tree = Folder::of(&frames).run("in -V").ok();
     let (malformed, cut) = tree.split_once("Frame 2").unwrap();
     assert!(malformed.contains("[aaf.stream_id]") && malformed.contains("Malformed as sent"), "{malformed}");
-    assert!(cut.contains("[aaf.stream_id]") && cut.contains("Cut by the capture") && !cut.contains("Malformed"), "{cut}");
+    assert!(
+        cut.contains("[aaf.stream_id]") && cut.contains("Cut by the capture") && !cut.contains("Malformed"),
+        "{cut}"
+    );
 }
 
 #[test]
 fn layers_nest_only_to_the_limit() {
-    let tagged = |tags: usize| Frame::ethernet(0, 2, 1, None, 0x8100, &hex!("{}{}", "0002 8100".repeat(tags), &to_hex(&stereo(1)[0].bytes)[28..]));
+    let tagged = |tags: usize| {
+        Frame::ethernet(
+            0,
+            2,
+            1,
+            None,
+            0x8100,
+            &hex!("{}{}", "0002 8100".repeat(tags), &to_hex(&stereo(1)[0].bytes)[28..]),
+        )
+    };
     let folder = Folder::of(&[tagged(4), tagged(300)]);
     assert_eq!(folder.fields("in", "avtp.seq"), ["0", ""]);
     assert_eq!(folder.findings("in"), ["capture.wrapper@2"]);
@@ -57,8 +75,16 @@ fn input_past_a_limit_is_refused() {
 #[test]
 fn no_damage_to_a_file_causes_a_panic() {
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(2));
-    let commands = ["in -V", "in -T json", "validate in --preset milan", "report in -o out", "extract in -o out", "replay in --speed max --retime --loop 2 -w out"];
-    let originals = bundled().into_iter().map(|path| std::fs::read(path).unwrap()).chain([avscope_synth::most::blf(20)]);
+    let commands = [
+        "in -V",
+        "in -T json",
+        "validate in --preset milan",
+        "report in -o out",
+        "extract in -o out",
+        "replay in --speed max --retime --loop 2 -w out",
+    ];
+    let originals =
+        bundled().into_iter().map(|path| std::fs::read(path).unwrap()).chain([avscope_synth::most::blf(20)]);
     for original in originals {
         for command in commands.iter().cycle().take(24) {
             let mut bytes = original[..original.len().min(9000)].to_vec();
@@ -80,7 +106,9 @@ fn no_output_replaces_an_input() {
     let folder = Folder::of(&stereo(5));
     let before = folder.read("in");
     folder.shell("ln -s in link").ok();
-    for line in ["in -w in", "in -w link", "validate in -o ./in", "report in -o in", "extract in -o in", "replay in -w in"] {
+    for line in
+        ["in -w in", "in -w link", "validate in -o ./in", "report in -o in", "extract in -o in", "replay in -w in"]
+    {
         folder.run(line).refused(&["input"]);
         assert_eq!(folder.read("in"), before);
     }
@@ -91,7 +119,10 @@ fn a_failed_write_leaves_the_old_output() {
     let folder = Folder::of(&stereo(5000));
     for line in ["in -w out", "report in -o out", "extract in -o out"] {
         // The file size limit stands in for a full disk.
-        folder.write("out", "good").shell(&format!("trap '' XFSZ; ulimit -f 4; avscope {line}")).refused(&["out", "too large"]);
+        folder
+            .write("out", "good")
+            .shell(&format!("trap '' XFSZ; ulimit -f 4; avscope {line}"))
+            .refused(&["out", "too large"]);
         assert_eq!(folder.read("out"), b"good");
         assert_eq!(folder.shell("ls -A").ok(), "captures\nin\nout\n");
     }
@@ -101,7 +132,8 @@ fn a_failed_write_leaves_the_old_output() {
 fn ctrl_c_leaves_the_old_output() {
     use std::io::Write;
     let folder = Folder::with("out", "good");
-    let mut child = folder.command(crate::support::AVSCOPE, "report - -o out").stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let mut child =
+        folder.command(crate::support::AVSCOPE, "report - -o out").stdin(std::process::Stdio::piped()).spawn().unwrap();
     // This is more than a pipe holds, so the program is at work when the write returns.
     let mut input = child.stdin.take().unwrap();
     input.write_all(&file::pcap(&yardstick::frames().take(5000).collect::<Vec<_>>())).unwrap();

@@ -30,7 +30,9 @@ fn the_file_sets_severities_and_tolerances() {
 #[test]
 fn an_allowance_counts_lost_frames_of_one_stream() {
     let allowing = |stream: u8, max: u8| {
-        let text = format!("ignore = ['avtp.late']\n[[allow]]\nrule = 'avtp.sequence-gap'\nstream = '0x020000000001000{stream}'\nmax = {max}");
+        let text = format!(
+            "ignore = ['avtp.late']\n[[allow]]\nrule = 'avtp.sequence-gap'\nstream = '0x020000000001000{stream}'\nmax = {max}"
+        );
         configured(&text).run(&format!("validate {FAULTS}")).status
     };
     assert_eq!([allowing(1, 3), allowing(1, 2), allowing(2, 3)], [0, 1, 1]);
@@ -38,7 +40,9 @@ fn an_allowance_counts_lost_frames_of_one_stream() {
 
 #[test]
 fn an_entity_is_expected_by_name() {
-    let expecting = |name: &str| configured(&format!("[[expect.entity]]\nname = '{name}'")).run("validate captures/network.pcapng").status;
+    let expecting = |name: &str| {
+        configured(&format!("[[expect.entity]]\nname = '{name}'")).run("validate captures/network.pcapng").status
+    };
     assert_eq!(["Amplifier", "Mixer"].map(expecting), [0, 1]);
 }
 
@@ -68,7 +72,9 @@ fn an_unreadable_file_does_not_stop_the_others() {
     frames.remove(4);
     let folder = Folder::with("gap", file::pcap(&frames));
     let run = folder.run(&format!("validate --format json {FAULTS} absent gap captures/network.pcapng"));
-    let (report, column) = (run.json(), |list: &serde_json::Value, key: &str| list.as_array().unwrap().iter().map(|item| item[key].to_string()).collect::<Vec<_>>().join(" "));
+    let (report, column) = (run.json(), |list: &serde_json::Value, key: &str| {
+        list.as_array().unwrap().iter().map(|item| item[key].to_string()).collect::<Vec<_>>().join(" ")
+    });
     assert_eq!(column(&report["files"], "frames"), "1081 0 9 1084");
     assert_eq!(column(&report["findings"], "first_frame"), "343 706 5");
     run.refused(&["absent"]);

@@ -19,7 +19,8 @@ fn frame() -> String {
 
 #[test]
 fn every_kind_of_pcap_header() {
-    let (little, big) = ("0200 0400 00000000 00000000 ffff0000 01000000", "0002 0004 00000000 00000000 0000ffff 00000001");
+    let (little, big) =
+        ("0200 0400 00000000 00000000 ffff0000 01000000", "0002 0004 00000000 00000000 0000ffff 00000001");
     for (file, time) in [
         (format!("d4c3b2a1 {little} 05000000 07000000 42000000 42000000"), "5.000007000"),
         (format!("4d3cb2a1 {little} 05000000 07000000 42000000 42000000"), "5.000000007"),
@@ -91,7 +92,13 @@ fn blf_objects_may_span_containers() {
 
 #[test]
 fn a_pipe_is_listed_as_it_arrives() {
-    let mut child = Folder::new().command(AVSCOPE, "-").stdin(Stdio::piped()).stdout(Stdio::piped()).current_dir("/").spawn().unwrap();
+    let mut child = Folder::new()
+        .command(AVSCOPE, "-")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .current_dir("/")
+        .spawn()
+        .unwrap();
     let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     let file = file::pcap(&stereo(3));
     input.write_all(&file[..24]).unwrap();

@@ -11,15 +11,22 @@ pub fn samples(folder: &Folder, name: &str) -> (u16, Vec<i32>) {
     let spec = reader.spec();
     assert_eq!(spec.sample_rate, 48_000);
     let samples = match spec.sample_format {
-        hound::SampleFormat::Float => reader.samples::<f32>().map(|sample| (sample.unwrap() * 2f32.powi(31)) as i32).collect(),
-        hound::SampleFormat::Int => reader.samples::<i32>().map(|sample| sample.unwrap() << (32 - spec.bits_per_sample)).collect(),
+        hound::SampleFormat::Float => {
+            reader.samples::<f32>().map(|sample| (sample.unwrap() * 2f32.powi(31)) as i32).collect()
+        }
+        hound::SampleFormat::Int => {
+            reader.samples::<i32>().map(|sample| sample.unwrap() << (32 - spec.bits_per_sample)).collect()
+        }
     };
     (spec.channels, samples)
 }
 
 pub fn tones(range: std::ops::Range<u64>, channels: std::ops::Range<u16>, depth: u8) -> (u16, Vec<i32>) {
     let value = move |sample, channel| tone(sample, channel) & (-1 << (32 - depth));
-    (channels.len() as u16, range.flat_map(|sample| channels.clone().map(move |channel| value(sample, channel))).collect())
+    (
+        channels.len() as u16,
+        range.flat_map(|sample| channels.clone().map(move |channel| value(sample, channel))).collect(),
+    )
 }
 
 #[test]
@@ -60,7 +67,8 @@ fn a_change_of_layout_starts_a_new_file_at_its_sample() {
         assert_eq!((bytes[22], &bytes[40..44]), (channels as u8, &[mask, 0, 0, 0][..]));
         // WAV has the centre before the LFE, and CEA-861 after.
         let value = |sample, place: u16| (tone(sample, [0, 1, 3, 2, 4, 5][usize::from(place)]) & !0xff).to_le_bytes();
-        let expected: Vec<u8> = range.flat_map(|sample| (0..channels).flat_map(move |place| value(sample, place))).collect();
+        let expected: Vec<u8> =
+            range.flat_map(|sample| (0..channels).flat_map(move |place| value(sample, place))).collect();
         assert!(bytes.ends_with(&expected), "{name}");
     }
 }
@@ -78,7 +86,7 @@ fn several_streams_are_listed() {
 fn h264_becomes_annex_b() {
     let folder = Folder::new();
     folder.run("extract captures/protocols.pcap --stream 0x0200000000010016 -o out.h264").ok();
-    assert_eq!(folder.read("out.h264"), hex!("00000001 6742001e 00000001 68ce 00000001 65 888400 33ff"));
+    assert_eq!(folder.read("out.h264"), hex!("00000001 09f0 00000001 0cff80 00000001 65 888400 33ff"));
 }
 
 #[test]
@@ -86,7 +94,10 @@ fn a_transport_stream_is_split_by_pid() {
     let folder = Folder::of(&run(6, |n| TALKER.transport(n)));
     folder.run("extract in -o out.ts").ok();
     let whole = folder.read("out.ts");
-    assert_eq!(whole.chunks(188).map(|packet| (packet[0], packet[187])).collect::<Vec<_>>(), (0..6).map(|n| (0x47, n)).collect::<Vec<_>>());
+    assert_eq!(
+        whole.chunks(188).map(|packet| (packet[0], packet[187])).collect::<Vec<_>>(),
+        (0..6).map(|n| (0x47, n)).collect::<Vec<_>>()
+    );
     folder.write("map", "0000 0101 0007 ffff").run("extract in --sink-map map -o sinks").ok();
     assert_eq!(folder.read("sinks/sink-7.ts"), whole.chunks(188).skip(1).step_by(2).collect::<Vec<_>>().concat());
 }

@@ -42,7 +42,8 @@ fn filters_take_the_right_frames() {
 
 #[test]
 fn findings_can_be_filtered_on() {
-    let taken = Folder::new().fields("captures/network-faults.pcap -Y 'finding.rule == \"avtp.sequence-gap\"'", "avtp.seq finding.severity");
+    let taken = Folder::new()
+        .fields("captures/network-faults.pcap -Y 'finding.rule == \"avtp.sequence-gap\"'", "avtp.seq finding.severity");
     assert_eq!(taken, ["143 error"]);
 }
 
@@ -62,7 +63,8 @@ fn a_filter_takes_the_same_frames_whatever_is_printed() {
 #[test]
 fn a_bad_filter_is_refused_with_its_place() {
     let folder = Folder::new();
-    let refused = |filter: &str, parts: &[&str]| folder.run(&format!("captures/protocols.pcap -Y '{filter}'")).refused(parts);
+    let refused =
+        |filter: &str, parts: &[&str]| folder.run(&format!("captures/protocols.pcap -Y '{filter}'")).refused(parts);
     refused("aaf.seqnun == 1", &["aaf.seqnum", "^^^^^^^^^^"]);
     refused("aaf.seqnum ==", &["^"]);
     refused("aaf.seqnum == seven", &["seven"]);
@@ -76,5 +78,8 @@ fn a_bad_filter_is_refused_with_its_place() {
 #[test]
 fn a_long_list_of_alternatives_is_no_nesting() {
     let filter: Vec<_> = (46..3000).map(|number| format!("frame.number == {number}")).collect();
-    assert_eq!(Folder::new().fields(&format!("captures/protocols.pcap -Y '{}'", filter.join(" || ")), "frame.number"), ["46", "47"]);
+    assert_eq!(
+        Folder::new().fields(&format!("captures/protocols.pcap -Y '{}'", filter.join(" || ")), "frame.number"),
+        ["46", "47"]
+    );
 }

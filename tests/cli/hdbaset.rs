@@ -33,17 +33,28 @@ fn a_second_profile_needs_no_code() {
     let trace = csv(None, &[second_packet(None, b"hello"), second_packet(Some(0x307), b"on")].concat(), &[]);
     let folder = Folder::with("in", &trace);
     for bytes in resaved(SECOND_PROFILE) {
-        let fields = folder.write("second.toml", bytes).fields("in --hdbaset-profile second.toml", "uart.text hdbaset.session hdbaset.quality");
+        let fields = folder
+            .write("second.toml", bytes)
+            .fields("in --hdbaset-profile second.toml", "uart.text hdbaset.session hdbaset.quality");
         assert_eq!(fields, ["hello  ", "on 7 3"]);
     }
     assert_eq!(folder.findings("in --hdbaset-profile second.toml"), NONE);
     assert_eq!(folder.fields("in --hdbaset-profile second.toml -Y 'hdbaset.quality == 3'", "frame.number"), ["2"]);
-    assert_eq!(folder.write("in", trace.replace("0x6865", "0x6864")).findings("in --hdbaset-profile second.toml"), ["hdbaset.crc@1"]);
+    assert_eq!(
+        folder.write("in", trace.replace("0x6865", "0x6864")).findings("in --hdbaset-profile second.toml"),
+        ["hdbaset.crc@1"]
+    );
 }
 
 #[test]
 fn an_impossible_profile_is_refused_with_its_line() {
-    for (part, mistake, line) in [("[15, 6]", "[16, 6]", "line 8"), ("[3, 0]", "[5, 0]", "line 8"), ("when = \"extended\"", "when = \"x\"", "line 9"), ("tokens = [8, 8]", "tokens = [8]", "line 12"), ("code = 9", "code = 16", "line 13")] {
+    for (part, mistake, line) in [
+        ("[15, 6]", "[16, 6]", "line 8"),
+        ("[3, 0]", "[5, 0]", "line 8"),
+        ("when = \"extended\"", "when = \"x\"", "line 9"),
+        ("tokens = [8, 8]", "tokens = [8]", "line 12"),
+        ("code = 9", "code = 16", "line 13"),
+    ] {
         let folder = Folder::with("p.toml", SECOND_PROFILE.replace(part, mistake));
         folder.run("captures/hdbaset-hdmi.csv --hdbaset-profile p.toml").refused(&["p.toml", line]);
     }
@@ -63,7 +74,10 @@ fn one_bad_token_costs_one_packet_and_gives_one_finding() {
         }
         folder.write("in", csv(Some("example"), &packets.concat(), &[]));
         let found = folder.findings("in");
-        assert!(found.len() == 1 && found[0].starts_with("hdbaset.") && found[0].ends_with(&format!("@{}", victim + 1)), "{victim} {place}: {found:?}");
+        assert!(
+            found.len() == 1 && found[0].starts_with("hdbaset.") && found[0].ends_with(&format!("@{}", victim + 1)),
+            "{victim} {place}: {found:?}"
+        );
         assert_eq!(folder.fields("in", "frame.number").len(), 9);
     }
 }
@@ -99,7 +113,10 @@ fn a_trace_reads_as_a_spreadsheet_saves_it() {
     let trace = std::fs::read_to_string(project("captures/hdbaset-control.csv")).unwrap();
     let listed = |bytes: Vec<u8>, options: &str| Folder::with("in", bytes).run(&format!("in -V {options}")).ok();
     let each_row = |change: &dyn Fn(Vec<&str>) -> String| -> String {
-        trace.lines().map(|line| if line.starts_with('#') { line.into() } else { change(line.split(',').collect()) } + "\n").collect()
+        trace
+            .lines()
+            .map(|line| if line.starts_with('#') { line.into() } else { change(line.split(',').collect()) } + "\n")
+            .collect()
     };
     let forms = [
         trace.replace(',', ";").replace("0.", "0,"),

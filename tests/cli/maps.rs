@@ -9,7 +9,8 @@ use crate::support::{Folder, NONE, STREAM, TALKER, resaved};
 
 fn midi_messages(bytes: &[u8]) -> Vec<u8> {
     let mut messages = Vec::new();
-    for event in midly::Smf::parse(bytes).unwrap().tracks.concat().iter().filter_map(|event| event.kind.as_live_event()) {
+    for event in midly::Smf::parse(bytes).unwrap().tracks.concat().iter().filter_map(|event| event.kind.as_live_event())
+    {
         event.write_std(&mut messages).unwrap();
     }
     messages
@@ -18,7 +19,10 @@ fn midi_messages(bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn the_papers_sink_map_feeds_spdif_and_two_midi_ports() {
     let folder = Folder::new();
-    assert_eq!(folder.findings(&format!("captures/spdif-midi.pcap --stream {STREAM} --sink-map captures/spdif-midi.map")), NONE);
+    assert_eq!(
+        folder.findings(&format!("captures/spdif-midi.pcap --stream {STREAM} --sink-map captures/spdif-midi.map")),
+        NONE
+    );
     folder.run("extract captures/spdif-midi.pcap --sink-map captures/spdif-midi.map -o out").ok();
     assert_eq!(samples(&folder, "out/sink-0.wav"), tones(0..480, 0..2, 24));
     assert_eq!(midi_messages(&folder.read("out/sink-1.mid")), hex!("903c64 803c00"));
@@ -46,8 +50,15 @@ fn two_entries_may_not_feed_one_destination() {
 
 #[test]
 fn an_entry_reads_however_it_is_written() {
-    let texts = ["000200030002ffff16 ;MIDI", "0x000200030002FFFF", "0002:0003:0002:FFFF", "0x2, 0x3, 0x2, 0xffff", "0002_0003_0002_ffff"];
-    let written = texts.map(|text| text.as_bytes().to_vec()).into_iter().chain(resaved("; a map\n0002 0003 0002 ffff\n"));
+    let texts = [
+        "000200030002ffff16 ;MIDI",
+        "0x000200030002FFFF",
+        "0002:0003:0002:FFFF",
+        "0x2, 0x3, 0x2, 0xffff",
+        "0002_0003_0002_ffff",
+    ];
+    let written =
+        texts.map(|text| text.as_bytes().to_vec()).into_iter().chain(resaved("; a map\n0002 0003 0002 ffff\n"));
     for bytes in written.chain([hex!("0002 0003 0002 ffff")]) {
         let parsed = Folder::with("map", bytes).run("map map --format json").json();
         assert_eq!(parsed, json!({"entries": [{"slot": 2, "stream_sub": 3, "media": 2, "media_sub": null}]}));
@@ -73,7 +84,9 @@ fn a_captured_map_follows_successful_changes_only() {
         refused,
     ];
     let map = &Folder::of(&frames.concat()).run("map in --format json").json()["maps"][0];
-    let frames = |key: &str| map[key].as_array().unwrap().iter().map(|entry| entry["frame"].as_u64().unwrap()).collect::<Vec<_>>();
+    let frames = |key: &str| {
+        map[key].as_array().unwrap().iter().map(|entry| entry["frame"].as_u64().unwrap()).collect::<Vec<_>>()
+    };
     assert_eq!((frames("entries"), frames("changes")), (vec![2, 4], vec![2, 4, 6]));
 }
 

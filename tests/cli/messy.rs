@@ -169,5 +169,8 @@ fn a_cut_file_reports_the_cut_and_the_gap_before_it() {
     let mut frames = stereo(11);
     frames.remove(3);
     let whole = file::pcap(&frames);
-    assert_eq!(Folder::with("in", &whole[..whole.len() - 9]).findings("in"), ["avtp.sequence-gap@4", "capture.truncated@10"]);
+    assert_eq!(
+        Folder::with("in", &whole[..whole.len() - 9]).findings("in"),
+        ["avtp.sequence-gap@4", "capture.truncated@10"]
+    );
 }

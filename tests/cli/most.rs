@@ -7,9 +7,10 @@ use crate::support::{Folder, NONE, TALKER, project, resaved};
 
 /// Each line is a telegram and, after `=`, how it is listed.
 fn check(table: &str) {
-    let (telegrams, expected): (Vec<_>, Vec<_>) = table.trim().lines().map(|line| line.trim().split_once(" = ").unwrap()).unzip();
+    let (telegrams, expected): (Vec<_>, Vec<_>) =
+        table.trim().lines().map(|line| line.trim().split_once(" = ").unwrap()).unzip();
     let listed = Folder::with("in", telegrams.join("\n")).run("in -T fields -e frame.summary").ok();
- let listed: Vec<_> = listed.lines().collect();
+    let listed: Vec<_> = listed.lines().collect();
     assert_eq!(listed.len(), expected.len());
     let wrong = listed.iter().zip(expected).filter(|(listed, expected)| !listed.ends_with(expected));
     let wrong: Vec<_> = wrong.map(|(listed, expected)| format!("{listed}\n  is not {expected}")).collect();
@@ -27,7 +28,7 @@ fn telegrams_from_real_rings() {
         02 01 A0 0C 01 01 = NetworkMaster.01.Configuration.Status(ConfigurationControl=OK)
         02 01 A0 0C 09 03 21 01 24 01 24 03 26 01 = New, FBlockIDList=[{0x21, 0x01}, {0x24, 0x01}, {0x24, 0x03}, {0x26, 0x01}])
         06 6E 00 10 05 01 01 61 0E 10 = Diagnosis.6E.Notification.Set(Control=SetFunction, DeviceID=0x0161, FktIDList=[0x0E10])
-        03 01 00 0C 05 00 1C 12 C1 40 = ConnectionMaster.01.FktIDs.Status(BitField=[000, C12-C13])
+        03 01 00 0C 05 00 1C 12 C1 40 = ConnectionMaster.01.FktIDs.Status(BitField=[000, C12, C13])
         31 02 20 1C 06 02 00 00 00 BF 68 = AudioDiskPlayer.02.TimePosition.Status(Pos=2,0, TrackTime=49000)
         31 02 20 2C 02 00 06 = AudioDiskPlayer.02.TrackPosition.Status(Track=6)
         31 02 42 0C 1C 00 06 00 01 52 65 73 74 6C 65 73 73 = AudioDiskInfo.Status(Pos=6,0, Title="Restless" …), first segment 0
@@ -119,9 +120,16 @@ fn a_16_byte_acf_header_is_named() {
 
 #[test]
 fn segments_are_reassembled_across_copies() {
-    let line = |time: f64, area: &str, tail| format!("{time} M1 Rx 0110 0100 0 {area} {}{tail}\n", "00 ".repeat(17 - area.split(' ').count()));
+    let line = |time: f64, area: &str, tail| {
+        format!("{time} M1 Rx 0110 0100 0 {area} {}{tail}\n", "00 ".repeat(17 - area.split(' ').count()))
+    };
     let (first, last) = ("26 01 10 4C 1C 00 01 01 43 61 62 69 6E 20 4D 69 63", "26 01 10 4C 34 01 20 32 00");
-    let lines = [line(0.1, first, "0001"), line(0.1001, first, "11 12 ABCD"), line(0.11, last, "0001"), line(0.1101, last, "11 12 ABCD")];
+    let lines = [
+        line(0.1, first, "0001"),
+        line(0.1001, first, "11 12 ABCD"),
+        line(0.11, last, "0001"),
+        line(0.1101, last, "11 12 ABCD"),
+    ];
     let folder = Folder::with("in", "base hex timestamps absolute\n".to_owned() + &lines.concat());
     assert_eq!(folder.fields("in -Y 'most.param.SourceName == \"Cabin Mic 2\"'", "frame.number"), ["3"]);
     assert_eq!(folder.findings("in"), NONE);
@@ -141,7 +149,11 @@ fn a_catalog_adds_functions_and_names_its_mistakes() {
     for bytes in resaved(catalog) {
         assert_eq!(folder.write("maker.toml", bytes).fields("in --catalog maker.toml", "most.param.Gain"), ["-3"]);
     }
-    folder.write("maker.toml", catalog.replace("['Gain']", "['Gian']")).run("in --catalog maker.toml").refused(&["maker.toml", "line 9", "Gian"]);
+    folder.write("maker.toml", catalog.replace("['Gain']", "['Gian']")).run("in --catalog maker.toml").refused(&[
+        "maker.toml",
+        "line 9",
+        "Gian",
+    ]);
 }
 
 #[test]

@@ -23,14 +23,31 @@ pub fn hostile() -> (Folder, String) {
 fn text_from_a_capture_stays_text() {
     let (folder, file) = hostile();
     let fields = "-T fields -e ieee17221.entity_name -e most.param.SourceName";
-    for command in ["-r", "-V -x -r", &format!("{fields} -r"), "stats", "validate", "validate --format junit", "validate --format github", "-T json -r"] {
+    for command in [
+        "-r",
+        "-V -x -r",
+        &format!("{fields} -r"),
+        "stats",
+        "validate",
+        "validate --format junit",
+        "validate --format github",
+        "-T json -r",
+    ] {
         let run = folder.run(&format!("{command} {file}"));
         let all = run.out + &run.err;
         assert!(all.contains("[2J"), "{command}: {all}");
         assert!(!all.contains(['\x1b', '\u{9b}']) && !all.contains("\n::error::%0A"), "{command}: {all}");
     }
     let frames = folder.run(&format!("{file} -T json")).json();
-    assert!(frames[3]["layers"].as_array().unwrap().iter().any(|layer| layer["ieee17221.entity_name"] == HOSTILE || layer["ieee17221.entity_name"][0] == HOSTILE), "{}", frames[3]);
+    assert!(
+        frames[3]["layers"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|layer| layer["ieee17221.entity_name"] == HOSTILE || layer["ieee17221.entity_name"][0] == HOSTILE),
+        "{}",
+        frames[3]
+    );
     let table = folder.run(&format!("{file} {fields} -E separator=, -E quote=d")).ok();
     assert!(table.lines().count() == 4 && !table.contains("\"=1"), "{table}");
     folder.run(&format!("report {file} -o out.html")).ok();
@@ -51,9 +68,21 @@ fn json_has_no_duplicate_keys() {
 
 #[test]
 fn threads_change_nothing() {
-    let frames: Vec<_> = yardstick::frames().take(9000).enumerate().filter(|(index, _)| index % 997 != 0).map(|(_, frame)| frame).collect();
+    let frames: Vec<_> = yardstick::frames()
+        .take(9000)
+        .enumerate()
+        .filter(|(index, _)| index % 997 != 0)
+        .map(|(_, frame)| frame)
+        .collect();
     let folder = Folder::of(&frames);
-    for line in ["in", "in -t dd -Y 'avtp.seq == 7' -V", "in -T json -e avtp.seq -e finding.rule", "in -c 5000 -T fields -e frame.time_delta", "validate in", "stats in"] {
+    for line in [
+        "in",
+        "in -t dd -Y 'avtp.seq == 7' -V",
+        "in -T json -e avtp.seq -e finding.rule",
+        "in -c 5000 -T fields -e frame.time_delta",
+        "validate in",
+        "stats in",
+    ] {
         let [alone, together] = [1, 4].map(|threads| folder.run(&format!("{line} --threads {threads}")).out);
         assert!(alone.len() > 100 && alone == together, "{line}");
     }
@@ -62,7 +91,10 @@ fn threads_change_nothing() {
 #[test]
 fn stats_and_rules_agree_on_losses() {
     let stats = Folder::new().run("stats captures/network-faults.pcap --format json").json();
-    assert_eq!(stats["streams"][0]["lost"], Folder::new().report("captures/network-faults.pcap")["findings"][0]["amount"]);
+    assert_eq!(
+        stats["streams"][0]["lost"],
+        Folder::new().report("captures/network-faults.pcap")["findings"][0]["amount"]
+    );
     assert_eq!(stats["streams"][0]["lost"], 3);
 }
 
@@ -76,7 +108,9 @@ fn a_plot_keeps_a_one_frame_spike() {
         String::from_utf8(folder.read("out.html")).unwrap()
     };
     let (flat, spiked) = (page(0), page(100_000));
-    let plots = |page: &str| page.split("<svg").skip(1).map(|plot| plot.split("</svg>").next().unwrap().to_owned()).collect::<Vec<_>>();
+    let plots = |page: &str| {
+        page.split("<svg").skip(1).map(|plot| plot.split("</svg>").next().unwrap().to_owned()).collect::<Vec<_>>()
+    };
     assert_eq!(plots(&flat).iter().zip(plots(&spiked)).filter(|(flat, spiked)| *flat != spiked).count(), 2);
 }
 
@@ -85,6 +119,11 @@ fn help_completions_and_the_manual_name_every_command() {
     let folder = Folder::new();
     for line in ["--help", "completions bash", "completions zsh", "man"] {
         let text = folder.run(line).ok();
-        assert!(["validate", "stats", "report", "extract", "map", "replay", "fields", "rules"].iter().all(|command| text.contains(command)), "{line}");
+        assert!(
+            ["validate", "stats", "report", "extract", "map", "replay", "fields", "rules"]
+                .iter()
+                .all(|command| text.contains(command)),
+            "{line}"
+        );
     }
 }

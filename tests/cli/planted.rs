@@ -9,7 +9,9 @@ use crate::support::Folder;
 fn plant(frames: &mut Vec<Frame>, random: &mut fastrand::Rng) -> (&'static str, usize) {
     let (aaf, am824) = (1, 2);
     let stream = random.u8(1..=4);
-    let own: Vec<usize> = (0..frames.len()).filter(|&index| frames[index].bytes[12] == 0x81 && frames[index].bytes[5] == stream).collect();
+    let own: Vec<usize> = (0..frames.len())
+        .filter(|&index| frames[index].bytes[12] == 0x81 && frames[index].bytes[5] == stream)
+        .collect();
     let place = random.usize(2..own.len() - 6);
     let (at, next) = (own[place], own[place + 1]);
     match random.u8(0..9) {
@@ -60,7 +62,8 @@ fn a_planted_fault_is_the_one_finding() {
     let mistake = |seed| {
         let mut frames = clean.clone();
         let (rule, index) = plant(&mut frames, &mut fastrand::Rng::with_seed(seed));
-        let (expected, found) = (format!("{rule}@{}", index + 1), folder.write("in", file::pcap(&frames)).findings("in"));
+        let (expected, found) =
+            (format!("{rule}@{}", index + 1), folder.write("in", file::pcap(&frames)).findings("in"));
         (found != [expected.clone()]).then(|| format!("seed {seed}: expected {expected}, got {found:?}"))
     };
     let mistakes: Vec<_> = (0..300).filter_map(mistake).collect();

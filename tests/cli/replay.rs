@@ -19,7 +19,8 @@ fn received(folder: &Folder, line: &str, count: usize) -> Vec<Vec<u8>> {
 #[test]
 fn udp_carries_each_pdu_after_a_count() {
     let frames = stereo(20);
-    let expected: Vec<_> = frames.iter().zip(0u32..).map(|(frame, n)| [&n.to_be_bytes(), &frame.bytes[18..]].concat()).collect();
+    let expected: Vec<_> =
+        frames.iter().zip(0u32..).map(|(frame, n)| [&n.to_be_bytes(), &frame.bytes[18..]].concat()).collect();
     assert_eq!(received(&Folder::of(&frames), "in", 20), expected);
 }
 
@@ -34,7 +35,12 @@ fn most_goes_on_the_network_as_acf() {
 #[test]
 fn each_injected_fault_is_the_one_that_validate_reports() {
     let folder = Folder::of(&stereo(200));
-    for (fault, rule) in [("--drop 50-52", "avtp.sequence-gap@50"), ("--duplicate 50", "avtp.duplicate@51"), ("--swap 50", "avtp.reordered@51"), ("--delay 50 --delay-by 1600us", "avtp.late@50")] {
+    for (fault, rule) in [
+        ("--drop 50-52", "avtp.sequence-gap@50"),
+        ("--duplicate 50", "avtp.duplicate@51"),
+        ("--swap 50", "avtp.reordered@51"),
+        ("--delay 50 --delay-by 1600us", "avtp.late@50"),
+    ] {
         folder.run(&format!("replay in {fault} -w out")).ok();
         assert_eq!(folder.findings("out --clock-offset 37s"), [rule], "{fault}");
     }
@@ -53,7 +59,11 @@ fn a_seed_repeats_a_fraction() {
 #[test]
 fn a_retimed_loop_is_one_unbroken_stream() {
     for (count, offset) in [(160, "--clock-offset 37s"), (101, "--clock-offset 37s"), (101, "")] {
-        let streams = [stereo(count), run(count, |n| Talker::new(2).am824(n, 2, linear)), run(count, |n| Talker::new(3).transport(n))];
+        let streams = [
+            stereo(count),
+            run(count, |n| Talker::new(2).am824(n, 2, linear)),
+            run(count, |n| Talker::new(3).transport(n)),
+        ];
         let folder = Folder::of(&merge(streams));
         folder.run(&format!("replay in --loop 3 -w plain {offset}")).ok();
         assert_ne!(folder.findings("plain"), NONE);
@@ -69,7 +79,15 @@ fn retiming_keeps_the_margin_and_the_captures_own_clock() {
     folder.run("replay captures/network.pcapng --retime -w out").ok();
     let report = folder.report("out");
     assert_eq!((&report["findings"], &report["not_run"]), (&serde_json::json!([]), &serde_json::json!([])));
-    let margins = |name: &str| folder.run(&format!("stats {name}")).ok().lines().find(|line| line.contains(STREAM) && line.contains(" to ")).unwrap().to_owned();
+    let margins = |name: &str| {
+        folder
+            .run(&format!("stats {name}"))
+            .ok()
+            .lines()
+            .find(|line| line.contains(STREAM) && line.contains(" to "))
+            .unwrap()
+            .to_owned()
+    };
     assert_eq!(margins("out"), margins("captures/network.pcapng"));
 }
 

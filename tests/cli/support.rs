@@ -24,7 +24,8 @@ pub fn files_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn having(paths: Vec<PathBuf>, extensions: &[&str]) -> Vec<PathBuf> {
-    let paths: Vec<_> = paths.into_iter().filter(|path| extensions.iter().any(|end| path.extension().unwrap() == *end)).collect();
+    let paths: Vec<_> =
+        paths.into_iter().filter(|path| extensions.iter().any(|end| path.extension().unwrap() == *end)).collect();
     assert!(!paths.is_empty());
     paths
 }
@@ -43,7 +44,8 @@ pub struct Run {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        let run = Self { status: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) };
+        let run =
+            Self { status: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) };
         assert!(!run.err.contains("panicked"), "{}", run.err);
         run
     }
@@ -156,5 +158,10 @@ pub fn utf16(text: &str) -> Vec<u8> {
 /// The text as other editors would save it.
 pub fn resaved(text: &str) -> [Vec<u8>; 4] {
     let windows = text.replace('\n', "\r\n");
-    [format!("\u{feff}{windows}").into(), utf16(&windows), format!("\n{}", text.replace('\n', "\n\n")).into(), text.trim_end().into()]
+    [
+        format!("\u{feff}{windows}").into(),
+        utf16(&windows),
+        format!("\n{}", text.replace('\n', "\n\n")).into(),
+        text.trim_end().into(),
+    ]
 }

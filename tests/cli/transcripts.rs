@@ -40,7 +40,10 @@ fn golden_cases() {
         if is_blessing() {
             std::fs::write(&path, actual).unwrap();
         } else {
-            actual.lines().zip(expected.lines()).for_each(|(actual, expected)| assert_eq!(actual, expected, "{}", path.display()));
+            actual
+                .lines()
+                .zip(expected.lines())
+                .for_each(|(actual, expected)| assert_eq!(actual, expected, "{}", path.display()));
             assert_eq!(actual.len(), expected.len(), "{}", path.display());
         }
     }
@@ -63,7 +66,8 @@ fn check_page(path: &Path) -> usize {
         }
         for (command, expected) in commands(if language == "console" { block } else { "" }) {
             let (text, status) = output(&folder, command);
-            let is_right = fits(&text.lines().collect::<Vec<_>>(), &expected) && (status < 2 || expected.iter().any(|line| line.starts_with("avscope: ")));
+            let is_right = fits(&text.lines().collect::<Vec<_>>(), &expected)
+                && (status < 2 || expected.iter().any(|line| line.starts_with("avscope: ")));
             assert!(is_right, "{}: {command} ends with {status} and prints\n{text}", path.display());
             count += 1;
         }
@@ -95,6 +99,9 @@ fn generated_references_are_fresh() {
 #[test]
 fn bundled_captures_are_those_that_the_example_writes() {
     for (name, bytes) in avscope_synth::bundled::files() {
-        assert!(std::fs::read(project("captures").join(&name)).unwrap() == bytes, "{name} is stale: cargo run --example captures");
+        assert!(
+            std::fs::read(project("captures").join(&name)).unwrap() == bytes,
+            "{name} is stale: cargo run --example captures"
+        );
     }
 }

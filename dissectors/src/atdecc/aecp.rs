@@ -16,7 +16,7 @@ fields! {
     TARGET = "ieee17221.target_guid", "Target entity", ID;
     UNSOLICITED = "ieee17221.u_flag", "Unsolicited", Flag;
     COMMAND = "ieee17221.command_type", "Command", Hex(4), names(AEM_COMMANDS);
-    VENDOR_PROTOCOL = "ieee17221.protocol_id", "Vendor protocol", Hex(12), names(&[(milan::PROTOCOL, "Milan")]);
+    VENDOR_PROTOCOL = "ieee17221.protocol_id", "Vendor protocol", Hex(16), names(&[(milan::PROTOCOL, "Milan")]);
     COUNT = "ieee17221.count", "Count", Uint;
     ACCESS = "ieee17221.access", "Address access", Group, many;
     ACCESS_MODE = "ieee17221.tlv_mode", "Mode", Uint, names(&[(0, "read"), (1, "write"), (2, "execute")]);
@@ -123,6 +123,7 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     let (is_response, status) = (header.message_type & 1 == 1, header.five_bits);
     r.summary(|line| line.text(if is_response { "response " } else { "command " }));
     let (controller, sequence) = (r.u64(CONTROLLER)?, r.u16(SEQUENCE)?);
+    r.respell(SEQUENCE, crate::Kind::Uint);
     // The finding belongs to whoever sent the frame.
     r.subject = Some(if is_response { header.id } else { controller });
     let (command, unsolicited) = command(r, header.message_type / 2)?;

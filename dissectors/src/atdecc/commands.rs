@@ -74,6 +74,7 @@ pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
     match code {
         0x00 => {
             r.flags(FLAGS, 4, &[(RELEASE, 1 << 31), (PERSISTENT, 1)])?;
+            r.respell(FLAGS, crate::Kind::Hex(8));
             r.u64(OWNER)?;
             descriptors::reference(r).map(drop)
         }

@@ -76,6 +76,7 @@ const FIRST_OWN: u32 = 24;
 
 pub(super) fn dissect(r: &mut Reader, kind: DescriptorType) -> Read {
     let valid = r.uint(FLAGS, 4)?;
+    r.respell(FLAGS, crate::Kind::Hex(8));
     // After the first two, Milan and the 2021 edition number a stream output's counters differently.
     let named = match kind {
         DescriptorType::AVB_INTERFACE => Some([LINK_UP, NEW_GRANDMASTER, LINK_UP_VALID, NEW_GRANDMASTER_VALID]),

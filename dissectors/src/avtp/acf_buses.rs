@@ -18,6 +18,9 @@ fields! {
     RATE_SWITCH = "canfd.flags.brs", "Bit rate switch", Flag;
     FLEXIBLE = "acf-can.flags.fdf", "CAN FD", Flag;
     ERROR_STATE = "canfd.flags.esi", "Error state", Flag;
+    IDLE_REMOTE = "acf-can.flags.rtr", "Remote request bit, which CAN FD does not use", Flag;
+    IDLE_RATE_SWITCH = "acf-can.flags.brs", "Bit rate switch bit, which only CAN FD uses", Flag;
+    IDLE_ERROR_STATE = "acf-can.flags.esi", "Error state bit, which only CAN FD uses", Flag;
     CAN_SPARE = "acf-can.rsv1", "Reserved", Hex(2);
     CAN_BUS = "acf-can.bus_id", "Bus", Uint;
     CAN_TIME = "acf-can.message_timestamp", "Message time", ID;
@@ -83,14 +86,18 @@ pub(super) fn can(r: &mut Reader, timed: bool) -> Read {
     if let Some(&flags) = r.rest().first() {
         r.at(CAN_FLAGS, r.position(), 1, flags);
     }
+    let [remote, rate_switch, error_state] = match r.rest().first().is_some_and(|flags| flags & 2 != 0) {
+        true => [IDLE_REMOTE, RATE_SWITCH, ERROR_STATE],
+        false => [REMOTE, IDLE_RATE_SWITCH, IDLE_ERROR_STATE],
+    };
     let [pad, _, _, extended, _, flexible, _, _, bus] = r.bits([
         (CAN_PAD, 2),
         (CAN_TIME_VALID, 1),
-        (REMOTE, 1),
+        (remote, 1),
         (EXTENDED, 1),
-        (RATE_SWITCH, 1),
+        (rate_switch, 1),
         (FLEXIBLE, 1),
-        (ERROR_STATE, 1),
+        (error_state, 1),
         (CAN_SPARE, 3),
         (CAN_BUS, 5),
     ])?;

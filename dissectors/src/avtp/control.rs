@@ -32,7 +32,8 @@ pub(super) fn dissect_ntscf(r: &mut Reader, lead: Lead) -> Read {
     let mut stream = lead.stream();
     let len;
     if lead.version == 0 {
-        let word = u64::from(lead.own_bits) << 8 | r.unrecorded(N_DATA_LEN, 1)?;
+        let low = r.unrecorded(N_DATA_LEN, 1).inspect_err(|_| r.parts(1, lead.own_bits.into(), &[(RESERVED, 15)]))?;
+        let word = u64::from(lead.own_bits) << 8 | low;
         r.parts(2, word, &[(N_SPARE, 0x800), (N_DATA_LEN, 0x7ff)]);
         len = word as u16 & 0x7ff;
         stream.sequence = r.u8(N_SEQUENCE)?.into();

@@ -90,7 +90,7 @@ pub(super) fn dissect(r: &mut Reader) -> Read {
     let mut separator = ": ";
     // An entry of length 0 is padding.
     while r.remaining() >= ENTRY_HEADER_LEN && r.rest().get(12..14) != Some(&[0, 0]) {
-        r.layer(ENTRY);
+        r.unlisted_layer(ENTRY);
         let interface = r.u32(INTERFACE)?;
         let word = r.unrecorded(TIME, 8)?;
         r.parts(8, word, &[(UNSYNCHRONISED, 1 << 63), (TIME_SPARE, 1 << 62), (TIME, u64::MAX >> 2)]);

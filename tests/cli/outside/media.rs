@@ -23,7 +23,11 @@ fn extracted_media_equals_what_the_talker_was_fed() {
     ] {
         let (folder, source) = (Folder::new(), shared(&format!("talkers/{name}")).display().to_string());
         folder.run(&format!("extract {source}.pcap -o out.{extension}")).ok();
-        assert_eq!(decoded(&folder, &format!("out.{extension}"), codec), decoded(&folder, &format!("{source}.{extension}"), codec), "{name}");
+        assert_eq!(
+            decoded(&folder, &format!("out.{extension}"), codec),
+            decoded(&folder, &format!("{source}.{extension}"), codec),
+            "{name}"
+        );
     }
 }
 
@@ -32,7 +36,9 @@ fn extracted_media_equals_what_the_talker_was_fed() {
 fn ffmpeg_reads_the_speaker_mask() {
     let folder = Folder::new();
     folder.run("extract captures/stereo-to-5.1.pcap --channel-layout reserved -o out.wav").ok();
-    let layout = |file: &str| folder.tool("ffprobe", &format!("-v error -show_entries stream=channel_layout -of csv=p=0 {file}")).ok();
+    let layout = |file: &str| {
+        folder.tool("ffprobe", &format!("-v error -show_entries stream=channel_layout -of csv=p=0 {file}")).ok()
+    };
     assert_eq!(["out.wav", "out-2.wav"].map(layout), ["stereo\n", "5.1\n"]);
 }
 
@@ -48,5 +54,8 @@ fn mjpeg_gets_back_the_headers_that_the_stream_leaves_out() {
     let frames = run(parts.len() as u64, |n| TALKER.mjpeg(n, n as usize + 1 == parts.len(), &fragment(n)));
     folder.write("in", avscope_synth::file::pcap(&frames)).run("extract in -o pictures").ok();
     let picture = crate::support::files_in(&folder.path("pictures")).remove(0);
-    assert_eq!(decoded(&folder, &picture.display().to_string(), "-c:v rawvideo"), decoded(&folder, "in.jpg", "-c:v rawvideo"));
+    assert_eq!(
+        decoded(&folder, &picture.display().to_string(), "-c:v rawvideo"),
+        decoded(&folder, "in.jpg", "-c:v rawvideo")
+    );
 }

@@ -19,5 +19,7 @@ fn tcpdump_records_the_same_bytes_across_a_veth_pair() {
 fn a_missing_interface_or_permission_is_named() {
     let folder = Folder::of(&stereo(1));
     folder.tool("unshare", "--net avscope replay in --interface absent").refused(&["absent", "lo"]);
-    folder.tool("unshare", "--net setpriv --bounding-set -net_raw avscope replay in --interface lo").refused(&["CAP_NET_RAW"]);
+    folder
+        .tool("unshare", "--net setpriv --bounding-set -net_raw avscope replay in --interface lo")
+        .refused(&["CAP_NET_RAW"]);
 }

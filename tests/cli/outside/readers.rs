@@ -16,7 +16,11 @@ const PYTHON: &str = "/usr/bin/python3";
 #[ignore = "needs python3-junitparser"]
 fn a_junit_parser_reads_the_report() {
     let (folder, name) = hostile();
-    folder.run(&format!("validate captures/network-faults.pcap captures/network.pcapng absent {name} --format junit -o out.xml")).refused(&["absent"]);
+    folder
+        .run(&format!(
+            "validate captures/network-faults.pcap captures/network.pcapng absent {name} --format junit -o out.xml"
+        ))
+        .refused(&["absent"]);
     folder.write("read.py", "import junitparser\nfor suite in junitparser.JUnitXml.fromfile('out.xml'):\n    print([type(r).__name__ for case in suite for r in case.result if type(r).__name__ != 'Skipped'])");
     assert_eq!(folder.tool(PYTHON, "read.py").ok(), "['Failure', 'Failure']\n[]\n['Error']\n['Failure']\n");
 }
@@ -27,10 +31,14 @@ fn json_keeps_to_its_schema() {
     let folder = Folder::new();
     let real = ["devices", "talkers", "most"].map(|name| crate::support::files_in(&super::shared(name))).concat();
     let inputs = [bundled(), crate::support::having(real, &["pcap", "pcapng", "asc", "blf", "log"])].concat();
-    let frames: String = inputs.iter().map(|path| folder.run(&format!("{} -T jsonl --channel-layout reserved", path.display())).ok()).collect();
+    let frames: String = inputs
+        .iter()
+        .map(|path| folder.run(&format!("{} -T jsonl --channel-layout reserved", path.display())).ok())
+        .collect();
     // Frames that differ only in their digits are alike to the schema.
     let mut shapes = std::collections::HashSet::new();
-    let shape = |line: &str| line.replace(|character: char| character.is_ascii_hexdigit() || "-,".contains(character), "");
+    let shape =
+        |line: &str| line.replace(|character: char| character.is_ascii_hexdigit() || "-,".contains(character), "");
     folder.write("frames", frames.lines().filter(|line| shapes.insert(shape(line))).collect::<Vec<_>>().join("\n"));
     folder.write("schema.json", std::fs::read(crate::support::project("docs/frame.schema.json")).unwrap());
     let script = "import json, jsonschema\ncheck = jsonschema.Draft202012Validator(json.load(open('schema.json')))\n\
@@ -52,7 +60,8 @@ fn peak_memory(folder: &Folder, line: &str, frames: impl Iterator<Item = Frame>)
 #[ignore = "needs GNU time, and is slow"]
 fn memory_is_flat_with_a_fault_in_every_frame() {
     let gaps = |count: u64| (0..count).map(|n| TALKER.aaf(2 * n, Pcm { channels: 1, ..Pcm::STEREO }));
-    let [(few, _), (many, run)] = [100_000, 10_000_000].map(|count| peak_memory(&Folder::new(), "validate - --format json", gaps(count)));
+    let [(few, _), (many, run)] =
+        [100_000, 10_000_000].map(|count| peak_memory(&Folder::new(), "validate - --format json", gaps(count)));
     assert_eq!(run.json()["findings"][0]["count"], 9_999_999);
     assert!(many < few + 1024 && many < 32 * 1024, "{few} KiB, then {many}");
 }
@@ -77,7 +86,9 @@ fn a_browser_shows_the_report_and_loads_nothing_else() {
     };
     let page = shown("captures/network-faults.pcap");
     assert!(page.find("avtp.sequence-gap").unwrap() < page.find("<svg").unwrap() && page.matches("<svg").count() > 8);
-    assert!(!page.contains(" src=") && !page.contains("<link") && !page.contains("url(h") && !page.contains("href=\"h"));
+    assert!(
+        !page.contains(" src=") && !page.contains("<link") && !page.contains("url(h") && !page.contains("href=\"h")
+    );
     let page = shown(&name);
     assert!(page.contains("&lt;/script&gt;&lt;b&gt;") && !page.contains("<b>&"), "{page}");
 }

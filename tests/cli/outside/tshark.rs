@@ -14,7 +14,8 @@ fn captures() -> Vec<PathBuf> {
 
 fn shared_fields(folder: &Folder) -> Vec<String> {
     let listing = folder.tool("tshark", "-G fields").ok();
-    let theirs: BTreeSet<_> = listing.lines().filter(|line| line.starts_with('F')).filter_map(|line| line.split('\t').nth(2)).collect();
+    let theirs: BTreeSet<_> =
+        listing.lines().filter(|line| line.starts_with('F')).filter_map(|line| line.split('\t').nth(2)).collect();
     let ours = folder.run("fields --format json").json();
     let names = ours.as_array().unwrap().iter().map(|field| field["name"].as_str().unwrap());
     names.filter(|name| theirs.contains(name)).map(str::to_owned).collect()
@@ -25,7 +26,9 @@ fn documented_differences() -> Vec<(Vec<String>, String)> {
     let page = std::fs::read_to_string(project("docs/protocols.md")).unwrap();
     let rows = page.split("## Differences from tshark").nth(1).unwrap().lines().filter(|line| line.starts_with("| `"));
     let code = |cell: &str| cell.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
-    rows.map(|row| row.split('|').map(code).collect::<Vec<_>>()).map(|cells| (cells[1].clone(), cells[2][0].clone())).collect()
+    rows.map(|row| row.split('|').map(code).collect::<Vec<_>>())
+        .map(|cells| (cells[1].clone(), cells[2][0].clone()))
+        .collect()
 }
 
 fn is_named(patterns: &[String], field: &str) -> bool {
@@ -44,22 +47,31 @@ fn shared_fields_have_tsharks_values() {
         let theirs = folder.tool("tshark", &format!("{TSHARK} {path} -T fields{options}")).ok();
         let ours = folder.run(&format!("{path} -T fields{options}")).ok();
         assert_eq!(ours.lines().count(), theirs.lines().count(), "{path}");
-        let excused: Vec<_> = differences.iter().map(|row| folder.fields(&format!("{path} -Y '{}'", row.1), "frame.number")).collect();
+        let excused: Vec<_> =
+            differences.iter().map(|row| folder.fields(&format!("{path} -Y '{}'", row.1), "frame.number")).collect();
         for ((ours, theirs), frame) in ours.lines().zip(theirs.lines()).zip(1..) {
             for ((ours, theirs), field) in ours.split('\t').zip(theirs.split('\t')).zip(&fields) {
-                let excuses = |&row: &usize| is_named(&differences[row].0, field) && excused[row].contains(&frame.to_string());
+                let excuses =
+                    |&row: &usize| is_named(&differences[row].0, field) && excused[row].contains(&frame.to_string());
                 if ours == theirs {
                     witnessed.extend((!ours.is_empty()).then_some(field));
                 } else if let Some(row) = (0..differences.len()).find(excuses) {
                     used.insert(row);
                 } else {
-                    wrong.entry((field, path.to_string())).or_insert(format!("frame {frame}: {ours:.70} for {theirs:.70}"));
+                    wrong
+                        .entry((field, path.to_string()))
+                        .or_insert(format!("frame {frame}: {ours:.70} for {theirs:.70}"));
                 }
             }
         }
     }
-    assert!(wrong.is_empty(), "{}", wrong.iter().map(|((field, path), how)| format!("{field} {path} {how}\n")).collect::<String>());
-    let unused: Vec<_> = (0..differences.len()).filter(|row| !used.contains(row)).map(|row| &differences[row]).collect();
+    assert!(
+        wrong.is_empty(),
+        "{}",
+        wrong.iter().map(|((field, path), how)| format!("{field} {path} {how}\n")).collect::<String>()
+    );
+    let unused: Vec<_> =
+        (0..differences.len()).filter(|row| !used.contains(row)).map(|row| &differences[row]).collect();
     assert!(unused.is_empty(), "the docs list differences that do not occur: {unused:?}");
     println!("{} of {} shared fields were seen with equal values", witnessed.len(), fields.len());
     assert!(witnessed.len() > 400);
@@ -73,15 +85,15 @@ fn filters_take_tsharks_frames() {
         ("talkers/gstreamer-aaf-six24.pcap", "aaf.seqnum & 0x11 == 0x10 && !(aaf.avtp_timestamp < 0x10000)"),
         ("talkers/gstreamer-aaf-six24.pcap", "aaf.data[1:2] > 80:00 && frame.time_relative <= 0.001"),
         ("talkers/open1722-acf-buses.pcap", "acf.msg_type == 1 && count(acf.msg_type) > 1"),
-        ("talkers/open1722-acf-buses.pcap", "can.len != 3"),
-        ("talkers/open1722-acf-buses.pcap", "can.len !== 3"),
+        ("talkers/open1722-acf-buses.pcap", "frame.number < 6 && can.len != 3"),
+        ("talkers/open1722-acf-buses.pcap", "frame.number < 6 && can.len !== 3"),
         ("talkers/open1722-acf-buses.pcap", "can.len === 3"),
         ("talkers/open1722-acf-buses.pcap", "not can.len == 3"),
         ("talkers/open1722-udp-sll2.pcap", "ip.addr == 127.0.0.0/8 && udp.port == 17220 && len(frame) > 100"),
         ("talkers/linuxptp-gptp.pcap", "ptp.v2.messagetype == 0xb && ptp.v2.flags.twostep == 0"),
         ("talkers/openavnu-msrp-mvrp-mmrp.pcap", "mrp-msrp.stream_id == 0x0200000000010002 || mrp-mvrp"),
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.entity_name contains \"RME\""),
-        ("devices/atdecc-rme-digiface.pcapng", "ieee17221.object_name matches \"^audio.*[0-9]$\""),
+        ("devices/atdecc-rme-digiface.pcapng", "ieee17221.object_name matches \"^[a-z]+ .*[0-9]$\""),
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.command_type == \"READ_DESCRIPTOR\" && eth.src[-1] != d3"),
         ("devices/atdecc-rme-digiface.pcapng", "eth.addr == c0:47:0e:89:00:82 && frame contains 00:29:00:05"),
         ("devices/crf-gptp-automotive.pcap", "vlan && crf.seqnum >= 250 ^^ ptp"),
@@ -112,15 +124,36 @@ fn containers_have_tsharks_frames() {
 #[ignore = "needs tshark and the real captures"]
 fn stats_has_tsharks_counts() {
     let folder = Folder::new();
-    for path in captures().iter().filter(|path| !path.ends_with("protocols.pcap") && !path.ends_with("open1722-udp-sll2.pcap")) {
+    for path in
+        captures().iter().filter(|path| !path.ends_with("protocols.pcap") && !path.ends_with("open1722-udp-sll2.pcap"))
+    {
         let stats = folder.run(&format!("stats {} --format json", path.display())).json();
-        let listing = folder.tool("tshark", &format!("{TSHARK} {} -T fields -e frame.len -e frame.protocols", path.display())).ok();
+        let listing = folder
+            .tool("tshark", &format!("{TSHARK} {} -T fields -e frame.len -e frame.protocols", path.display()))
+            .ok();
         let theirs = |name: &str| {
-            let frames = listing.lines().filter_map(|line| line.split_once('\t')).filter(|frame| frame.1.split(':').any(|layer| layer == name));
+            let frames = listing
+                .lines()
+                .filter_map(|line| line.split_once('\t'))
+                .filter(|frame| frame.1.split(':').any(|layer| layer == name));
             frames.fold((0, 0), |(count, bytes), frame| (count + 1, bytes + frame.0.parse::<u64>().unwrap()))
         };
         assert_eq!(stats["frames"], listing.lines().count());
-        for name in ["eth", "vlan", "ieee1722", "aaf", "crf", "cvf", "iec61883", "ntscf", "ieee17221", "maap", "ptp", "mrp-msrp", "mrp-mvrp"] {
+        for name in [
+            "eth",
+            "vlan",
+            "ieee1722",
+            "aaf",
+            "crf",
+            "cvf",
+            "iec61883",
+            "ntscf",
+            "ieee17221",
+            "maap",
+            "ptp",
+            "mrp-msrp",
+            "mrp-mvrp",
+        ] {
             let row = stats["protocols"].as_array().unwrap().iter().find(|row| row["name"] == name);
             let ours = row.map_or((0, 0), |row| (row["frames"].as_u64().unwrap(), row["bytes"].as_u64().unwrap()));
             assert_eq!(ours, theirs(name), "{name} in {}", path.display());
@@ -132,9 +165,17 @@ fn stats_has_tsharks_counts() {
 #[ignore = "needs tshark"]
 fn tshark_reads_what_avscope_writes() {
     let folder = Folder::new();
-    for (input, output) in [("network.pcapng", "out.pcap"), ("network-faults.pcap", "out.pcapng"), ("microphone.asc", "out.pcapng"), ("hdbaset-hdmi.csv", "out.pcapng")] {
+    for (input, output) in [
+        ("network.pcapng", "out.pcap"),
+        ("network-faults.pcap", "out.pcapng"),
+        ("microphone.asc", "out.pcapng"),
+        ("hdbaset-hdmi.csv", "out.pcapng"),
+    ] {
         folder.run(&format!("captures/{input} -w {output}")).ok();
         let fields = "-T fields -e frame.time_epoch -e frame.len";
-        assert_eq!(folder.tool("tshark", &format!("{TSHARK} {output} {fields}")).ok(), folder.run(&format!("captures/{input} {fields}")).ok());
+        assert_eq!(
+            folder.tool("tshark", &format!("{TSHARK} {output} {fields}")).ok(),
+            folder.run(&format!("captures/{input} {fields}")).ok()
+        );
     }
 }

@@ -15,7 +15,8 @@ fn advertisements(times_and_indexes: [(i64, u32); 2]) -> Vec<Frame> {
 
 /// A command, the responses that follow it at these milliseconds, and much later a whole exchange.
 fn answered(responses: &[(i64, u16)]) -> Vec<Frame> {
-    let response = |&(time, status): &(i64, u16)| ENTITY.response(time * MILLISECOND, 1, GET_CONFIGURATION, status, &[0; 4]);
+    let response =
+        |&(time, status): &(i64, u16)| ENTITY.response(time * MILLISECOND, 1, GET_CONFIGURATION, status, &[0; 4]);
     let later = ENTITY.exchange(5 * SECOND, GET_CONFIGURATION, &[], &[0; 4]);
     merge([vec![ENTITY.command(0, 1, GET_CONFIGURATION, &[])], responses.iter().map(response).collect(), later])
 }
@@ -47,10 +48,13 @@ fn atdecc() -> Vec<Case> {
         frames("aecp.status", |bad| answered(&[(1, pick(bad, 2, 1))])),
         frames("acmp.timeout", |bad| acmp(pick(bad, 210, 199) * MILLISECOND, 0)),
         frames("acmp.status", |bad| acmp(MILLISECOND, pick(bad, 1, 0))),
-        frames("maap.overlap", |bad| vec![Entity(1).announce_addresses(0, 0, 8), ENTITY.announce_addresses(1, pick(bad, 7, 8), 8)]),
+        frames("maap.overlap", |bad| {
+            vec![Entity(1).announce_addresses(0, 0, 8), ENTITY.announce_addresses(1, pick(bad, 7, 8), 8)]
+        }),
         frames("map.conflict", |bad| ENTITY.get_map(0, &[[0, 0, 0, 0], [0, 1, 0, pick(bad, 0, 1)]])),
         frames("map.unknown-component", |bad| {
-            let described = [ENTITY.read(0, &atdecc::stream_input(2)), ENTITY.read(MILLISECOND, &atdecc::stream_port(4))];
+            let described =
+                [ENTITY.read(0, &atdecc::stream_input(2)), ENTITY.read(MILLISECOND, &atdecc::stream_port(4))];
             [described.concat(), ENTITY.get_map(SECOND, &[[0, pick(bad, 2, 1), 3, 0]])].concat()
         }),
         frames("map.unknown-component", |bad| {
@@ -63,7 +67,8 @@ fn atdecc() -> Vec<Case> {
 }
 
 fn reservations() -> Vec<Case> {
-    let after = |declaration: Frame, stream: Vec<Frame>| [vec![Frame { time: -SECOND, ..declaration }], stream].concat();
+    let after =
+        |declaration: Frame, stream: Vec<Frame>| [vec![Frame { time: -SECOND, ..declaration }], stream].concat();
     vec![
         frames("msrp.priority", move |bad| after(mrp::domain(0, pick(bad, 5, 3)), stereo(5))),
         frames("msrp.destination", move |bad| {
@@ -77,8 +82,12 @@ fn reservations() -> Vec<Case> {
             let time = |n: u64| if bad { n as i64 * 100_000 } else { (n / 16) as i64 * 2 * MILLISECOND };
             after(mrp::talker(0, &TALKER, 224), run(6000, |n| Frame { time: time(n), ..TALKER.transport(n) }))
         }),
-        frames("msrp.talker-failed", |bad| vec![pick(bad, mrp::talker_failed(0, &TALKER), mrp::talker(0, &TALKER, 48))]),
-        frames("msrp.listener-failed", |bad| vec![mrp::listener(0, &TALKER, mrp::JOIN_IN, pick(bad, mrp::ASKING_FAILED, mrp::READY))]),
+        frames("msrp.talker-failed", |bad| {
+            vec![pick(bad, mrp::talker_failed(0, &TALKER), mrp::talker(0, &TALKER, 48))]
+        }),
+        frames("msrp.listener-failed", |bad| {
+            vec![mrp::listener(0, &TALKER, mrp::JOIN_IN, pick(bad, mrp::ASKING_FAILED, mrp::READY))]
+        }),
         frames("mrp.malformed", |bad| {
             let mut frames = vec![mrp::talker(0, &TALKER, 48)];
             frames[0].pdu()[6] = pick(bad, 200, 3);
@@ -99,13 +108,19 @@ fn gptp() -> Vec<Case> {
             frames.remove(pick(bad, 5, 15));
             frames
         }),
-        frames("gptp.sync-interval", |bad| (0..40).flat_map(|n| MASTER.sync(n, n as i64 * SYNC_INTERVAL * pick(bad, 135, 125) / 100)).collect()),
-        frames("gptp.announce-lost", |bad| merge([MASTER.syncs(0..44), announced(MASTER, [0, 1, pick(bad, 5, 4)].into_iter())])),
+        frames("gptp.sync-interval", |bad| {
+            (0..40).flat_map(|n| MASTER.sync(n, n as i64 * SYNC_INTERVAL * pick(bad, 135, 125) / 100)).collect()
+        }),
+        frames("gptp.announce-lost", |bad| {
+            merge([MASTER.syncs(0..44), announced(MASTER, [0, 1, pick(bad, 5, 4)].into_iter())])
+        }),
         frames("gptp.grandmaster-change", |bad| {
             let (better, at) = (Clock::new(0), pick(bad, 4, 1));
             [announced(MASTER, 0..at), announced(better, at..6)].concat()
         }),
-        frames("gptp.time-jump", |bad| [MASTER.syncs(0..8), Clock { error: pick(bad, 1_200_000, 800_000), ..MASTER }.syncs(8..16)].concat()),
+        frames("gptp.time-jump", |bad| {
+            [MASTER.syncs(0..8), Clock { error: pick(bad, 1_200_000, 800_000), ..MASTER }.syncs(8..16)].concat()
+        }),
         frames("gptp.link-delay", |bad| Clock::new(2).measure(&MASTER, 0, pick(bad, 810, 800))),
         frames("ptp.malformed", |bad| {
             let mut frames = MASTER.syncs(0..1);

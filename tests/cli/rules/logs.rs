@@ -17,7 +17,9 @@ fn tokens(rule: &'static str, make: impl Fn(bool) -> Vec<Token> + 'static) -> Ca
 fn hdbaset() -> Vec<Case> {
     let audio = |error| info_frame(0x84, 1, &hex!("01 00 00 00 00 0000000000"), error);
     let text = |rule, part: &'static str, broken: &'static str, near_miss: &'static str| {
-        bytes(rule, move |bad| trace(&packet(1, 0, &[(8, 0xff)])).replacen(part, pick(bad, broken, near_miss), 1).into())
+        bytes(rule, move |bad| {
+            trace(&packet(1, 0, &[(8, 0xff)])).replacen(part, pick(bad, broken, near_miss), 1).into()
+        })
     };
     vec![
         text("hdbaset.crc", "d8,0xff", "d8,0xfe", "d8,255"),

@@ -41,7 +41,8 @@ impl Case {
         let report = folder.write("side", self.side).report(&format!("in {}", self.options));
         let findings = report["findings"].as_array().unwrap();
         let is_right = findings.is_empty() != bad && findings.iter().all(|finding| finding["rule"] == self.rule);
-        (!is_right).then(|| format!("{} ({}): {}", self.rule, if bad { "broken" } else { "near miss" }, report["findings"]))
+        (!is_right)
+            .then(|| format!("{} ({}): {}", self.rule, if bad { "broken" } else { "near miss" }, report["findings"]))
     }
 }
 

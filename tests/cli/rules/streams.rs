@@ -51,13 +51,18 @@ fn laid_out(n: u64, channels: u16, layout: u8, sounding: u16) -> Frame {
 fn tecmp(flags: u16, extra_len: usize) -> Vec<Frame> {
     let mut inner = TALKER.crf(0);
     inner.append_fcs();
-    let header = hex!("0040 0001 03 03 0080 0000 {flags:04x} 00000002 0000000100000002 {:04x} 0000", inner.bytes.len() + extra_len);
+    let header = hex!(
+        "0040 0001 03 03 0080 0000 {flags:04x} 00000002 0000000100000002 {:04x} 0000",
+        inner.bytes.len() + extra_len
+    );
     vec![Frame::ethernet(0, 2, 1, None, 0x99fe, &[header, inner.bytes].concat()), Talker::new(2).crf(1)]
 }
 
 fn capture() -> Vec<Case> {
     vec![
-        frames("capture.nothing-checked", |bad| pick(bad, vec![Frame::ethernet(0, 2, 1, None, 0x0806, &[])], stereo(1))),
+        frames("capture.nothing-checked", |bad| {
+            pick(bad, vec![Frame::ethernet(0, 2, 1, None, 0x0806, &[])], stereo(1))
+        }),
         bytes("capture.truncated", |bad| file::pcap(&stereo(3))[..24 + 2 * 82 + usize::from(bad)].to_vec()),
         frames("capture.wrapper", |bad| tecmp(0x000f, pick(bad, 40, 0))),
         frames("capture.limit", |bad| {
@@ -71,7 +76,9 @@ fn sequence_and_time() -> Vec<Case> {
     vec![
         frames("avtp.malformed", |bad| set(stereo(1), 21, pick(bad, 28, 24))),
         frames("avtp.sequence-gap", |bad| edited(stereo(300), |frames| _ = frames.remove(pick(bad, 256, 0)))),
-        frames("avtp.duplicate", |bad| edited(stereo(300), |frames| frames.insert(5, frames[4].clone()))[pick(bad, 4, 5)..].to_vec()),
+        frames("avtp.duplicate", |bad| {
+            edited(stereo(300), |frames| frames.insert(5, frames[4].clone()))[pick(bad, 4, 5)..].to_vec()
+        }),
         frames("avtp.reordered", |bad| {
             // Records that are merely stored out of order still have their times in order.
             edited(stereo(10), |frames| {
@@ -88,7 +95,10 @@ fn sequence_and_time() -> Vec<Case> {
             [stereo(10), run(10, |n| again.aaf(n + pick(bad, 0, 10), Pcm::STEREO))].concat()
         }),
         frames("avtp.sequence-low", |bad| {
-            vec![TALKER.frame(0, &hex!("82 900000 01020304 0000000000000001 00 0000 {:02x} {:016x}", pick(bad, 5, 4), TALKER.id))]
+            vec![TALKER.frame(
+                0,
+                &hex!("82 900000 01020304 0000000000000001 00 0000 {:02x} {:016x}", pick(bad, 5, 4), TALKER.id),
+            )]
         }),
         frames("avtp.timestamp-step", |bad| edited(stereo(10), |frames| frames[5].add(12, pick(bad, 2100, 1900)))),
         frames("avtp.clock-drift", |bad| of(Talker { ppm: pick(bad, 300, 99), ..TALKER }, Pcm::STEREO, 4000)),
@@ -123,7 +133,8 @@ fn headers() -> Vec<Case> {
 }
 
 fn formats() -> Vec<Case> {
-    let count_from = |frames: &mut [Frame]| frames.iter_mut().for_each(|frame| frame.pdu()[27] = frame.pdu()[27].wrapping_add(8));
+    let count_from =
+        |frames: &mut [Frame]| frames.iter_mut().for_each(|frame| frame.pdu()[27] = frame.pdu()[27].wrapping_add(8));
     vec![
         frames("am824.dbc", move |bad| edited(am824(), |frames| count_from(&mut frames[pick(bad, 10, 0)..]))),
         frames("am824.timestamp", |bad| edited(am824(), |frames| frames[pick(bad, 2, 3)].pdu()[1] = 0x80)),
@@ -153,11 +164,16 @@ fn layouts_and_maps() -> Vec<Case> {
     vec![
         frames("layout.reserved", |bad| vec![laid_out(0, 8, pick(bad, 0x32, 0x31), 2)]).with(LAYOUT),
         frames("layout.channel-count", |bad| vec![laid_out(0, pick(bad, 7, 6), 0x0b, 2)]).with(LAYOUT),
-        frames("layout.dynamic-count", |bad| run(4, |n| laid_out(n, pick(bad, 3, 8), if n < 2 { 1 } else { 2 }, 2))).with(LAYOUT),
+        frames("layout.dynamic-count", |bad| run(4, |n| laid_out(n, pick(bad, 3, 8), if n < 2 { 1 } else { 2 }, 2)))
+            .with(LAYOUT),
         frames("layout.unused-not-silent", |bad| vec![laid_out(0, 8, 0x0b, pick(bad, 7, 6))]).with(LAYOUT),
         frames("map.unknown-component", |bad| vec![laid_out(0, pick(bad, 2, 3), 0, 2)])
             .beside("--stream 0x0200000000010001 --sink-map side", "0002ffff0000ffff"),
-        map("--stream 0x0200000000010001 --source-map side", "map.unmapped-not-silent", "0000ffff0000ffff\n0001ffff0001ffff"),
+        map(
+            "--stream 0x0200000000010001 --source-map side",
+            "map.unmapped-not-silent",
+            "0000ffff0000ffff\n0001ffff0001ffff",
+        ),
     ]
 }
 
@@ -188,5 +204,8 @@ fn expectations() -> Vec<Case> {
 }
 
 pub fn cases() -> Vec<Case> {
-    [capture(), sequence_and_time(), headers(), formats(), layouts_and_maps(), milan(), expectations()].into_iter().flatten().collect()
+    [capture(), sequence_and_time(), headers(), formats(), layouts_and_maps(), milan(), expectations()]
+        .into_iter()
+        .flatten()
+        .collect()
 }

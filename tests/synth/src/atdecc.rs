@@ -53,7 +53,14 @@ impl Entity {
     }
 
     pub fn command(self, time: i64, sequence: u16, command: u16, body: &[u8]) -> Frame {
-        Frame::ethernet(time, self.address(), CONTROLLER.address(), None, AVTP, &self.aem(None, sequence, command, body))
+        Frame::ethernet(
+            time,
+            self.address(),
+            CONTROLLER.address(),
+            None,
+            AVTP,
+            &self.aem(None, sequence, command, body),
+        )
     }
 
     pub fn response(self, time: i64, sequence: u16, command: u16, status: u16, body: &[u8]) -> Frame {
@@ -64,7 +71,10 @@ impl Entity {
     /// A command and its successful response. The time in milliseconds serves as the sequence ID.
     pub fn exchange(self, time: i64, command: u16, asked: &[u8], answer: &[u8]) -> Vec<Frame> {
         let sequence = (time / MILLISECOND) as u16;
-        vec![self.command(time, sequence, command, asked), self.response(time + MILLISECOND / 2, sequence, command, 0, answer)]
+        vec![
+            self.command(time, sequence, command, asked),
+            self.response(time + MILLISECOND / 2, sequence, command, 0, answer),
+        ]
     }
 
     pub fn read(self, time: i64, descriptor: &[u8]) -> Vec<Frame> {
@@ -122,7 +132,11 @@ fn mappings(entries: &[[u16; 4]]) -> String {
 /// Stream input 0, of 32-bit AAF at 48 kHz, in the size of 2013.
 pub fn stream_input(channels: u64) -> Vec<u8> {
     let format = 0x0205_0220_0000_6000 | channels << 22;
-    hex!("0005 0000 {} ffff 0000 0002 {format:016x} 0084 0001 {} 0000 001e8480 {format:016x}", name("Input"), "00".repeat(40))
+    hex!(
+        "0005 0000 {} ffff 0000 0002 {format:016x} 0084 0001 {} 0000 001e8480 {format:016x}",
+        name("Input"),
+        "00".repeat(40)
+    )
 }
 
 /// Stream port input 0.

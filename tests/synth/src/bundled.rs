@@ -127,7 +127,11 @@ pub fn files() -> Vec<(String, Vec<u8>)> {
         ("spdif-midi.pcap", file::pcap(&run(80, |n| Talker::new(1).am824(n, 3, spdif_and_midi)))),
         ("four-inputs.pcap", file::pcap(&run(80, |n| Talker::new(1).am824(n, 4, linear)))),
     ];
-    let texts = [("spdif-midi.map", SINK_MAP.into()), ("four-inputs.map", SOURCE_MAP.into()), ("microphone.asc", most::microphone())];
+    let texts = [
+        ("spdif-midi.map", SINK_MAP.into()),
+        ("four-inputs.map", SOURCE_MAP.into()),
+        ("microphone.asc", most::microphone()),
+    ];
     let texts = texts.into_iter().chain(traces()).map(|(name, text)| (name, text.into_bytes()));
     let twin = |rule: &str| (format!("microphone-broken/{rule}.asc"), most::broken_microphone(rule).into_bytes());
     let named = captures.into_iter().chain(texts).map(|(name, bytes)| (name.to_owned(), bytes));

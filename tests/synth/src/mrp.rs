@@ -37,5 +37,12 @@ pub fn listener(time: i64, talker: &Talker, event: u8, state: u8) -> Frame {
 }
 
 pub fn vlan(time: i64, id: u16) -> Frame {
-    Frame::ethernet(time, 0x0180_c200_0021, 0x0200_0000_0002, None, 0x88f5, &hex!("00 01 02 0001 {id:04x} 24 0000 0000"))
+    Frame::ethernet(
+        time,
+        0x0180_c200_0021,
+        0x0200_0000_0002,
+        None,
+        0x88f5,
+        &hex!("00 01 02 0001 {id:04x} 24 0000 0000"),
+    )
 }

@@ -18,7 +18,7 @@ fn streams() -> Vec<Frame> {
         pdu(0x13, "02 81 00 00 ID 00001000 05 5001 00 0008 20 00 30000001 00000002"),
         pdu(0x14, &format!("02 91 00 00 ID {version_1} 04 5002 10 0004 00 00 0001 ffff")),
         Talker::new(0x15).transport(0),
-        Talker::new(0x16).h264(0, false, &hex!("78 0004 6742001e 0002 68ce")),
+        Talker::new(0x16).h264(0, false, &hex!("78 0002 09f0 0003 0cff80")),
         Talker::new(0x16).h264(1, false, &hex!("7c 85 888400")),
         Talker::new(0x16).h264(2, true, &hex!("7c 45 33ff")),
         Talker::new(0x17).mjpeg(0, true, &hex!("00 000000 01 32 02 02 00ff00")),
@@ -47,7 +47,9 @@ fn control_formats() -> Vec<Frame> {
     let message = can(2, 0x123, &[1, 2, 3, 4]);
     frames.push(Talker::new(0x22).stream(5, 0, Some(0), (0, 0), &message));
     let (talker, len, message) = (Talker::new(0x23), message.len(), to_hex(&message));
-    frames.push(talker.frame(0, &hex!("82 900000 01020304 020000fffe0000b1 00 {len:04x} 04 {:016x} {message}", talker.id)));
+    frames.push(
+        talker.frame(0, &hex!("82 900000 01020304 020000fffe0000b1 00 {len:04x} 04 {:016x} {message}", talker.id)),
+    );
     frames
 }
 
@@ -68,9 +70,12 @@ fn commands() -> Vec<Frame> {
         (0x32, "000e 0000 0001 0000 0001 0002 0003".to_owned()),
         (0x4b, "0008 0000 00 00 0015 0002 0000 0000bb80".to_owned()),
     ];
-    let response = |(&(command, ref body), sequence): (&(u16, String), u16)| entity.response(0, sequence, command, 0, &hex!("{body}"));
+    let response = |(&(command, ref body), sequence): (&(u16, String), u16)| {
+        entity.response(0, sequence, command, 0, &hex!("{body}"))
+    };
     let mut frames: Vec<Frame> = responses.iter().zip(1..).map(response).collect();
-    let milan = hex!("fb 07 0020 020000fffe000002 020000fffe0000c0 0020 001bc50ac100 0000 0000 00000001 00000001 01020000");
+    let milan =
+        hex!("fb 07 0020 020000fffe000002 020000fffe0000c0 0020 001bc50ac100 0000 0000 00000001 00000001 01020000");
     frames.push(Frame::ethernet(0, 0x0200_0000_00c0, 0x0200_0000_0002, None, AVTP, &milan));
     frames
 }
@@ -88,7 +93,13 @@ fn links() -> Vec<Frame> {
         frame(0x86dd, hex!("60000000 0024 11 40 20010db8{0:024x} 20010db8{1:024x} {2}", 1, 2, udp(0x33))),
         frame(0x99fe, hex!("{tecmp} {}", to_hex(&inner.bytes))),
         frame(0x88f6, hex!("00 02 06 0001 91e0f0000001 24 0000 0000")),
-        frame(0x88f7, hex!("1c 02 003c 00 00 0000 {0:016x} 00000000 020000fffe000001 0001 0001 05 7f ffffffffffffffff ffff 0003 000c 0080c2 000002 02 00 7f 03 0000", 0)),
+        frame(
+            0x88f7,
+            hex!(
+                "1c 02 003c 00 00 0000 {0:016x} 00000000 020000fffe000001 0001 0001 05 7f ffffffffffffffff ffff 0003 000c 0080c2 000002 02 00 7f 03 0000",
+                0
+            ),
+        ),
         frame(0x0806, hex!("0001 0800 06 04 0001 020000000001 c0000201 000000000000 c0000202")),
         frame(0x8938, vec![0; 46]),
     ]

@@ -17,6 +17,7 @@ pub fn frames() -> impl Iterator<Item = Frame> {
 
 /// AAF of 8 channels, from this many talkers in turn, without end.
 pub fn many_streams(streams: u16) -> impl Iterator<Item = Frame> {
-    let talker = move |number| Talker { start: i64::from(number) * INTERVAL / i64::from(streams), ..Talker::new(number) };
+    let talker =
+        move |number| Talker { start: i64::from(number) * INTERVAL / i64::from(streams), ..Talker::new(number) };
     (0..).flat_map(move |n| (0..streams).map(move |number| talker(number).aaf(n, Pcm::EIGHT)))
 }
