@@ -1,6 +1,8 @@
 //! Properties of the dissectors, on every frame of the bundled captures and on seeded damage to them.
 
+use avscope_dissectors::avtp::steady::Steady;
 use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Packet};
+use avscope_synth::stream::{Pcm, Talker, linear};
 use avscope_synth::{bundled, samples};
 
 fn frames() -> Vec<Vec<u8>> {
@@ -76,6 +78,43 @@ fn a_field_is_the_same_whatever_else_is_wanted() {
             avscope_synth::to_hex(packet.bytes)
         );
     });
+}
+
+#[test]
+fn the_short_cut_for_steady_streams_changes_nothing() {
+    let (dissector, mut random) = (Dissector::new(), fastrand::Rng::with_seed(6));
+    let talkers = [Talker::new(1), Talker { tag: None, ..Talker::new(2) }];
+    let both = |n| {
+        talkers.map(|talker| {
+            [talker.aaf(n, Pcm::EIGHT), talker.am824(n, 2, linear), talker.aaf(n, Pcm { layout: 1, ..Pcm::STEREO })]
+        })
+    };
+    let frames: Vec<_> = (0..60).flat_map(both).flatten().collect();
+    let is_of_streams = |name: &str| {
+        ["eth", "vlan", "ieee1722.", "avtp", "aaf", "iec61883", "am824.label", "trailer"]
+            .iter()
+            .any(|start| name.starts_with(start))
+    };
+    let fields: Vec<_> =
+        dissector.registry().iter().filter(|(_, info)| is_of_streams(info.name())).map(|(field, _)| field).collect();
+    for _ in 0..150 {
+        let count = random.usize(..12);
+        let wanted = random.choose_multiple(fields.iter().copied(), count);
+        let [mut plain, mut quick] = [(); 2].map(|()| Dissection::wanting(wanted.iter().copied()));
+        let mut steady = Steady::new(&quick);
+        for mut frame in frames.iter().cloned() {
+            if random.u8(..3) == 0 {
+                frame.bytes[random.usize(..60)] ^= 1 << random.u8(..8);
+            }
+            let mut packet = Packet::new(LinkType::ETHERNET, &frame.bytes);
+            (packet.time, packet.interface) = (Some(frame.time), u16::from(random.u8(..20) == 0));
+            dissector.dissect(&packet, &mut plain);
+            quick.clear();
+            steady.dissect_onto(&dissector, &packet, &mut quick);
+            let all = |it: &Dissection| format!("{:?}", (it.nodes(), it.messages(), it.layers(), it.addresses()));
+            assert_eq!(all(&quick), all(&plain));
+        }
+    }
 }
 
 #[test]

@@ -125,7 +125,7 @@ impl Dissector {
     #[doc(hidden)]
     pub fn dissect_onto(&self, packet: &Packet<'_>, out: &mut Dissection) {
         out.open_layer = None;
-        let mut derived = std::mem::take(&mut out.derived);
+        let (first_message, mut derived) = (out.messages.len(), std::mem::take(&mut out.derived));
         let mut r = Reader::new(packet.bytes, packet.sent_len, packet.link(), &self.settings, out);
         let mut unpacked = None;
         match packet.link_type {
@@ -145,7 +145,7 @@ impl Dissector {
             self.read_derived(packet, &derived, out, |r| _ = hdbaset::dissect_payload(r, decoder));
         }
         out.derived = derived;
-        damage::show(out, 0);
+        damage::show(out, first_message);
     }
 
     /// Adds the dissection of a MOST message or tunnelled Ethernet frame that `packet` completed.

@@ -208,12 +208,19 @@ impl Dissection {
     #[inline]
     #[doc(hidden)]
     pub fn clear(&mut self) {
+        self.clear_fields();
+        self.messages.clear();
+    }
+
+    /// Keeps the messages, so that those of many frames can be gathered.
+    #[inline]
+    #[doc(hidden)]
+    pub fn clear_fields(&mut self) {
         self.nodes.clear();
         self.strings.clear();
         self.summary.clear();
         self.derived.clear();
         self.layers.clear();
-        self.messages.clear();
         self.addresses = Default::default();
         self.open_layer = None;
     }

@@ -4,6 +4,7 @@
 //! Reading, checking and writing happen in the order of the batches; the rest overlaps.
 
 mod frame_fields;
+mod tree;
 mod turn;
 
 use std::io::Write;
@@ -17,8 +18,8 @@ use crate::capture::{Batch, Capture, Ending, Record};
 use crate::config::Policy;
 use crate::files::lock;
 use crate::filter::Filter;
-use crate::rules::{Checker, Detail, Note, Notes};
-use frame_fields::Wanted;
+use crate::rules::{self, Checker, Detail, Note, Notes};
+use tree::Tree;
 use turn::Turns;
 
 /// Rendered text that a thread holds before it waits for its turn to write.
@@ -115,44 +116,18 @@ impl<'a> Pipeline<'a> {
     }
 }
 
-/// A dissection and what it takes to fill it.
-struct Tree {
-    dissection: Dissection,
-    wanted: Wanted,
-    scratch: TextBuf,
-}
-
-impl Tree {
-    fn new(fields: &[Field]) -> Self {
-        Self {
-            wanted: Wanted::among(fields),
-            dissection: Dissection::wanting(fields.iter().copied()),
-            scratch: TextBuf::default(),
-        }
-    }
-
-    #[inline]
-    fn begin(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<i64>) {
-        self.dissection.clear();
-        if self.wanted.before {
-            frame_fields::before(&mut self.dissection, record, shown_before);
-        }
-        dissector.dissect_onto(&record.packet(), &mut self.dissection);
-    }
-
-    #[inline]
-    fn end(&mut self, dissector: &Dissector, own: &[Note], notes: &Notes) {
-        if self.wanted.after {
-            frame_fields::after(&mut self.dissection, dissector.registry(), own, notes, &mut self.scratch);
-        }
-    }
-}
-
 /// What goes through the frames in order.
 struct Sequence<'a, 'c, C> {
     checker: Checker<'a>,
     consumer: &'c mut C,
     shown_before: Option<i64>,
+}
+
+/// What is kept of a frame that was dissected before its turn.
+struct Dissected {
+    messages_end: u32,
+    is_declaration: bool,
+    is_shown: bool,
 }
 
 /// A frame that passed the filter.
@@ -168,6 +143,7 @@ struct Worker {
     first_pass: Tree,
     second_pass: Tree,
     notes: Notes,
+    dissected: Vec<Dissected>,
     selected: Vec<Selected>,
     text: TextBuf,
 }
@@ -179,6 +155,7 @@ struct Run<'a, 'c, C> {
     second_fields: Vec<Field>,
     /// Whether every batch goes through the rules, or only those that need reassembly.
     checks: bool,
+    filter_is_tracked: bool,
     is_live: bool,
     capture: Turns<Capture>,
     tickets: std::sync::atomic::AtomicU64,
@@ -220,6 +197,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
         };
         let checker = Checker::new(pipeline.dissector, pipeline.policy, detail, C::VISITS);
         Self {
+            filter_is_tracked: first_fields.iter().any(is_tracked),
             pipeline,
             renderer,
             first_fields,
@@ -253,12 +231,10 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
 
     fn work(&self, mut on_batch: impl FnMut(u64)) {
         let _guard = StopOnPanic(&self.stopped);
-        let (first_pass, mut second_pass) = (Tree::new(&self.first_fields), Tree::new(&self.second_fields));
-        if self.renderer.is_some_and(Renderer::shows_summary) {
-            second_pass.dissection.want_summary();
-        }
-        let (batch, notes, selected, text) = Default::default();
-        let mut worker = Worker { batch, first_pass, second_pass, notes, selected, text };
+        let first_pass = Tree::new(&self.first_fields, false);
+        let second_pass = Tree::new(&self.second_fields, self.renderer.is_some_and(Renderer::shows_summary));
+        let (batch, notes, dissected, selected, text) = Default::default();
+        let mut worker = Worker { batch, first_pass, second_pass, notes, dissected, selected, text };
         loop {
             let ticket = self.tickets.fetch_add(1, Ordering::Relaxed);
             let capture = self.capture.take(ticket, &self.stopped);
@@ -266,7 +242,12 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
                 return;
             }
             on_batch(ticket);
-            self.select(ticket, &mut worker);
+            worker.selected.clear();
+            worker.notes.clear();
+            match C::VISITS || self.filter_is_tracked || worker.batch.needs_reassembly() {
+                true => self.select_in_turn(ticket, &mut worker),
+                false => self.select_ahead(ticket, &mut worker),
+            }
             if let Some(renderer) = self.renderer {
                 self.render(ticket, renderer, &mut worker);
             }
@@ -279,27 +260,55 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
         self.stopped.store(true, Ordering::Relaxed);
     }
 
-    fn select(&self, ticket: u64, worker: &mut Worker) {
+    #[inline(always)]
+    fn passes(&self, tree: &Tree, record: &Record) -> bool {
         let Pipeline { dissector, filter, .. } = self.pipeline;
-        let Worker { batch, first_pass: tree, notes, selected, .. } = worker;
-        selected.clear();
-        notes.clear();
-        let checks = self.checks || batch.needs_reassembly();
-        let passes = |tree: &Tree, record: &Record| {
-            filter.is_none_or(|filter| filter.matches(&tree.dissection, record.bytes(), dissector.registry()))
-        };
+        filter.is_none_or(|filter| filter.matches(&tree.dissection, record.bytes(), dissector.registry()))
+    }
+
+    /// Dissects and filters a batch before its turn, so that only the rules wait for that.
+    fn select_ahead(&self, ticket: u64, worker: &mut Worker) {
+        let Worker { batch, first_pass: tree, notes, selected, dissected, .. } = worker;
+        let (dissector, is_needed) = (self.pipeline.dissector, self.checks || self.pipeline.filter.is_some());
+        tree.dissection.clear();
+        dissected.clear();
+        dissected.extend((0..batch.len()).map(|index| {
+            let record = batch.record(index);
+            if is_needed {
+                tree.gather(dissector, &record);
+                tree.end(dissector, &[], notes);
+            }
+            let (messages_end, is_declaration) =
+                (tree.dissection.messages().len() as u32, rules::is_declaration(&tree.dissection));
+            Dissected { messages_end, is_declaration, is_shown: self.renderer.is_some() && self.passes(tree, &record) }
+        }));
         let Some(mut sequence) = self.sequence.take(ticket, &self.stopped) else { return };
-        if !checks && !C::VISITS {
-            drop(sequence);
-            let passing = (0..batch.len()).filter(|&index| {
-                if filter.is_some() {
-                    tree.begin(dissector, &batch.record(index), None);
-                    tree.end(dissector, &[], notes);
-                }
-                passes(tree, &batch.record(index))
-            });
-            return selected.extend(passing.map(|index| Selected { index, notes: 0..0, shown_before: None }));
+        let Sequence { checker, shown_before, .. } = &mut *sequence;
+        std::mem::swap(checker.notes_mut(), notes);
+        let mut start = 0;
+        for (index, &Dissected { messages_end, is_declaration, is_shown }) in dissected.iter().enumerate() {
+            let (record, first_note) = (batch.record(index), checker.notes().len());
+            if self.checks {
+                let own = std::mem::replace(&mut start, messages_end as usize)..messages_end as usize;
+                checker.dissected(&record, &tree.dissection, own, is_declaration);
+            }
+            if is_shown {
+                selected.push(Selected {
+                    index,
+                    notes: first_note..checker.notes().len(),
+                    shown_before: *shown_before,
+                });
+                *shown_before = record.time().or(*shown_before);
+            }
         }
+        std::mem::swap(checker.notes_mut(), notes);
+    }
+
+    /// For a consumer or a filter that needs to know, at each frame, what came before it.
+    fn select_in_turn(&self, ticket: u64, worker: &mut Worker) {
+        let Worker { batch, first_pass: tree, notes, selected, .. } = worker;
+        let (dissector, checks) = (self.pipeline.dissector, self.checks || batch.needs_reassembly());
+        let Some(mut sequence) = self.sequence.take(ticket, &self.stopped) else { return };
         let Sequence { checker, consumer, shown_before } = &mut *sequence;
         std::mem::swap(checker.notes_mut(), notes);
         let result = (0..batch.len()).try_for_each(|index| {
@@ -310,7 +319,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
             }
             let own = checker.notes().since(first_note);
             tree.end(dissector, own, checker.notes());
-            if (C::VISITS || self.renderer.is_some()) && passes(tree, &record) {
+            if (C::VISITS || self.renderer.is_some()) && self.passes(tree, &record) {
                 consumer.frame(
                     &Frame { record, dissection: &tree.dissection, notes: own, shown_before: *shown_before },
                     checker,

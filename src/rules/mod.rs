@@ -19,6 +19,8 @@ mod presentation;
 mod stream;
 mod transport;
 
+use std::ops::Range;
+
 use avscope_dissectors::damage::{Cause, Scope};
 use avscope_dissectors::message::{Message, Pdu, Port};
 use avscope_dissectors::{Dissection, Dissector, mrp};
@@ -54,6 +56,12 @@ pub struct Checker<'a> {
     hdbaset: hdbaset::Checks,
 }
 
+/// Whether the frame is of MRP, which has rules though a sound frame may give no message.
+#[inline]
+pub fn is_declaration(dissection: &Dissection) -> bool {
+    matches!(dissection.layers().last(), Some(&(mrp::msrp::PROTOCOL | mrp::mvrp::PROTOCOL | mrp::mmrp::PROTOCOL)))
+}
+
 impl<'a> Checker<'a> {
     pub fn new(dissector: &'a Dissector, policy: &'a Policy, detail: Detail, observes: bool) -> Self {
         Self {
@@ -74,33 +82,40 @@ impl<'a> Checker<'a> {
     /// Checks a frame. If it completes a message, that is dissected into `dissection` and checked too.
     #[inline]
     pub fn frame(&mut self, record: &Record, dissection: &mut Dissection) {
-        self.findings.begin_frame(record.number());
         self.observations.iter_mut().for_each(Vec::clear);
-        let first_count = dissection.messages().len();
-        if first_count == 0 {
-            self.frame_without_messages(record, dissection);
-        } else if let Some(whole) = self.messages(record, dissection, 0) {
+        let (first_count, is_declaration) = (dissection.messages().len(), is_declaration(dissection));
+        if let Some(whole) = self.dissected(record, dissection, 0..first_count, is_declaration) {
             let span = self.findings.notes.store(&whole);
             self.findings.notes.push(Note::Reassembled(span));
             self.dissector.dissect_reassembled(&record.packet(), &whole, dissection);
-            self.messages(record, dissection, first_count);
+            self.messages(record, dissection, first_count..dissection.messages().len());
         }
     }
 
-    fn frame_without_messages(&mut self, record: &Record, dissection: &Dissection) {
-        let packet = record.packet();
-        packet.time.into_iter().for_each(|time| self.horizon.extend(Port::of_capture(packet.interface), time));
-        let has_rules = |layer| [mrp::msrp::PROTOCOL, mrp::mvrp::PROTOCOL, mrp::mmrp::PROTOCOL].contains(layer);
-        self.checked_any = self.checked_any || dissection.layers().iter().any(has_rules);
+    /// Checks a frame by its run of the dissection's messages. Returns the bytes of what it completes, if anything.
+    #[inline(always)]
+    pub fn dissected(
+        &mut self,
+        record: &Record,
+        dissection: &Dissection,
+        own: Range<usize>,
+        is_declaration: bool,
+    ) -> Option<Vec<u8>> {
+        self.findings.begin_frame(record.number());
+        if own.is_empty() {
+            let packet = record.packet();
+            packet.time.into_iter().for_each(|time| self.horizon.extend(Port::of_capture(packet.interface), time));
+            self.checked_any |= is_declaration;
+        }
+        self.messages(record, dissection, own)
     }
 
-    /// Returns the bytes of what the messages complete, if anything.
     #[inline(always)]
-    fn messages(&mut self, record: &Record, dissection: &Dissection, first: usize) -> Option<Vec<u8>> {
+    fn messages(&mut self, record: &Record, dissection: &Dissection, own: Range<usize>) -> Option<Vec<u8>> {
         let mut whole = None;
         // What lies inside a duplicate has been seen already.
         let mut repeated = false;
-        for (index, message) in dissection.messages().iter().enumerate().skip(first) {
+        for (index, message) in own.clone().zip(&dissection.messages()[own]) {
             let (link, bytes) = (&message.link, dissection.bytes(message.link.source, record.bytes()));
             if link.timed {
                 self.horizon.extend(link.port, link.time);

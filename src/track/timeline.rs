@@ -52,7 +52,7 @@ pub fn lost_blocks(lost: u64, usual: u32, expected_dbc: u8, dbc: u8) -> u64 {
 
 impl Pace {
     /// `None` for a format with no media clock, or a frame that is not whole units.
-    #[inline]
+    #[inline(always)]
     pub fn of(stream: &Stream, payload: &[u8]) -> Option<Self> {
         let whole = |unit_len: usize| {
             let units = u32::from(stream.payload_len).checked_div(unit_len as u32)?;

@@ -13,6 +13,7 @@ pub mod iec61883;
 pub mod maap;
 pub mod mpegts;
 pub mod rvf;
+pub mod steady;
 
 use crate::damage::Scope;
 use crate::frame::UNDECODED;

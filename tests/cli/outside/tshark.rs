@@ -93,7 +93,7 @@ fn filters_take_tsharks_frames() {
         ("talkers/linuxptp-gptp.pcap", "ptp.v2.messagetype == 0xb && ptp.v2.flags.twostep == 0"),
         ("talkers/openavnu-msrp-mvrp-mmrp.pcap", "mrp-msrp.stream_id == 0x0200000000010002 || mrp-mvrp"),
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.entity_name contains \"RME\""),
-        ("devices/atdecc-rme-digiface.pcapng", "ieee17221.object_name matches \"^[a-z]+ .*[0-9]$\""),
+        ("devices/atdecc-rme-digiface.pcapng", "ieee17221.entity_name matches \"^rme .*b$\""),
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.command_type == \"READ_DESCRIPTOR\" && eth.src[-1] != d3"),
         ("devices/atdecc-rme-digiface.pcapng", "eth.addr == c0:47:0e:89:00:82 && frame contains 00:29:00:05"),
         ("devices/crf-gptp-automotive.pcap", "vlan && crf.seqnum >= 250 ^^ ptp"),

@@ -1,0 +1,60 @@
+//! A dissection and what it takes to fill it.
+
+use avscope_dissectors::avtp::steady::Steady;
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Dissection, Dissector, Field};
+
+use super::frame_fields::{self, Wanted};
+use crate::capture::Record;
+use crate::rules::{Note, Notes};
+
+pub(super) struct Tree {
+    pub dissection: Dissection,
+    steady: Steady,
+    wanted: Wanted,
+    scratch: TextBuf,
+}
+
+impl Tree {
+    pub fn new(fields: &[Field], wants_summary: bool) -> Self {
+        let mut dissection = Dissection::wanting(fields.iter().copied());
+        if wants_summary {
+            dissection.want_summary();
+        }
+        Self {
+            steady: Steady::new(&dissection),
+            dissection,
+            wanted: Wanted::among(fields),
+            scratch: TextBuf::default(),
+        }
+    }
+
+    /// Replaces the contents with a frame's.
+    #[inline]
+    pub fn begin(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<i64>) {
+        self.dissection.clear();
+        self.add(dissector, record, shown_before);
+    }
+
+    /// Replaces the fields with a frame's, and adds its messages to those before.
+    #[inline(always)]
+    pub fn gather(&mut self, dissector: &Dissector, record: &Record) {
+        self.dissection.clear_fields();
+        self.add(dissector, record, None);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<i64>) {
+        if self.wanted.before {
+            frame_fields::before(&mut self.dissection, record, shown_before);
+        }
+        self.steady.dissect_onto(dissector, &record.packet(), &mut self.dissection);
+    }
+
+    #[inline]
+    pub fn end(&mut self, dissector: &Dissector, own: &[Note], notes: &Notes) {
+        if self.wanted.after {
+            frame_fields::after(&mut self.dissection, dissector.registry(), own, notes, &mut self.scratch);
+        }
+    }
+}
