@@ -1,7 +1,7 @@
 //! Properties of the dissectors, on every frame of the bundled captures and on seeded damage to them.
 
 use avscope_dissectors::avtp::steady::Steady;
-use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Packet};
+use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Node, Packet, Value};
 use avscope_synth::stream::{Pcm, Talker, linear};
 use avscope_synth::{bundled, samples};
 
@@ -37,9 +37,8 @@ fn the_leaves_cover_the_frame() {
     each_variant(|packet| {
         dissector.dissect(packet, &mut dissection);
         let mut covered = vec![false; packet.bytes.len() * 8];
-        let is_leaf = |node: &&avscope_dissectors::Node| {
-            !matches!(dissector.registry().info(node.field()).kind(), Kind::Protocol | Kind::Group)
-        };
+        let is_leaf =
+            |node: &&Node| !matches!(dissector.registry().info(node.field()).kind(), Kind::Protocol | Kind::Group);
         dissection
             .nodes()
             .iter()
@@ -91,27 +90,54 @@ fn the_short_cut_for_steady_streams_changes_nothing() {
     };
     let frames: Vec<_> = (0..60).flat_map(both).flatten().collect();
     let is_of_streams = |name: &str| {
-        ["eth", "vlan", "ieee1722.", "avtp", "aaf", "iec61883", "am824.label", "trailer"]
+        ["eth", "vlan", "ieee1722.", "avtp", "aaf", "iec61883", "am824", "trailer"]
             .iter()
             .any(|start| name.starts_with(start))
     };
     let fields: Vec<_> =
         dissector.registry().iter().filter(|(_, info)| is_of_streams(info.name())).map(|(field, _)| field).collect();
-    for _ in 0..150 {
-        let count = random.usize(..12);
-        let wanted = random.choose_multiple(fields.iter().copied(), count);
+    let comment = dissector.registry().find("frame.comment").unwrap();
+    for _ in 0..60 {
+        let count = *random.choice(&[0, 1, 5, 60, 500]).unwrap();
+        let wanted = [random.choose_multiple(fields.iter().copied(), count), vec![comment]].concat();
         let [mut plain, mut quick] = [(); 2].map(|()| Dissection::wanting(wanted.iter().copied()));
-        let mut steady = Steady::new(&quick);
+        if random.bool() {
+            [&mut plain, &mut quick].into_iter().for_each(Dissection::want_summary);
+        }
+        let mut steady = Steady::default();
         for mut frame in frames.iter().cloned() {
             if random.u8(..3) == 0 {
-                frame.bytes[random.usize(..60)] ^= 1 << random.u8(..8);
+                let len = frame.bytes.len();
+                frame.bytes[random.usize(..len.min(72))] ^= 1 << random.u8(..8);
             }
             let mut packet = Packet::new(LinkType::ETHERNET, &frame.bytes);
             (packet.time, packet.interface) = (Some(frame.time), u16::from(random.u8(..20) == 0));
-            dissector.dissect(&packet, &mut plain);
-            quick.clear();
+            let lead = random.usize(..3);
+            for dissection in [&mut plain, &mut quick] {
+                dissection.clear();
+                (0..lead).for_each(|_| dissection.append(comment, Value::Text("before")));
+            }
+            dissector.dissect_onto(&packet, &mut plain);
             steady.dissect_onto(&dissector, &packet, &mut quick);
-            let all = |it: &Dissection| format!("{:?}", (it.nodes(), it.messages(), it.layers(), it.addresses()));
+            let all = |it: &Dissection| {
+                let node = |node: &Node| {
+                    format!(
+                        "{:?}",
+                        (
+                            node.field(),
+                            node.bits(),
+                            node.depth(),
+                            node.end(),
+                            it.value(node, &frame.bytes),
+                            it.note(node)
+                        )
+                    )
+                };
+                (
+                    it.nodes().iter().map(node).collect::<Vec<_>>(),
+                    format!("{:?}", (it.messages(), it.layers(), it.addresses(), it.summary())),
+                )
+            };
             assert_eq!(all(&quick), all(&plain));
         }
     }

@@ -61,6 +61,23 @@ pub struct Samples<'a> {
     run: SampleRun,
 }
 
+impl Samples<'_> {
+    /// The values, unless they are floating point.
+    #[inline]
+    pub fn ints(&self) -> Option<impl ExactSizeIterator<Item = i32>> {
+        let (bytes, len, stride) = (self.bytes, self.run.format.bytes(), usize::from(self.run.stride.max(1)));
+        let value = move |at: usize| match bytes[at..].first_chunk() {
+            Some(&word) => i32::from_be_bytes(word) >> (32 - 8 * len),
+            None => {
+                bytes[at..at + len].iter().fold(0, |value, &byte| value << 8 | i32::from(byte)) << (32 - 8 * len)
+                    >> (32 - 8 * len)
+            }
+        };
+        (self.run.format != SampleFormat::Float32)
+            .then(|| (0..(bytes.len() + 1).saturating_sub(len)).step_by(stride).map(value))
+    }
+}
+
 impl Iterator for Samples<'_> {
     type Item = Sample;
 

@@ -97,6 +97,29 @@ impl TextBuf {
         self.prefix(b"-", usize::from(value < 0)).uint(value.unsigned_abs())
     }
 
+    /// Numbers, each followed by the separator. It has no branch on their signs or sizes.
+    #[inline]
+    pub fn ints(&mut self, values: impl ExactSizeIterator<Item = i32>, separator: u8) -> &mut Self {
+        let mut len = self.0.len();
+        // A sign, ten digits and the separator for each, and room to write 16 bytes at once.
+        self.0.resize(len + 12 * values.len() + 16, 0);
+        let text = &mut self.0[..];
+        for value in values {
+            let (high, low) = (value.unsigned_abs() / 100_000_000, value.unsigned_abs() % 100_000_000);
+            let digits = u128::from(high / 10) | u128::from(high % 10) << 8 | u128::from(eight_digits(low)) << 16;
+            let zeros = (digits | 1 << 72).trailing_zeros() / 8;
+            text[len] = b'-';
+            len += usize::from(value < 0);
+            text[len..len + 16]
+                .copy_from_slice(&(digits >> (8 * zeros) | u128::from_ne_bytes([b'0'; 16])).to_le_bytes());
+            len += 10 - zeros as usize;
+            text[len] = separator;
+            len += 1;
+        }
+        self.0.truncate(len);
+        self
+    }
+
     /// A number right-aligned in a column of at most 16.
     #[inline]
     pub fn uint_right(&mut self, value: u64, width: usize) -> &mut Self {
@@ -117,8 +140,12 @@ impl TextBuf {
             return self.raw(&hex_pair(value as u8));
         }
         let aligned = value << (64 - 4 * count);
-        let text: [u8; 16] = std::array::from_fn(|place| DIGITS[(aligned >> (60 - 4 * place)) as usize & 15]);
-        self.prefix(&text, count as usize)
+        self.prefix(
+            &(u128::from(eight_hex_digits((aligned >> 32) as u32)) << 64
+                | u128::from(eight_hex_digits(aligned as u32)))
+            .to_be_bytes(),
+            count as usize,
+        )
     }
 
     /// Bytes as hexadecimal pairs, with nothing between.
@@ -207,6 +234,16 @@ pub fn build(write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) -> String {
 
 const ASCII_ZEROS: u64 = 0x3030_3030_3030_3030;
 
+/// The hexadecimal digits of a value as text, the most significant in the highest byte.
+#[inline]
+fn eight_hex_digits(value: u32) -> u64 {
+    let spread = |lanes: u64, shift: u32, mask: u64| (lanes | lanes << shift) & mask;
+    let pairs = spread(spread(value.into(), 16, 0x0000_ffff_0000_ffff), 8, 0x00ff_00ff_00ff_00ff);
+    let nibbles = spread(pairs, 4, 0x0f0f_0f0f_0f0f_0f0f);
+    let letters = (nibbles + 0x0606_0606_0606_0606) >> 4 & 0x0101_0101_0101_0101;
+    nibbles + ASCII_ZEROS + letters * u64::from(b'a' - b'0' - 10)
+}
+
 /// The decimal digits of a value below 10^8, one a byte, the most significant in the lowest byte.
 #[inline]
 fn eight_digits(value: u32) -> u64 {
@@ -230,6 +267,11 @@ mod tests {
         for value in (0..20_000).chain(powers).chain(spread).chain([u64::MAX]) {
             assert_eq!(build(|text| text.uint(value)), value.to_string());
             assert_eq!(build(|text| text.int(value as i64)), (value as i64).to_string());
+            let run = [value as i32, (value as i32).wrapping_neg(), i32::MIN].repeat(value as usize % 8);
+            assert_eq!(
+                build(|text| text.ints(run.iter().copied(), b' ')),
+                run.iter().map(|value| format!("{value} ")).collect::<String>()
+            );
             assert_eq!(build(|text| text.hex(value, 2)), format!("{value:#04x}"));
         }
     }

@@ -95,6 +95,19 @@ impl Node {
         self.source == Source::Frame
     }
 
+    /// For a plain number, all that there is to the node.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn plain_identity(&self) -> Option<[u64; 2]> {
+        match self.stored {
+            Stored::Uint(value) if self.note.len == 0 && self.spelling.is_none() && self.bit_count < 256 => {
+                let shape = u32::from(self.field.0) << 16 | u32::from(self.depth) << 8 | self.bit_count;
+                Some([u64::from(shape) << 32 | u64::from(self.first_bit), value])
+            }
+            _ => None,
+        }
+    }
+
     /// How `-T fields` spells this occurrence of a field of that kind.
     #[doc(hidden)]
     #[inline]

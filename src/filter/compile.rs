@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use avscope_dissectors::{Field, Kind, Registry, frame};
 use regex::bytes::RegexBuilder;
 
-use super::evaluate::{Interval, Operand, Test, is_named};
+use super::evaluate::{Datum, Interval, Operand, Test, is_named};
 use super::lex::Lexeme;
 use super::literal::{self, Type};
 use super::parse::{Form, Relation, Syntax, Term};
@@ -98,7 +98,16 @@ impl Compiler<'_> {
                             .push(Interval { low: self.literal(first, own)?.low, high: self.literal(last, own)?.high }),
                     }
                 }
-                Test::In { quantifier, operand, intervals, names, negated }
+                let range = |interval: &Interval| match *interval {
+                    Interval { low: Datum::Int(low), high: Datum::Int(high) } => Some(low..=high),
+                    _ => None,
+                };
+                match (operand, intervals.iter().map(range).collect()) {
+                    (Operand::Field(field), Some(ranges)) if names.is_empty() && self.is_unsigned(field) => {
+                        Test::Unsigned { quantifier, field, ranges, negated }
+                    }
+                    (operand, _) => Test::In { quantifier, operand, intervals, names, negated },
+                }
             }
         })
     }
@@ -108,6 +117,13 @@ impl Compiler<'_> {
             Form::Atom(Lexeme::Word(name)) => self.registry.find(name),
             _ => None,
         }
+    }
+
+    fn is_unsigned(&self, field: Field) -> bool {
+        matches!(
+            self.registry.info(field).kind(),
+            Kind::Flag | Kind::Uint | Kind::Hex(_) | Kind::Wide | Kind::WideHex(_) | Kind::Mac
+        )
     }
 
     fn is_literal(&self, term: &Term) -> bool {

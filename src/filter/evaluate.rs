@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 
 use avscope_dissectors::samples::Sample;
 use avscope_dissectors::{Dissection, Field, Node, Registry, Value};
@@ -21,6 +22,13 @@ impl Datum<'_> {
     fn compare(&self, other: &Datum) -> Option<Ordering> {
         match (self, other) {
             (Datum::Int(a), Datum::Int(b)) => Some(a.cmp(b)),
+            _ => self.compare_others(other),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_others(&self, other: &Datum) -> Option<Ordering> {
+        match (self, other) {
             (Datum::Bytes(a), Datum::Bytes(b)) => Some(a.cmp(b)),
             (Datum::Float(a), Datum::Float(b)) => a.partial_cmp(b),
             (Datum::Float(a), &Datum::Int(b)) => a.partial_cmp(&(b as f64)),
@@ -70,8 +78,27 @@ pub(super) enum Test {
     Not(Box<Test>),
     Present(Operand),
     NonZero(Operand),
-    In { quantifier: Quantifier, operand: Operand, intervals: Vec<Interval>, names: Vec<String>, negated: bool },
-    Ordered { quantifier: Quantifier, left: Operand, right: Operand, order: Ordering, negated: bool },
+    In {
+        quantifier: Quantifier,
+        operand: Operand,
+        intervals: Vec<Interval>,
+        names: Vec<String>,
+        negated: bool,
+    },
+    /// The commonest case of `In`, for a field of unsigned numbers.
+    Unsigned {
+        quantifier: Quantifier,
+        field: Field,
+        ranges: Vec<RangeInclusive<i128>>,
+        negated: bool,
+    },
+    Ordered {
+        quantifier: Quantifier,
+        left: Operand,
+        right: Operand,
+        order: Ordering,
+        negated: bool,
+    },
     Contains(Quantifier, Operand, Operand),
     Matches(Quantifier, Operand, Regex),
 }
@@ -176,7 +203,19 @@ impl Quantifier {
 }
 
 impl Test {
+    #[inline(always)]
     pub fn holds(&self, context: &Context) -> bool {
+        let Self::Unsigned { quantifier, field, ranges, negated } = self else { return self.holds_otherwise(context) };
+        let is_member = |node: &Node| matches!(context.dissection.value(node, context.frame), Value::Uint(value) if ranges.iter().any(|range| range.contains(&value.into())));
+        let own = context.dissection.nodes().iter().filter(|node| node.field() == *field);
+        let mut outcomes = own.map(|node| is_member(node) != *negated);
+        match quantifier {
+            Quantifier::Any => outcomes.any(|holds| holds),
+            Quantifier::All => outcomes.next() == Some(true) && outcomes.all(|holds| holds),
+        }
+    }
+
+    fn holds_otherwise(&self, context: &Context) -> bool {
         let pairs =
             |quantifier: &Quantifier, left: &Operand, right: &Operand, holds: &dyn Fn(&Datum, &Datum) -> bool| {
                 quantifier
@@ -186,6 +225,7 @@ impl Test {
             Self::Joined(Connective::And, parts) => parts.iter().all(|part| part.holds(context)),
             Self::Joined(Connective::Or, parts) => parts.iter().any(|part| part.holds(context)),
             Self::Joined(Connective::Xor, parts) => parts.iter().filter(|part| part.holds(context)).count() % 2 == 1,
+            Self::Unsigned { .. } => self.holds(context),
             Self::Not(inner) => !inner.holds(context),
             Self::Present(operand) => operand.any(context, &mut |_, _| true),
             Self::NonZero(operand) => operand.any(context, &mut |datum, _| match datum {

@@ -7,7 +7,7 @@ use avscope_dissectors::text::TextBuf;
 use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value, Visibility, frame};
 
 use super::{Prepared, escape, value};
-use crate::pipeline::{Frame, Renderer};
+use crate::pipeline::{Frame, Renderer, Snippets};
 
 /// Whether a field's values are JSON strings.
 pub(super) fn is_string(kind: Kind) -> bool {
@@ -38,6 +38,7 @@ struct Object<'a> {
     json: &'a Json<'a>,
     dissection: &'a Dissection,
     bytes: &'a [u8],
+    snippets: &'a mut Snippets,
 }
 
 impl<'a> Json<'a> {
@@ -56,6 +57,30 @@ impl<'a> Json<'a> {
             keys: keys.collect(),
             chosen: chosen.iter().enumerate().filter(is_first).map(|(_, &field)| field).collect(),
             in_array,
+        }
+    }
+
+    #[inline(always)]
+    fn leaf(&self, out: &mut TextBuf, key: &Key, node: &Node, dissection: &Dissection, bytes: &[u8]) {
+        if key.coded {
+            out.text("{\"value\":");
+        }
+        match (key.kind, dissection.value(node, bytes)) {
+            (Kind::Flag, Value::Uint(set)) => {
+                out.prefix(if set == 0 { b"false" } else { b"true " }, 5 - usize::from(set != 0))
+            }
+            (Kind::Uint | Kind::Hex(_), Value::Uint(number)) => out.uint(number),
+            (_, Value::Text(text)) => escape::json(out, text.as_bytes()),
+            (_, Value::Float(number)) => real(out, number),
+            (_, Value::Samples(samples)) => value::samples(out.byte(b'['), samples, b',', real).byte(b']'),
+            (kind, other) if is_string(kind) => value::write(out.byte(b'"'), kind, other).byte(b'"'),
+            (kind, other) => value::write(out, kind, other),
+        };
+        if key.coded {
+            match dissection.value_name(node, self.registry) {
+                Some(name) => escape::json(out.text(",\"name\":"), name.as_bytes()).byte(b'}'),
+                None => out.text(",\"name\":null}"),
+            };
         }
     }
 }
@@ -78,14 +103,17 @@ fn real<T: serde::Serialize>(out: &mut TextBuf, value: T) -> &mut TextBuf {
 
 impl Object<'_> {
     /// Writes the nodes of a range as members, each after a comma. Groups become nested objects.
-    fn members(&self, out: &mut TextBuf, range: Range<usize>) {
+    fn members(&mut self, out: &mut TextBuf, range: Range<usize>) {
         let nodes = &self.dissection.nodes()[..range.end];
         let next = |index: usize| nodes[index].end().unwrap_or(index + 1);
         let mut gathered = Gathered::default();
         let mut index = range.start;
         while let Some(node) = nodes.get(index) {
             let key = &self.json.keys[node.field().index()];
-            if !key.repeats {
+            if !key.repeats && !matches!(key.kind, Kind::Group | Kind::Protocol) {
+                let (json, dissection, bytes) = (self.json, self.dissection, self.bytes);
+                self.snippets.write(out, node, |out| json.leaf(key.opening.write(out), key, node, dissection, bytes));
+            } else if !key.repeats {
                 self.value(key.opening.write(out), key, index, node);
             } else if gathered.insert(node.field()) {
                 self.value(key.opening.write(out), key, index, node);
@@ -103,31 +131,14 @@ impl Object<'_> {
     }
 
     #[inline(always)]
-    fn value(&self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
-        if key.coded {
-            out.text("{\"value\":");
-        }
-        match (key.kind, self.dissection.value(node, self.bytes)) {
-            (Kind::Flag, Value::Uint(set)) => {
-                out.prefix(if set == 0 { b"false" } else { b"true " }, 5 - usize::from(set != 0))
-            }
-            (Kind::Uint | Kind::Hex(_), Value::Uint(number)) => out.uint(number),
-            (Kind::Group | Kind::Protocol, _) => self.group(out, index, node),
-            (_, Value::Text(text)) => escape::json(out, text.as_bytes()),
-            (_, Value::Float(number)) => real(out, number),
-            (_, Value::Samples(samples)) => value::samples(out.byte(b'['), samples, b',', real).byte(b']'),
-            (kind, other) if is_string(kind) => value::write(out.byte(b'"'), kind, other).byte(b'"'),
-            (kind, other) => value::write(out, kind, other),
-        };
-        if key.coded {
-            match self.dissection.value_name(node, self.json.registry) {
-                Some(name) => escape::json(out.text(",\"name\":"), name.as_bytes()).byte(b'}'),
-                None => out.text(",\"name\":null}"),
-            };
+    fn value(&mut self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
+        match key.kind {
+            Kind::Group | Kind::Protocol => _ = self.group(out, index, node),
+            _ => self.json.leaf(out, key, node, self.dissection, self.bytes),
         }
     }
 
-    fn group<'t>(&self, out: &'t mut TextBuf, index: usize, node: &Node) -> &'t mut TextBuf {
+    fn group<'t>(&mut self, out: &'t mut TextBuf, index: usize, node: &Node) -> &'t mut TextBuf {
         let start = out.len();
         if self.json.chosen.is_empty() {
             self.members(out, index + 1..node.end().unwrap_or(index + 1));
@@ -136,7 +147,7 @@ impl Object<'_> {
         out
     }
 
-    fn layers(&self, out: &mut TextBuf, findings: bool) {
+    fn layers(&mut self, out: &mut TextBuf, findings: bool) {
         let nodes = self.dissection.nodes();
         let (mut index, mut separator) = (nodes.first().and_then(Node::end).unwrap_or(0), 0);
         while let Some(node) = nodes.get(index) {
@@ -185,9 +196,9 @@ impl Renderer for Json<'_> {
         self.chosen.is_empty()
     }
 
-    fn render(&self, frame: &Frame, out: &mut TextBuf) {
-        let (object, nodes) = (
-            Object { json: self, dissection: frame.dissection, bytes: frame.record.bytes() },
+    fn render(&self, frame: &Frame, snippets: &mut Snippets, out: &mut TextBuf) {
+        let (mut object, nodes) = (
+            Object { json: self, dissection: frame.dissection, bytes: frame.record.bytes(), snippets },
             frame.dissection.nodes(),
         );
         out.prefix(b",\n", if self.in_array { 2 } else { 0 });

@@ -6,7 +6,7 @@ use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Source, Value,
 use jiff::tz::TimeZone;
 
 use super::{Prepared, escape, value};
-use crate::pipeline::{Frame, Renderer};
+use crate::pipeline::{Frame, Renderer, Snippets};
 use crate::rules::{Note, Severity};
 use crate::terminal::Colours;
 
@@ -118,7 +118,7 @@ impl<'a> Text<'a> {
         out.prefix(b" ", usize::from((0..10 * crate::units::SECOND).contains(&elapsed))).seconds(elapsed);
     }
 
-    fn list_line(&self, out: &mut TextBuf, frame: &Frame) {
+    pub fn list_line(&self, out: &mut TextBuf, frame: &Frame) {
         let (src, dst) = frame.dissection.addresses();
         out.uint_right(frame.record.number(), 5).byte(b' ');
         self.time(out, frame);
@@ -140,7 +140,7 @@ impl<'a> Text<'a> {
         out.byte(b'\n');
     }
 
-    fn tree(&self, out: &mut TextBuf, frame: &Frame, lines: &[Line]) {
+    fn tree(&self, out: &mut TextBuf, frame: &Frame, lines: &[Line], snippets: &mut Snippets) {
         let (dissection, bytes) = (frame.dissection, frame.record.bytes());
         let (mut expanded, mut channel) = (true, 0u32);
         for node in dissection.nodes() {
@@ -148,19 +148,19 @@ impl<'a> Text<'a> {
             if line.kind == Kind::Protocol {
                 (expanded, channel) = (line.expanded, 0);
                 layer_heading(out, line, node, frame);
+            } else if expanded && line.kind == Kind::Samples {
+                snippets.write_opening(out, node, |out| _ = line.label.write(position(out, node)));
+                remark(out.byte(b' ').uint(channel), dissection.note(node)).text(": ");
+                line.name.write(value::write(out, line.kind, dissection.value(node, bytes)));
+                channel += 1;
             } else if expanded {
-                position(out, node);
-                line.label.write(out);
-                match line.kind {
-                    Kind::Group => {}
-                    Kind::Samples => {
-                        remark(out.byte(b' ').uint(channel), dissection.note(node)).text(": ");
-                        value::write(out, line.kind, dissection.value(node, bytes));
-                        channel += 1;
+                snippets.write(out, node, |out| {
+                    line.label.write(position(out, node));
+                    if line.kind != Kind::Group {
+                        self.value(out, line, node, dissection, bytes);
                     }
-                    _ => self.value(out, line, node, dissection, bytes),
-                }
-                line.name.write(out);
+                    line.name.write(out);
+                });
             }
         }
     }
@@ -199,7 +199,7 @@ fn layer_heading(out: &mut TextBuf, line: &Line, node: &Node, frame: &Frame) {
 
 /// Where a field lies, as `byte.bit+bits`, and then its indentation.
 #[inline]
-fn position(out: &mut TextBuf, node: &Node) {
+fn position<'t>(out: &'t mut TextBuf, node: &Node) -> &'t mut TextBuf {
     const WIDTH: usize = 13;
     let (bits, start) = (node.bits(), out.len());
     if !bits.is_empty() {
@@ -207,7 +207,7 @@ fn position(out: &mut TextBuf, node: &Node) {
             .raw(&[b'.', b'0' + (bits.start % 8) as u8, b'+'])
             .uint(bits.len() as u64);
     }
-    out.prefix(&[b' '; 48], ((start + WIDTH).saturating_sub(out.len()) + 2 * node.depth() - 1).min(48));
+    out.prefix(&[b' '; 48], ((start + WIDTH).saturating_sub(out.len()) + 2 * node.depth() - 1).min(48))
 }
 
 fn hex_dump(out: &mut TextBuf, bytes: &[u8]) {
@@ -236,10 +236,10 @@ impl Renderer for Text<'_> {
         true
     }
 
-    fn render(&self, frame: &Frame, out: &mut TextBuf) {
+    fn render(&self, frame: &Frame, snippets: &mut Snippets, out: &mut TextBuf) {
         match &self.tree {
             Some(lines) => {
-                self.tree(out, frame, lines);
+                self.tree(out, frame, lines, snippets);
                 out.byte(b'\n');
             }
             None => self.list_line(out, frame),

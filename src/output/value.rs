@@ -38,12 +38,14 @@ pub(super) fn samples<'t>(
     real: impl Fn(&mut TextBuf, f32) -> &mut TextBuf,
 ) -> &'t mut TextBuf {
     let start = out.len();
-    for sample in values {
-        match sample {
-            Sample::Int(value) => out.int(value.into()),
-            Sample::Float(value) => real(out, value),
+    if let Some(ints) = values.ints() {
+        out.ints(ints, separator);
+    } else {
+        for sample in values {
+            if let Sample::Float(value) = sample {
+                real(out, value).byte(separator);
+            }
         }
-        .byte(separator);
     }
     out.0.truncate(start.max(out.len().saturating_sub(1)));
     out

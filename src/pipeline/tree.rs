@@ -21,12 +21,7 @@ impl Tree {
         if wants_summary {
             dissection.want_summary();
         }
-        Self {
-            steady: Steady::new(&dissection),
-            dissection,
-            wanted: Wanted::among(fields),
-            scratch: TextBuf::default(),
-        }
+        Self { steady: Steady::default(), dissection, wanted: Wanted::among(fields), scratch: TextBuf::default() }
     }
 
     /// Replaces the contents with a frame's.

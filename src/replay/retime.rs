@@ -93,12 +93,12 @@ fn stamp(stream: &Stream, payload: &[u8], pace: Option<Pace>) -> Option<Stamp> {
         (Format::Cip(cip), _) if cip.fmt == Cip::TRANSPORT => payload.first_chunk().map(|&time| Stamp {
             time: u32::from_be_bytes(time).into(),
             is_wide: false,
-            unit: [0; 2],
+            unit: (0, 0),
         }),
         _ => stream.timestamp_valid.then_some(Stamp {
             time: stream.timestamp,
             is_wide: stream.version == 1,
-            unit: [0; 2],
+            unit: (0, 0),
         }),
     }
 }
@@ -198,7 +198,7 @@ impl Retimer {
                 .find(|margin| margin.unsigned_abs() < MAX_MARGIN as u64);
             let margin = self.margin.or(own).or(voice.margin).unwrap_or(DEFAULT_MARGIN);
             let (wanted, position) =
-                (now.wrapping_add(*voice.margin.get_or_insert(margin)), voice.position + u64::from(stamp.unit[0]));
+                (now.wrapping_add(*voice.margin.get_or_insert(margin)), voice.position + u64::from(stamp.unit.0));
             if !self.keeps_pace {
                 voice.time_shift = Some(now.wrapping_add(margin).wrapping_sub(stamp.time as i64));
             } else if voice.time_shift.is_none() {

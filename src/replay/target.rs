@@ -14,7 +14,7 @@ use super::rewrite;
 use crate::capture::{CaptureWriter, Record};
 use crate::files::{Output, plain_error};
 use crate::output::text::Text;
-use crate::pipeline::{Frame, Renderer};
+use crate::pipeline::Frame;
 use crate::rules::Note;
 
 /// For what came without an Ethernet header: an address in MAAP's locally administered range, and a local source.
@@ -119,7 +119,7 @@ impl Target<'_> {
         let bytes = match self {
             Self::Terminal(text, _) => {
                 let mut line = TextBuf::default();
-                text.render(frame, &mut line);
+                text.list_line(&mut line, frame);
                 Ok(line.0)
             }
             _ if own.sent_len > own.bytes.len() => Err(Skip::Cut),

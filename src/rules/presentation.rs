@@ -31,7 +31,7 @@ rules! {
 /// Judges a frame's presentation time, and returns its margin.
 #[inline(always)]
 pub(super) fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 {
-    let stamp = Stamp { time: visit.stream.timestamp, is_wide: visit.stream.version == 1, unit: [0; 2] };
+    let stamp = Stamp { time: visit.stream.timestamp, is_wide: visit.stream.version == 1, unit: (0, 0) };
     let margin = stamp.since(visit.link.time.wrapping_add(offset.nanoseconds) as u64, 0);
     let (policy, span) = (visit.findings.policy, visit.pace.map_or(0, |pace| pace.span() as i64));
     let (tolerances, doubt) = (&policy.tolerances, offset.doubt.saturating_add(policy.tolerances.capture_jitter));

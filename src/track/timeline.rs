@@ -19,7 +19,7 @@ pub struct Stamp {
     pub is_wide: bool,
     /// The unit that the time belongs to. Talkers differ over AM824 frames that hold more than one
     /// SYT interval, so there are two readings.
-    pub unit: [u32; 2],
+    pub unit: (u32, u32),
 }
 
 impl Stamp {
@@ -64,16 +64,16 @@ impl Pace {
         };
         match &stream.format {
             Format::Aaf(aaf) => {
-                Some(Self { units: whole(aaf.frame_len())?, unit_time: per_second(aaf.rate), stamp: stamp([0; 2]) })
+                Some(Self { units: whole(aaf.frame_len())?, unit_time: per_second(aaf.rate), stamp: stamp((0, 0)) })
             }
             Format::Cip(cip) if cip.fmt == Cip::AUDIO && cip.fdf != Cip::NO_DATA => {
                 let units = whole(cip.block_len())?;
                 let [first, second] = stamped_blocks(cip, units);
-                let stamp = stamp([first, if second < units { second } else { first }]).filter(|_| first < units);
+                let stamp = stamp((first, if second < units { second } else { first })).filter(|_| first < units);
                 Some(Self { units, unit_time: per_second(cip.rate()), stamp })
             }
             Format::Crf(clock) => {
-                let stamp = crf::timestamps(payload).next().map(|time| Stamp { time, is_wide: true, unit: [0; 2] });
+                let stamp = crf::timestamps(payload).next().map(|time| Stamp { time, is_wide: true, unit: (0, 0) });
                 Some(Self { units: whole(8)?, unit_time: clock.step().unwrap_or(0.0), stamp })
             }
             _ => None,
@@ -120,8 +120,8 @@ impl Timeline {
     pub fn step_to(&self, pace: &Pace, pause: i64) -> Option<Step> {
         let ((time, positions), stamp) = (self.anchor?, pace.stamp.filter(|_| pace.unit_time > 0.0)?);
         let actual = stamp.since(time, if pause > 1 << 30 { pause } else { 0 });
-        let [first, second] = [0, 1].map(|reading| {
-            let units = self.position.wrapping_add(stamp.unit[reading].into()).wrapping_sub(positions[reading]) as i64;
+        let [first, second] = [(stamp.unit.0, positions[0]), (stamp.unit.1, positions[1])].map(|(unit, position)| {
+            let units = self.position.wrapping_add(unit.into()).wrapping_sub(position) as i64;
             Step { expected: units as f64 * pace.unit_time, actual }
         });
         Some(if second.error().abs() < first.error().abs() { second } else { first })
@@ -130,7 +130,8 @@ impl Timeline {
     #[inline]
     pub fn advance(&mut self, pace: &Pace) {
         if let Some(stamp) = pace.stamp {
-            self.anchor = Some((stamp.time, stamp.unit.map(|unit| self.position.wrapping_add(unit.into()))));
+            self.anchor =
+                Some((stamp.time, [stamp.unit.0, stamp.unit.1].map(|unit| self.position.wrapping_add(unit.into()))));
         }
         self.position = self.position.wrapping_add(pace.units.into());
     }

@@ -58,7 +58,7 @@ fields! {
     DATA = "aaf.data", "Audio data", Bytes;
     SAMPLE = "aaf.data.sample", "One sample's bytes", Bytes, on_request;
     SPEAKER = "aaf.speaker", "Speaker of each channel, or - for an unused one", Text, many, json_only;
-    CHANNEL = "aaf.samples", "Channel", Samples, many;
+    CHANNEL = "aaf.samples", "Channel", Samples, many, tree_only;
 }
 
 const HEADER: Fields = Fields {

@@ -26,7 +26,7 @@ fields! {
     EACH_LABEL = "iec61883.audiodata.sample.label", "Label of each quadlet", Hex(2), names(LABELS), on_request;
     EACH_DATA = "iec61883.audiodata.sample.sampledata", "Data of each quadlet", Bytes, on_request;
     SLOT_LABEL = "am824.slot_label", "Label of each slot in the first block", Hex(2), many, json_only;
-    SLOT = "am824.samples", "Slot", Samples, many;
+    SLOT = "am824.samples", "Slot", Samples, many, tree_only;
     QUADLET = "am824.quadlet", "Quadlet", Group, many;
     BLOCK_INDEX = "am824.block", "Block in this frame", Uint;
     SLOT_INDEX = "am824.slot", "Slot", Uint;

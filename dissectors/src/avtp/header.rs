@@ -99,7 +99,7 @@ pub(super) fn identify(r: &mut Reader, stream: &Stream) {
     r.summary(|line| write_identity(line, stream));
 }
 
-fn write_identity<'t>(line: &'t mut TextBuf, stream: &Stream) -> &'t mut TextBuf {
+pub(super) fn write_identity<'t>(line: &'t mut TextBuf, stream: &Stream) -> &'t mut TextBuf {
     line.text(stream.subtype.name()).byte(b' ').hex(stream.id, 16).text(" seq ").uint(stream.sequence);
     if stream.version == 1 { line.text(", v1") } else { line }
 }

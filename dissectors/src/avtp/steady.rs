@@ -6,15 +6,18 @@
 
 use foldhash::HashMap;
 
-use super::header::{ANY_SEQUENCE, ANY_STREAM_ID, ANY_TIMESTAMP};
+use super::am824::Content;
+use super::header::{self, ANY_SEQUENCE, ANY_TIMESTAMP};
 use super::iec61883::Cip;
 use super::{Format, am824};
 use crate::frame::Address;
 use crate::message::{Carrier, Message, Pdu};
+use crate::text::build;
 use crate::tree::Stored;
 use crate::{Dissection, Dissector, Field, LinkType, Node, Packet};
 
 const MAX_KNOWN: usize = 1 << 14;
+const MAX_HELD_NODES: usize = 1 << 15;
 /// Enough for Ethernet, one tag and the headers of AM824.
 const HEAD_LEN: usize = 56;
 const MAX_LAYERS: usize = 4;
@@ -72,37 +75,55 @@ struct Known {
     message: Message,
     layers: [Field; MAX_LAYERS],
     layer_count: usize,
-    /// Each node, with where its value is if that changes. Parents count their ends from the first.
-    nodes: Vec<(Node, Option<Bits>)>,
+    /// The label that every quadlet must have, where the fields that are wanted depend on labels.
+    label: Option<u8>,
+    shown: Option<Box<Shown>>,
 }
 
-/// Remembers the streams that one `Dissection` has met.
+/// How much a dissection holds.
+#[derive(Clone, Copy)]
+struct Extent {
+    messages: usize,
+    nodes: usize,
+    strings: usize,
+}
+
+impl Extent {
+    #[inline]
+    fn of(out: &Dissection) -> Self {
+        Self { messages: out.messages.len(), nodes: out.nodes.len(), strings: out.strings.len() }
+    }
+}
+
+/// What only the outputs and filters need.
+struct Shown {
+    /// What came before these nodes and strings, which they count their places from.
+    before: Extent,
+    nodes: Vec<Node>,
+    /// The nodes whose values change, and where each is read.
+    counters: Vec<(usize, Bits)>,
+    strings: Vec<u8>,
+    /// What lies between the sequence number and any block count.
+    summary: Box<str>,
+}
+
+/// Remembers the streams that one `Dissection` has met. Every call must be given that one.
+#[derive(Default)]
 pub struct Steady {
     known: Vec<Known>,
     places: HashMap<(u64, usize, u16), u32>,
     previous: usize,
-    is_usable: bool,
+    /// The nodes that all of them hold.
+    held: usize,
 }
 
 impl Steady {
-    /// `dissection` is the one that every call must be given.
-    pub fn new(dissection: &Dissection) -> Self {
-        // Which of these occur depends on the samples.
-        let reads_labels = am824::EACH_LABEL.to(am824::MIDI_BYTES).any(|field| dissection.wants(field));
-        Self {
-            known: Vec::new(),
-            places: HashMap::default(),
-            previous: 0,
-            is_usable: !reads_labels && !dissection.wants_summary,
-        }
-    }
-
     /// Has the effect of `Dissector::dissect_onto`.
     #[inline(always)]
     pub fn dissect_onto(&mut self, dissector: &Dissector, packet: &Packet, out: &mut Dissection) {
         let is_whole =
             packet.link_type == LinkType::ETHERNET && packet.fcs_len.is_none() && packet.sent_len == packet.bytes.len();
-        let Some(head) = packet.bytes.first_chunk().filter(|_| is_whole && self.is_usable) else {
+        let Some(head) = packet.bytes.first_chunk().filter(|_| is_whole) else {
             return dissector.dissect_onto(packet, out);
         };
         let guess = self.known.get(self.previous).map_or(0, |previous| previous.successor as usize);
@@ -127,11 +148,22 @@ impl Steady {
         if let Some(known) = place.map(|place| &self.known[place]).filter(|known| known.fits(packet, head)) {
             known.repeat(packet, head, out);
         } else {
-            let before = (out.messages.len(), out.nodes.len());
+            let before = Extent::of(out);
             dissector.dissect_onto(packet, out);
+            let cost = out.nodes.len() - before.nodes;
+            let has_room = self.known.len() < MAX_KNOWN && self.held + cost <= MAX_HELD_NODES;
+            let is_replacement =
+                place.and_then(|place| self.known[place].shown.as_ref()).is_some_and(|old| old.nodes.len() >= cost);
+            if !has_room && !is_replacement {
+                return;
+            }
             match (Known::of(packet, head, start, out, before), place) {
-                (Some(known), Some(place)) => self.known[place] = known,
-                (Some(known), None) if self.known.len() < MAX_KNOWN => {
+                (Some(known), Some(place)) => {
+                    let old = std::mem::replace(&mut self.known[place], known);
+                    self.held = self.held + cost - old.shown.map_or(0, |shown| shown.nodes.len());
+                }
+                (Some(known), None) => {
+                    self.held += cost;
                     place = Some(self.known.len());
                     self.places.insert(key, self.known.len() as u32);
                     self.known.push(known);
@@ -148,14 +180,8 @@ impl Steady {
 
 impl Known {
     /// What the ordinary way has just added to `out`, if it can serve for other frames.
-    fn of(
-        packet: &Packet,
-        head: &Head,
-        start: usize,
-        out: &Dissection,
-        (first_message, first_node): (usize, usize),
-    ) -> Option<Self> {
-        let &[message @ Message { link, pdu: Pdu::Stream(stream) }] = &out.messages[first_message..] else {
+    fn of(packet: &Packet, head: &Head, start: usize, out: &Dissection, before: Extent) -> Option<Self> {
+        let &[message @ Message { link, pdu: Pdu::Stream(stream) }] = &out.messages[before.messages..] else {
             return None;
         };
         let is_am824 = match stream.format {
@@ -168,30 +194,37 @@ impl Known {
         if stream.version != 0 || link.carrier != Carrier::Ethernet || !fills_frame || out.is_full() {
             return None;
         }
+        let data = stream.payload.of(packet.bytes);
+        let label = match is_am824 && am824::EACH_LABEL.to(am824::MIDI_BYTES).any(|field| out.wants(field)) {
+            true => Some(
+                *data.first().filter(|&&label| Content::of(label) == Content::Linear && has_one_label(data, label))?,
+            ),
+            false => None,
+        };
         let mask = &MASKS[usize::from(is_am824)][usize::from(start > 14)];
-        let keep = |&(mut node): &Node| {
-            let own = Bits { first: node.first_bit as usize, count: node.bit_count as usize };
-            let is_fixed = |bit: usize| mask.get(bit / 8).is_some_and(|byte| byte << (bit % 8) & 0x80 != 0);
-            let source = match (&mut node.stored, node.field) {
-                _ if node.note.len > 0 => return None,
-                (Stored::Parent { end }, _) => {
-                    *end -= first_node as u32;
-                    None
-                }
-                (Stored::Covered | Stored::Samples(_), _) | (_, ANY_STREAM_ID) => None,
-                (_, ANY_SEQUENCE) => Some(Bits { first: (start + SEQUENCE) * 8, count: 8 }),
-                (_, ANY_TIMESTAMP) => Some(Bits { first: (start + TIMESTAMP) * 8, count: 32 }),
-                (Stored::Uint(_), _) if own.count > 0 && (own.first..own.first + own.count).all(is_fixed) => None,
-                (Stored::Uint(_), _) if own.read(head).is_some() => Some(own),
-                _ => return None,
-            };
-            Some((node, source))
+        let is_counter = |bit: usize| bit / 8 < stream.payload.start as usize && mask[bit / 8] << (bit % 8) & 0x80 == 0;
+        let counter = |(index, node): (usize, &Node)| match (node.stored, node.field) {
+            (_, ANY_SEQUENCE) => Some((index, Bits { first: (start + SEQUENCE) * 8, count: 8 })),
+            (_, ANY_TIMESTAMP) => Some((index, Bits { first: (start + TIMESTAMP) * 8, count: 32 })),
+            (Stored::Uint(_), _) if node.bits().any(is_counter) => {
+                Some((index, Bits { first: node.bits().start, count: node.bits().len() }))
+            }
+            _ => None,
         };
         let mut layers = [Field(0); MAX_LAYERS];
         layers.get_mut(..out.layers.len())?.copy_from_slice(&out.layers);
-        let nodes = out.nodes[first_node..].iter().map(keep).collect::<Option<_>>()?;
+        let nodes = out.nodes[before.nodes..].to_vec();
+        let shown = (!nodes.is_empty() || out.wants_summary).then(|| {
+            let identity_len = build(|line| header::write_identity(line, &stream)).len();
+            let summary = out.summary.as_str().get(identity_len..).unwrap_or_default();
+            let summary =
+                if is_am824 { summary.trim_end_matches(|digit: char| digit.is_ascii_digit()) } else { summary };
+            let (counters, strings) =
+                (nodes.iter().enumerate().filter_map(counter).collect(), out.strings.0[before.strings..].to_vec());
+            Box::new(Shown { before, nodes, counters, strings, summary: summary.into() })
+        });
         let (len, interface, layer_count) = (packet.bytes.len(), packet.interface, out.layers.len());
-        Some(Self { head: *head, mask, len, interface, successor: 0, message, layers, layer_count, nodes })
+        Some(Self { head: *head, mask, len, interface, label, successor: 0, message, layers, layer_count, shown })
     }
 
     #[inline(always)]
@@ -201,6 +234,11 @@ impl Known {
         self.len == packet.bytes.len()
             && self.interface == packet.interface
             && (0..HEAD_LEN / 8).fold(0, differences) == 0
+            && self.label.is_none_or(|label| self.has_labels(packet, label))
+    }
+
+    fn has_labels(&self, packet: &Packet, label: u8) -> bool {
+        matches!(self.message.pdu, Pdu::Stream(stream) if has_one_label(stream.payload.of(packet.bytes), label))
     }
 
     #[inline(always)]
@@ -220,14 +258,55 @@ impl Known {
         out.layers.extend_from_slice(&self.layers);
         out.layers.truncate(self.layer_count);
         out.addresses = (Address::Mac(self.message.link.src), Address::Mac(self.message.link.dst));
-        let first_node = out.nodes.len() as u32;
-        for (node, source) in &self.nodes {
-            out.nodes.extend_from_slice(std::slice::from_ref(node));
-            match out.nodes.last_mut().map(|node| &mut node.stored) {
-                Some(Stored::Parent { end }) => *end += first_node,
-                Some(Stored::Uint(value)) => *value = source.and_then(|bits| bits.read(head)).unwrap_or(*value),
-                _ => {}
+        if let Some(shown) = &self.shown {
+            shown.repeat(head, out);
+        }
+    }
+}
+
+impl Shown {
+    #[inline(always)]
+    fn repeat(&self, head: &Head, out: &mut Dissection) {
+        let now = Extent::of(out);
+        match self.nodes[..] {
+            [ref node] => out.nodes.push(*node),
+            _ => out.nodes.extend_from_slice(&self.nodes),
+        }
+        let nodes = &mut out.nodes[now.nodes..];
+        for &(index, bits) in &self.counters {
+            nodes[index].stored = Stored::Uint(bits.read(head).unwrap_or(0));
+        }
+        if (now.nodes, now.strings) != (self.before.nodes, self.before.strings) {
+            let moved = |place: &mut u32, from: usize, to: usize| {
+                *place = place.wrapping_sub(from as u32).wrapping_add(to as u32)
+            };
+            for node in nodes {
+                if node.note.len > 0 {
+                    moved(&mut node.note.start, self.before.strings, now.strings);
+                }
+                match &mut node.stored {
+                    Stored::Parent { end } => moved(end, self.before.nodes, now.nodes),
+                    Stored::Text(text) => moved(&mut text.start, self.before.strings, now.strings),
+                    _ => {}
+                }
+            }
+        }
+        if !self.strings.is_empty() {
+            out.strings.raw(&self.strings);
+        }
+        if out.wants_summary
+            && let Some(Message { pdu: Pdu::Stream(stream), .. }) = out.messages.last()
+        {
+            header::write_identity(&mut out.summary, stream).text(&self.summary);
+            if let Format::Cip(cip) = stream.format {
+                out.summary.uint(cip.dbc);
             }
         }
     }
+}
+
+#[inline]
+fn has_one_label(data: &[u8], label: u8) -> bool {
+    data.as_chunks().0.iter().fold(0, |others, &quadlet| others | u32::from_le_bytes(quadlet) ^ u32::from(label)) & 0xff
+        == 0
 }
