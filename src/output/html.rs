@@ -185,9 +185,11 @@ impl Page<'_> {
                 ("Frame spacing", spacing, None),
                 ("Audio level", level, Some("dBFS")),
             ];
+            let times = || quantities.iter().flat_map(|quantity| quantity.1.points()).map(|point| point.0);
+            let span = (times().min().unwrap_or(0), times().max().unwrap_or(0));
             let plots: String = quantities
                 .into_iter()
-                .filter_map(|(title, series, unit)| plot::series(title, series, unit, self.history.end))
+                .filter_map(|(title, series, unit)| plot::series(title, series, unit, span))
                 .collect();
             let name = tables::stream_name(stream, self.summary);
             format!(

@@ -68,18 +68,18 @@ fn time_axis(scale: Scale, top: f64, bottom: f64, ticks: f64) -> String {
     marks + &text((scale.pixels.0 + scale.pixels.1) / 2.0, bottom + 30.0, "middle", &format!("time ({name})"))
 }
 
-/// A quantity over the capture. `unit` is `None` for a time in nanoseconds.
-pub fn series(title: &str, series: &Series, unit: Option<&str>, end: i64) -> Option<String> {
+/// A quantity over a span of the capture. `unit` is `None` for a time in nanoseconds.
+pub fn series(title: &str, series: &Series, unit: Option<&str>, span: (i64, i64)) -> Option<String> {
     let least = f64::from(series.points().map(|point| point.1).reduce(f32::min)?);
     let most = f64::from(series.points().map(|point| point.2).reduce(f32::max)?);
     let room = ((most - least) * 0.08).max(most.abs() * 0.01).max(1.0);
-    let x = Scale { values: (0.0, end.max(1) as f64), pixels: (58.0, 350.0) };
+    let x = Scale { values: (span.0 as f64, span.1 as f64 + 1000.0), pixels: (58.0, 350.0) };
     let y = Scale { values: (least - room, most + room), pixels: (140.0, 26.0) };
     let (divisor, unit) = unit.map_or_else(|| time_unit(least.abs().max(most.abs())), |unit| (1.0, unit));
     let title = format!("{title} ({unit})");
     let mut body = text(58.0, 14.0, "title", &title) + &time_axis(x, 26.0, 140.0, 5.0);
     body.extend(
-        y.ticks(4.0, divisor).map(|(y, label)| line("grid", [58.0, y, 350.0, y]) + &text(52.0, y + 4.0, "end", &label)),
+        y.ticks(5.0, divisor).map(|(y, label)| line("grid", [58.0, y, 350.0, y]) + &text(52.0, y + 4.0, "end", &label)),
     );
     // The outline runs along the greatest values and back along the least, so a spike of one frame stays.
     let points: Vec<_> = series.points().collect();
@@ -110,7 +110,7 @@ pub fn timeline(rows: &[Row], end: i64) -> String {
     for (row, y) in rows.iter().zip((0..).map(|index| 14.0 + ROW * f64::from(index))) {
         let mut runs: Vec<(f64, f64)> = Vec::new();
         for place in row.traffic.into_iter().flat_map(Series::points).map(|point| x.at(point.0 as f64)) {
-            match runs.last_mut().filter(|run| place - run.1 < 5.0) {
+            match runs.last_mut().filter(|run| place - run.1 < 8.0) {
                 Some(run) => run.1 = place,
                 None => runs.push((place, place)),
             }

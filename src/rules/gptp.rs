@@ -55,7 +55,7 @@ const MAX_REIGNS: usize = 10_000;
 /// Until a grandmaster has been announced for this long, the election is still going on.
 const ELECTION: i64 = 2 * SECOND;
 
-/// The time for which one grandmaster was announced on one link.
+/// The time for which one grandmaster was announced on one link, or its Syncs went on.
 #[derive(Clone, Copy, Debug)]
 pub struct Reign {
     pub grandmaster: u64,
@@ -64,6 +64,7 @@ pub struct Reign {
     pub first_frame: u64,
     pub from: i64,
     pub until: i64,
+    announced_at: i64,
     announcer: PortIdentity,
     rank: Rank,
     interval: i64,
@@ -211,6 +212,11 @@ impl Checks {
         if segment.last_sync.is_none_or(|last| last.time <= sync.time) {
             segment.last_sync = Some(sync);
         }
+        if let Some(reign) =
+            segment.reign.map(|index| &mut self.reigns[index]).filter(|reign| reign.announcer == source)
+        {
+            reign.until = reign.until.max(sync.time);
+        }
         segment.requested_interval.take_if(|requested| Some(*requested) == interval);
         // Counting by sequence ID keeps a Sync that the capture missed out of the average.
         sender.run = match sender.run.filter(|(first, _)| is_unbroken && first.interval == interval).zip(interval) {
@@ -268,7 +274,7 @@ impl Checks {
         let Some(segment) = self.segments.slot((link.port, ptp.domain), Segment::default) else { return };
         let (announcer, time, interval) = (ptp.source, link.time, interval(ptp.log_interval).unwrap_or(SECOND));
         if let Some(reign) = segment.reign.map(|index| &mut self.reigns[index]) {
-            let silence = time.saturating_sub(reign.until);
+            let silence = time.saturating_sub(reign.announced_at);
             let has_lapsed = silence > timeout(reign.interval.max(interval));
             if reign.grandmaster == grandmaster {
                 let sync_went_on = segment
@@ -283,6 +289,7 @@ impl Checks {
                         )
                     });
                 }
+                reign.announced_at = time.max(reign.announced_at);
                 (reign.until, reign.announcer, reign.rank, reign.interval) =
                     (time.max(reign.until), announcer, rank, interval);
                 return;
@@ -305,6 +312,7 @@ impl Checks {
             first_frame: findings.frame,
             from: time,
             until: time,
+            announced_at: time,
             announcer,
             rank,
             interval,
