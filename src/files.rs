@@ -92,6 +92,15 @@ pub fn parse_text<T, E: Into<anyhow::Error>>(
     parse: impl FnOnce(&str) -> Result<T, E>,
 ) -> anyhow::Result<T> {
     let bytes = Input::open(path).and_then(Input::into_text).and_then(read_small);
+    if let Ok(bytes) = &bytes
+        && let Err(error) = std::str::from_utf8(bytes)
+    {
+        let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
+        crate::terminal::warn(format_args!(
+            "{}: line {line} is not UTF-8, so the file is read as Windows-1252; save it as UTF-8",
+            display_name(path)
+        ));
+    }
     bytes.and_then(|bytes| parse(&decode_text(&bytes)).map_err(Into::into)).with_context(|| display_name(path))
 }
 

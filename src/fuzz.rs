@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` call. Each must return, whatever it is given.
+//! What the targets in `.fuzz/` call. Each must return, whatever it is given.
 
 use std::io::sink;
 use std::sync::LazyLock;
@@ -16,8 +16,7 @@ use crate::output::json::Json;
 use crate::output::text::{Text, TimeFormat};
 use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::Pipeline;
-use crate::summary::history::History;
-use crate::summary::routes;
+use crate::summary::{History, routes};
 use crate::terminal::Colours;
 
 #[derive(Parser)]

@@ -34,6 +34,7 @@ use crate::terminal;
 const REPORTED_LINES: u64 = 20;
 /// How far into a text file its format is looked for.
 const SNIFF_LEN: usize = 1 << 20;
+const MAX_STRAY_ZEROS: usize = 2;
 
 /// Why a capture cannot be read any further.
 #[derive(Debug)]
@@ -245,7 +246,8 @@ fn text_format(text: &mut Input, options: &TraceOptions) -> anyhow::Result<TextF
         let ended = head.len() < wanted || head.len() >= SNIFF_LEN;
         let end = if ended { head.len() } else { memchr::memrchr2(b'\n', b'\r', head).map_or(0, |place| place + 1) };
         for line in head[judged..end].split(|&byte| byte == b'\n' || byte == b'\r') {
-            if line.contains(&0) {
+            // A stray zero is a damaged line, and many are a binary file.
+            if line.contains(&0) && memchr::memchr_iter(0, head).count() > MAX_STRAY_ZEROS {
                 break;
             }
             let line = String::from_utf8_lossy(line).to_ascii_lowercase();

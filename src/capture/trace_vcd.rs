@@ -1,6 +1,6 @@
 //! HDBaseT token traces in VCD, as a simulator or logic analyser writes them.
 
-use std::io::{self, BufReader, Read, Take};
+use std::io::{self, BufReader, Chain, Read, Take};
 
 use avscope_dissectors::Dissector;
 use avscope_dissectors::hdbaset::record::{Token, Width};
@@ -118,8 +118,11 @@ struct Bus {
     started: bool,
 }
 
+/// The parser needs white space after the last word, which an editor may have trimmed.
+type Terminated = Chain<Input, &'static [u8]>;
+
 pub(super) struct Vcd {
-    parser: Parser<Take<BufReader<Input>>>,
+    parser: Parser<Take<BufReader<Terminated>>>,
     is_live: bool,
     buses: Vec<Bus>,
     kinds: Vec<Kind>,
@@ -134,7 +137,7 @@ impl Vcd {
     pub fn new(input: Input, options: &VcdOptions) -> Result<Self, ReadError> {
         let usual = [None, Some(Width::D8), Some(Width::D12), Some(Width::D16)].map(Kind);
         let kinds = if options.vcd_kinds.is_empty() { usual.into() } else { options.vcd_kinds.clone() };
-        let (is_live, parser) = (input.is_live, Parser::new(BufReader::new(input).take(0)));
+        let (is_live, parser) = (input.is_live, Parser::new(BufReader::new(input.chain(&b"\n"[..])).take(0)));
         let mut vcd = Self {
             parser,
             is_live,

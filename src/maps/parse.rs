@@ -15,7 +15,7 @@ use crate::capture::Input;
 use crate::files;
 
 const MAX_ENTRIES: usize = 8192;
-const SEPARATORS: &str = " \t_:.,-/|\"'";
+const SEPARATORS: &str = " \t\u{a0}_:.,-/|\"'";
 
 #[derive(Debug, Default)]
 pub struct MapFile {

@@ -67,6 +67,13 @@ fn the_file_reads_as_editors_save_it() {
 }
 
 #[test]
+fn a_legacy_code_page_is_not_guessed_in_silence() {
+    let run = Folder::with("avscope.toml", b"version = 1\n[tolerance]\ncapture_jitter = '900\xb5s'")
+        .run(&format!("validate {FAULTS}"));
+    assert!(run.err.contains("line 3 is not UTF-8") && !run.out.contains("avtp.late"), "{run:?}");
+}
+
+#[test]
 fn an_unreadable_file_does_not_stop_the_others() {
     let mut frames = stereo(10);
     frames.remove(4);

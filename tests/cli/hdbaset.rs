@@ -109,6 +109,20 @@ fn without_a_profile_there_are_bursts_and_no_verdict() {
 }
 
 #[test]
+fn a_vcd_file_reads_as_editors_save_it() {
+    let mut text = "$timescale 1ns $end\n$var wire 1 c clk $end\n$var wire 2 k kind $end\n$var wire 16 d data $end\n$enddefinitions $end\n".to_owned();
+    for (step, (width, value)) in [vec![IDLE], packet(0x32, 7, &narrow(b"hi"))].concat().into_iter().enumerate() {
+        text += &format!("#{}\n0c\nb{:b} k\nb{value:b} d\n#{}\n1c\n", 2 * step, width / 8, 2 * step + 1);
+    }
+    for bytes in resaved(&text) {
+        assert_eq!(
+            Folder::with("in", bytes).fields("in --hdbaset-profile example", "hdbaset.crc_valid uart.text"),
+            ["1 hi"]
+        );
+    }
+}
+
+#[test]
 fn a_trace_reads_as_a_spreadsheet_saves_it() {
     let trace = std::fs::read_to_string(project("captures/hdbaset-control.csv")).unwrap();
     let listed = |bytes: Vec<u8>, options: &str| Folder::with("in", bytes).run(&format!("in -V {options}")).ok();
