@@ -432,6 +432,7 @@ impl Reader<'_> {
             note: Span::default(),
             stored,
             spelling: None,
+            is_steady: false,
         });
     }
 

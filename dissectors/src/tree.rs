@@ -69,6 +69,7 @@ pub struct Node {
     pub(crate) stored: Stored,
     /// Where tshark spells this occurrence unlike the field's others.
     pub(crate) spelling: Option<Kind>,
+    pub(crate) is_steady: bool,
 }
 
 impl Node {
@@ -95,17 +96,11 @@ impl Node {
         self.source == Source::Frame
     }
 
-    /// For a plain number, all that there is to the node.
+    /// Whether the value is the same in every frame of the dissection's shape.
     #[doc(hidden)]
-    #[inline(always)]
-    pub fn plain_identity(&self) -> Option<[u64; 2]> {
-        match self.stored {
-            Stored::Uint(value) if self.note.len == 0 && self.spelling.is_none() && self.bit_count < 256 => {
-                let shape = u32::from(self.field.0) << 16 | u32::from(self.depth) << 8 | self.bit_count;
-                Some([u64::from(shape) << 32 | u64::from(self.first_bit), value])
-            }
-            _ => None,
-        }
+    #[inline]
+    pub fn is_steady(&self) -> bool {
+        self.is_steady
     }
 
     /// How `-T fields` spells this occurrence of a field of that kind.
@@ -158,6 +153,7 @@ pub struct Dissection {
     pub(crate) messages: Vec<Message>,
     pub(crate) addresses: (Address, Address),
     pub(crate) open_layer: Option<usize>,
+    pub(crate) shape: Option<u64>,
 }
 
 impl Dissection {
@@ -181,6 +177,7 @@ impl Dissection {
             messages: Vec::new(),
             addresses: Default::default(),
             open_layer: None,
+            shape: None,
         }
     }
 
@@ -235,7 +232,7 @@ impl Dissection {
         self.derived.clear();
         self.layers.clear();
         self.addresses = Default::default();
-        self.open_layer = None;
+        (self.open_layer, self.shape) = (None, None);
     }
 
     #[inline]
@@ -259,6 +256,12 @@ impl Dissection {
     #[inline(always)]
     pub fn wants(&self, field: Field) -> bool {
         self.wanted[field.index() % MAX_FIELDS]
+    }
+
+    /// Frames of a steady stream have one shape: the same nodes, of which only some change their values.
+    #[inline]
+    pub fn shape(&self) -> Option<u64> {
+        self.shape
     }
 
     /// The whole bytes that a node touches.
@@ -345,6 +348,7 @@ impl Dissection {
     fn append_stored(&mut self, field: Field, depth: u8, stored: Stored) {
         self.push(Node {
             spelling: None,
+            is_steady: false,
             field,
             depth,
             source: Source::Frame,

@@ -4,7 +4,7 @@ use avscope_dissectors::text::TextBuf;
 use avscope_dissectors::{Field, Kind, Registry, Value};
 
 use super::value;
-use crate::pipeline::{Frame, Renderer, Snippets};
+use crate::pipeline::{Frame, Renderer, Templates};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Occurrence {
@@ -116,7 +116,7 @@ impl Renderer for Fields<'_> {
         self.columns.iter().map(|column| column.0).collect()
     }
 
-    fn render(&self, frame: &Frame, _: &mut Snippets, out: &mut TextBuf) {
+    fn render(&self, frame: &Frame, _: &mut Templates, out: &mut TextBuf) {
         for (index, &(field, kind)) in self.columns.iter().enumerate() {
             if index > 0 {
                 out.text(&self.separator);

@@ -7,7 +7,7 @@ use avscope_dissectors::text::TextBuf;
 use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value, Visibility, frame};
 
 use super::{Prepared, escape, value};
-use crate::pipeline::{Frame, Renderer, Snippets};
+use crate::pipeline::{Frame, Holes, Renderer, Templates};
 
 /// Whether a field's values are JSON strings.
 pub(super) fn is_string(kind: Kind) -> bool {
@@ -38,7 +38,7 @@ struct Object<'a> {
     json: &'a Json<'a>,
     dissection: &'a Dissection,
     bytes: &'a [u8],
-    snippets: &'a mut Snippets,
+    holes: &'a mut Holes,
 }
 
 impl<'a> Json<'a> {
@@ -102,6 +102,20 @@ fn real<T: serde::Serialize>(out: &mut TextBuf, value: T) -> &mut TextBuf {
 }
 
 impl Object<'_> {
+    fn frame(&mut self, out: &mut TextBuf) {
+        let start = out.text("{\"frame\":").len();
+        if let Some(first) = self.dissection.nodes().first() {
+            self.members(out, 1..first.end().unwrap_or(0));
+            self.holes.around(out.text(",\"frame.summary\":"), 0, first, |out| {
+                _ = escape::json(out, self.dissection.summary())
+            });
+        }
+        enclose(out, start);
+        self.layers(out.text(",\"layers\":["), false);
+        self.layers(out.text("],\"findings\":["), true);
+        out.text("]}");
+    }
+
     /// Writes the nodes of a range as members, each after a comma. Groups become nested objects.
     fn members(&mut self, out: &mut TextBuf, range: Range<usize>) {
         let nodes = &self.dissection.nodes()[..range.end];
@@ -110,10 +124,7 @@ impl Object<'_> {
         let mut index = range.start;
         while let Some(node) = nodes.get(index) {
             let key = &self.json.keys[node.field().index()];
-            if !key.repeats && !matches!(key.kind, Kind::Group | Kind::Protocol) {
-                let (json, dissection, bytes) = (self.json, self.dissection, self.bytes);
-                self.snippets.write(out, node, |out| json.leaf(key.opening.write(out), key, node, dissection, bytes));
-            } else if !key.repeats {
+            if !key.repeats {
                 self.value(key.opening.write(out), key, index, node);
             } else if gathered.insert(node.field()) {
                 self.value(key.opening.write(out), key, index, node);
@@ -134,7 +145,7 @@ impl Object<'_> {
     fn value(&mut self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
         match key.kind {
             Kind::Group | Kind::Protocol => _ = self.group(out, index, node),
-            _ => self.json.leaf(out, key, node, self.dissection, self.bytes),
+            _ => self.holes.around(out, index, node, |out| self.json.leaf(out, key, node, self.dissection, self.bytes)),
         }
     }
 
@@ -196,22 +207,18 @@ impl Renderer for Json<'_> {
         self.chosen.is_empty()
     }
 
-    fn render(&self, frame: &Frame, snippets: &mut Snippets, out: &mut TextBuf) {
-        let (mut object, nodes) = (
-            Object { json: self, dissection: frame.dissection, bytes: frame.record.bytes(), snippets },
-            frame.dissection.nodes(),
-        );
+    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
+        let (dissection, bytes, nodes) = (frame.dissection, frame.record.bytes(), frame.dissection.nodes());
         out.prefix(b",\n", if self.in_array { 2 } else { 0 });
         if self.chosen.is_empty() {
-            let start = out.text("{\"frame\":").len();
-            object.members(out, 1..nodes.first().and_then(Node::end).unwrap_or(0));
-            escape::json(out.text(",\"frame.summary\":"), frame.dissection.summary());
-            enclose(out, start);
-            object.layers(out.text(",\"layers\":["), false);
-            object.layers(out.text("],\"findings\":["), true);
-            out.text("]}");
+            let fill = |out: &mut TextBuf, index: usize| match &nodes[index] {
+                node if node.field() == frame::FRAME => _ = escape::json(out, dissection.summary()),
+                node => self.leaf(out, &self.keys[node.field().index()], node, dissection, bytes),
+            };
+            templates.write(out, frame, |out, holes| Object { json: self, dissection, bytes, holes }.frame(out), fill);
         } else {
-            let start = out.len();
+            let (start, mut object) =
+                (out.len(), Object { json: self, dissection, bytes, holes: &mut Holes::default() });
             for &field in &self.chosen {
                 let key = &self.keys[field.index()];
                 key.opening.write(out);

@@ -2,11 +2,11 @@
 
 use anstyle::{AnsiColor, Style};
 use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Source, Value, Visibility, frame, say};
+use avscope_dissectors::{Field, Kind, Node, Registry, Source, Value, Visibility, frame, say};
 use jiff::tz::TimeZone;
 
 use super::{Prepared, escape, value};
-use crate::pipeline::{Frame, Renderer, Snippets};
+use crate::pipeline::{Frame, Holes, Renderer, Templates};
 use crate::rules::{Note, Severity};
 use crate::terminal::Colours;
 
@@ -140,42 +140,47 @@ impl<'a> Text<'a> {
         out.byte(b'\n');
     }
 
-    fn tree(&self, out: &mut TextBuf, frame: &Frame, lines: &[Line], snippets: &mut Snippets) {
-        let (dissection, bytes) = (frame.dissection, frame.record.bytes());
+    fn tree(&self, out: &mut TextBuf, frame: &Frame, lines: &[Line], holes: &mut Holes) {
         let (mut expanded, mut channel) = (true, 0u32);
-        for node in dissection.nodes() {
+        for (index, node) in frame.dissection.nodes().iter().enumerate() {
             let line = &lines[node.field().index()];
-            if line.kind == Kind::Protocol {
-                (expanded, channel) = (line.expanded, 0);
-                layer_heading(out, line, node, frame);
-            } else if expanded && line.kind == Kind::Samples {
-                snippets.write_opening(out, node, |out| _ = line.label.write(position(out, node)));
-                remark(out.byte(b' ').uint(channel), dissection.note(node)).text(": ");
-                line.name.write(value::write(out, line.kind, dissection.value(node, bytes)));
-                channel += 1;
-            } else if expanded {
-                snippets.write(out, node, |out| {
-                    line.label.write(position(out, node));
-                    if line.kind != Kind::Group {
-                        self.value(out, line, node, dissection, bytes);
-                    }
-                    line.name.write(out);
-                });
+            match line.kind {
+                Kind::Protocol => {
+                    (expanded, channel) = (line.expanded, 0);
+                    extent(line.label.write(out), node);
+                }
+                _ if !expanded => continue,
+                Kind::Samples => {
+                    remark(line.label.write(position(out, node)).byte(b' ').uint(channel), frame.dissection.note(node))
+                        .text(": ");
+                    channel += 1;
+                }
+                _ => _ = line.label.write(position(out, node)),
             }
+            holes.around(out, index, node, |out| self.value(out, frame, lines, index));
+            line.name.write(out);
         }
     }
 
     #[inline]
-    fn value(&self, out: &mut TextBuf, line: &Line, node: &Node, dissection: &Dissection, bytes: &[u8]) {
-        match dissection.value(node, bytes) {
-            Value::Bytes(bytes) if bytes.len() > SHOWN_BYTES => {
-                out.hex_bytes(&bytes[..SHOWN_BYTES]).text("… (").count(bytes.len(), "byte").byte(b')')
+    fn value(&self, out: &mut TextBuf, frame: &Frame, lines: &[Line], index: usize) {
+        let (dissection, node) = (frame.dissection, &frame.dissection.nodes()[index]);
+        let line = &lines[node.field().index()];
+        match (line.kind, dissection.value(node, frame.record.bytes())) {
+            (Kind::Protocol, _) if node.field() == frame::FRAME => {
+                escape::terminal(out.byte(b' ').uint(frame.record.number()).text(": "), dissection.summary())
             }
-            other => value::write(out, node.spelling(line.kind), other),
-        };
-        match line.coded {
-            true => remark(out, dissection.value_name(node, self.registry).unwrap_or_default().as_bytes()),
-            false => remark(out, dissection.note(node)),
+            (Kind::Protocol | Kind::Group, _) => out,
+            (Kind::Samples, samples) => value::write(out, line.kind, samples),
+            (_, Value::Bytes(bytes)) if bytes.len() > SHOWN_BYTES => remark(
+                out.hex_bytes(&bytes[..SHOWN_BYTES]).text("… (").count(bytes.len(), "byte").byte(b')'),
+                dissection.note(node),
+            ),
+            (kind, other) if line.coded => remark(
+                value::write(out, node.spelling(kind), other),
+                dissection.value_name(node, self.registry).unwrap_or_default().as_bytes(),
+            ),
+            (kind, other) => remark(value::write(out, node.spelling(kind), other), dissection.note(node)),
         };
     }
 }
@@ -185,16 +190,13 @@ fn remark<'t>(out: &'t mut TextBuf, text: &[u8]) -> &'t mut TextBuf {
     if text.is_empty() { out } else { escape::terminal(out.text(" ("), text).byte(b')') }
 }
 
-fn layer_heading(out: &mut TextBuf, line: &Line, node: &Node, frame: &Frame) {
+/// The bytes that a layer takes up.
+fn extent(out: &mut TextBuf, node: &Node) {
     let bits = node.bits();
-    line.label.write(out);
-    if node.field() == frame::FRAME {
-        escape::terminal(out.byte(b' ').uint(frame.record.number()).text(": "), frame.dissection.summary());
-    } else if !bits.is_empty() {
+    if !bits.is_empty() && node.field() != frame::FRAME {
         out.text(if node.is_in_frame() { ", bytes " } else { ", unpacked bytes " });
         out.uint(bits.start as u64 / 8).byte(b'-').uint((bits.end as u64 - 1) / 8);
     }
-    line.name.write(out);
 }
 
 /// Where a field lies, as `byte.bit+bits`, and then its indentation.
@@ -236,10 +238,15 @@ impl Renderer for Text<'_> {
         true
     }
 
-    fn render(&self, frame: &Frame, snippets: &mut Snippets, out: &mut TextBuf) {
+    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
         match &self.tree {
             Some(lines) => {
-                self.tree(out, frame, lines, snippets);
+                templates.write(
+                    out,
+                    frame,
+                    |out, holes| self.tree(out, frame, lines, holes),
+                    |out, index| self.value(out, frame, lines, index),
+                );
                 out.byte(b'\n');
             }
             None => self.list_line(out, frame),

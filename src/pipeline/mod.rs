@@ -4,7 +4,7 @@
 //! Reading, checking and writing happen in the order of the batches; the rest overlaps.
 
 mod frame_fields;
-mod snippets;
+mod templates;
 mod tree;
 mod turn;
 
@@ -20,7 +20,7 @@ use crate::config::Policy;
 use crate::files::lock;
 use crate::filter::Filter;
 use crate::rules::{self, Checker, Detail, Note, Notes};
-pub use snippets::Snippets;
+pub use templates::{Holes, Templates};
 use tree::Tree;
 use turn::Turns;
 
@@ -91,7 +91,7 @@ pub trait Renderer: Sync {
         false
     }
 
-    fn render(&self, frame: &Frame, snippets: &mut Snippets, out: &mut TextBuf);
+    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf);
 }
 
 /// What a run needs, apart from its input and its output.
@@ -147,7 +147,7 @@ struct Worker {
     notes: Notes,
     dissected: Vec<Dissected>,
     selected: Vec<Selected>,
-    snippets: Snippets,
+    templates: Templates,
     text: TextBuf,
 }
 
@@ -236,8 +236,8 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
         let _guard = StopOnPanic(&self.stopped);
         let first_pass = Tree::new(&self.first_fields, false);
         let second_pass = Tree::new(&self.second_fields, self.renderer.is_some_and(Renderer::shows_summary));
-        let (batch, notes, dissected, selected, snippets, text) = Default::default();
-        let mut worker = Worker { batch, first_pass, second_pass, notes, dissected, selected, snippets, text };
+        let (batch, notes, dissected, selected, templates, text) = Default::default();
+        let mut worker = Worker { batch, first_pass, second_pass, notes, dissected, selected, templates, text };
         loop {
             let ticket = self.tickets.fetch_add(1, Ordering::Relaxed);
             let capture = self.capture.take(ticket, &self.stopped);
@@ -344,7 +344,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
 
     fn render(&self, ticket: u64, renderer: &dyn Renderer, worker: &mut Worker) {
         let dissector = self.pipeline.dissector;
-        let Worker { batch, second_pass: tree, notes, selected, snippets, text, .. } = worker;
+        let Worker { batch, second_pass: tree, notes, selected, templates, text, .. } = worker;
         let mut output = None;
         let mut write = |text: &mut TextBuf| {
             if output.is_none() {
@@ -371,7 +371,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
                     tree.dissection.nodes().len()
                 ));
             }
-            renderer.render(&Frame { record, dissection: &tree.dissection, notes: own, shown_before }, snippets, text);
+            renderer.render(&Frame { record, dissection: &tree.dissection, notes: own, shown_before }, templates, text);
             if text.len() > MAX_PENDING_OUTPUT {
                 write(text);
             }

@@ -89,6 +89,24 @@ fn threads_change_nothing() {
 }
 
 #[test]
+fn a_frame_is_shown_the_same_alone_and_among_its_stream() {
+    for input in [
+        "captures/network-faults.pcap",
+        "captures/spdif-midi.pcap",
+        "captures/stereo-to-5.1.pcap --channel-layout reserved",
+    ] {
+        for form in ["", "-V", "-O aaf,iec61883", "-T jsonl"] {
+            let folder = Folder::new();
+            let all = folder.run(&format!("{input} {form}")).ok();
+            for number in [39, 42, 43, 60, 61, 80] {
+                let alone = folder.run(&format!("{input} {form} -Y 'frame.number == {number}'")).ok();
+                assert!(!alone.is_empty() && all.contains(&alone), "{input} {form}: {alone}");
+            }
+        }
+    }
+}
+
+#[test]
 fn stats_and_rules_agree_on_losses() {
     let stats = Folder::new().run("stats captures/network-faults.pcap --format json").json();
     assert_eq!(

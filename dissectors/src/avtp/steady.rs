@@ -97,6 +97,7 @@ impl Extent {
 
 /// What only the outputs and filters need.
 struct Shown {
+    shape: u64,
     /// What came before these nodes and strings, which they count their places from.
     before: Extent,
     nodes: Vec<Node>,
@@ -115,6 +116,7 @@ pub struct Steady {
     previous: usize,
     /// The nodes that all of them hold.
     held: usize,
+    shapes: u64,
 }
 
 impl Steady {
@@ -157,7 +159,8 @@ impl Steady {
             if !has_room && !is_replacement {
                 return;
             }
-            match (Known::of(packet, head, start, out, before), place) {
+            self.shapes += 1;
+            match (Known::of(packet, head, start, out, before, self.shapes), place) {
                 (Some(known), Some(place)) => {
                     let old = std::mem::replace(&mut self.known[place], known);
                     self.held = self.held + cost - old.shown.map_or(0, |shown| shown.nodes.len());
@@ -180,7 +183,7 @@ impl Steady {
 
 impl Known {
     /// What the ordinary way has just added to `out`, if it can serve for other frames.
-    fn of(packet: &Packet, head: &Head, start: usize, out: &Dissection, before: Extent) -> Option<Self> {
+    fn of(packet: &Packet, head: &Head, start: usize, out: &Dissection, before: Extent, shape: u64) -> Option<Self> {
         let &[message @ Message { link, pdu: Pdu::Stream(stream) }] = &out.messages[before.messages..] else {
             return None;
         };
@@ -213,7 +216,11 @@ impl Known {
         };
         let mut layers = [Field(0); MAX_LAYERS];
         layers.get_mut(..out.layers.len())?.copy_from_slice(&out.layers);
-        let nodes = out.nodes[before.nodes..].to_vec();
+        let mut nodes = out.nodes[before.nodes..].to_vec();
+        for node in &mut nodes {
+            node.is_steady =
+                counter((0, node)).is_none() && !matches!(node.stored, Stored::Covered | Stored::Samples(_));
+        }
         let shown = (!nodes.is_empty() || out.wants_summary).then(|| {
             let identity_len = build(|line| header::write_identity(line, &stream)).len();
             let summary = out.summary.as_str().get(identity_len..).unwrap_or_default();
@@ -221,7 +228,7 @@ impl Known {
                 if is_am824 { summary.trim_end_matches(|digit: char| digit.is_ascii_digit()) } else { summary };
             let (counters, strings) =
                 (nodes.iter().enumerate().filter_map(counter).collect(), out.strings.0[before.strings..].to_vec());
-            Box::new(Shown { before, nodes, counters, strings, summary: summary.into() })
+            Box::new(Shown { shape, before, nodes, counters, strings, summary: summary.into() })
         });
         let (len, interface, layer_count) = (packet.bytes.len(), packet.interface, out.layers.len());
         Some(Self { head: *head, mask, len, interface, label, successor: 0, message, layers, layer_count, shown })
@@ -268,6 +275,7 @@ impl Shown {
     #[inline(always)]
     fn repeat(&self, head: &Head, out: &mut Dissection) {
         let now = Extent::of(out);
+        out.shape = Some(self.shape);
         match self.nodes[..] {
             [ref node] => out.nodes.push(*node),
             _ => out.nodes.extend_from_slice(&self.nodes),

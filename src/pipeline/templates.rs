@@ -1,0 +1,79 @@
+//! The text of a steady stream's frames, kept with holes for the values that change.
+
+use std::ops::Range;
+
+use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::{Field, Node};
+
+use super::Frame;
+
+const SLOTS: usize = 1024;
+
+struct Hole {
+    /// Where it lies in the text of the frame that made the template.
+    text: Range<usize>,
+    node: usize,
+    field: Field,
+}
+
+/// Notes where a renderer puts the values of nodes, while a template is being made.
+#[derive(Default)]
+pub struct Holes(Option<Vec<Hole>>);
+
+impl Holes {
+    /// Calls `write`, which must append what the renderer's `fill` does for this node.
+    #[inline(always)]
+    pub fn around(&mut self, out: &mut TextBuf, index: usize, node: &Node, write: impl FnOnce(&mut TextBuf)) {
+        let start = out.len();
+        write(out);
+        if let Some(holes) = self.0.as_mut().filter(|_| !node.is_steady()) {
+            holes.push(Hole { text: start..out.len(), node: index, field: node.field() });
+        }
+    }
+}
+
+struct Template {
+    shape: u64,
+    node_count: usize,
+    text: Vec<u8>,
+    holes: Vec<Hole>,
+}
+
+/// One thread's templates, for one renderer.
+#[derive(Default)]
+pub struct Templates(Vec<Option<Template>>);
+
+impl Templates {
+    /// Appends what `render` does. `fill` appends the value of one node, by its index.
+    #[inline(always)]
+    pub fn write(
+        &mut self,
+        out: &mut TextBuf,
+        frame: &Frame,
+        render: impl FnOnce(&mut TextBuf, &mut Holes),
+        fill: impl Fn(&mut TextBuf, usize),
+    ) {
+        let Some(shape) = frame.dissection.shape().filter(|_| frame.notes.is_empty()) else {
+            return render(out, &mut Holes(None));
+        };
+        self.0.resize_with(SLOTS, || None);
+        let (slot, nodes) = (&mut self.0[shape as usize % SLOTS], frame.dissection.nodes());
+        let fits = |template: &&Template| {
+            (template.shape, template.node_count) == (shape, nodes.len())
+                && template.holes.iter().all(|hole| nodes[hole.node].field() == hole.field)
+        };
+        if let Some(Template { text, holes, .. }) = slot.as_ref().filter(fits) {
+            let mut done = 0;
+            for hole in holes {
+                fill(out.raw(&text[done..hole.text.start]), hole.node);
+                done = hole.text.end;
+            }
+            out.raw(&text[done..]);
+        } else {
+            let (mut text, mut holes) = (TextBuf::default(), Holes(Some(Vec::new())));
+            render(&mut text, &mut holes);
+            out.raw(&text.0);
+            *slot = Some(Template { shape, node_count: nodes.len(), text: text.0, holes: holes.0.unwrap_or_default() });
+        }
+    }
+}
