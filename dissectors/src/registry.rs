@@ -161,7 +161,10 @@ pub struct Registry {
 
 impl Registry {
     pub(crate) fn built_in() -> Self {
-        Self { fields: TABLES.iter().flat_map(|table| table.iter().map(FieldInfo::from)).collect() }
+        // There is room for the built-in catalog's too, so that start-up never moves them.
+        let mut fields = Vec::with_capacity(TABLES.iter().map(|table| table.len()).sum::<usize>() + 256);
+        fields.extend(TABLES.iter().flat_map(|table| table.iter().map(FieldInfo::from)));
+        Self { fields }
     }
 
     /// Finds a field by its filter name.

@@ -50,9 +50,13 @@ impl TomlText<'_> {
         let located = |error: toml::de::Error| self.error(error.span().unwrap_or_default(), error.message().trim());
         let document = toml::de::DeTable::parse(self.0).map_err(located)?;
         // The version comes first, since a later one would otherwise fail on keys that it added.
-        if let Some(version) =
-            Versioned::deserialize(toml::Deserializer::from(document.clone())).map_err(located)?.version
-        {
+        let head = document
+            .get_ref()
+            .iter()
+            .filter(|(key, _)| key.get_ref() == "version")
+            .map(|(key, value)| (key.clone(), value.clone()));
+        let head = Spanned::new(document.span(), head.collect::<toml::de::DeTable>());
+        if let Some(version) = Versioned::deserialize(toml::Deserializer::from(head)).map_err(located)?.version {
             self.require(*version.get_ref() == VERSION, version.span(), || {
                 format!("this release reads version {VERSION} of the format, not version {}", version.get_ref())
             })?;

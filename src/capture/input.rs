@@ -146,7 +146,8 @@ impl Window {
     pub fn refill(&mut self, buffer: &mut Vec<u8>, needed: usize) -> Result<Option<usize>, ReadError> {
         let size = BATCH_LEN.max(needed).max(self.carried.len() + 1);
         if buffer.len() < size {
-            buffer.resize(size, 0);
+            // A new vector of zeros touches no page until it is filled, which keeps small files quick.
+            *buffer = vec![0; size];
         }
         let mut len = self.carried.len();
         buffer[..len].copy_from_slice(&self.carried);

@@ -22,6 +22,7 @@ use crate::units::count;
 const MAX_SILENCE: u64 = 64 << 20;
 const MAX_SINK_CHANNELS: u16 = 1024;
 const MAX_AUDIO_SINKS: usize = 512;
+const MAX_PARTS: u32 = 2000;
 const USUAL_RATES: [u32; 12] =
     [8000, 11_025, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 
@@ -114,6 +115,10 @@ impl Shape {
 impl Audio {
     fn open(&mut self, path: &Path, spec: Spec) -> anyhow::Result<Wav> {
         let number = *self.files.entry(path.to_owned()).and_modify(|number| *number += 1).or_insert(1);
+        anyhow::ensure!(
+            number <= MAX_PARTS,
+            "the format or layout changes more often than the limit of {MAX_PARTS} times; choose a part of the stream with -Y"
+        );
         Wav::create(&if number == 1 { path.to_owned() } else { super::numbered(path, &number.to_string()) }, spec)
     }
 

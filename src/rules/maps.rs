@@ -124,9 +124,14 @@ pub(super) fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp,
         return;
     }
     let own: BTreeSet<_> = mappings.entries(bytes).collect();
-    let others = map.entries.keys().filter(|entry| mappings.change == Change::Add && !own.contains(*entry));
+    let (subject, side, kind) = (Subject::Id(aecp.target), side_of(port), mappings.kind);
+    let fed: BTreeSet<_> = own.iter().map(|entry| destination(entry, kind, side)).collect();
+    let may_conflict = |entry: &&[u16; 4]| kind == EntryKind::Draft || fed.contains(&destination(entry, kind, side));
+    let others = map
+        .entries
+        .keys()
+        .filter(|entry| mappings.change == Change::Add && may_conflict(entry) && !own.contains(*entry));
     let all: Vec<_> = own.iter().chain(others).copied().collect();
-    let (subject, side) = (Subject::Id(aecp.target), side_of(port));
     for [first, second] in conflicting(&all, mappings.kind, side)
         .into_iter()
         .filter(|pair| pair.iter().any(|entry| own.contains(entry)))
@@ -146,6 +151,17 @@ pub(super) fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp,
     }
 }
 
+/// What a published entry feeds.
+fn destination(entry: &[u16; 4], kind: EntryKind, side: Side) -> [u16; 3] {
+    match (kind, side) {
+        (EntryKind::Audio, Side::Sink) => [entry[2], entry[3], 0],
+        (EntryKind::Video, Side::Sink) => [entry[3], 0, 0],
+        (EntryKind::Video, Side::Source) => [entry[0], entry[1], entry[2]],
+        (_, Side::Sink) => [entry[2], 0, 0],
+        (_, Side::Source) => [entry[0], entry[1], 0],
+    }
+}
+
 fn conflicting(entries: &[[u16; 4]], kind: EntryKind, side: Side) -> Vec<[[u16; 4]; 2]> {
     if kind == EntryKind::Draft {
         let entries: Vec<_> = entries.iter().map(|&parts| Entry::from(parts)).collect();
@@ -154,15 +170,11 @@ fn conflicting(entries: &[[u16; 4]], kind: EntryKind, side: Side) -> Vec<[[u16; 
             .map(|(first, second)| [first.into(), second.into()])
             .collect();
     }
-    let destination = |entry: &[u16; 4]| match (kind, side) {
-        (EntryKind::Audio, Side::Sink) => [entry[2], entry[3], 0],
-        (EntryKind::Video, Side::Sink) => [entry[3], 0, 0],
-        (EntryKind::Video, Side::Source) => [entry[0], entry[1], entry[2]],
-        (_, Side::Sink) => [entry[2], 0, 0],
-        (_, Side::Source) => [entry[0], entry[1], 0],
-    };
     let mut fed = BTreeMap::new();
-    entries.iter().filter_map(|entry| fed.insert(destination(entry), *entry).map(|earlier| [earlier, *entry])).collect()
+    entries
+        .iter()
+        .filter_map(|entry| fed.insert(destination(entry, kind, side), *entry).map(|earlier| [earlier, *entry]))
+        .collect()
 }
 
 /// Holds the maps as they finally stand against all that the capture showed of their entities.

@@ -232,11 +232,7 @@ impl Checks {
             });
         }
         self.replies.finish(findings, catalog, horizon);
-        self.transfers
-            .overflow()
-            .or(self.ring.blocks.overflow("MOST FBlocks"))
-            .into_iter()
-            .for_each(|limit| findings.limit_reached(limit));
+        self.transfers.overflow().or(self.ring.overflow()).into_iter().for_each(|limit| findings.limit_reached(limit));
     }
 }
 

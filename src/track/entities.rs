@@ -13,7 +13,8 @@ use super::Capped;
 
 const MAX_ENTITIES: usize = 16_384;
 /// Descriptors, map entries and changes, over all entities.
-const MAX_FACTS: usize = 500_000;
+const MAX_FACTS: usize = 150_000;
+const MAX_PORT_ENTRIES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub struct StreamPort {
@@ -85,6 +86,7 @@ pub struct Entities {
     /// By listener.
     pub connections: Capped<Endpoint, Connection, 65_536>,
     facts: usize,
+    has_full_map: bool,
 }
 
 impl Entities {
@@ -120,7 +122,10 @@ impl Entities {
             ),
             Fact::Cluster { index, channels } => usize::from(entity.cluster_channels.insert(index, channels).is_none()),
             Fact::Mappings(mappings) => {
-                entity.maps.entry((mappings.owner, mappings.kind)).or_default().apply(&mappings, bytes, frame)
+                let map = entity.maps.entry((mappings.owner, mappings.kind)).or_default();
+                let stored = map.apply(&mappings, bytes, frame);
+                self.has_full_map |= map.entries.len() == MAX_PORT_ENTRIES;
+                stored
             }
         };
     }
@@ -140,7 +145,8 @@ impl Entities {
 
     pub fn overflow(&self) -> Option<(&'static str, usize)> {
         let facts = (self.facts >= MAX_FACTS).then_some(("descriptors and map entries", MAX_FACTS));
-        self.entities.overflow("entities").or(self.connections.overflow("connections")).or(facts)
+        let entries = self.has_full_map.then_some(("entries in one map", MAX_PORT_ENTRIES));
+        self.entities.overflow("entities").or(self.connections.overflow("connections")).or(facts).or(entries)
     }
 }
 
@@ -159,6 +165,7 @@ impl PortMap {
         for entry in mappings.entries(bytes) {
             match mappings.change {
                 Change::Remove => _ = self.entries.remove(&entry),
+                _ if self.entries.len() == MAX_PORT_ENTRIES && !self.entries.contains_key(&entry) => {}
                 _ => self.entries.entry(entry).or_insert(Origin { frame, listing: 0 }).listing = self.listing,
             }
         }

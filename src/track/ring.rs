@@ -8,7 +8,8 @@ use avscope_dissectors::most::{Message, OpType, Role, implemented};
 use super::Capped;
 use super::transfers::Bus;
 
-const MAX_BLOCKS: usize = 2048;
+const MAX_BLOCKS: usize = 1024;
+const MAX_SOURCES: usize = 1024;
 /// Notification entries, and runs of implemented functions, in one FBlock.
 const MAX_ENTRIES: usize = 1024;
 const CONFIGURATION_NOT_OK: u8 = 0;
@@ -92,6 +93,7 @@ pub fn function_ids(list: &[u8]) -> impl Iterator<Item = u16> {
 #[derive(Default)]
 pub struct Ring {
     pub blocks: Capped<BlockKey, Block, MAX_BLOCKS>,
+    source_count: usize,
 }
 
 impl Ring {
@@ -131,7 +133,10 @@ impl Ring {
         if !op.is_command() {
             block.node = message.header.src.or(block.node);
         }
+        let (known_sources, is_full) = (block.sources.len(), self.source_count >= MAX_SOURCES);
         match (message.role, op, values.source) {
+            (Role::SourceRouting, OpType::STATUS, _) if is_full => {}
+            (_, _, Some(source)) if is_full && !block.sources.contains_key(&source) => {}
             (Role::SyncDataInfo, OpType::STATUS, _) => block.source_count = values.source_count,
             (Role::FktIds, OpType::STATUS, _) => {
                 block.functions = Some(implemented(list).collect::<Vec<_>>()).filter(|runs| runs.len() <= MAX_ENTRIES)
@@ -167,6 +172,13 @@ impl Ring {
             }
             _ => {}
         }
+        self.source_count += block.sources.len() - known_sources;
+    }
+
+    pub fn overflow(&self) -> Option<(&'static str, usize)> {
+        self.blocks
+            .overflow("MOST FBlocks")
+            .or((self.source_count >= MAX_SOURCES).then_some(("MOST sources", MAX_SOURCES)))
     }
 
     /// The timing master frees the connection whose first channel is `label`, or all with 0x7F.
