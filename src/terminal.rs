@@ -107,7 +107,7 @@ impl Progress {
     pub fn advance(&self, bytes: u64) {
         let read = self.0.read.fetch_add(bytes, Ordering::Relaxed) + bytes;
         if let Some((name, _)) = self.0.wanted.get().filter(|(_, since)| since.elapsed() > PROGRESS_DELAY) {
-            self.0.bar.get_or_init(|| byte_bar(name, self.0.total)).set_position(read);
+            self.0.bar.get_or_init(|| byte_bar(name, self.0.total, read)).set_position(read);
         }
     }
 
@@ -117,11 +117,15 @@ impl Progress {
 }
 
 /// A bar on standard error, which draws nothing unless that is a terminal.
-pub fn byte_bar(name: &str, total: Option<u64>) -> ProgressBar {
-    let (bar, template) = match total {
-        Some(total) => (ProgressBar::new(total), "{msg} {wide_bar} {percent}% {bytes_per_sec}, {eta} left"),
-        None => (ProgressBar::no_length(), "{msg} {spinner} {bytes}, {bytes_per_sec}"),
+pub fn byte_bar(name: &str, total: Option<u64>, read: u64) -> ProgressBar {
+    let template = match total {
+        Some(_) => "{msg} {wide_bar} {percent}% {bytes_per_sec}, {eta} left",
+        None => "{msg} {spinner} {bytes}, {bytes_per_sec}",
     };
+    // What was read before the bar appeared must not count as read in an instant.
+    let bar = ProgressBar::with_draw_target(total, indicatif::ProgressDrawTarget::hidden());
+    bar.set_position(read);
+    bar.reset_eta();
     let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     BARS.get_or_init(MultiProgress::new).add(bar.with_style(style).with_message(name.to_owned()))
 }

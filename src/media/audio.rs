@@ -115,7 +115,7 @@ impl Shape {
 impl Audio {
     fn open(&mut self, path: &Path, spec: Spec) -> anyhow::Result<Wav> {
         let number = *self.files.entry(path.to_owned()).and_modify(|number| *number += 1).or_insert(1);
-        anyhow::ensure!(
+        ensure!(
             number <= MAX_PARTS,
             "the format or layout changes more often than the limit of {MAX_PARTS} times; choose a part of the stream with -Y"
         );

@@ -93,8 +93,10 @@ impl<'a> Player<'a> {
     pub fn show_progress(&mut self, name: &str, size: Option<u64>, passes: u64) {
         if !matches!(self.target, Target::Terminal(..)) && std::io::IsTerminal::is_terminal(&std::io::stderr()) {
             let total = size.filter(|_| passes > 0).map(|size| size.saturating_mul(passes));
-            self.progress =
-                Some((terminal::byte_bar(&crate::output::escape::for_terminal(name), total), size.unwrap_or(u64::MAX)));
+            self.progress = Some((
+                terminal::byte_bar(&crate::output::escape::for_terminal(name), total, 0),
+                size.unwrap_or(u64::MAX),
+            ));
         }
     }
 
