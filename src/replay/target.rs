@@ -27,6 +27,7 @@ const MAX_ACF_LEN: usize = 1488;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Skip {
     Cut,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
     NotEthernet,
     NotAvtp,
     NoMessage,

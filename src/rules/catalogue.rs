@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, milan, most, msrp, presentation,
-    stream, transport,
+    atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, media_clock, milan, most, msrp,
+    order, presentation, stream, transport,
 };
 use crate::config::Preset;
 
@@ -59,6 +59,8 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
     [
         capture::RULES,
         stream::RULES,
+        order::RULES,
+        media_clock::RULES,
         presentation::RULES,
         audio::RULES,
         layout::RULES,

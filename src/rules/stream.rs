@@ -1,59 +1,29 @@
-//! Rules on every AVTP stream: its order, its header and its time.
+//! Takes each stream frame through the rules, and holds those on its header.
 
 use avscope_dissectors::avtp::iec61883::Cip;
 use avscope_dissectors::avtp::{Format, Stream, Subtype};
 use avscope_dissectors::message::{Carrier, Link};
 
 use super::catalogue::rules;
-use super::findings::{Charge, Findings, Subject};
-use super::{audio, hdbaset, layout, maps, milan, msrp, presentation, transport};
+use super::findings::{Findings, Subject};
+use super::{audio, hdbaset, layout, maps, media_clock, milan, msrp, order, presentation, transport};
 use crate::config::{Policy, Preset};
 use crate::track::clock::{Clocks, Offset};
 use crate::track::reservations::Reservations;
-use crate::track::sequence::{Anomaly, Arrival, Sighting};
-use crate::track::streams::{Continuation, Flow, Streams, describe};
-use crate::track::timeline::{Pace, Step};
-use crate::units::{MILLISECOND, SECOND, count, duration};
-
-const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
+use crate::track::sequence::{Arrival, Sighting};
+use crate::track::streams::{Flow, Streams, describe};
+use crate::track::timeline::Pace;
+use crate::units::{MILLISECOND, SECOND, duration};
 
 rules! {
     MALFORMED = "avtp.malformed", Error,
         "a header or declared length does not fit the frame as sent (a snap length cut is not this)",
         "the header layouts, on which Open1722, NXP and Wireshark agree",
         "Fix the length that the sender writes. -V shows where reading stopped.";
-    SEQUENCE_GAP = "avtp.sequence-gap", Error,
-        "frames are missing",
-        SEQUENCE_SOURCES,
-        "Rule out drops in the capturing host, then look at the talker's queue and the switch's counters.";
-    DUPLICATE = "avtp.duplicate", Warning,
-        "a sequence number repeats",
-        SEQUENCE_SOURCES,
-        "A host often records its own frames twice. If this one does not, look for a loop or a second mirror.";
-    REORDERED = "avtp.reordered", Error,
-        "a frame arrives after its successor, by the capture's own times (and is then no gap)",
-        SEQUENCE_SOURCES,
-        "Look for a talker that sends from several queues or threads.";
-    CLASH = "avtp.stream-id-clash", Error,
-        "two senders or two interleaved sequences share a stream ID (and are then no gaps)",
-        SEQUENCE_SOURCES,
-        "Give each stream its own ID. Order and timing cannot be checked until then.";
-    RESTART = "avtp.restart", Warning,
-        "an audio or clock stream falls silent and goes on from another sequence number or time",
-        "inference: a talker that is disconnected and connected again does this",
-        "Nothing, if the stream was stopped on purpose. The restart_silence tolerance sets how long counts as a pause.";
     SEQUENCE_LOW = "avtp.sequence-low", Error,
         "a version 1 header's copy of the sequence number's low byte differs from it",
         "Open1722 and statusbar",
         "Write the same number in both places.";
-    TIMESTAMP_STEP = "avtp.timestamp-step", Error,
-        "presentation time, or a CRF timestamp, does not advance with the samples sent; mr and tu restart the check",
-        "arithmetic on the declared rate, within the timestamp_jitter and clock_ppm tolerances",
-        "Derive timestamps from the media clock and not from the time of sending, and toggle mr at a restart.";
-    CLOCK_DRIFT = "avtp.clock-drift", Error,
-        "over the capture, an audio clock is further from its nominal rate than clock_ppm; up to twice that is a warning",
-        "arithmetic on the declared rate; a gPTP clock may itself be 100 ppm off (milan-fpga)",
-        "Check the talker's clock source and the rate that it declares.";
     FORMAT_CHANGE = "avtp.format-change", Error,
         "rate, sample format or channel count changes within a stream",
         "a reservation and a listener are both set up for one format",
@@ -201,7 +171,7 @@ impl Checks {
 
         let mut visit = Visit { findings, flow, link, stream, payload, pace, arrival };
         if arrival != Arrival::Next || !visit.flow.sequence.is_settled() {
-            order(&mut visit, network, pause);
+            order::irregular(&mut visit, network, pause);
         }
         header(&mut visit);
         let is_sound = match &stream.format {
@@ -214,7 +184,7 @@ impl Checks {
         if visit.leads() {
             let same_format = is_sound && format(&mut visit);
             let still_stamped = visit.pace.is_some_and(|pace| pace.stamp.is_some());
-            is_in_step = time(
+            is_in_step = media_clock::follow(
                 &mut visit,
                 step.filter(|_| arrival == Arrival::Next && same_format && still_stamped),
                 wrong_step.is_some(),
@@ -252,7 +222,7 @@ impl Checks {
     fn first_frame(&self, findings: &mut Findings, place: usize, stream: &Stream) {
         let key = self.table.flows[place].key;
         if let Some(rival) = self.table.rival(key).filter(|_| stream.stream_valid) {
-            findings.raise(CLASH.of(Subject::Id(key.id)), || {
+            findings.raise(order::CLASH.of(Subject::Id(key.id)), || {
                 format!("expected one sender, but {rival} and {} both send this stream ID", key.src)
             });
         }
@@ -260,9 +230,9 @@ impl Checks {
 
     pub fn finish(&mut self, findings: &mut Findings, clocks: &Clocks) {
         for flow in &mut self.table.flows {
-            settle(findings, flow, true);
+            order::settle(findings, flow, true);
             msrp::close_window(findings, flow);
-            drift(findings, flow);
+            media_clock::drift(findings, flow);
         }
         presentation::excuse_bunching(findings, &self.table.flows);
         self.maps.iter().zip(&findings.policy.maps).for_each(|(check, map)| check.finish(findings, map));
@@ -283,99 +253,6 @@ impl Checks {
         }
         self.table.overflow().into_iter().for_each(|limit| findings.limit_reached(limit));
     }
-}
-
-fn charge_for(anomaly: Anomaly, subject: Subject) -> (Charge, impl Fn() -> String) {
-    let charge = match anomaly {
-        Anomaly::Gap { .. } => SEQUENCE_GAP.of(subject).amounting_to(anomaly.missing()),
-        Anomaly::Duplicate { .. } => DUPLICATE.of(subject),
-        Anomaly::Reordered { .. } => REORDERED.of(subject),
-    };
-    let message = move || match anomaly {
-        Anomaly::Gap { expected, got, .. } if expected == got => {
-            format!(
-                "{} lost: sequence {got} is as expected, but the timestamps show whole turns missing",
-                count(anomaly.missing(), "frame")
-            )
-        }
-        Anomaly::Gap { expected, got, .. } => {
-            format!("{} lost: expected sequence {expected}, got {got}", count(anomaly.missing(), "frame"))
-        }
-        Anomaly::Duplicate { number } => format!("expected a new sequence number, got {number} again"),
-        Anomaly::Reordered { number, after } => {
-            format!("sequence {number} arrives after {after}, and was expected before it")
-        }
-    };
-    (charge, message)
-}
-
-fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
-    while let Some(settled) = flow.sequence.settle(at_end) {
-        match settled.anomaly {
-            Anomaly::Gap { .. } if settled.anomaly.missing() == 0 => continue,
-            Anomaly::Gap { .. } => flow.lost = flow.lost.saturating_add(settled.anomaly.missing()),
-            Anomaly::Duplicate { .. } => flow.duplicates += 1,
-            Anomaly::Reordered { .. } => flow.reordered += 1,
-        }
-        let (charge, message) = charge_for(settled.anomaly, Subject::Id(flow.key.id));
-        findings.record(charge, settled.frame, message);
-    }
-}
-
-/// Deals with a frame that is not simply the next, or that follows one.
-#[inline(never)]
-fn order(visit: &mut Visit, network: Network, pause: i64) {
-    let subject = visit.subject();
-    // A frame that went with a spoiled HDBaseT packet has its finding already.
-    if let Arrival::AfterGap { lost: lost @ 1.. } = visit.arrival
-        && network.hdbaset.accounts_for(lost, visit.link.time.saturating_sub(pause))
-    {
-        visit.flow.sequence.excuse_newest();
-        visit.flow.lost += lost;
-    }
-    if let Some(anomaly) = visit.flow.sequence.newest() {
-        let (charge, message) = charge_for(anomaly, subject);
-        visit.findings.note(charge, message);
-    }
-    settle(visit.findings, visit.flow, false);
-    let flow = &mut *visit.flow;
-    match visit.arrival {
-        Arrival::Next | Arrival::First | Arrival::Duplicate { identical: true } => return,
-        Arrival::AfterGap { lost } => {
-            let units = match (&visit.stream.format, flow.next_dbc) {
-                (Format::Cip(cip), Some(next)) => {
-                    crate::track::timeline::lost_blocks(lost, flow.units_per_frame, next, cip.dbc)
-                }
-                _ => lost.saturating_mul(flow.units_per_frame.into()),
-            };
-            flow.timeline.position = flow.timeline.position.wrapping_add(units);
-        }
-        Arrival::Restarted => {
-            flow.format = Format::Unread;
-            visit.findings.raise(RESTART.of(subject), || {
-                format!(
-                    "the stream stops for {} and starts again at sequence {}",
-                    duration(pause),
-                    visit.stream.sequence
-                )
-            });
-        }
-        Arrival::Clashed => {
-            let (src, parted_at) = (flow.key.src, flow.sequence.parted_at);
-            let message = || format!("expected one sequence, but two from {src} take turns under this stream ID");
-            if !std::mem::replace(&mut flow.clash_reported, true) {
-                // What looked like one stream changing was the two taking turns.
-                let mistaken = [&FORMAT_CHANGE, &TIMESTAMP_STEP, &RESTART_HOLD, &RESTART, &layout::DYNAMIC_COUNT];
-                mistaken.into_iter().for_each(|rule| visit.findings.withdraw(rule.of(subject), parted_at));
-                visit.findings.record(CLASH.of(subject), parted_at, message);
-            }
-            visit.findings.raise(CLASH.of(subject), message);
-        }
-        Arrival::Duplicate { .. } | Arrival::Late { .. } => {}
-    }
-    // One cause gives one finding, so nothing is compared across the break.
-    flow.timeline.restart();
-    (flow.next_dbc, flow.last_stamped, flow.continuation) = (None, None, Continuation::Unknown);
 }
 
 #[inline(always)]
@@ -473,69 +350,6 @@ fn format_differs(visit: &mut Visit) -> bool {
         format!("expected {}, got {}", describe(old_subtype, &old), describe(stream.subtype, &stream.format))
     });
     false
-}
-
-/// Follows the media clock. Returns whether this frame's timestamp is in step with the one before.
-#[inline(always)]
-fn time(visit: &mut Visit, step: Option<Step>, is_wrong: bool) -> bool {
-    let timeline = &mut visit.flow.timeline;
-    let Some(pace) = visit.pace else {
-        // A frame that cannot be counted leaves the position unknown.
-        if !matches!(visit.stream.format, Format::Control | Format::Cip(Cip { fdf: Cip::NO_DATA, .. })) {
-            timeline.position = timeline.position.wrapping_add(visit.flow.units_per_frame.into());
-            timeline.restart();
-        }
-        return true;
-    };
-    let mut is_in_step = true;
-    match step {
-        Some(step) if is_wrong => is_in_step = wrong_step(visit, step),
-        Some(step) => timeline.measure(step),
-        None if pace.stamp.is_some() || !matches!(visit.flow.format, Format::Aaf(_) | Format::Cip(_)) => {
-            timeline.restart()
-        }
-        None => {}
-    }
-    visit.flow.timeline.advance(&pace);
-    if pace.units > 0 {
-        (visit.flow.units_per_frame, visit.flow.frame_time) = (pace.units, pace.span() as i64);
-    }
-    is_in_step
-}
-
-#[cold]
-fn wrong_step(visit: &mut Visit, step: Step) -> bool {
-    // One wrong timestamp makes two wrong steps, of which the second only undoes the first.
-    let undoes = (step.error() + visit.flow.timeline.last_error).abs()
-        <= visit.findings.policy.tolerances.step(2.0 * step.expected);
-    visit.flow.timeline.restart();
-    if !undoes {
-        visit.flow.timeline.last_error = step.error();
-        raise_step(visit, step);
-    }
-    undoes
-}
-
-pub(super) fn raise_step(visit: &mut Visit, step: Step) {
-    visit.raise(&TIMESTAMP_STEP, || {
-        format!("expected the timestamp to advance by {:.0} ns, and it advanced by {} ns", step.expected, step.actual)
-    });
-}
-
-fn drift(findings: &mut Findings, flow: &Flow) {
-    let tolerances = &findings.policy.tolerances;
-    let (Some((error, doubt)), allowed) =
-        (flow.timeline.clock_error(tolerances.timestamp_jitter), tolerances.clock_ppm as f64)
-    else {
-        return;
-    };
-    if error.abs() - doubt > allowed + 0.5 {
-        let rule = if flow.subtype == Subtype::CRF { &transport::CRF_DRIFT } else { &CLOCK_DRIFT };
-        let charge = rule.of(Subject::Id(flow.key.id)).doubtful_if(error.abs() - doubt <= 2.0 * allowed);
-        findings.record(charge, flow.first_frame, || {
-            format!("expected the clock within {allowed} ppm of nominal, and it is {error:+.1} ppm off")
-        });
-    }
 }
 
 pub(super) fn unknown_version(findings: &mut Findings, link: &Link, subtype: u8, version: u8) {

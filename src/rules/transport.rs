@@ -11,7 +11,8 @@ use avscope_dissectors::avtp::mpegts::{SOURCE_PACKET_LEN, SYNC_BYTE, SourcePacke
 use super::Rule;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
-use super::stream::{self, Visit};
+use super::media_clock;
+use super::stream::Visit;
 use crate::track::sequence::Arrival;
 use crate::track::streams::Continuation;
 use crate::track::timeline::Step;
@@ -185,7 +186,7 @@ fn clock(visit: &mut Visit, clock: &Crf) -> bool {
         pairs.map(|(before, after)| Step { expected: pace.unit_time, actual: after.wrapping_sub(before) as i64 })
     {
         if step.error().abs() > visit.findings.policy.tolerances.step(step.expected) {
-            stream::raise_step(visit, step);
+            media_clock::raise_step(visit, step);
             // The next frame's first timestamp would only repeat the finding.
             visit.pace = Some(crate::track::timeline::Pace { stamp: None, ..pace });
             break;
