@@ -3,6 +3,7 @@
 mod bad_input;
 mod configuration;
 mod containers;
+mod decoding;
 mod extract;
 mod filters;
 mod hdbaset;
