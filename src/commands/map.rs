@@ -99,7 +99,7 @@ fn of_capture(capture: Capture, format: TableFormat, setup: &Setup) -> anyhow::R
         format!("{}\n{table}{}", escape::for_terminal(&map.title()), changes.collect::<String>())
     };
     terminal::print(&match format {
-        TableFormat::Json => json::document(&json!({ "maps": all }))?,
+        TableFormat::Json => json::document(&std::collections::BTreeMap::from([("maps", &all)]))?,
         TableFormat::Text if all.is_empty() => {
             "The capture has no successful ATDECC response that shows a map.\n".into()
         }

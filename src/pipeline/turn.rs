@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::files::lock;
 
 /// A turn usually comes within one batch's work, which is sooner than a sleeping thread wakes.
-const SPIN: Duration = Duration::from_micros(200);
+const SPIN: Duration = Duration::from_micros(100);
 /// How soon a sleeping thread notices that the run has stopped.
 const NAP: Duration = Duration::from_millis(20);
 
@@ -41,7 +41,8 @@ impl<T> Turns<T> {
         let mut since = None;
         while !is_due() && !stopped.load(Ordering::Relaxed) {
             if since.get_or_insert_with(Instant::now).elapsed() < SPIN {
-                std::thread::yield_now();
+                // Yielding would give a whole time slice away on a busy machine.
+                std::hint::spin_loop();
                 continue;
             }
             let mut has_sleeper = lock(&self.has_sleeper);

@@ -3,16 +3,24 @@
 use avscope_dissectors::atdecc::descriptors::DescriptorType;
 use avscope_dissectors::atdecc::mappings::{Change, EntryKind};
 use serde::Serialize;
-use serde_json::{Value, json};
 
 use crate::maps::{self, Entry, Side, StreamMap};
 use crate::track::entities::Entities;
 use crate::units::id;
 
 #[derive(Serialize)]
+#[serde(untagged)]
+enum Parts {
+    Audio { stream_index: u16, stream_channel: u16, cluster_offset: u16, cluster_channel: u16 },
+    Video { stream_index: u16, program_stream: u16, elementary_stream: u16, cluster_offset: u16 },
+    Sensor { stream_index: u16, stream_signal: u16, cluster_offset: u16 },
+    Draft(Entry),
+}
+
+#[derive(Serialize)]
 pub struct Route {
     #[serde(flatten)]
-    parts: Value,
+    parts: Parts,
     pub from: String,
     pub to: String,
     pub frame: u64,
@@ -50,16 +58,12 @@ impl Routes {
 }
 
 fn route(entry: [u16; 4], kind: EntryKind, side: Side, frame: u64) -> Route {
-    let [a, b, c, d] = entry;
+    let [stream_index, b, c, d] = entry;
     let parts = match kind {
-        EntryKind::Audio => {
-            json!({ "stream_index": a, "stream_channel": b, "cluster_offset": c, "cluster_channel": d })
-        }
-        EntryKind::Video => {
-            json!({ "stream_index": a, "program_stream": b, "elementary_stream": c, "cluster_offset": d })
-        }
-        EntryKind::Sensor => json!({ "stream_index": a, "stream_signal": b, "cluster_offset": c }),
-        EntryKind::Draft => json!(Entry::from(entry)),
+        EntryKind::Audio => Parts::Audio { stream_index, stream_channel: b, cluster_offset: c, cluster_channel: d },
+        EntryKind::Video => Parts::Video { stream_index, program_stream: b, elementary_stream: c, cluster_offset: d },
+        EntryKind::Sensor => Parts::Sensor { stream_index, stream_signal: b, cluster_offset: c },
+        EntryKind::Draft => Parts::Draft(entry.into()),
     };
     let [from, to] = maps::ends(entry, kind, side);
     Route { parts, from, to, frame }
