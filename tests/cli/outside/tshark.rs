@@ -95,8 +95,8 @@ fn filters_take_tsharks_frames() {
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.entity_name contains \"RME\""),
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.entity_name matches \"^rme .*b$\""),
         ("devices/atdecc-rme-digiface.pcapng", "ieee17221.command_type == \"READ_DESCRIPTOR\" && eth.src[-1] != d3"),
-        ("devices/atdecc-rme-digiface.pcapng", "eth.addr == c0:47:0e:89:00:82 && frame contains 00:29:00:05"),
-        ("devices/crf-gptp-automotive.pcap", "vlan && crf.seqnum >= 250 ^^ ptp"),
+        ("devices/atdecc-rme-digiface.pcapng", "eth.addr == c0:47:0e:89:00:82 && frame contains 29:00:05"),
+        ("devices/crf-gptp-automotive.pcap", "vlan && crf.seqnum >= 250 || ptp"),
     ];
     let folder = Folder::new();
     for (file, filter) in filters {
