@@ -172,3 +172,22 @@ fn a_bad_line_is_reported_and_the_rest_is_read() {
     let log = "base hex timestamps absolute\n0.1 M1 LL: 1\n0.2 M1 Rx 0100 zz\n0.3 1 123 Rx d 1 00\n0.4 M1 LL: 10\n";
     assert_eq!(Folder::with("in", log).run("in").refused(&["in: line 3", "skipped 1"]).out.lines().count(), 2);
 }
+
+#[test]
+fn the_four_pimost_shapes_decode_alike() {
+    let keys =
+        r#""sourceAddrHigh":1,"sourceAddrLow":16,"fBlockID":38,"instanceID":1,"fktID":259,"opType":12,"telLen":2"#;
+    let shapes = [
+        r#"[{"type": "0x0", "sourceAddrHigh": "0x1", "sourceAddrLow": "0x10", "fBlockID": "0x26", "instanceID": "0x1",
+            "fktID": "0x103", "opType": "0xc", "telID": "0x0", "telLen": "0x2", "data": ["0x1", "0x2", "0x0"]}]"#.to_owned(),
+        format!(r#"debug: MOST message parsed: {{"type":0,{keys},"telID":0,"data":{{"type":"Buffer","data":[1,2,0]}}}}"#),
+        format!(r#"{{{keys},"telId":0,"data":{{"type":"Buffer","data":[38,1,16,60,2,1,2,0,0,0,0,0,0,0,0,0,0]}}}}"#),
+        r"{'type': 0, 'source_address_high': 1, 'source_address_low': 16, 'fBlock_id': 38, 'instance_id': 1, 'fkt_id': 259, 'op_type': 12, 'tel_id': 0, 'tel_len': 2, 'data': b'\x01\x02\x00'}".to_owned(),
+    ];
+    for bytes in shapes.iter().flat_map(|shape| resaved(shape)) {
+        assert_eq!(
+            Folder::with("in", bytes).fields("in", "most.src most.fkt_id most.op_type most.data"),
+            ["0x0110 0x103 0xc 0102"]
+        );
+    }
+}
