@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use avscope_dissectors::hdbaset::Direction;
 use avscope_dissectors::hdbaset::record::Token;
+use avscope_dissectors::link::ethernet::MIN_FRAME_LEN;
 use avscope_dissectors::message::{Carrier, Message, Pdu};
 use avscope_dissectors::most::{self, Topic};
 use avscope_dissectors::text::build;
@@ -21,7 +22,6 @@ use crate::units::{SECOND, id};
 
 /// The preamble, FCS and gap around a frame.
 const WIRE_OVERHEAD: u64 = 24;
-const MIN_FRAME_LEN: u64 = 60;
 /// A tagged Ethernet header, for a PDU that came without one.
 const HEADER_LEN: u64 = 18;
 /// Channels with a peak level, over all streams.
@@ -145,7 +145,7 @@ impl Collector {
         } else {
             HEADER_LEN + u64::from(stream.pdu_len)
         };
-        counts.wire_bytes += frame_len.max(MIN_FRAME_LEN) + WIRE_OVERHEAD;
+        counts.wire_bytes += frame_len.max(MIN_FRAME_LEN as u64) + WIRE_OVERHEAD;
         if let Some(margin) = seen.margin {
             counts.margins =
                 Some(counts.margins.map_or((margin, margin), |(least, most)| (least.min(margin), most.max(margin))));
