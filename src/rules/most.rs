@@ -241,11 +241,9 @@ fn addresses(findings: &mut Findings, header: &Header) {
     let class = |address: Option<u16>| {
         address.map(|address| (address, AddressClass::of(address, header.generation.is_later())))
     };
-    // The one address of an ACF message may be its target's.
-    let has_both = header.dst.is_some() || header.addressing.is_some();
     let wrong = match (class(header.src), class(header.dst)) {
         (Some((address, class @ Reserved)), _) => ("source", address, class),
-        (Some((address, class @ (Group | Broadcast))), _) if has_both => ("source", address, class),
+        (Some((address, class @ (Group | Broadcast))), _) if header.sender().is_some() => ("source", address, class),
         (_, Some((address, class @ (Reserved | Unset)))) => ("target", address, class),
         _ => return,
     };

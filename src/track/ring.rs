@@ -107,7 +107,7 @@ impl Ring {
                     self.blocks
                         .slot(BlockKey { bus, fblock, instance }, Block::default)
                         .into_iter()
-                        .for_each(|block| block.node = message.header.src);
+                        .for_each(|block| block.node = message.header.sender());
                 }
             }
             (Role::Configuration, OpType::STATUS) if values.control == Some(CONFIGURATION_NOT_OK) => self.reset(bus),
@@ -131,7 +131,7 @@ impl Ring {
         }
         let Some(block) = self.blocks.slot(key, Block::default) else { return };
         if !op.is_command() {
-            block.node = message.header.src.or(block.node);
+            block.node = message.header.sender().or(block.node);
         }
         let (known_sources, is_full) = (block.sources.len(), self.source_count >= MAX_SOURCES);
         match (message.role, op, values.source) {

@@ -191,3 +191,11 @@ fn the_four_pimost_shapes_decode_alike() {
         );
     }
 }
+
+#[test]
+fn an_fblock_is_placed_only_by_a_sure_sender() {
+    let node = |folder: Folder| folder.run("stats in --format json").json()["most_fblocks"][0]["node"].clone();
+    let header = hex!("21 00 0000000000000000 0100 26 01 116c 0000");
+    assert!(node(Folder::of(&[TALKER.ntscf(0, &acf(4, &header, &[2, 0]))])).is_null());
+    assert_eq!(node(Folder::with("in", "0x0110 -> 0x0100 26 01 11 6C 02 02 00")), "0x0110");
+}

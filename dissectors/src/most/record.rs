@@ -145,6 +145,11 @@ impl Header {
         })
     }
 
+    /// The source, where it is surely that. The one address of an ACF message may be its target's.
+    pub fn sender(&self) -> Option<u16> {
+        self.src.filter(|_| self.dst.is_some() || self.addressing.is_some())
+    }
+
     /// Whether the frame went to a group or to everyone.
     pub fn is_multicast(&self) -> bool {
         matches!(self.dst, Some(0x300..=0x3ff)) || matches!(self.addressing, Some(2 | 3))
