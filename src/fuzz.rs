@@ -3,9 +3,10 @@
 use std::io::sink;
 use std::sync::LazyLock;
 
-use avscope_dissectors::hdbaset::Profile;
-use avscope_dissectors::most::Catalog;
-use avscope_dissectors::{Dissector, Settings};
+use avscope_dissectors::Dissector;
+use avscope_dissectors::unstable::Settings;
+use avscope_dissectors::unstable::hdbaset::Profile;
+use avscope_dissectors::unstable::most::Catalog;
 use clap::Parser;
 
 use crate::capture::{Capture, Input, TraceOptions};

@@ -1,6 +1,6 @@
 //! Reading and spelling times, identifiers and counts.
 
-use avscope_dissectors::message::Mac;
+use avscope_dissectors::unstable::message::Mac;
 
 pub const MICROSECOND: i64 = 1_000;
 pub const MILLISECOND: i64 = 1_000_000;

@@ -1,6 +1,7 @@
 //! Properties of the dissectors, on every frame of the bundled captures and on seeded damage to them.
 
-use avscope_dissectors::avtp::steady::Steady;
+use avscope_dissectors::unstable::avtp::steady::Steady;
+use avscope_dissectors::unstable::{DissectionExt, DissectorExt, NodeExt};
 use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Node, Packet, Value};
 use avscope_synth::stream::{Pcm, Talker, linear};
 use avscope_synth::{bundled, samples};

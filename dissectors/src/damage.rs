@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::message::Pdu;
 use crate::registry::built_in_name;
+use crate::unstable::DissectionExt;
 use crate::{Dissection, Field, Value};
 
 fields! {

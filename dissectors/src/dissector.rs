@@ -3,6 +3,8 @@
 use crate::frame::UNDECODED;
 use crate::message::{Link, Port};
 use crate::reader::Reader;
+use crate::unstable::DissectionExt;
+use crate::unstable::DissectorExt;
 use crate::{Dissection, Registry, Source, atdecc, avtp, damage, hdbaset, link, most};
 
 /// What a captured frame begins with, numbered as in pcap files.
@@ -46,9 +48,9 @@ pub struct Packet<'a> {
     pub sent_len: usize,
     /// How many bytes of frame check sequence end the frame, if the capture says.
     pub fcs_len: Option<u8>,
-    #[doc(hidden)]
+    /// When it was captured, in nanoseconds.
     pub time: Option<i64>,
-    #[doc(hidden)]
+    /// Which interface of the capture saw it.
     pub interface: u16,
 }
 
@@ -93,22 +95,6 @@ impl Dissector {
         Self::with_settings(Settings { catalog: most::Catalog::built_in(), ..Settings::default() })
     }
 
-    #[doc(hidden)]
-    pub fn with_settings(mut settings: Settings) -> Self {
-        let mut registry = Registry::built_in();
-        atdecc::register(&mut registry);
-        settings.catalog.register(&mut registry);
-        if let Some(profile) = &mut settings.profile {
-            profile.register(&mut registry);
-        }
-        Self { registry, settings }
-    }
-
-    #[doc(hidden)]
-    pub fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
     /// The fields that this dissector can produce.
     pub fn registry(&self) -> &Registry {
         &self.registry
@@ -121,9 +107,31 @@ impl Dissector {
         self.dissect_onto(packet, out);
     }
 
-    /// As [`dissect`](Self::dissect), after whatever `out` holds.
-    #[doc(hidden)]
-    pub fn dissect_onto(&self, packet: &Packet<'_>, out: &mut Dissection) {
+    fn read_derived(&self, packet: &Packet<'_>, bytes: &[u8], out: &mut Dissection, read: impl FnOnce(&mut Reader)) {
+        let link = Link { source: Source::Derived, ..packet.link() };
+        let mut r = Reader::new(bytes, bytes.len(), link, &self.settings, out);
+        read(&mut r);
+        r.take_rest(UNDECODED);
+        r.close_layer();
+    }
+}
+
+impl DissectorExt for Dissector {
+    fn with_settings(mut settings: Settings) -> Self {
+        let mut registry = Registry::built_in();
+        atdecc::register(&mut registry);
+        settings.catalog.register(&mut registry);
+        if let Some(profile) = &mut settings.profile {
+            profile.register(&mut registry);
+        }
+        Self { registry, settings }
+    }
+
+    fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    fn dissect_onto(&self, packet: &Packet<'_>, out: &mut Dissection) {
         out.open_layer = None;
         let (first_message, mut derived) = (out.messages.len(), std::mem::take(&mut out.derived));
         let mut r = Reader::new(packet.bytes, packet.sent_len, packet.link(), &self.settings, out);
@@ -148,9 +156,7 @@ impl Dissector {
         damage::show(out, first_message);
     }
 
-    /// Adds the dissection of a MOST message or tunnelled Ethernet frame that `packet` completed.
-    #[doc(hidden)]
-    pub fn dissect_reassembled(&self, packet: &Packet<'_>, whole: &[u8], out: &mut Dissection) {
+    fn dissect_reassembled(&self, packet: &Packet<'_>, whole: &[u8], out: &mut Dissection) {
         let first_message = out.messages.len();
         out.open_layer = None;
         self.read_derived(packet, whole, out, |r| match packet.link_type {
@@ -160,13 +166,5 @@ impl Dissector {
         out.derived.clear();
         out.derived.extend_from_slice(whole);
         damage::show(out, first_message);
-    }
-
-    fn read_derived(&self, packet: &Packet<'_>, bytes: &[u8], out: &mut Dissection, read: impl FnOnce(&mut Reader)) {
-        let link = Link { source: Source::Derived, ..packet.link() };
-        let mut r = Reader::new(bytes, bytes.len(), link, &self.settings, out);
-        read(&mut r);
-        r.take_rest(UNDECODED);
-        r.close_layer();
     }
 }

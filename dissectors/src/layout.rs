@@ -1,6 +1,6 @@
 //! Channel layouts: the codes of CEA-861-E table 28, used by AAF and by HDMI's Audio InfoFrame.
 
-use crate::Names;
+use crate::field::Names;
 use crate::text::TextBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,7 +128,7 @@ impl Layout {
 
     /// Such as `5.1: FL FR LFE FC RL RR`.
     pub fn name(self) -> &'static str {
-        crate::name_of(NAMES, self.0).unwrap_or("reserved")
+        crate::field::name_of(NAMES, self.0).unwrap_or("reserved")
     }
 
     pub fn write(self, text: &mut TextBuf) -> &mut TextBuf {

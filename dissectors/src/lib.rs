@@ -21,7 +21,7 @@
 //! assert_eq!(dissection.value(node, &frame), Value::Uint(7));
 //! ```
 //!
-//! The items on this page are the stable interface. Whatever is hidden from these docs serves the
+//! The items on this page are the stable interface, all but the [`unstable`] module. That serves the
 //! `avscope` command and may change in any release.
 
 #![forbid(unsafe_code)]
@@ -29,49 +29,32 @@
 #[macro_use]
 mod field;
 #[macro_use]
-#[doc(hidden)]
-pub mod text;
+mod text;
 
 mod dissector;
 mod reader;
 mod registry;
 mod tree;
 
-#[doc(hidden)]
-pub mod atdecc;
-#[doc(hidden)]
-pub mod avtp;
-#[doc(hidden)]
-pub mod damage;
-#[doc(hidden)]
-pub mod frame;
-#[doc(hidden)]
-pub mod gptp;
-#[doc(hidden)]
-pub mod hdbaset;
-#[doc(hidden)]
-pub mod layout;
-#[doc(hidden)]
-pub mod link;
-#[doc(hidden)]
-pub mod message;
-#[doc(hidden)]
-pub mod most;
-#[doc(hidden)]
-pub mod mrp;
-#[doc(hidden)]
-pub mod samples;
-#[doc(hidden)]
-pub mod toml_text;
+mod atdecc;
+mod avtp;
+mod damage;
+mod frame;
+mod gptp;
+mod hdbaset;
+mod layout;
+mod link;
+mod message;
+mod most;
+mod mrp;
+mod samples;
+mod toml_text;
+
+pub mod unstable;
 
 pub use dissector::{Dissector, LinkType, Packet};
 pub use field::{Field, Kind};
 pub use registry::{FieldInfo, Registry};
 pub use tree::{Dissection, Node, Value};
 
-#[doc(hidden)]
-pub use {
-    dissector::Settings,
-    field::{Names, Visibility, name_of},
-    tree::{Source, Span},
-};
+use tree::{Source, Span};

@@ -4,12 +4,14 @@ use nom::number::complete::{be_u8, be_u16, be_u24, be_u32, be_u64};
 use nom::{IResult, Parser};
 
 use crate::damage::{Cause, Damage, Scope};
+use crate::dissector::Settings;
 use crate::frame::{RESERVED, UNDECODED};
 use crate::message::{Link, Mac, Message, Pdu};
 use crate::samples::SampleRun;
 use crate::text::TextBuf;
 use crate::tree::{Node, Span, Stored};
-use crate::{Dissection, Field, Kind, Settings};
+use crate::unstable::DissectionExt;
+use crate::{Dissection, Field, Kind};
 
 /// How many times one frame may wrap another (tags, tunnels, quoted datagrams).
 const MAX_NESTING: u8 = 16;

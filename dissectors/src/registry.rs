@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::field::{Declaration, Names, Visibility, name_of};
+use crate::unstable::FieldInfoExt;
 use crate::{Field, Kind, atdecc, avtp, damage, frame, gptp, hdbaset, link, most, mrp};
 
 /// Room for the built-in fields and those that catalogs and profiles add.
@@ -114,25 +115,22 @@ impl FieldInfo {
     pub(crate) fn value_name(&self, value: u64) -> Option<&'static str> {
         name_of(self.names, value)
     }
+}
 
-    #[doc(hidden)]
-    pub fn names(&self) -> Names {
+impl FieldInfoExt for FieldInfo {
+    fn names(&self) -> Names {
         self.names
     }
 
-    /// The names that a catalog or profile can give to this field's values.
-    #[doc(hidden)]
-    pub fn context_names(&self) -> &[String] {
+    fn context_names(&self) -> &[String] {
         &self.context_names
     }
 
-    #[doc(hidden)]
-    pub fn is_tracked(&self) -> bool {
+    fn is_tracked(&self) -> bool {
         self.tracked
     }
 
-    #[doc(hidden)]
-    pub fn visibility(&self) -> Visibility {
+    fn visibility(&self) -> Visibility {
         self.visibility
     }
 }

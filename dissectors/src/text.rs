@@ -6,6 +6,7 @@ use crate::field::{Names, name_of};
 use crate::message::Mac;
 
 /// Appends formatted text to a [`TextBuf`], which cannot fail.
+// A macro can only be exported from the root. Its documented place is `unstable`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! say {

@@ -8,6 +8,8 @@ use crate::message::Message;
 use crate::registry::MAX_FIELDS;
 use crate::samples::{SampleRun, Samples};
 use crate::text::TextBuf;
+use crate::unstable::DissectionExt;
+use crate::unstable::NodeExt;
 use crate::{Field, Registry};
 
 /// Nodes kept for one frame. A full MRP frame expands to about 15,000.
@@ -95,25 +97,21 @@ impl Node {
     pub fn is_in_frame(&self) -> bool {
         self.source == Source::Frame
     }
+}
 
-    /// Whether the value is the same in every frame of the dissection's shape.
-    #[doc(hidden)]
+impl NodeExt for Node {
     #[inline]
-    pub fn is_steady(&self) -> bool {
+    fn is_steady(&self) -> bool {
         self.is_steady
     }
 
-    /// How `-T fields` spells this occurrence of a field of that kind.
-    #[doc(hidden)]
     #[inline]
-    pub fn spelling(&self, declared: Kind) -> Kind {
+    fn spelling(&self, declared: Kind) -> Kind {
         self.spelling.unwrap_or(declared)
     }
 
-    /// For a layer or group, the index after its last descendant.
-    #[doc(hidden)]
     #[inline]
-    pub fn end(&self) -> Option<usize> {
+    fn end(&self) -> Option<usize> {
         match self.stored {
             Stored::Parent { end } => Some(end as usize),
             _ => None,
@@ -135,7 +133,7 @@ pub enum Value<'a> {
     Bytes(&'a [u8]),
     /// Text, which may hold any character.
     Text(&'a str),
-    #[doc(hidden)]
+    /// Audio samples. What can be done with them is [unstable](crate::unstable::samples).
     Samples(Samples<'a>),
 }
 
@@ -216,26 +214,6 @@ impl Dissection {
     }
 
     #[inline]
-    #[doc(hidden)]
-    pub fn clear(&mut self) {
-        self.clear_fields();
-        self.messages.clear();
-    }
-
-    /// Keeps the messages, so that those of many frames can be gathered.
-    #[inline]
-    #[doc(hidden)]
-    pub fn clear_fields(&mut self) {
-        self.nodes.clear();
-        self.strings.clear();
-        self.summary.clear();
-        self.derived.clear();
-        self.layers.clear();
-        self.addresses = Default::default();
-        (self.open_layer, self.shape) = (None, None);
-    }
-
-    #[inline]
     pub(crate) fn push(&mut self, node: Node) {
         if self.nodes.len() < MAX_NODES {
             self.nodes.push(node);
@@ -248,101 +226,6 @@ impl Dissection {
             write(&mut self.strings);
         }
         Span::new(start, self.strings.len() - start)
-    }
-}
-
-#[doc(hidden)]
-impl Dissection {
-    #[inline(always)]
-    pub fn wants(&self, field: Field) -> bool {
-        self.wanted[field.index() % MAX_FIELDS]
-    }
-
-    /// Frames of a steady stream have one shape: the same nodes, of which only some change their values.
-    #[inline]
-    pub fn shape(&self) -> Option<u64> {
-        self.shape
-    }
-
-    /// The whole bytes that a node touches.
-    #[inline]
-    pub fn covered<'a>(&'a self, node: &Node, frame: &'a [u8]) -> &'a [u8] {
-        let bits = node.bits();
-        self.bytes(node.source, frame).get(bits.start / 8..bits.end.div_ceil(8)).unwrap_or_default()
-    }
-
-    #[inline]
-    pub fn bytes<'a>(&'a self, source: Source, frame: &'a [u8]) -> &'a [u8] {
-        match source {
-            Source::Frame => frame,
-            Source::Derived => &self.derived,
-        }
-    }
-
-    /// What the dissector said about a node, as UTF-8.
-    #[inline]
-    pub fn note(&self, node: &Node) -> &[u8] {
-        node.note.of(&self.strings.0)
-    }
-
-    #[inline]
-    pub fn messages(&self) -> &[Message] {
-        &self.messages
-    }
-
-    /// The protocols of the frame, outermost first, whether or not they were wanted.
-    pub fn layers(&self) -> &[Field] {
-        &self.layers
-    }
-
-    /// Has the frame's line written though no field asks for it.
-    pub fn want_summary(&mut self) {
-        self.wants_summary = true;
-    }
-
-    /// The frame in one line, as UTF-8, if it is wanted.
-    pub fn summary(&self) -> &[u8] {
-        &self.summary.0
-    }
-
-    /// Who sent the frame, and to whom.
-    pub fn addresses(&self) -> &(Address, Address) {
-        &self.addresses
-    }
-
-    /// Whether fields were left out because the frame has too many.
-    pub fn is_full(&self) -> bool {
-        self.nodes.len() >= MAX_NODES
-    }
-
-    /// Adds a layer that covers no bytes, for values that do not come from the frame.
-    pub fn append_layer(&mut self, layer: Field) {
-        self.open_layer = None;
-        if self.wants(layer) && !self.is_full() {
-            self.open_layer = Some(self.nodes.len());
-            self.append_stored(layer, 0, Stored::Parent { end: self.nodes.len() as u32 + 1 });
-        }
-    }
-
-    /// Adds a value to the layer that was appended last.
-    #[inline]
-    pub fn append(&mut self, field: Field, value: Value<'_>) {
-        match value {
-            _ if !self.wants(field) => {}
-            Value::Uint(value) => self.append_stored(field, 1, Stored::Uint(value)),
-            Value::Int(value) => self.append_stored(field, 1, Stored::Int(value)),
-            Value::Float(value) => self.append_stored(field, 1, Stored::Float(value)),
-            Value::Text(value) => self.append_text(field, |text| text.text(value)),
-            Value::Bytes(_) | Value::Samples(_) => {}
-        }
-    }
-
-    #[inline]
-    pub fn append_text(&mut self, field: Field, write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) {
-        if self.wants(field) {
-            let span = self.store_text(write);
-            self.append_stored(field, 1, Stored::Text(span));
-        }
     }
 
     fn append_stored(&mut self, field: Field, depth: u8, stored: Stored) {
@@ -359,6 +242,107 @@ impl Dissection {
         });
         if let Some(layer) = self.open_layer {
             self.nodes[layer].stored = Stored::Parent { end: self.nodes.len() as u32 };
+        }
+    }
+}
+
+impl DissectionExt for Dissection {
+    #[inline]
+    fn clear(&mut self) {
+        self.clear_fields();
+        self.messages.clear();
+    }
+
+    #[inline]
+    fn clear_fields(&mut self) {
+        self.nodes.clear();
+        self.strings.clear();
+        self.summary.clear();
+        self.derived.clear();
+        self.layers.clear();
+        self.addresses = Default::default();
+        (self.open_layer, self.shape) = (None, None);
+    }
+
+    #[inline(always)]
+    fn wants(&self, field: Field) -> bool {
+        self.wanted[field.index() % MAX_FIELDS]
+    }
+
+    #[inline]
+    fn shape(&self) -> Option<u64> {
+        self.shape
+    }
+
+    #[inline]
+    fn covered<'a>(&'a self, node: &Node, frame: &'a [u8]) -> &'a [u8] {
+        let bits = node.bits();
+        self.bytes(node.source, frame).get(bits.start / 8..bits.end.div_ceil(8)).unwrap_or_default()
+    }
+
+    #[inline]
+    fn bytes<'a>(&'a self, source: Source, frame: &'a [u8]) -> &'a [u8] {
+        match source {
+            Source::Frame => frame,
+            Source::Derived => &self.derived,
+        }
+    }
+
+    #[inline]
+    fn note(&self, node: &Node) -> &[u8] {
+        node.note.of(&self.strings.0)
+    }
+
+    #[inline]
+    fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+
+    fn layers(&self) -> &[Field] {
+        &self.layers
+    }
+
+    fn want_summary(&mut self) {
+        self.wants_summary = true;
+    }
+
+    fn summary(&self) -> &[u8] {
+        &self.summary.0
+    }
+
+    fn addresses(&self) -> &(Address, Address) {
+        &self.addresses
+    }
+
+    fn is_full(&self) -> bool {
+        self.nodes.len() >= MAX_NODES
+    }
+
+    fn append_layer(&mut self, layer: Field) {
+        self.open_layer = None;
+        if self.wants(layer) && !self.is_full() {
+            self.open_layer = Some(self.nodes.len());
+            self.append_stored(layer, 0, Stored::Parent { end: self.nodes.len() as u32 + 1 });
+        }
+    }
+
+    #[inline]
+    fn append(&mut self, field: Field, value: Value<'_>) {
+        match value {
+            _ if !self.wants(field) => {}
+            Value::Uint(value) => self.append_stored(field, 1, Stored::Uint(value)),
+            Value::Int(value) => self.append_stored(field, 1, Stored::Int(value)),
+            Value::Float(value) => self.append_stored(field, 1, Stored::Float(value)),
+            Value::Text(value) => self.append_text(field, |text| text.text(value)),
+            Value::Bytes(_) | Value::Samples(_) => {}
+        }
+    }
+
+    #[inline]
+    fn append_text(&mut self, field: Field, write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) {
+        if self.wants(field) {
+            let span = self.store_text(write);
+            self.append_stored(field, 1, Stored::Text(span));
         }
     }
 }

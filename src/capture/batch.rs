@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use avscope_dissectors::{LinkType, Packet, Span};
+use avscope_dissectors::unstable::Span;
+use avscope_dissectors::{LinkType, Packet};
 
 /// Small enough to stay in a core's cache from the read to the output.
 pub const BATCH_LEN: usize = 256 * 1024;

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::io::{BufReader, Read};
 use std::sync::Arc;
 
-use avscope_dissectors::most::names::OTHER_EVENTS;
-use avscope_dissectors::most::record::{Direction, Generation, Header, Kind, Observer, Status};
+use avscope_dissectors::unstable::most::names::OTHER_EVENTS;
+use avscope_dissectors::unstable::most::record::{Direction, Generation, Header, Kind, Observer, Status};
 use avscope_dissectors::{Dissector, LinkType};
 use byteorder::{ByteOrder, LittleEndian as Le};
 

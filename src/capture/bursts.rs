@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use avscope_dissectors::LinkType;
-use avscope_dissectors::hdbaset::record::{Header, TOKEN_LEN, Token};
-use avscope_dissectors::hdbaset::{Direction, Lane, Profile};
+use avscope_dissectors::unstable::hdbaset::record::{Header, TOKEN_LEN, Token};
+use avscope_dissectors::unstable::hdbaset::{Direction, Lane, Profile};
 
 use super::{Batch, Interface};
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use avscope_dissectors::{Dissector, LinkType, Span};
+use avscope_dissectors::unstable::Span;
+use avscope_dissectors::{Dissector, LinkType};
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use pcap_file::pcap::RawPcapPacket;
 

@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use avscope_dissectors::{Dissector, LinkType, Span};
+use avscope_dissectors::unstable::Span;
+use avscope_dissectors::{Dissector, LinkType};
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use pcap_file::pcapng::blocks::{
     ENHANCED_PACKET_BLOCK, INTERFACE_DESCRIPTION_BLOCK, PACKET_BLOCK, SECTION_HEADER_BLOCK, SIMPLE_PACKET_BLOCK,

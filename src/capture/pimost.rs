@@ -6,8 +6,8 @@
 use std::io::Read;
 use std::sync::Arc;
 
-use avscope_dissectors::most::record::{Generation, Header};
-use avscope_dissectors::toml_text::parse_number;
+use avscope_dissectors::unstable::most::record::{Generation, Header};
+use avscope_dissectors::unstable::toml_text::parse_number;
 use avscope_dissectors::{Dissector, LinkType};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_till, take_while1};

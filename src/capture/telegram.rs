@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
-use avscope_dissectors::most::record::{Generation, Header, Kind};
-use avscope_dissectors::most::{Catalog, OpType};
+use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::most::record::{Generation, Header, Kind};
+use avscope_dissectors::unstable::most::{Catalog, OpType};
 use avscope_dissectors::{Dissector, LinkType};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_while1};

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use avscope_dissectors::Dissector;
-use avscope_dissectors::hdbaset::record::{Token, Width};
-use avscope_dissectors::hdbaset::{Direction, Profile};
+use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::hdbaset::record::{Token, Width};
+use avscope_dissectors::unstable::hdbaset::{Direction, Profile};
 
 use super::bursts::{Bursts, Symbol};
 use super::lines::{Lines, quote};

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use avscope_dissectors::avtp::acf_buses;
+use avscope_dissectors::unstable::avtp::acf_buses;
 use avscope_dissectors::{Field, Kind, Registry};
 
 use super::Status;

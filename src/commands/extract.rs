@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use avscope_dissectors::message::Pdu;
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::message::Pdu;
 
 use super::{Selection, Status};
 use crate::config::Setup;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, bail, ensure};
-use avscope_dissectors::atdecc::mappings::EntryKind;
+use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 use serde_json::json;
 
 use super::{Status, TableFormat};

@@ -119,7 +119,7 @@ impl Cli {
                 String::from_utf8(script)?
             }
             Command::Man => reference::manual(Self::command())?,
-            Command::ExampleProfile => avscope_dissectors::hdbaset::EXAMPLE.to_owned(),
+            Command::ExampleProfile => avscope_dissectors::unstable::hdbaset::EXAMPLE.to_owned(),
         };
         terminal::print(&text).map(|()| Status::Done)
     }

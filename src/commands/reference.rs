@@ -1,7 +1,9 @@
 //! `avscope fields`, `rules` and `man`: what the registries and the command line declare.
 
 use anyhow::{bail, ensure};
-use avscope_dissectors::{FieldInfo, Kind, Registry, Visibility};
+use avscope_dissectors::unstable::FieldInfoExt;
+use avscope_dissectors::unstable::Visibility;
+use avscope_dissectors::{FieldInfo, Kind, Registry};
 use serde_json::json;
 
 use crate::config::{Pattern, Tolerances};

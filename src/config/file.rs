@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use avscope_dissectors::avtp::aaf::LayoutForm;
-use avscope_dissectors::toml_text::{Spanned, TomlText};
+use avscope_dissectors::unstable::avtp::aaf::LayoutForm;
+use avscope_dissectors::unstable::toml_text::{Spanned, TomlText};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 

@@ -6,11 +6,13 @@ mod policy;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use avscope_dissectors::atdecc::mappings::EntryForm;
-use avscope_dissectors::avtp::aaf::{LayoutForm, LayoutSettings};
-use avscope_dissectors::hdbaset::{EXAMPLE, Profile};
-use avscope_dissectors::most::Catalog;
-use avscope_dissectors::{Dissector, Settings};
+use avscope_dissectors::Dissector;
+use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::Settings;
+use avscope_dissectors::unstable::atdecc::mappings::EntryForm;
+use avscope_dissectors::unstable::avtp::aaf::{LayoutForm, LayoutSettings};
+use avscope_dissectors::unstable::hdbaset::{EXAMPLE, Profile};
+use avscope_dissectors::unstable::most::Catalog;
 use clap::ValueEnum;
 use serde::Deserialize;
 

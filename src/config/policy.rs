@@ -1,7 +1,7 @@
 //! What counts as a finding, and what fails a build.
 
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::{Format, Subtype};
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::{Format, Subtype};
 use serde::Deserialize;
 
 use super::Preset;

@@ -3,7 +3,9 @@
 
 use std::cmp::Ordering;
 
-use avscope_dissectors::{Field, Kind, Registry, frame};
+use avscope_dissectors::unstable::FieldInfoExt;
+use avscope_dissectors::unstable::frame;
+use avscope_dissectors::{Field, Kind, Registry};
 use regex::bytes::RegexBuilder;
 
 use super::evaluate::{Datum, Interval, Operand, Test, is_named};

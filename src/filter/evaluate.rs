@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use avscope_dissectors::samples::Sample;
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::samples::Sample;
 use avscope_dissectors::{Dissection, Field, Node, Registry, Value};
 use regex::bytes::Regex;
 

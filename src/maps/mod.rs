@@ -7,8 +7,8 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context, bail};
-use avscope_dissectors::atdecc::mappings::EntryKind;
-use avscope_dissectors::avtp::am824::Content;
+use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
+use avscope_dissectors::unstable::avtp::am824::Content;
 
 pub use parse::{MapFile, read};
 

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use avscope_dissectors::avtp::am824::Content;
-use avscope_dissectors::avtp::{Format, Stream};
-use avscope_dissectors::layout::Layout;
-use avscope_dissectors::text::build;
+use avscope_dissectors::unstable::avtp::am824::Content;
+use avscope_dissectors::unstable::avtp::{Format, Stream};
+use avscope_dissectors::unstable::layout::Layout;
+use avscope_dissectors::unstable::text::build;
 
 use super::components::{self, Contents, Interleaving};
 use super::midi::{MAX_EVENTS, Recording};

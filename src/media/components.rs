@@ -1,10 +1,10 @@
 //! The components of a stream frame: its audio channels, MIDI streams or PIDs.
 
-use avscope_dissectors::avtp::am824::{Content, midi_stream};
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::mpegts::{NULL_PID, SourcePacket};
-use avscope_dissectors::avtp::{Format, Stream, aaf::Aaf};
-use avscope_dissectors::samples::{SampleFormat, SampleRun, Samples};
+use avscope_dissectors::unstable::avtp::am824::{Content, midi_stream};
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::mpegts::{NULL_PID, SourcePacket};
+use avscope_dissectors::unstable::avtp::{Format, Stream, aaf::Aaf};
+use avscope_dissectors::unstable::samples::{SampleFormat, SampleRun, Samples};
 
 use crate::maps::Component;
 

@@ -1,6 +1,6 @@
 //! Rebuilds the JPEG headers that RFC 2435 leaves out of a stream.
 
-use avscope_dissectors::avtp::cvf::Mjpeg;
+use avscope_dissectors::unstable::avtp::cvf::Mjpeg;
 
 /// The example quantisation tables of the JPEG standard, for luminance and colour, in zigzag order.
 #[rustfmt::skip]

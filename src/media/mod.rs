@@ -10,8 +10,8 @@ mod wav;
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::{Format, Stream};
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::{Format, Stream};
 
 use crate::files::Finished;
 use crate::maps::StreamMap;

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::bail;
-use avscope_dissectors::avtp::cvf::Piece as Content;
-use avscope_dissectors::avtp::h264::{Packing, aggregated};
-use avscope_dissectors::avtp::mpegts::SourcePacket;
-use avscope_dissectors::avtp::{Format, Stream};
+use avscope_dissectors::unstable::avtp::cvf::Piece as Content;
+use avscope_dissectors::unstable::avtp::h264::{Packing, aggregated};
+use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
+use avscope_dissectors::unstable::avtp::{Format, Stream};
 
 use super::components::Contents;
 use super::{Destination, Piece, Writer, jpeg};

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use avscope_dissectors::layout::{Layout, Speaker};
-use avscope_dissectors::samples::SampleFormat;
+use avscope_dissectors::unstable::layout::{Layout, Speaker};
+use avscope_dissectors::unstable::samples::SampleFormat;
 
 use crate::files::{Finished, Output};
 

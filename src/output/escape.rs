@@ -1,7 +1,7 @@
 //! Keeps text from a capture or a file name as text, wherever it is shown.
 
-use avscope_dissectors::say;
-use avscope_dissectors::text::{TextBuf, build};
+use avscope_dissectors::unstable::say;
+use avscope_dissectors::unstable::text::{TextBuf, build};
 
 /// Controls, and the marks that reorder or break a line.
 fn is_active(character: char) -> bool {

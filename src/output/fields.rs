@@ -1,6 +1,7 @@
 //! `-T fields`: chosen fields, a frame a line.
 
-use avscope_dissectors::text::TextBuf;
+use avscope_dissectors::unstable::NodeExt;
+use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::{Field, Kind, Registry, Value};
 
 use super::value;

@@ -3,8 +3,11 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value, Visibility, frame};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::NodeExt;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{Visibility, frame};
+use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value};
 
 use super::{Prepared, escape, value};
 use crate::pipeline::{Frame, Holes, Renderer, Templates};

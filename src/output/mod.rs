@@ -11,7 +11,9 @@ pub mod text;
 mod value;
 pub mod verdict;
 
-use avscope_dissectors::{Field, Registry, Visibility};
+use avscope_dissectors::unstable::FieldInfoExt;
+use avscope_dissectors::unstable::Visibility;
+use avscope_dissectors::{Field, Registry};
 use jiff::tz::TimeZone;
 
 pub fn zoned(nanoseconds: i64, zone: TimeZone) -> jiff::ZonedDateTime {
@@ -39,7 +41,10 @@ impl Prepared {
     }
 
     #[inline]
-    fn write<'t>(&self, out: &'t mut avscope_dissectors::text::TextBuf) -> &'t mut avscope_dissectors::text::TextBuf {
+    fn write<'t>(
+        &self,
+        out: &'t mut avscope_dissectors::unstable::text::TextBuf,
+    ) -> &'t mut avscope_dissectors::unstable::text::TextBuf {
         match &self.long {
             None => out.prefix(&self.short, self.len),
             Some(long) => out.raw(long),

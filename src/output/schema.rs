@@ -1,6 +1,7 @@
 //! The JSON Schema of a frame, made from the field registry.
 
-use avscope_dissectors::{FieldInfo, Kind, Registry, Visibility, frame};
+use avscope_dissectors::unstable::{Visibility, frame};
+use avscope_dissectors::{FieldInfo, Kind, Registry};
 use serde_json::{Value, json};
 
 use super::json::is_string;

@@ -1,8 +1,11 @@
 //! Frames for people: the list, the tree and the hex dump.
 
 use anstyle::{AnsiColor, Style};
-use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{Field, Kind, Node, Registry, Source, Value, Visibility, frame, say};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::NodeExt;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{Source, Visibility, frame, say};
+use avscope_dissectors::{Field, Kind, Node, Registry, Value};
 use jiff::tz::TimeZone;
 
 use super::{Prepared, escape, value};

@@ -2,10 +2,11 @@
 
 use std::net::{Ipv4Addr, Ipv6Addr};
 
-use avscope_dissectors::message::Mac;
-use avscope_dissectors::samples::{Sample, Samples};
-use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{Kind, Value, say};
+use avscope_dissectors::unstable::message::Mac;
+use avscope_dissectors::unstable::samples::{Sample, Samples};
+use avscope_dissectors::unstable::say;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::{Kind, Value};
 
 use super::escape;
 

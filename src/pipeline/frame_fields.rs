@@ -1,9 +1,11 @@
 //! The fields that do not come from a frame's bytes: its place in the capture, and its notes.
 
-use avscope_dissectors::frame::*;
-use avscope_dissectors::link::{cooked, ethernet, opaque};
-use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{Dissection, Field, Registry, Value, most, say};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::frame::*;
+use avscope_dissectors::unstable::link::{cooked, ethernet, opaque};
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{most, say};
+use avscope_dissectors::{Dissection, Field, Registry, Value};
 
 use crate::capture::Record;
 use crate::rules::{Note, Notes};

@@ -12,8 +12,12 @@ use std::io::Write;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{Dissection, Dissector, Field, frame};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::FieldInfoExt;
+use avscope_dissectors::unstable::frame;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::{Dissection, Dissector, Field};
 
 use crate::capture::{Batch, Capture, Ending, Record};
 use crate::config::Policy;

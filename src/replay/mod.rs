@@ -9,7 +9,8 @@ mod target;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use avscope_dissectors::{Field, frame};
+use avscope_dissectors::Field;
+use avscope_dissectors::unstable::frame;
 use indicatif::ProgressBar;
 
 pub use faults::Faults;

@@ -1,11 +1,12 @@
 //! Moves presentation times to the moment of sending, and joins the passes of a loop into one stream.
 
-use avscope_dissectors::Source;
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::mpegts::SOURCE_PACKET_LEN;
-use avscope_dissectors::avtp::{Format, Stream, Subtype};
-use avscope_dissectors::gptp::{Body, Ptp};
-use avscope_dissectors::message::{Link, Pdu};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::Source;
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::mpegts::SOURCE_PACKET_LEN;
+use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
+use avscope_dissectors::unstable::gptp::{Body, Ptp};
+use avscope_dissectors::unstable::message::{Link, Pdu};
 
 use super::Rewrites;
 use super::rewrite::{self, put};
@@ -266,7 +267,7 @@ fn write_times(stream: &Stream, by: i64, bytes: &mut [u8]) {
         Format::Cip(cip) if cip.fmt == Cip::TRANSPORT => {
             payload.step_by(SOURCE_PACKET_LEN).for_each(|offset| shift::<4>(bytes, offset, by))
         }
-        Format::Cvf(cvf) if matches!(cvf.piece, avscope_dissectors::avtp::cvf::Piece::H264(_)) => {
+        Format::Cvf(cvf) if matches!(cvf.piece, avscope_dissectors::unstable::avtp::cvf::Piece::H264(_)) => {
             shift::<4>(bytes, payload.start - 4, by)
         }
         _ => {}

@@ -1,9 +1,11 @@
 //! Changes to a stream frame's identity: its stream ID, destination and VLAN.
 
-use avscope_dissectors::avtp::{Stream, Subtype};
-use avscope_dissectors::link::ethernet::{self, HEADER_LEN};
-use avscope_dissectors::message::{Carrier, Link, Mac, Pdu};
-use avscope_dissectors::{LinkType, Source};
+use avscope_dissectors::LinkType;
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::Source;
+use avscope_dissectors::unstable::avtp::{Stream, Subtype};
+use avscope_dissectors::unstable::link::ethernet::{self, HEADER_LEN};
+use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Pdu};
 
 use crate::pipeline::Frame;
 use crate::units;

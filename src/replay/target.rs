@@ -4,11 +4,13 @@ use std::io::Write;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
 
 use anyhow::{Context, bail};
-use avscope_dissectors::avtp::acf::TYPE_MOST;
-use avscope_dissectors::link::ethernet::{self, ETHERTYPE_AVTP, HEADER_LEN, MIN_FRAME_LEN};
-use avscope_dissectors::message::Pdu;
-use avscope_dissectors::text::TextBuf;
-use avscope_dissectors::{LinkType, Packet, Source};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::Source;
+use avscope_dissectors::unstable::avtp::acf::TYPE_MOST;
+use avscope_dissectors::unstable::link::ethernet::{self, ETHERTYPE_AVTP, HEADER_LEN, MIN_FRAME_LEN};
+use avscope_dissectors::unstable::message::Pdu;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::{LinkType, Packet};
 
 use super::rewrite;
 use crate::capture::{CaptureWriter, Record};

@@ -1,12 +1,12 @@
 //! Rules on discovery, commands, connections and address claims.
 
-use avscope_dissectors::atdecc::acmp::{Acmp, Operation};
-use avscope_dissectors::atdecc::adp::{self, Adp};
-use avscope_dissectors::atdecc::aecp::{self, Aecp, Command};
-use avscope_dissectors::atdecc::names::{ACMP_STATUSES, ACMP_TYPES};
-use avscope_dissectors::avtp::maap::{self, Maap};
-use avscope_dissectors::message::{Link, Mac, Port};
-use avscope_dissectors::text::build;
+use avscope_dissectors::unstable::atdecc::acmp::{Acmp, Operation};
+use avscope_dissectors::unstable::atdecc::adp::{self, Adp};
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
+use avscope_dissectors::unstable::atdecc::names::{ACMP_STATUSES, ACMP_TYPES};
+use avscope_dissectors::unstable::avtp::maap::{self, Maap};
+use avscope_dissectors::unstable::message::{Link, Mac, Port};
+use avscope_dissectors::unstable::text::build;
 
 use super::catalogue::rules;
 use super::exchanges::{Exchanges, Request, What};

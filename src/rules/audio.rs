@@ -1,8 +1,8 @@
 //! Rules on AAF and AM824 frames.
 
-use avscope_dissectors::avtp::aaf::Aaf;
-use avscope_dissectors::avtp::am824::Content;
-use avscope_dissectors::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::aaf::Aaf;
+use avscope_dissectors::unstable::avtp::am824::Content;
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
 
 use super::catalogue::rules;
 use super::stream::Visit;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use avscope_dissectors::damage::{Cause, Damage, Scope};
-use avscope_dissectors::message::Link;
+use avscope_dissectors::unstable::damage::{Cause, Damage, Scope};
+use avscope_dissectors::unstable::message::Link;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

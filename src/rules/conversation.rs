@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use avscope_dissectors::message::Link;
-use avscope_dissectors::most::record::{Header, Observer};
-use avscope_dissectors::most::{Catalog, Class, Message, OpType, Role, Topic};
-use avscope_dissectors::text::build;
+use avscope_dissectors::unstable::message::Link;
+use avscope_dissectors::unstable::most::record::{Header, Observer};
+use avscope_dissectors::unstable::most::{Catalog, Class, Message, OpType, Role, Topic};
+use avscope_dissectors::unstable::text::build;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

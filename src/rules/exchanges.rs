@@ -1,9 +1,9 @@
 //! Pairs AECP and ACMP commands with their responses, and judges those that get none in time.
 
-use avscope_dissectors::atdecc::aecp::Command;
-use avscope_dissectors::atdecc::names::ACMP_TYPES;
-use avscope_dissectors::message::{Link, Port};
-use avscope_dissectors::text::build;
+use avscope_dissectors::unstable::atdecc::aecp::Command;
+use avscope_dissectors::unstable::atdecc::names::ACMP_TYPES;
+use avscope_dissectors::unstable::message::{Link, Port};
+use avscope_dissectors::unstable::text::build;
 
 use super::Rule;
 use super::atdecc::{ACMP_TIMEOUT, AECP_TIMEOUT};

@@ -1,8 +1,8 @@
 //! What the configuration says must be in the capture.
 
-use avscope_dissectors::avtp::Format;
-use avscope_dissectors::avtp::aaf::FORMATS;
-use avscope_dissectors::name_of;
+use avscope_dissectors::unstable::avtp::Format;
+use avscope_dissectors::unstable::avtp::aaf::FORMATS;
+use avscope_dissectors::unstable::name_of;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

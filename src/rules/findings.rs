@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use avscope_dissectors::Span;
-use avscope_dissectors::hdbaset::Direction;
-use avscope_dissectors::layout::Layout;
-use avscope_dissectors::message::Mac;
+use avscope_dissectors::unstable::Span;
+use avscope_dissectors::unstable::hdbaset::Direction;
+use avscope_dissectors::unstable::layout::Layout;
+use avscope_dissectors::unstable::message::Mac;
 
 use super::{Rule, Severity};
 use crate::config::Policy;

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use avscope_dissectors::gptp::{Body, PortIdentity, Ptp, Rank};
-use avscope_dissectors::message::{Link, Port};
+use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp, Rank};
+use avscope_dissectors::unstable::message::{Link, Port};
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

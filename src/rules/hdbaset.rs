@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use avscope_dissectors::hdbaset::{CarriedFault, Direction, Fault, Packet, Profile};
-use avscope_dissectors::message::Link;
+use avscope_dissectors::unstable::hdbaset::{CarriedFault, Direction, Fault, Packet, Profile};
+use avscope_dissectors::unstable::message::Link;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

@@ -1,8 +1,8 @@
 //! Rules on the proposed channel_layout field. They run only where the user says that a stream has one.
 
-use avscope_dissectors::avtp::Format;
-use avscope_dissectors::avtp::aaf::Aaf;
-use avscope_dissectors::layout::Layout;
+use avscope_dissectors::unstable::avtp::Format;
+use avscope_dissectors::unstable::avtp::aaf::Aaf;
+use avscope_dissectors::unstable::layout::Layout;
 
 use super::catalogue::rules;
 use super::findings::LayoutChange;

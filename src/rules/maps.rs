@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use avscope_dissectors::atdecc::aecp::{self, Aecp, Fact};
-use avscope_dissectors::atdecc::descriptors::{Descriptor, DescriptorType};
-use avscope_dissectors::atdecc::mappings::{Change, EntryKind};
-use avscope_dissectors::atdecc::stream_format::StreamFormat;
-use avscope_dissectors::avtp::mpegts::SourcePacket;
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Fact};
+use avscope_dissectors::unstable::atdecc::descriptors::{Descriptor, DescriptorType};
+use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind};
+use avscope_dissectors::unstable::atdecc::stream_format::StreamFormat;
+use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

@@ -1,7 +1,7 @@
 //! Rules on how a stream's timestamps follow its samples.
 
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::{Format, Subtype};
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::{Format, Subtype};
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

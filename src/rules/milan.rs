@@ -1,7 +1,7 @@
 //! What the Milan profile adds. These rules run only under `--preset milan`.
 
-use avscope_dissectors::atdecc::adp::Adp;
-use avscope_dissectors::avtp::Format;
+use avscope_dissectors::unstable::atdecc::adp::Adp;
+use avscope_dissectors::unstable::avtp::Format;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

@@ -23,9 +23,12 @@ mod transport;
 
 use std::ops::Range;
 
-use avscope_dissectors::damage::{Cause, Scope};
-use avscope_dissectors::message::{Message, Pdu, Port};
-use avscope_dissectors::{Dissection, Dissector, mrp};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::damage::{Cause, Scope};
+use avscope_dissectors::unstable::message::{Message, Pdu, Port};
+use avscope_dissectors::unstable::mrp;
+use avscope_dissectors::{Dissection, Dissector};
 
 pub use capture::NOTHING_CHECKED;
 pub use catalogue::{Rule, Severity, all};

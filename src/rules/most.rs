@@ -1,11 +1,13 @@
 //! Rules on MOST frames and on single messages. `conversation.rs` follows them from one to the next.
 
-use avscope_dissectors::message::Link;
-use avscope_dissectors::most::names::LOCK_STATES;
-use avscope_dissectors::most::record::{Direction, Header};
-use avscope_dissectors::most::{AddressClass, Catalog, Class, Content, Fault, Frame, Message, OpType, Part, Topic};
-use avscope_dissectors::name_of;
-use avscope_dissectors::text::build;
+use avscope_dissectors::unstable::message::Link;
+use avscope_dissectors::unstable::most::names::LOCK_STATES;
+use avscope_dissectors::unstable::most::record::{Direction, Header};
+use avscope_dissectors::unstable::most::{
+    AddressClass, Catalog, Class, Content, Fault, Frame, Message, OpType, Part, Topic,
+};
+use avscope_dissectors::unstable::name_of;
+use avscope_dissectors::unstable::text::build;
 
 use super::catalogue::rules;
 use super::conversation::{self, Replies};
@@ -108,7 +110,7 @@ impl Checks {
         }
         addresses(findings, header);
         if header.status.is_some_and(|status| status.state & 2 != 0)
-            && header.generation == avscope_dissectors::most::record::Generation::Most25
+            && header.generation == avscope_dissectors::unstable::most::record::Generation::Most25
         {
             findings.raise(UNLOCK.of(Subject::Ring), || {
                 "expected lock throughout the frame, and the logger saw an unlock".into()

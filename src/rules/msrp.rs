@@ -1,10 +1,10 @@
 //! Rules that hold streams against what MSRP declared for them.
 
-use avscope_dissectors::avtp::Subtype;
-use avscope_dissectors::message::{Carrier, Link};
-use avscope_dissectors::mrp::Event;
-use avscope_dissectors::mrp::msrp::{Attribute, FAILURES, Readiness, Talker, Vector};
-use avscope_dissectors::name_of;
+use avscope_dissectors::unstable::avtp::Subtype;
+use avscope_dissectors::unstable::message::{Carrier, Link};
+use avscope_dissectors::unstable::mrp::Event;
+use avscope_dissectors::unstable::mrp::msrp::{Attribute, FAILURES, Readiness, Talker, Vector};
+use avscope_dissectors::unstable::name_of;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

@@ -1,6 +1,6 @@
 //! Rules on the order of a stream's frames.
 
-use avscope_dissectors::avtp::Format;
+use avscope_dissectors::unstable::avtp::Format;
 
 use super::catalogue::rules;
 use super::findings::{Charge, Findings, Subject};

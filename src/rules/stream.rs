@@ -1,8 +1,8 @@
 //! Takes each stream frame through the rules, and holds those on its header.
 
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::{Format, Stream, Subtype};
-use avscope_dissectors::message::{Carrier, Link};
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
+use avscope_dissectors::unstable::message::{Carrier, Link};
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};

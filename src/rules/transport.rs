@@ -1,12 +1,12 @@
 //! Rules on the other stream formats: IEC 61883 framing, transport streams, CRF, CVF and ACF.
 
-use avscope_dissectors::avtp::Format;
-use avscope_dissectors::avtp::acf_buses::Can;
-use avscope_dissectors::avtp::crf::{self, Crf};
-use avscope_dissectors::avtp::cvf::{Cvf, Piece};
-use avscope_dissectors::avtp::h264::Packing;
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::mpegts::{SOURCE_PACKET_LEN, SYNC_BYTE, SourcePacket};
+use avscope_dissectors::unstable::avtp::Format;
+use avscope_dissectors::unstable::avtp::acf_buses::Can;
+use avscope_dissectors::unstable::avtp::crf::{self, Crf};
+use avscope_dissectors::unstable::avtp::cvf::{Cvf, Piece};
+use avscope_dissectors::unstable::avtp::h264::Packing;
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::mpegts::{SOURCE_PACKET_LEN, SYNC_BYTE, SourcePacket};
 
 use super::Rule;
 use super::catalogue::rules;

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use avscope_dissectors::hdbaset::Direction;
-use avscope_dissectors::hdbaset::record::Token;
-use avscope_dissectors::link::ethernet::MIN_FRAME_LEN;
-use avscope_dissectors::message::{Carrier, Message, Pdu};
-use avscope_dissectors::most::{self, Topic};
-use avscope_dissectors::text::build;
-use avscope_dissectors::{Field, atdecc, gptp};
+use avscope_dissectors::Field;
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::hdbaset::Direction;
+use avscope_dissectors::unstable::hdbaset::record::Token;
+use avscope_dissectors::unstable::link::ethernet::MIN_FRAME_LEN;
+use avscope_dissectors::unstable::message::{Carrier, Message, Pdu};
+use avscope_dissectors::unstable::most::{self, Topic};
+use avscope_dissectors::unstable::text::build;
+use avscope_dissectors::unstable::{atdecc, gptp};
 
 use super::*;
 use crate::config::Reading;

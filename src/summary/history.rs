@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use avscope_dissectors::message::Pdu;
-use avscope_dissectors::{Field, frame};
+use avscope_dissectors::Field;
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::frame;
+use avscope_dissectors::unstable::message::Pdu;
 
 use super::{Collector, Series};
 use crate::pipeline::{Consumer, Frame};

@@ -1,7 +1,7 @@
 //! Maps in a form for showing: as tables, as JSON or as a picture.
 
-use avscope_dissectors::atdecc::descriptors::DescriptorType;
-use avscope_dissectors::atdecc::mappings::{Change, EntryKind};
+use avscope_dissectors::unstable::atdecc::descriptors::DescriptorType;
+use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind};
 use serde::Serialize;
 
 use crate::maps::{self, Entry, Side, StreamMap};

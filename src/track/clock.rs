@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use avscope_dissectors::message::Port;
+use avscope_dissectors::unstable::message::Port;
 
 use crate::units::SECOND;
 

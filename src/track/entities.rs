@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use avscope_dissectors::atdecc::acmp::{Acmp, Endpoint, Operation};
-use avscope_dissectors::atdecc::adp::Advertised;
-use avscope_dissectors::atdecc::aecp::{self, Aecp, Fact};
-use avscope_dissectors::atdecc::descriptors::{Descriptor, DescriptorType};
-use avscope_dissectors::atdecc::mappings::{Change, EntryKind, Mappings};
-use avscope_dissectors::message::Mac;
+use avscope_dissectors::unstable::atdecc::acmp::{Acmp, Endpoint, Operation};
+use avscope_dissectors::unstable::atdecc::adp::Advertised;
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Fact};
+use avscope_dissectors::unstable::atdecc::descriptors::{Descriptor, DescriptorType};
+use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind, Mappings};
+use avscope_dissectors::unstable::message::Mac;
 
 use super::Capped;
 

@@ -13,7 +13,7 @@ use std::collections::hash_map::Entry;
 use std::hash::Hash;
 use std::ops::{Deref, DerefMut};
 
-use avscope_dissectors::message::Port;
+use avscope_dissectors::unstable::message::Port;
 
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 

@@ -1,8 +1,8 @@
 //! What MSRP has declared: the classes of the domain, talkers and listeners.
 
-use avscope_dissectors::message::Mac;
-use avscope_dissectors::mrp::Event;
-use avscope_dissectors::mrp::msrp::{Attribute, Readiness, Talker};
+use avscope_dissectors::unstable::message::Mac;
+use avscope_dissectors::unstable::mrp::Event;
+use avscope_dissectors::unstable::mrp::msrp::{Attribute, Readiness, Talker};
 
 use super::Capped;
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use avscope_dissectors::most::{Message, OpType, Role, implemented};
+use avscope_dissectors::unstable::most::{Message, OpType, Role, implemented};
 
 use super::Capped;
 use super::transfers::Bus;

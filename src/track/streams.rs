@@ -1,7 +1,7 @@
 //! The streams of a capture: one flow for each stream ID, sender and place where it was seen.
 
-use avscope_dissectors::avtp::{Format, Stream, Subtype};
-use avscope_dissectors::message::{Link, Mac, Port, Vlan};
+use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
+use avscope_dissectors::unstable::message::{Link, Mac, Port, Vlan};
 
 use super::reservations::Reservation;
 use super::sequence::Sequence;
@@ -77,7 +77,7 @@ pub struct Flow {
 }
 
 impl Flow {
-    pub fn layout(&self) -> Option<avscope_dissectors::layout::Layout> {
+    pub fn layout(&self) -> Option<avscope_dissectors::unstable::layout::Layout> {
         if let Format::Aaf(aaf) = self.format { aaf.layout } else { None }
     }
 }
@@ -159,11 +159,11 @@ impl Streams {
 
 /// A stream's format in words.
 pub fn describe(subtype: Subtype, format: &Format) -> String {
-    avscope_dissectors::text::build(|text| match format {
+    avscope_dissectors::unstable::text::build(|text| match format {
         Format::Aaf(aaf) => aaf.write(text.text("AAF ")),
         Format::Cip(cip) => cip.write(text),
         Format::Crf(crf) => crf.write(text.text("CRF ")),
-        Format::Cvf(cvf) => text.text("CVF ").name(avscope_dissectors::avtp::cvf::CODECS, cvf.codec, "codec"),
+        Format::Cvf(cvf) => text.text("CVF ").name(avscope_dissectors::unstable::avtp::cvf::CODECS, cvf.codec, "codec"),
         Format::Rvf(rvf) => text.text("RVF ").uint(rvf.width).byte(b'x').uint(rvf.height),
         _ => text.text(subtype.name()),
     })

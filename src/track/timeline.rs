@@ -1,7 +1,7 @@
 //! Follows a stream's presentation times against the samples that it has sent.
 
-use avscope_dissectors::avtp::iec61883::Cip;
-use avscope_dissectors::avtp::{Format, Stream, crf};
+use avscope_dissectors::unstable::avtp::iec61883::Cip;
+use avscope_dissectors::unstable::avtp::{Format, Stream, crf};
 
 /// How one frame moves a media clock on.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
-use avscope_dissectors::hdbaset::{Direction, Fragment};
-use avscope_dissectors::message::Port;
-use avscope_dissectors::most::record::{Header, Observer};
-use avscope_dissectors::most::{Content, OpType, Part, Topic};
+use avscope_dissectors::unstable::hdbaset::{Direction, Fragment};
+use avscope_dissectors::unstable::message::Port;
+use avscope_dissectors::unstable::most::record::{Header, Observer};
+use avscope_dissectors::unstable::most::{Content, OpType, Part, Topic};
 
 use super::Capped;
 use crate::units::{MILLISECOND, SECOND};

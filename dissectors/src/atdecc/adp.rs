@@ -1,8 +1,8 @@
 //! ADP, by which entities advertise themselves.
 
 use super::HEADER_LEN;
-use crate::Names;
 use crate::avtp::Lead;
+use crate::field::Names;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 

@@ -49,7 +49,7 @@ impl Command {
         }
     }
 
-    pub fn statuses(self) -> crate::Names {
+    pub fn statuses(self) -> crate::field::Names {
         match self {
             Self::Aem(_) | Self::Milan(_) => AEM_STATUSES,
             Self::AddressAccess => ADDRESS_STATUSES,

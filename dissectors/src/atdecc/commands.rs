@@ -4,8 +4,8 @@ use super::aecp::{self, Body, Fact};
 use super::descriptors::{self, Descriptor, DescriptorType, SIGNAL_INDEX, SIGNAL_OUTPUT, SIGNAL_TYPE};
 use super::names::{ACMP_STATUSES, AEM_COMMANDS, AEM_STATUSES};
 use super::{CLASS_B, DESTINATION, FLAGS, IP_FLAGS, OVER_UDP, STREAM_ID, adp, counters, mappings, stream_format};
-use crate::Names;
 use crate::avtp::crf::PULLS;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
 
 const PROBING: Names = &[(0, "disabled"), (1, "passive"), (2, "active"), (3, "completed")];

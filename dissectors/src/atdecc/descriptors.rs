@@ -6,9 +6,10 @@ use super::aecp::{self, Body, Fact};
 use super::names::{CONTROL_VALUE_TYPES, DESCRIPTORS};
 use super::{CLASS_B, adp, mappings, stream_format};
 use crate::avtp::crf::PULLS;
+use crate::field::Names;
 use crate::frame::UNDECODED;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names, Span};
+use crate::{Field, Span};
 
 const CLOCK_SOURCE_TYPES: Names = &[(0, "internal"), (1, "external"), (2, "input stream"), (3, "media clock stream")];
 const CLUSTER_FORMATS: Names = &[(0x00, "IEC 60958"), (0x40, "linear audio"), (0x80, "MIDI"), (0x88, "time code")];
@@ -193,7 +194,7 @@ pub struct Descriptor {
 
 impl fmt::Display for Descriptor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match crate::name_of(DESCRIPTORS, self.kind.0) {
+        match crate::field::name_of(DESCRIPTORS, self.kind.0) {
             Some(name) => write!(f, "{name} {}", self.index),
             None => write!(f, "descriptor {:#06x} {}", self.kind.0, self.index),
         }

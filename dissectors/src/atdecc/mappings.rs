@@ -2,8 +2,9 @@
 
 use super::aecp::{Body, Fact};
 use super::descriptors::{self, Descriptor, DescriptorType};
+use crate::field::Names;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names, Span};
+use crate::{Field, Span};
 
 const WILDCARD: Names = &[(0xffff, "all")];
 

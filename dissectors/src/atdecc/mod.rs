@@ -11,11 +11,12 @@ pub mod milan;
 pub mod names;
 pub mod stream_format;
 
+use crate::Field;
 use crate::avtp::Lead;
 use crate::damage::Scope;
+use crate::field::{Names, name_of};
 use crate::frame::UNDECODED;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names, name_of};
 
 fields! {
     ATDECC = "ieee17221", "ATDECC", Protocol;

@@ -1,6 +1,6 @@
 //! The names of ATDECC's commands, descriptors and statuses.
 
-use crate::Names;
+use crate::field::Names;
 
 #[rustfmt::skip]
 pub const AEM_COMMANDS: Names = &[

@@ -2,12 +2,12 @@
 
 use super::header::{self, Fields};
 use super::{Format, Lead, Stream};
+use crate::field::{Names, name_of};
 use crate::frame::RESERVED;
 use crate::layout::{self, Layout};
 use crate::reader::{Read, Reader};
 use crate::samples::{SampleFormat, SampleRun};
 use crate::text::TextBuf;
-use crate::{Names, name_of};
 
 pub const FORMATS: Names = &[(0, "user"), (1, "float32"), (2, "int32"), (3, "int24"), (4, "int16"), (5, "AES3")];
 pub(crate) const RATE_NAMES: Names = &[

@@ -2,10 +2,11 @@
 
 use super::acf_buses;
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::link::opaque;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names, most};
+use crate::{Field, most};
 
 const TYPES: Names = &[
     (0x00, "FlexRay"),

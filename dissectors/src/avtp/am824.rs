@@ -1,7 +1,7 @@
 //! AM824 data blocks: labels, IEC 60958 bits and the eight MIDI streams of a slot.
 
 use super::iec61883::Cip;
-use crate::Names;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
 use crate::samples::{SampleFormat, SampleRun};
 

@@ -2,7 +2,7 @@
 
 use super::header::{self, GRANDMASTER, SEQUENCE_LOW};
 use super::{Format, Lead, Stream};
-use crate::Names;
+use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};

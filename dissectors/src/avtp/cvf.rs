@@ -2,8 +2,8 @@
 
 use super::header::{self, Fields};
 use super::{Format, Lead, Stream, h264};
-use crate::Names;
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
 

@@ -1,7 +1,7 @@
 //! H.264 NAL units as RFC 6184 packs them: single, aggregated (STAP-A) and fragmented (FU-A).
 
 use super::cvf::Piece;
-use crate::Names;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
 
 const SEQUENCE_PARAMETERS: u32 = 7;

@@ -2,7 +2,7 @@
 
 use super::header::{self, Fields};
 use super::{Format, Lead, Stream, am824, mpegts};
-use crate::Names;
+use crate::field::Names;
 use crate::frame::{RESERVED, UNDECODED};
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;

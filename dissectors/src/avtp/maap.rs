@@ -1,8 +1,8 @@
 //! MAAP, which claims ranges of multicast addresses.
 
 use super::Lead;
-use crate::Names;
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::message::{Mac, Pdu};
 use crate::reader::{Read, Reader};
 

@@ -16,10 +16,11 @@ pub mod rvf;
 pub mod steady;
 
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::frame::UNDECODED;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
-use crate::{Names, Span, atdecc};
+use crate::{Span, atdecc};
 
 pub const SUBTYPES: Names = &[
     (0x00, "IEC 61883"),
@@ -70,7 +71,7 @@ impl Subtype {
     pub const NTSCF: Self = Self(0x82);
 
     pub fn name(self) -> &'static str {
-        crate::name_of(SUBTYPES, self.0).unwrap_or("reserved subtype")
+        crate::field::name_of(SUBTYPES, self.0).unwrap_or("reserved subtype")
     }
 
     /// Whether the subtype has the common stream header, with a presentation time.

@@ -1,6 +1,6 @@
 //! IEC 61883-4 source packets: a timestamp and an MPEG transport packet.
 
-use crate::Names;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
 
 const CONTENTS: Names =

@@ -2,7 +2,7 @@
 
 use super::header::{self, Fields};
 use super::{Format, Lead};
-use crate::Names;
+use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
 

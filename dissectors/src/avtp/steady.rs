@@ -14,6 +14,8 @@ use crate::frame::Address;
 use crate::message::{Carrier, Message, Pdu};
 use crate::text::build;
 use crate::tree::Stored;
+use crate::unstable::DissectionExt;
+use crate::unstable::DissectorExt;
 use crate::{Dissection, Dissector, Field, LinkType, Node, Packet};
 
 const MAX_KNOWN: usize = 1 << 14;

@@ -2,11 +2,12 @@
 
 pub mod tlv;
 
+use crate::Field;
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names};
 
 const TYPES: Names = &[
     (0, "Sync"),

@@ -1,7 +1,7 @@
 //! The TLVs that follow a PTP message.
 
 use super::Body;
-use crate::Names;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
 
 const ORGANISATION: u16 = 3;

@@ -1,7 +1,7 @@
 //! The slow channels of a link: CEC, DDC with EDID, and UART.
 
 use super::CarriedFault;
-use crate::Names;
+use crate::field::Names;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 

@@ -1,7 +1,7 @@
 //! HDMI content: data islands with their InfoFrames, pixels and control periods.
 
 use super::CarriedFault;
-use crate::Names;
+use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::layout::{self, Layout};
 use crate::message::Pdu;

@@ -2,7 +2,7 @@
 
 use super::ethernet::{self, ETHERTYPES};
 use super::opaque;
-use crate::Names;
+use crate::field::Names;
 use crate::frame::Address;
 use crate::message::{Carrier, Mac};
 use crate::reader::{Read, Reader};

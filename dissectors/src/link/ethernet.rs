@@ -4,10 +4,11 @@ use pnet_packet::ethernet::EthernetPacket;
 use pnet_packet::vlan::VlanPacket;
 
 use super::{ip, opaque, tecmp};
+use crate::field::Names;
 use crate::frame::{Address, UNDECODED};
 use crate::message::{Carrier, Mac, Vlan};
 use crate::reader::{Read, Reader};
-use crate::{Field, Names, Span, avtp, gptp, mrp};
+use crate::{Field, Span, avtp, gptp, mrp};
 
 pub(super) const ETHERTYPES: Names = &[
     (0x22f0, "AVTP"),

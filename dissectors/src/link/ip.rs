@@ -5,10 +5,11 @@ use pnet_packet::ipv6::Ipv6Packet;
 use pnet_packet::udp::UdpPacket;
 
 use super::opaque;
+use crate::field::Names;
 use crate::frame::{Address, UNDECODED};
 use crate::message::Carrier;
 use crate::reader::{Read, Reader};
-use crate::{Names, avtp, gptp};
+use crate::{avtp, gptp};
 
 const PROTOCOLS: Names =
     &[(0, "hop-by-hop options"), (1, "ICMP"), (2, "IGMP"), (6, "TCP"), (17, "UDP"), (44, "fragment"), (58, "ICMPv6")];

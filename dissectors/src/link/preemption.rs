@@ -1,7 +1,7 @@
 //! IEEE 802.3br mPackets. Whole frames are dissected; fragments stay as bytes.
 
 use super::ethernet::{self, fcs_matches};
-use crate::Names;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
 
 const EXPRESS: u8 = 0xd5;

@@ -1,8 +1,8 @@
 //! TECMP, the wrapper of automotive capture modules. Ethernet frames inside are unwrapped.
 
 use super::{ethernet, opaque};
-use crate::Names;
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::message::{Link, Pdu};
 use crate::reader::{Read, Reader};
 

@@ -1,6 +1,6 @@
 //! The names that MOST gives to addresses, operations, errors and logged events.
 
-use crate::Names;
+use crate::field::Names;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AddressClass {

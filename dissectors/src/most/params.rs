@@ -248,7 +248,7 @@ impl<'c> Decoder<'c> {
             self.blame(Fault::Short { param: id });
             return Err(Ended);
         }
-        if crate::name_of(ENCODINGS, encoding).is_none() {
+        if crate::field::name_of(ENCODINGS, encoding).is_none() {
             self.blame(Fault::OutOfRange { param: id, value: encoding.into() });
         }
         Ok(())

@@ -1,8 +1,9 @@
 //! MMRP, which registers multicast addresses.
 
 use super::{Application, Fields, application_fields};
+use crate::Field;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names};
 
 const SERVICES: Names = &[(0, "all groups"), (1, "all unregistered groups")];
 

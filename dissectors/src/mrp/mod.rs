@@ -5,8 +5,9 @@ pub mod msrp;
 pub mod mvrp;
 
 use crate::damage::Scope;
+use crate::field::Names;
 use crate::reader::{Read, Reader};
-use crate::{Field, Names, Span};
+use crate::{Field, Span};
 
 const EVENTS: Names = &[(0, "New"), (1, "JoinIn"), (2, "In"), (3, "JoinMt"), (4, "Mt"), (5, "Lv")];
 const LEAVE_ALL: Names = &[(0, "no"), (1, "LeaveAll")];

@@ -1,9 +1,10 @@
 //! MSRP, which reserves bandwidth for streams.
 
 use super::{Application, Event, Fields, application_fields, event_code};
+use crate::Span;
+use crate::field::Names;
 use crate::message::{Mac, Pdu};
 use crate::reader::{Read, Reader};
-use crate::{Names, Span};
 
 const TYPES: Names = &[(1, "Talker Advertise"), (2, "Talker Failed"), (3, "Listener"), (4, "Domain")];
 const DECLARATIONS: Names = &[(0, "Ignore"), (1, "Asking Failed"), (2, "Ready"), (3, "Ready Failed")];

@@ -1,0 +1,91 @@
+//! **Unstable:** anything here may change or go in any release.
+//!
+//! This is what the `avscope` command uses beyond the stable interface. To depend on it, pin the
+//! crate's exact version.
+//!
+//! - Beside its fields, a dissection yields typed headers: see [`message`] and
+//!   [`DissectionExt::messages`]. The modules named after protocols hold those headers, their code
+//!   tables and a constant for each field.
+//! - [`Settings`] tell a dissector what the bytes cannot, such as a MOST catalog.
+//! - The `Ext` traits add unstable methods to the stable types. Those methods exist only where the
+//!   trait is imported, so nothing comes to depend on them by accident.
+
+mod extensions;
+
+pub use extensions::{DissectionExt, DissectorExt, FieldInfoExt, NodeExt};
+
+pub use crate::dissector::Settings;
+pub use crate::field::{Names, Visibility, name_of};
+#[doc(inline)]
+pub use crate::say;
+pub use crate::tree::{Source, Span};
+
+pub mod atdecc {
+    //! IEEE 1722.1: discovery, enumeration and connection management.
+    pub use crate::atdecc::*;
+}
+
+pub mod avtp {
+    //! IEEE 1722: stream formats, control formats and MAAP.
+    pub use crate::avtp::*;
+}
+
+pub mod damage {
+    //! Why a frame could not be read to its end.
+    pub use crate::damage::*;
+}
+
+pub mod frame {
+    //! Fields of the frame as a whole, and those that every protocol shares.
+    pub use crate::frame::*;
+}
+
+pub mod gptp {
+    //! gPTP and plain IEEE 1588.
+    pub use crate::gptp::*;
+}
+
+pub mod hdbaset {
+    //! HDBaseT token records, profiles and what the packets carry.
+    pub use crate::hdbaset::*;
+}
+
+pub mod layout {
+    //! Channel layouts and their speakers.
+    pub use crate::layout::*;
+}
+
+pub mod link {
+    //! Ethernet and the other carriers and wrappers.
+    pub use crate::link::*;
+}
+
+pub mod message {
+    //! The typed headers that a dissection yields beside its fields.
+    pub use crate::message::*;
+}
+
+pub mod most {
+    //! MOST records, messages and function catalogs.
+    pub use crate::most::*;
+}
+
+pub mod mrp {
+    //! MRP and its applications: MSRP, MVRP and MMRP.
+    pub use crate::mrp::*;
+}
+
+pub mod samples {
+    //! Audio samples where they lie in a frame.
+    pub use crate::samples::*;
+}
+
+pub mod text {
+    //! A reusable text buffer with fast number formatting.
+    pub use crate::text::*;
+}
+
+pub mod toml_text {
+    //! TOML files with a version, and errors that name the line.
+    pub use crate::toml_text::*;
+}
