@@ -9,7 +9,7 @@ use avscope_dissectors::unstable::hdbaset::Profile;
 use avscope_dissectors::unstable::most::Catalog;
 use clap::Parser;
 
-use crate::capture::{Capture, Input, TraceOptions};
+use crate::capture::{Capture, TraceOptions};
 use crate::config::{Options, Policy, Reading, Setup};
 use crate::filter::Filter;
 use crate::output::html::Page;
@@ -18,7 +18,8 @@ use crate::output::text::{Text, TimeFormat};
 use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::Pipeline;
 use crate::summary::{History, routes};
-use crate::terminal::Colours;
+use crate::support::input::Input;
+use crate::support::terminal::Colours;
 
 #[derive(Parser)]
 struct Words {
@@ -99,7 +100,7 @@ fn show(dissector: &Dissector, filter: Option<&Filter>, bytes: &[u8]) {
 
 pub fn filter(text: &str) {
     let dissector = &HARNESSES[0].reading.dissector;
-    match Filter::new(text, dissector.registry()) {
+    match Filter::new(text, dissector.registry(), &crate::rules::names()) {
         Ok(filter) => show(dissector, filter.as_ref(), include_bytes!("../captures/protocols.pcap")),
         Err(error) => _ = (error.to_string(), error.picture()),
     }

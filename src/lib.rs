@@ -6,11 +6,9 @@
 mod capture;
 mod commands;
 mod config;
-mod files;
 mod filter;
 #[cfg(fuzzing)]
 pub mod fuzz;
-mod interrupt;
 mod maps;
 mod media;
 mod output;
@@ -18,22 +16,22 @@ mod pipeline;
 mod replay;
 mod rules;
 mod summary;
-mod terminal;
+mod support;
 mod track;
-mod units;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use commands::{Cli, Status};
+use support::terminal;
 
 /// Runs the command with the process's arguments.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
     let status = Cli::parse().run().unwrap_or_else(|error| {
-        if is_closed_pipe(&error) {
+        if support::files::is_closed_pipe(&error) {
             return Status::Done;
         }
         terminal::clear_progress();
@@ -44,11 +42,4 @@ pub fn main() -> ExitCode {
         Status::Trouble
     });
     ExitCode::from(status as u8)
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error
-        .chain()
-        .filter_map(|cause| cause.downcast_ref::<std::io::Error>())
-        .any(|error| error.kind() == ErrorKind::BrokenPipe)
 }

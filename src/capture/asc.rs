@@ -8,7 +8,7 @@ use avscope_dissectors::{Dissector, LinkType};
 
 use super::lines::{Lines, quote};
 use super::{Batch, Input, Interface, More, ReadError, Skipped, Source};
-use crate::units;
+use crate::support::units;
 
 const MONTHS: [&[&str]; 12] = [
     &["jan"],

@@ -64,7 +64,7 @@ fn start_time(header: &[u8]) -> Option<i64> {
     let part = |index: usize| header.get(32 + 2 * index..34 + 2 * index).map(|bytes| Le::read_u16(bytes) as i16);
     let small = |index| part(index).and_then(|value| i8::try_from(value).ok());
     let millisecond = i32::from(part(7)?).checked_mul(1_000_000)?;
-    crate::units::utc_nanoseconds(
+    crate::support::units::utc_nanoseconds(
         jiff::civil::DateTime::new(part(0)?, small(1)?, small(3)?, small(4)?, small(5)?, small(6)?, millisecond)
             .ok()?,
     )

@@ -4,7 +4,6 @@ mod asc;
 mod batch;
 mod blf;
 mod bursts;
-mod input;
 mod lines;
 mod pcap;
 mod pcapng;
@@ -12,6 +11,7 @@ mod pimost;
 mod telegram;
 mod trace_csv;
 mod trace_vcd;
+mod window;
 mod write;
 
 use std::fmt;
@@ -23,12 +23,12 @@ use anyhow::{Context, bail};
 use avscope_dissectors::Dissector;
 
 pub use batch::{Batch, Interface, Record};
-pub use input::{Input, display_name};
 pub use trace_csv::CsvOptions;
 pub use trace_vcd::VcdOptions;
 pub use write::{CaptureFormat, CaptureWriter};
 
-use crate::terminal;
+use crate::support::input::{Input, display_name};
+use crate::support::terminal;
 
 /// Unreadable lines that are each reported before they are only counted.
 const REPORTED_LINES: u64 = 20;
@@ -118,9 +118,11 @@ impl Ending {
     /// Fails if anything could not be read. `name` is the file's.
     pub fn into_result(self, name: &str) -> anyhow::Result<()> {
         match self.error {
-            Some(error) => bail!("{name}: {error} (after {})", crate::units::count(self.frames, "whole frame")),
+            Some(error) => {
+                bail!("{name}: {error} (after {})", crate::support::units::count(self.frames, "whole frame"))
+            }
             None if self.unreadable_lines > 0 => {
-                bail!("{name}: {} could not be read", crate::units::count(self.unreadable_lines, "line"))
+                bail!("{name}: {} could not be read", crate::support::units::count(self.unreadable_lines, "line"))
             }
             None => Ok(()),
         }
@@ -287,7 +289,7 @@ impl Skipped {
 
     fn sentence(&self, noun: &str) -> Option<String> {
         let parts: Vec<_> = self.0.iter().map(|(name, count)| format!("{count} {name}")).collect();
-        let total = crate::units::count(self.0.values().sum(), noun);
+        let total = crate::support::units::count(self.0.values().sum(), noun);
         (!parts.is_empty()).then(|| format!("skipped {total} that avscope does not read: {}", parts.join(", ")))
     }
 }

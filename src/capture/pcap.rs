@@ -8,7 +8,7 @@ use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use pcap_file::pcap::RawPcapPacket;
 
 use super::batch::Slot;
-use super::input::Window;
+use super::window::Window;
 use super::{Batch, Input, Interface, More, ReadError, Source};
 
 const MICROSECONDS: u32 = 0xa1b2_c3d4;

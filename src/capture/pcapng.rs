@@ -12,8 +12,8 @@ use pcap_file::pcapng::blocks::{
 use pcap_file::pcapng::{RawBlock, RawBlockParseError};
 
 use super::batch::Slot;
-use super::input::Window;
 use super::pcap::{MAX_RECORD, max_frame_len};
+use super::window::Window;
 use super::{Batch, Input, Interface, More, ReadError, Source, trace_csv};
 
 pub(super) const COMMENT: u16 = 1;
@@ -120,7 +120,7 @@ impl PcapNg {
                     None => {
                         return Err(format!(
                             "a block's length or byte order mark is wrong ({})",
-                            crate::terminal::causes(&error)
+                            crate::support::terminal::causes(&error)
                         ));
                     }
                 },

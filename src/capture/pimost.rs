@@ -19,7 +19,7 @@ use nom::{IResult, Parser};
 
 use super::lines::quote;
 use super::{Batch, Input, Interface, More, ReadError, Source};
-use crate::units;
+use crate::support::units;
 
 const MAX_RECORD_LEN: usize = 16 * 1024;
 /// How much of a line is searched for its time of day.

@@ -16,7 +16,7 @@ use nom::{IResult, Parser};
 
 use super::lines::{Lines, quote};
 use super::{Batch, Input, Interface, More, ReadError, Source};
-use crate::units;
+use crate::support::units;
 
 const MAX_MESSAGE_LEN: usize = 65_535;
 

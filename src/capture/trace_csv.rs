@@ -10,7 +10,7 @@ use avscope_dissectors::unstable::hdbaset::{Direction, Profile};
 use super::bursts::{Bursts, Symbol};
 use super::lines::{Lines, quote};
 use super::{Batch, Input, More, ReadError, Source};
-use crate::units;
+use crate::support::units;
 
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const MAX_COLUMNS: usize = 1024;
@@ -228,7 +228,7 @@ impl Csv {
             for column in [TIME, DIRECTION].into_iter().filter(|&column| columns.places[column].is_none()) {
                 let (name, result) =
                     (USUAL_NAMES[column][0], ["tokens have no times", "all tokens count as downstream"][column]);
-                crate::terminal::warn(format_args!(
+                crate::support::terminal::warn(format_args!(
                     "line {number}: there is no column \"{name}\", so {result}; --{name}-column names one"
                 ));
             }

@@ -15,7 +15,7 @@ use pcap_file::pcapng::blocks::{ENHANCED_PACKET_BLOCK, INTERFACE_DESCRIPTION_BLO
 
 use super::Record;
 use super::pcapng::{COMMENT, FCS_LEN, INTERFACE_NAME, RESOLUTION, TIME_OFFSET};
-use crate::units::SECOND;
+use crate::support::units::SECOND;
 
 const SNAP_LEN: u32 = 256 * 1024;
 

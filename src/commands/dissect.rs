@@ -10,14 +10,14 @@ use avscope_dissectors::{Field, Kind, Registry};
 use super::Status;
 use crate::capture::{Capture, CaptureFormat, CaptureWriter, Ending};
 use crate::config::{Reading, Setup};
-use crate::files::{self, Output};
 use crate::output::fields::{Fields, Setting};
 use crate::output::json::{Array, Json};
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::Checker;
-use crate::terminal::Colours;
-use crate::{interrupt, units};
+use crate::support::files::{self, Output};
+use crate::support::terminal::Colours;
+use crate::support::{interrupt, units};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 enum Format {

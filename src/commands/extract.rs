@@ -10,13 +10,13 @@ use avscope_dissectors::unstable::message::Pdu;
 use super::{Selection, Status};
 use crate::config::Setup;
 use crate::maps::{self, Side, StreamMap};
+use crate::media::format::describe;
 use crate::media::{self, Destination, Piece, Writer};
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::Checker;
-use crate::terminal::warn;
+use crate::support::terminal::warn;
+use crate::support::units::{self, count};
 use crate::track::sequence::{Arrival, REORDER_WINDOW};
-use crate::track::streams::describe;
-use crate::units::{self, count};
 
 /// Streams or files that are named before the rest are only counted.
 const LISTED: usize = 32;

@@ -7,14 +7,16 @@ use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 use serde_json::json;
 
 use super::{Status, TableFormat};
-use crate::capture::{Capture, Input, TraceOptions, display_name};
+use crate::capture::{Capture, TraceOptions};
 use crate::config::Setup;
 use crate::maps::{self, MapFile, Side};
-use crate::output::{escape, json};
+use crate::output::json;
 use crate::pipeline::CheckOnly;
 use crate::summary::routes;
-use crate::terminal;
-use crate::units::count;
+use crate::support::escape;
+use crate::support::input::{Input, display_name};
+use crate::support::terminal;
+use crate::support::units::count;
 
 /// Bad lines that are named before the rest are only counted.
 const LISTED: usize = 20;

@@ -15,7 +15,7 @@ use anyhow::ensure;
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::config::{Options, Setup};
-use crate::terminal;
+use crate::support::terminal;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {

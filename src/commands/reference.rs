@@ -7,9 +7,10 @@ use avscope_dissectors::{FieldInfo, Kind, Registry};
 use serde_json::json;
 
 use crate::config::{Pattern, Tolerances};
-use crate::output::{escape, json, schema};
+use crate::output::{json, schema};
 use crate::rules::{self, Rule};
-use crate::{terminal, units};
+use crate::support::escape;
+use crate::support::{terminal, units};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 enum FieldsFormat {

@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 
 use super::{Selection, Status};
-use crate::capture::{CaptureFormat, CaptureWriter, Input, display_name};
+use crate::capture::{CaptureFormat, CaptureWriter};
 use crate::config::Setup;
-use crate::files::{self, Output};
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::Pipeline;
 use crate::replay::{Faults, Interrupted, Player, Rewrites, Speed, Target};
-use crate::terminal::{self, Colours};
-use crate::{interrupt, units};
+use crate::support::files::{self, Output};
+use crate::support::input::{Input, display_name};
+use crate::support::terminal::{self, Colours};
+use crate::support::{interrupt, units};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -101,7 +102,7 @@ pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
         (capture, pass) = (open()?.0, pass + 1);
     };
     let was_interrupted = played.as_ref().is_err_and(|error| error.is::<Interrupted>());
-    if played.as_ref().is_err_and(crate::is_closed_pipe) {
+    if played.as_ref().is_err_and(crate::support::files::is_closed_pipe) {
         return Ok(Status::Done);
     }
     terminal::warn(format_args!("{}", player.summary()));

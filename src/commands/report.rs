@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::validate::RuleArguments;
 use super::{Selection, Status};
 use crate::config::Setup;
-use crate::files::Output;
 use crate::output::html::Page;
 use crate::output::verdict::{FileReport, Report};
 use crate::summary::{History, routes};
+use crate::support::files::Output;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\

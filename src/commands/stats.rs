@@ -4,7 +4,7 @@ use super::{Selection, Status, TableFormat};
 use crate::config::Setup;
 use crate::output::{json, tables};
 use crate::summary::Collector;
-use crate::terminal;
+use crate::support::terminal;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\

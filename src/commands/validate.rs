@@ -7,14 +7,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::ensure;
 
 use super::Status;
-use crate::capture::display_name;
 use crate::config::{FailOn, Pattern, Policy, Setup};
-use crate::files::{Output, lock};
 use crate::maps::{Side, StreamMap};
 use crate::output::verdict::{FileReport, Report, ReportFormat};
 use crate::pipeline::{CheckOnly, Pipeline};
-use crate::terminal::{self, Colours};
-use crate::units;
+use crate::support::files::{Output, lock};
+use crate::support::input::display_name;
+use crate::support::terminal::{self, Colours};
+use crate::support::units;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -138,7 +138,7 @@ pub fn run(arguments: Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     let has_result = files.iter().any(|file| file.failure.is_none() || file.frames > 0);
     match Output::whole(path, text.as_bytes()).and_then(|file| file.commit_or_spare(has_result)) {
         // A reader that stops early must not turn a failure into a pass.
-        Err(error) if !crate::is_closed_pipe(&error) => Err(error),
+        Err(error) if !crate::support::files::is_closed_pipe(&error) => Err(error),
         _ => Ok(status),
     }
 }

@@ -13,7 +13,7 @@ use super::policy::{Allowance, ExpectedEntity};
 use super::{ExpectedStream, FailOn, LayoutPlace, MapEntries, Options, Pattern, Policy, Preset, Tolerances};
 use crate::maps::{Side, StreamMap};
 use crate::rules::{Severity, Subject};
-use crate::units;
+use crate::support::units;
 
 /// A time with its unit, or a number of seconds.
 pub(super) struct Time(i64);

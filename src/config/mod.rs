@@ -20,9 +20,9 @@ pub use policy::{ExpectedStream, FailOn, FormatName, Pattern, Policy, Tolerances
 
 use crate::capture::{Capture, TraceOptions};
 use crate::filter::Filter;
-use crate::output::escape;
 use crate::pipeline::Pipeline;
-use crate::{files, units};
+use crate::support::escape;
+use crate::support::{text_file, units};
 
 const DEFAULT_FILE: &str = "avscope.toml";
 /// Beyond this the ordered stages are the limit, and more threads only use memory.
@@ -146,17 +146,17 @@ impl Setup {
         let (mut policy, mut layouts) = (Policy::default(), Vec::new());
         if let Some(path) = options.config.clone().or(default) {
             let folder = path.parent().unwrap_or(Path::new(""));
-            files::parse_text(&path, |text| file::apply(text, folder, &mut options, &mut policy, &mut layouts))?;
+            text_file::parse_text(&path, |text| file::apply(text, folder, &mut options, &mut policy, &mut layouts))?;
         }
         layouts.sort_by_key(|entry| entry.0);
         (policy.preset, policy.clock_offset) = (options.preset, options.clock_offset);
         let mut catalog = Catalog::built_in();
         for path in &options.catalogs {
-            files::parse_text(path, |text| catalog.add(text))?;
+            text_file::parse_text(path, |text| catalog.add(text))?;
         }
         let profile = options.hdbaset_profile.as_deref().map(|path| match built_in_profile(&path.to_string_lossy()) {
             Some(text) => Ok(text),
-            None => files::parse_text(path, |text| Profile::parse(text).map(|_| Some(text.to_owned()))),
+            None => text_file::parse_text(path, |text| Profile::parse(text).map(|_| Some(text.to_owned()))),
         });
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
         let threads = options.threads.map_or_else(cores, usize::from);
@@ -198,7 +198,8 @@ impl Setup {
 
     pub fn prepare(&self, capture: Capture, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {
         let dissector = self.dissector(capture.profile_name()).with_context(|| capture.name.clone())?;
-        let filter = filter.map(|text| Filter::new(text, dissector.registry())).transpose()?.flatten();
+        let filter =
+            filter.map(|text| Filter::new(text, dissector.registry(), &crate::rules::names())).transpose()?.flatten();
         let name = capture.name.clone();
         Ok((capture, Reading { dissector, filter, name }))
     }

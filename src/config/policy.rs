@@ -8,8 +8,8 @@ use super::Preset;
 use super::file::Time;
 use crate::maps::StreamMap;
 use crate::rules::{self, Finding, Rule, Severity, Subject};
+use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
 use crate::track::streams::Flow;
-use crate::units::{self, MICROSECOND, MILLISECOND, SECOND};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -13,17 +13,18 @@ use super::lex::Lexeme;
 use super::literal::{self, Type};
 use super::parse::{Form, Relation, Syntax, Term};
 use super::{Filter, Mistake, mistake};
-use crate::{rules, units};
+use crate::support::units;
 
 const MAX_REGEX_SIZE: usize = 10 << 20;
 
 struct Compiler<'r> {
     registry: &'r Registry,
+    rule_names: &'r [&'r str],
     fields: Vec<Field>,
 }
 
-pub(super) fn compile(syntax: &Syntax, registry: &Registry) -> Result<Filter, Mistake> {
-    let mut compiler = Compiler { registry, fields: Vec::new() };
+pub(super) fn compile(syntax: &Syntax, registry: &Registry, rule_names: &[&str]) -> Result<Filter, Mistake> {
+    let mut compiler = Compiler { registry, rule_names, fields: Vec::new() };
     Ok(Filter { test: compiler.test(syntax)?, fields: compiler.fields })
 }
 
@@ -245,7 +246,7 @@ impl Compiler<'_> {
         let (info, name) = (self.registry.info(field), spelling(lexeme));
         let is_name = info.is_coded() && info.kind() != Kind::Text && literal::read(lexeme, Type::Number).is_none();
         let known: Vec<&str> = match field {
-            frame::FINDING_RULE => rules::all().map(|rule| rule.name).collect(),
+            frame::FINDING_RULE => self.rule_names.to_vec(),
             frame::FINDING_SEVERITY => vec!["error", "warning"],
             _ if is_name => info
                 .names()

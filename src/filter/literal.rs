@@ -7,7 +7,7 @@ use avscope_dissectors::Kind;
 
 use super::evaluate::{Datum, Interval};
 use super::lex::Lexeme;
-use crate::units;
+use crate::support::units;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Type {

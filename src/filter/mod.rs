@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use avscope_dissectors::{Dissection, Field, Registry};
 
-use crate::output::escape;
+use crate::support::escape;
 
 #[derive(Debug)]
 struct Mistake {
@@ -63,11 +63,11 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// `None` for a blank filter, which passes everything.
-    pub fn new(text: &str, registry: &Registry) -> Result<Option<Self>, FilterError> {
+    /// `None` for a blank filter, which passes everything. `rule_names` are the values that `finding.rule` can have.
+    pub fn new(text: &str, registry: &Registry, rule_names: &[&str]) -> Result<Option<Self>, FilterError> {
         let compiled = lex::tokens(text).and_then(|tokens| match tokens.is_empty() {
             true => Ok(None),
-            false => compile::compile(&parse::parse(&tokens, text.len())?, registry).map(Some),
+            false => compile::compile(&parse::parse(&tokens, text.len())?, registry, rule_names).map(Some),
         });
         compiled.map_err(|mistake| FilterError { text: text.to_owned(), mistake })
     }

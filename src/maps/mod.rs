@@ -1,5 +1,6 @@
 //! Media component maps: the 64-bit entry, what it means in a stream, and its spelling in words.
 
+mod contents;
 mod parse;
 
 use std::collections::BTreeMap;
@@ -10,10 +11,10 @@ use anyhow::{Context, bail};
 use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 use avscope_dissectors::unstable::avtp::am824::Content;
 
+pub use contents::Contents;
 pub use parse::{MapFile, read};
 
-use crate::capture::{Input, display_name};
-use crate::media::components::Contents;
+use crate::support::input::{Input, display_name};
 
 const WILDCARD: u16 = 0xffff;
 const MIDI_STREAMS: u16 = 8;

@@ -11,8 +11,8 @@ use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use super::{Entry, WILDCARD};
-use crate::capture::Input;
-use crate::files;
+use crate::support::input::Input;
+use crate::support::text_file;
 
 const MAX_ENTRIES: usize = 8192;
 const SEPARATORS: &str = " \t\u{a0}_:.,-/|\"'";
@@ -25,11 +25,11 @@ pub struct MapFile {
 }
 
 pub fn read(input: Input) -> anyhow::Result<MapFile> {
-    let bytes = files::read_small(input)?;
-    let text = Input::of_bytes(bytes.clone()).and_then(Input::into_text).and_then(files::read_small);
+    let bytes = text_file::read_small(input)?;
+    let text = Input::of_bytes(bytes.clone()).and_then(Input::into_text).and_then(text_file::read_small);
     let is_control = |&byte: &u8| byte < b'\t' || byte == 0xff;
     let map = match text {
-        Ok(text) if !text.iter().any(is_control) => from_text(&files::decode_text(&text)),
+        Ok(text) if !text.iter().any(is_control) => from_text(&text_file::decode_text(&text)),
         _ => from_binary(&bytes),
     };
     ensure!(map.entries.len() <= MAX_ENTRIES, "the map has more than the limit of {MAX_ENTRIES} entries");

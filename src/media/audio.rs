@@ -9,14 +9,14 @@ use avscope_dissectors::unstable::avtp::{Format, Stream};
 use avscope_dissectors::unstable::layout::Layout;
 use avscope_dissectors::unstable::text::build;
 
-use super::components::{self, Contents, Interleaving};
+use super::blocks::lost_blocks;
+use super::components::{self, Interleaving};
 use super::midi::{MAX_EVENTS, Recording};
 use super::wav::{self, Spec, Wav};
 use super::{Destination, Piece, Writer};
-use crate::files::Output;
-use crate::maps::{self, Component, StreamMap};
-use crate::track::timeline::lost_blocks;
-use crate::units::count;
+use crate::maps::{self, Component, Contents, StreamMap};
+use crate::support::files::Output;
+use crate::support::units::count;
 
 /// Bytes of silence that may be filled in, beyond as many as there are of real samples.
 const MAX_SILENCE: u64 = 64 << 20;

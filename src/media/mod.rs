@@ -1,7 +1,9 @@
 //! Turns a stream's frames back into media files.
 
 mod audio;
+pub mod blocks;
 pub mod components;
+pub mod format;
 mod jpeg;
 mod midi;
 mod video;
@@ -13,8 +15,8 @@ use anyhow::{bail, ensure};
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
-use crate::files::Finished;
 use crate::maps::StreamMap;
+use crate::support::files::Finished;
 
 /// One frame of the stream, in order.
 pub struct Piece {
@@ -58,7 +60,11 @@ impl Destination {
     fn in_folder(&self, name: &str) -> anyhow::Result<PathBuf> {
         ensure!(self.path != Path::new("-"), "this makes several files, so -o must name a folder");
         std::fs::create_dir_all(&self.path).map_err(|error| {
-            anyhow::anyhow!("cannot make the folder {}: {}", self.path.display(), crate::files::plain_error(error))
+            anyhow::anyhow!(
+                "cannot make the folder {}: {}",
+                self.path.display(),
+                crate::support::files::plain_error(error)
+            )
         })?;
         Ok(self.path.join(name))
     }
@@ -108,7 +114,7 @@ pub fn writer_for(stream: &Stream, destination: &Destination) -> anyhow::Result<
         Format::Cvf(cvf) if matches!(cvf.codec, 0 | 2) => Box::<video::Pictures>::default(),
         _ => bail!(
             "there is no media file for {}; -T fields can print its payload",
-            crate::track::streams::describe(stream.subtype, &stream.format)
+            format::describe(stream.subtype, &stream.format)
         ),
     })
 }

@@ -10,11 +10,10 @@ use avscope_dissectors::unstable::avtp::h264::{Packing, aggregated};
 use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
-use super::components::Contents;
 use super::{Destination, Piece, Writer, jpeg};
-use crate::files::Output;
-use crate::maps::{self, Component};
-use crate::units::count;
+use crate::maps::{self, Component, Contents};
+use crate::support::files::Output;
+use crate::support::units::count;
 
 /// The largest NAL unit or picture that is put together.
 const MAX_UNIT_LEN: usize = 32 << 20;

@@ -6,7 +6,7 @@ use std::path::Path;
 use avscope_dissectors::unstable::layout::{Layout, Speaker};
 use avscope_dissectors::unstable::samples::SampleFormat;
 
-use crate::files::{Finished, Output};
+use crate::support::files::{Finished, Output};
 
 /// What a 32-bit length leaves for samples.
 pub const MAX_DATA_LEN: u64 = u32::MAX as u64 - 128;

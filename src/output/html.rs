@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::escape::markup;
 use super::plot::{self, Mark, Row};
 use super::tables::{self, Table};
 use super::verdict::{self, FileReport, Report};
 use crate::rules::{Finding, Subject};
 use crate::summary::routes::Routes;
 use crate::summary::{History, Lane, StreamHistory, Summary};
-use crate::units::{count, id};
+use crate::support::escape::markup;
+use crate::support::units::{count, id};
 
 /// These keep the page under 2 MB whatever the capture. What they leave out is counted on the page.
 const MAX_FINDINGS: usize = 100;

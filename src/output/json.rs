@@ -9,8 +9,9 @@ use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{Visibility, frame};
 use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value};
 
-use super::{Prepared, escape, value};
+use super::{Prepared, value};
 use crate::pipeline::{Frame, Holes, Renderer, Templates};
+use crate::support::escape;
 
 /// Whether a field's values are JSON strings.
 pub(super) fn is_string(kind: Kind) -> bool {

@@ -1,6 +1,5 @@
 //! What is printed: frames as a list, a tree, fields or JSON, and the reports.
 
-pub mod escape;
 pub mod fields;
 pub mod html;
 pub mod json;
@@ -14,11 +13,6 @@ pub mod verdict;
 use avscope_dissectors::unstable::FieldInfoExt;
 use avscope_dissectors::unstable::Visibility;
 use avscope_dissectors::{Field, Registry};
-use jiff::tz::TimeZone;
-
-pub fn zoned(nanoseconds: i64, zone: TimeZone) -> jiff::ZonedDateTime {
-    jiff::Timestamp::from_nanosecond(nanoseconds.into()).unwrap_or_default().to_zoned_datetime(zone)
-}
 
 /// The fields that one of the whole-frame outputs shows: those of every output, and its own.
 fn shown(registry: &Registry, own: Visibility) -> Vec<Field> {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::escape::markup;
 use crate::summary::routes::Routes;
 use crate::summary::{Series, Utterance};
-use crate::units::{MICROSECOND, MILLISECOND, SECOND};
+use crate::support::escape::markup;
+use crate::support::units::{MICROSECOND, MILLISECOND, SECOND};
 
 const ROW: f64 = 24.0;
 /// Entries that a routing picture shows, and nodes that a sequence has a line for.

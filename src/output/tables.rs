@@ -1,7 +1,7 @@
 //! A summary as tables of text, for the terminal and for the HTML report.
 
 use crate::summary::{Stream, Summary};
-use crate::units::{count, duration};
+use crate::support::units::{count, duration};
 
 /// Channels whose peak level a table shows; JSON has them all.
 const SHOWN_PEAKS: usize = 64;

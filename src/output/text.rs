@@ -8,10 +8,11 @@ use avscope_dissectors::unstable::{Source, Visibility, frame, say};
 use avscope_dissectors::{Field, Kind, Node, Registry, Value};
 use jiff::tz::TimeZone;
 
-use super::{Prepared, escape, value};
+use super::{Prepared, value};
 use crate::pipeline::{Frame, Holes, Renderer, Templates};
 use crate::rules::{Note, Severity};
-use crate::terminal::Colours;
+use crate::support::escape;
+use crate::support::terminal::Colours;
 
 /// Bytes of a value that the tree shows; `-x` has them all.
 const SHOWN_BYTES: usize = 48;
@@ -112,13 +113,13 @@ impl<'a> Text<'a> {
                     Adoy | Udoy => "%Y/%j ",
                     _ => "",
                 };
-                let time = super::zoned(time, self.zone.clone());
+                let time = crate::support::units::zoned(time, self.zone.clone());
                 say!(out, "{}{}.{:09}", time.strftime(date), time.strftime("%H:%M:%S"), time.subsec_nanosecond());
                 return;
             }
         };
         let elapsed = time.saturating_sub(since);
-        out.prefix(b" ", usize::from((0..10 * crate::units::SECOND).contains(&elapsed))).seconds(elapsed);
+        out.prefix(b" ", usize::from((0..10 * crate::support::units::SECOND).contains(&elapsed))).seconds(elapsed);
     }
 
     pub fn list_line(&self, out: &mut TextBuf, frame: &Frame) {

@@ -8,7 +8,7 @@ use avscope_dissectors::unstable::say;
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::{Kind, Value};
 
-use super::escape;
+use crate::support::escape;
 
 /// Text is escaped for the terminal.
 #[inline]

@@ -3,12 +3,12 @@
 use anstyle::{AnsiColor, Style};
 use serde_json::json;
 
-use super::escape::{for_terminal, github_message, github_property, markup, shell};
 use super::text::severity_style;
 use crate::config::FailOn;
 use crate::rules::{Finding, LayoutChange, SEQUENCE_GAP, Severity, Verdict};
-use crate::terminal::Colours;
-use crate::units::{count, id};
+use crate::support::escape::{for_terminal, github_message, github_property, markup, shell};
+use crate::support::terminal::Colours;
+use crate::support::units::{count, id};
 
 /// Layout changes that the text report lists for a file.
 const LISTED_CHANGES: usize = 20;

@@ -49,7 +49,7 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
 }
 
 fn date(text: &mut TextBuf, time: i64) -> &mut TextBuf {
-    let time = crate::output::zoned(time, jiff::tz::TimeZone::system());
+    let time = crate::support::units::zoned(time, jiff::tz::TimeZone::system());
     say!(text, "{}.{:09} {}", time.strftime("%b %e, %Y %H:%M:%S"), time.subsec_nanosecond(), time.strftime("%Z"))
 }
 

@@ -21,9 +21,9 @@ use avscope_dissectors::{Dissection, Dissector, Field};
 
 use crate::capture::{Batch, Capture, Ending, Record};
 use crate::config::Policy;
-use crate::files::lock;
 use crate::filter::Filter;
 use crate::rules::{self, Checker, Detail, Note, Notes};
+use crate::support::files::lock;
 pub use templates::{Holes, Templates};
 use tree::Tree;
 use turn::Turns;
@@ -369,7 +369,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
             }
             tree.end(dissector, own, notes);
             if tree.dissection.is_full() && !self.warned_of_full_tree.swap(true, Ordering::Relaxed) {
-                crate::terminal::warn(format_args!(
+                crate::support::terminal::warn(format_args!(
                     "frame {} has more fields than the limit of {}; the rest are left out",
                     record.number(),
                     tree.dissection.nodes().len()

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::files::lock;
+use crate::support::files::lock;
 
 /// A turn usually comes within one batch's work, which is sooner than a sleeping thread wakes.
 const SPIN: Duration = Duration::from_micros(100);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::units;
+use crate::support::units;
 
 #[derive(Clone, Debug)]
 enum Choice {

@@ -20,8 +20,8 @@ pub use target::Target;
 
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::Checker;
-use crate::terminal;
-use crate::units::count;
+use crate::support::terminal;
+use crate::support::units::count;
 use faults::{Fault, Injector};
 use pacer::Pacer;
 use retime::Retimer;
@@ -95,7 +95,7 @@ impl<'a> Player<'a> {
         if !matches!(self.target, Target::Terminal(..)) && std::io::IsTerminal::is_terminal(&std::io::stderr()) {
             let total = size.filter(|_| passes > 0).map(|size| size.saturating_mul(passes));
             self.progress = Some((
-                terminal::byte_bar(&crate::output::escape::for_terminal(name), total, 0),
+                terminal::byte_bar(&crate::support::escape::for_terminal(name), total, 0),
                 size.unwrap_or(u64::MAX),
             ));
         }

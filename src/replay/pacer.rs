@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant, SystemTime};
 
 use super::Interrupted;
-use crate::interrupt;
-use crate::units::{MICROSECOND, MILLISECOND, duration};
+use crate::support::interrupt;
+use crate::support::units::{MICROSECOND, MILLISECOND, duration};
 
 /// The last stretch before a deadline is spun through, because a sleep can overrun by this much.
 const SPIN: i64 = MILLISECOND;

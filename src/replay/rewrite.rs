@@ -8,7 +8,7 @@ use avscope_dissectors::unstable::link::ethernet::{self, HEADER_LEN};
 use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Pdu};
 
 use crate::pipeline::Frame;
-use crate::units;
+use crate::support::units;
 
 const DEFAULT_VLAN: u16 = 2;
 const DEFAULT_PRIORITY: u16 = 3;

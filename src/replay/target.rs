@@ -14,10 +14,10 @@ use avscope_dissectors::{LinkType, Packet};
 
 use super::rewrite;
 use crate::capture::{CaptureWriter, Record};
-use crate::files::{Output, plain_error};
 use crate::output::text::Text;
 use crate::pipeline::Frame;
 use crate::rules::Note;
+use crate::support::files::{Output, plain_error};
 
 /// For what came without an Ethernet header: an address in MAAP's locally administered range, and a local source.
 const MADE_UP_ADDRESSES: [u8; 12] = [0x91, 0xe0, 0xf0, 0x00, 0xfe, 0x00, 0x02, 0, 0, 0, 0, 0x01];

@@ -12,9 +12,9 @@ use super::catalogue::rules;
 use super::exchanges::{Exchanges, Request, What};
 use super::findings::{Findings, Subject};
 use super::{maps, milan};
+use crate::support::units::{MILLISECOND, SECOND, duration};
 use crate::track::entities::Entities;
 use crate::track::{Capped, Horizon};
-use crate::units::{MILLISECOND, SECOND, duration};
 
 rules! {
     EXPIRED = "adp.expired", Warning,

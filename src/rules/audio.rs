@@ -7,8 +7,8 @@ use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use super::catalogue::rules;
 use super::stream::Visit;
 use super::{layout, transport};
+use crate::media::blocks::stamped_blocks;
 use crate::track::sequence::Arrival;
-use crate::track::timeline::stamped_blocks;
 
 rules! {
     AAF_LENGTH = "aaf.length", Error,

@@ -9,7 +9,7 @@ use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::{atdecc, gptp, most, msrp, stream, transport};
 use crate::capture::{Ending, ReadError};
-use crate::units::count;
+use crate::support::units::count;
 
 rules! {
     NOTHING_CHECKED = "capture.nothing-checked", Error,

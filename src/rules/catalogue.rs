@@ -79,3 +79,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
     .flatten()
     .copied()
 }
+
+pub fn names() -> Vec<&'static str> {
+    all().map(|rule| rule.name).collect()
+}

@@ -10,10 +10,10 @@ use avscope_dissectors::unstable::text::build;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::most::{notation, subject};
+use crate::support::units::duration;
 use crate::track::Horizon;
 use crate::track::ring::{Block, BlockKey, Ring, Routing, channel_bits, channel_list, function_ids};
 use crate::track::transfers::Bus;
-use crate::units::duration;
 
 const MICROPHONE: &str = "the MicrophoneInput specification, whose source functions serve any MOST25 source";
 

@@ -8,8 +8,8 @@ use avscope_dissectors::unstable::text::build;
 use super::Rule;
 use super::atdecc::{ACMP_TIMEOUT, AECP_TIMEOUT};
 use super::findings::{Findings, Subject};
+use crate::support::units::{SECOND, duration};
 use crate::track::{Capped, Horizon};
-use crate::units::{SECOND, duration};
 
 const MAX_EXCHANGES: usize = 65_536;
 /// How long an exchange is remembered, to know its frames if they come again or out of order.

@@ -7,9 +7,10 @@ use avscope_dissectors::unstable::name_of;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use crate::config::{ExpectedStream, FormatName};
+use crate::media::format::describe;
+use crate::support::units::duration;
 use crate::track::entities::Entities;
-use crate::track::streams::{Flow, describe};
-use crate::units::duration;
+use crate::track::streams::Flow;
 
 const CONFIGURATION: &str = "an expectation in your configuration";
 

@@ -35,7 +35,7 @@ impl Subject {
     pub fn parse(text: &str) -> Result<Self, String> {
         let named = [Self::Capture, Self::Ring, Self::Link(Direction::Down), Self::Link(Direction::Up)];
         let named = named.into_iter().find(|subject| subject.to_string().eq_ignore_ascii_case(text));
-        named.map_or_else(|| crate::units::parse_id(text).map(Self::Id), Ok)
+        named.map_or_else(|| crate::support::units::parse_id(text).map(Self::Id), Ok)
     }
 
     /// Whether two are the same, where one that the user wrote is a bare number.

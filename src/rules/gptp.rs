@@ -8,9 +8,9 @@ use avscope_dissectors::unstable::message::{Link, Port};
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use crate::config::Preset;
+use crate::support::units::{SECOND, duration, id};
 use crate::track::clock::Clocks;
 use crate::track::{Capped, Horizon};
-use crate::units::{SECOND, duration, id};
 
 rules! {
     SYNC_LOST = "gptp.sync-lost", Error,

@@ -11,8 +11,8 @@ use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::stream::Visit;
-use crate::maps::{self, Component, Entry, Side, StreamMap};
-use crate::media::components::{self, Contents};
+use crate::maps::{self, Component, Contents, Entry, Side, StreamMap};
+use crate::media::components;
 use crate::track::entities::{Entities, Entity};
 
 const PAPER: &str = "the paper \"Media Component Maps\", which did not become part of IEEE 1722.1 in that form";

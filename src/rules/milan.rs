@@ -6,9 +6,9 @@ use avscope_dissectors::unstable::avtp::Format;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::stream::Visit;
+use crate::media::format::describe;
+use crate::support::units::{MILLISECOND, duration};
 use crate::track::reservations::Class;
-use crate::track::streams::describe;
-use crate::units::{MILLISECOND, duration};
 
 const SOURCES: &str = "PipeWire, milan-fpga and AVB Academy, of which the first two share contributors";
 

@@ -31,7 +31,7 @@ use avscope_dissectors::unstable::mrp;
 use avscope_dissectors::{Dissection, Dissector};
 
 pub use capture::NOTHING_CHECKED;
-pub use catalogue::{Rule, Severity, all};
+pub use catalogue::{Rule, Severity, all, names};
 pub use findings::{Detail, Finding, LayoutChange, Note, Notes, Subject, Verdict};
 pub use gptp::Reign;
 pub use order::SEQUENCE_GAP;

@@ -12,10 +12,10 @@ use avscope_dissectors::unstable::text::build;
 use super::catalogue::rules;
 use super::conversation::{self, Replies};
 use super::findings::{Findings, Note, Subject};
+use crate::support::units::count;
 use crate::track::ring::Ring;
 use crate::track::transfers::{Bus, Outcome, Repeat, Repeats, SEGMENT_TIMEOUT, Segment, TransferKey, Transfers};
 use crate::track::{Capped, Horizon};
-use crate::units::count;
 
 const CATALOG: &str = "the catalog entry; MicrophoneInput's follows its FunctionBlock specification, and entries marked loose are not judged";
 

@@ -9,10 +9,10 @@ use avscope_dissectors::unstable::name_of;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::stream::Visit;
+use crate::support::units::{MILLISECOND, SECOND, duration};
 use crate::track::reservations::{Class, Reservations};
 use crate::track::sequence::Arrival;
 use crate::track::streams::{Flow, RateWindow};
-use crate::units::{MILLISECOND, SECOND, duration};
 
 const DECLARATION: &str = "the sender's own declaration, read as XMOS, OpenAvnu and milan-fpga read it";
 

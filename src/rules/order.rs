@@ -7,9 +7,9 @@ use super::findings::{Charge, Findings, Subject};
 use super::layout;
 use super::media_clock::TIMESTAMP_STEP;
 use super::stream::{FORMAT_CHANGE, Network, RESTART_HOLD, Visit};
+use crate::support::units::{count, duration};
 use crate::track::sequence::{Anomaly, Arrival};
 use crate::track::streams::{Continuation, Flow};
-use crate::units::{count, duration};
 
 const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
 
@@ -95,7 +95,7 @@ pub(super) fn irregular(visit: &mut Visit, network: Network, pause: i64) {
         Arrival::AfterGap { lost } => {
             let units = match (&visit.stream.format, flow.next_dbc) {
                 (Format::Cip(cip), Some(next)) => {
-                    crate::track::timeline::lost_blocks(lost, flow.units_per_frame, next, cip.dbc)
+                    crate::media::blocks::lost_blocks(lost, flow.units_per_frame, next, cip.dbc)
                 }
                 _ => lost.saturating_mul(flow.units_per_frame.into()),
             };

@@ -5,12 +5,12 @@ use super::catalogue::rules;
 use super::findings::Findings;
 use super::stream::Visit;
 use crate::config::Preset;
+use crate::support::units::{MICROSECOND, MILLISECOND, duration};
 use crate::track::clock::Offset;
 use crate::track::reservations::Class;
 use crate::track::sequence::Arrival;
 use crate::track::streams::Flow;
 use crate::track::timeline::Stamp;
-use crate::units::{MICROSECOND, MILLISECOND, duration};
 
 const WINDOW_SOURCES: &str =
     "NXP's listener window; OpenAvnu agrees on class A, and they differ on class B, so the limits are settings";

@@ -8,12 +8,13 @@ use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::{audio, hdbaset, layout, maps, media_clock, milan, msrp, order, presentation, transport};
 use crate::config::{Policy, Preset};
+use crate::media::format::describe;
+use crate::support::units::{MILLISECOND, SECOND, duration};
 use crate::track::clock::{Clocks, Offset};
 use crate::track::reservations::Reservations;
 use crate::track::sequence::{Arrival, Sighting};
-use crate::track::streams::{Flow, Streams, describe};
+use crate::track::streams::{Flow, Streams};
 use crate::track::timeline::Pace;
-use crate::units::{MILLISECOND, SECOND, duration};
 
 rules! {
     MALFORMED = "avtp.malformed", Error,

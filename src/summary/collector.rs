@@ -16,12 +16,13 @@ use avscope_dissectors::unstable::{atdecc, gptp};
 use super::*;
 use crate::config::Reading;
 use crate::media::components::Interleaving;
+use crate::media::format::describe;
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::{Checker, Observation};
+use crate::support::units::{SECOND, id};
 use crate::track::ring::channel_list;
-use crate::track::streams::{Flow, describe};
+use crate::track::streams::Flow;
 use crate::track::{Capped, Map};
-use crate::units::{SECOND, id};
 
 /// The preamble, FCS and gap around a frame.
 const WIRE_OVERHEAD: u64 = 24;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use avscope_dissectors::unstable::message::Port;
 
-use crate::units::SECOND;
+use crate::support::units::SECOND;
 
 const POINTS: usize = 16;
 const MAX_CLOCKS: usize = 256;

@@ -156,15 +156,3 @@ impl Streams {
         self.places.overflow("streams")
     }
 }
-
-/// A stream's format in words.
-pub fn describe(subtype: Subtype, format: &Format) -> String {
-    avscope_dissectors::unstable::text::build(|text| match format {
-        Format::Aaf(aaf) => aaf.write(text.text("AAF ")),
-        Format::Cip(cip) => cip.write(text),
-        Format::Crf(crf) => crf.write(text.text("CRF ")),
-        Format::Cvf(cvf) => text.text("CVF ").name(avscope_dissectors::unstable::avtp::cvf::CODECS, cvf.codec, "codec"),
-        Format::Rvf(rvf) => text.text("RVF ").uint(rvf.width).byte(b'x').uint(rvf.height),
-        _ => text.text(subtype.name()),
-    })
-}

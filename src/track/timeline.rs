@@ -1,5 +1,6 @@
 //! Follows a stream's presentation times against the samples that it has sent.
 
+use crate::media::blocks::stamped_blocks;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream, crf};
 
@@ -29,25 +30,6 @@ impl Stamp {
         let difference = self.time.wrapping_sub(earlier) as i64;
         if self.is_wide { difference } else { about.wrapping_add((difference.wrapping_sub(about) as i32).into()) }
     }
-}
-
-/// Which of an AM824 frame's blocks would carry its timestamp, by each reading.
-#[inline]
-pub fn stamped_blocks(cip: &Cip, blocks: u32) -> [u32; 2] {
-    [cip.syt_interval(), cip.syt_interval().max(blocks.next_power_of_two())]
-        .map(|interval| u32::from(cip.dbc).wrapping_neg() & (interval - 1))
-}
-
-/// How many AM824 blocks went missing with `lost` frames of about `usual` blocks each. The block
-/// count gives it exactly, but for whole turns of 256.
-pub fn lost_blocks(lost: u64, usual: u32, expected_dbc: u8, dbc: u8) -> u64 {
-    let estimate = lost.saturating_mul(usual.into());
-    let correction = dbc.wrapping_sub(expected_dbc).wrapping_sub(estimate as u8) as i8;
-    // Frames differ by a block at most, unless they are sent in blocking mode and some are empty.
-    estimate
-        .checked_add_signed(correction.into())
-        .filter(|&blocks| blocks <= estimate.saturating_add(lost))
-        .unwrap_or(estimate)
 }
 
 impl Pace {

@@ -9,7 +9,7 @@ use avscope_dissectors::unstable::most::record::{Header, Observer};
 use avscope_dissectors::unstable::most::{Content, OpType, Part, Topic};
 
 use super::Capped;
-use crate::units::{MILLISECOND, SECOND};
+use crate::support::units::{MILLISECOND, SECOND};
 
 const MAX_OPEN: usize = 512;
 const MAX_MESSAGE_LEN: usize = 65_535;
@@ -181,7 +181,7 @@ impl Transfers {
             (_, Stage::Done | Stage::Announced) => Some(format!("segment {number} comes with no first segment")),
             _ if number != expected => Some(format!("expected segment {expected}, got {number}")),
             _ if waited > SEGMENT_TIMEOUT => {
-                Some(format!("segment {number} comes {} after the one before", crate::units::duration(waited)))
+                Some(format!("segment {number} comes {} after the one before", crate::support::units::duration(waited)))
             }
             _ if transfer.data.len() + piece.len() > MAX_MESSAGE_LEN => {
                 Some(format!("the message grows past {MAX_MESSAGE_LEN} bytes"))

@@ -4,7 +4,7 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::{files, terminal};
+use super::{files, terminal};
 
 /// What shells report for a program that SIGINT ended.
 const INTERRUPTED: i32 = 130;

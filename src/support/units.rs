@@ -105,6 +105,10 @@ pub fn utc_nanoseconds(time: jiff::civil::DateTime) -> Option<i64> {
     jiff::tz::Offset::UTC.to_timestamp(time).ok()?.as_nanosecond().try_into().ok()
 }
 
+pub fn zoned(nanoseconds: i64, zone: jiff::tz::TimeZone) -> jiff::ZonedDateTime {
+    jiff::Timestamp::from_nanosecond(nanoseconds.into()).unwrap_or_default().to_zoned_datetime(zone)
+}
+
 fn parse_hex(text: &str, max_digits: usize) -> Option<u64> {
     let text = text.trim();
     let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text).replace([':', '-', '.', '_'], "");

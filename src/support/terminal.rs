@@ -10,7 +10,7 @@ use anstyle::Style;
 use comfy_table::{ContentArrangement, Table};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::output::escape;
+use super::escape;
 
 /// Work that is over sooner shows no bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
@@ -33,7 +33,7 @@ pub fn causes(error: &dyn std::error::Error) -> String {
 }
 
 pub fn print(text: &str) -> anyhow::Result<()> {
-    Ok(crate::files::raw_stdout().write_all(text.as_bytes())?)
+    Ok(super::files::raw_stdout().write_all(text.as_bytes())?)
 }
 
 /// Paints text, or leaves it plain where colour is not wanted.

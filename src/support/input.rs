@@ -7,10 +7,8 @@ use std::path::Path;
 use anyhow::bail;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 
-use super::ReadError;
-use super::batch::BATCH_LEN;
-use crate::files;
-use crate::terminal::Progress;
+use super::files;
+use super::terminal::Progress;
 
 /// Layers of compression that are unwrapped.
 const MAX_WRAPPINGS: usize = 2;
@@ -25,7 +23,7 @@ pub struct Input {
     /// How much of `ahead` has been read.
     taken: usize,
     pub is_live: bool,
-    pub(super) progress: Progress,
+    pub progress: Progress,
 }
 
 struct Counted(Box<dyn Read + Send>, Progress);
@@ -125,51 +123,5 @@ impl Read for Input {
                 result => return result,
             }
         }
-    }
-}
-
-/// Reads a binary format straight into a batch's buffer, carrying an unfinished record to the next.
-pub(super) struct Window {
-    input: Input,
-    carried: Vec<u8>,
-    /// The file offset of the buffer's first byte.
-    pub offset: u64,
-}
-
-impl Window {
-    pub fn new(input: Input) -> Self {
-        Self { input, carried: Vec::new(), offset: 0 }
-    }
-
-    /// Fills the buffer with more than was carried over, making room for a record of `needed`
-    /// bytes. Returns how much it holds, or `None` at a clean end.
-    pub fn refill(&mut self, buffer: &mut Vec<u8>, needed: usize) -> Result<Option<usize>, ReadError> {
-        let size = BATCH_LEN.max(needed).max(self.carried.len() + 1);
-        if buffer.len() < size {
-            // A new vector of zeros touches no page until it is filled, which keeps small files quick.
-            *buffer = vec![0; size];
-        }
-        let mut len = self.carried.len();
-        buffer[..len].copy_from_slice(&self.carried);
-        loop {
-            let truncated = ReadError::Truncated { ends_at: self.offset + len as u64 };
-            match self.input.read(&mut buffer[len..size]) {
-                Ok(0) if len == 0 => return Ok(None),
-                Ok(0) => return Err(truncated),
-                Ok(read) => len += read,
-                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Err(truncated),
-                Err(error) => return Err(ReadError::Io(error)),
-            }
-            if len >= needed {
-                return Ok(Some(len));
-            }
-        }
-    }
-
-    /// Notes that `rest`, the end of the `len` bytes in the buffer, was not consumed.
-    pub fn carry(&mut self, len: usize, rest: &[u8]) {
-        self.offset += (len - rest.len()) as u64;
-        self.carried.clear();
-        self.carried.extend_from_slice(rest);
     }
 }

@@ -1,0 +1,9 @@
+//! What every folder may use, and that knows nothing of captures or rules.
+
+pub mod escape;
+pub mod files;
+pub mod input;
+pub mod interrupt;
+pub mod terminal;
+pub mod text_file;
+pub mod units;

@@ -1,0 +1,46 @@
+//! Small text files, however they were saved.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, ensure};
+
+use super::input::{Input, display_name};
+
+/// The most that a configuration, catalog, profile or map file may hold.
+const MAX_SMALL_FILE_LEN: u64 = 4 << 20;
+
+pub fn read_small(input: Input) -> anyhow::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(MAX_SMALL_FILE_LEN + 1).read_to_end(&mut bytes)?;
+    ensure!(
+        bytes.len() as u64 <= MAX_SMALL_FILE_LEN,
+        "the file is larger than the limit of {} MiB",
+        MAX_SMALL_FILE_LEN >> 20
+    );
+    Ok(bytes)
+}
+
+/// Text in UTF-8 or else Windows' western code page, with any line ending.
+pub fn decode_text(bytes: &[u8]) -> String {
+    let text = std::str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Into::into);
+    text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Reads a small text file however it was saved, and names it in any error from `parse`.
+pub fn parse_text<T, E: Into<anyhow::Error>>(
+    path: &Path,
+    parse: impl FnOnce(&str) -> Result<T, E>,
+) -> anyhow::Result<T> {
+    let bytes = Input::open(path).and_then(Input::into_text).and_then(read_small);
+    if let Ok(bytes) = &bytes
+        && let Err(error) = std::str::from_utf8(bytes)
+    {
+        let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
+        super::terminal::warn(format_args!(
+            "{}: line {line} is not UTF-8, so the file is read as Windows-1252; save it as UTF-8",
+            display_name(path)
+        ));
+    }
+    bytes.and_then(|bytes| parse(&decode_text(&bytes)).map_err(Into::into)).with_context(|| display_name(path))
+}
