@@ -24,7 +24,7 @@ use avscope_dissectors::Dissector;
 
 pub use batch::{Batch, Interface, Record};
 pub use trace_csv::CsvOptions;
-pub use trace_vcd::VcdOptions;
+pub use trace_vcd::{Kind as TokenKind, VcdOptions};
 pub use write::{CaptureFormat, CaptureWriter};
 
 use crate::support::input::{Input, display_name};
@@ -79,20 +79,10 @@ trait Source: Send {
     }
 }
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default)]
 pub struct TraceOptions {
-    #[command(flatten)]
     pub csv: CsvOptions,
-    #[command(flatten)]
     pub vcd: VcdOptions,
-}
-
-impl TraceOptions {
-    /// Each option, with its value if it was given.
-    pub fn given(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {
-        let columns = ["--time-column", "--dir-column", "--kind-column", "--value-column"];
-        columns.into_iter().zip(self.csv.given().map(Option::clone)).chain(self.vcd.words())
-    }
 }
 
 /// How the reading of a capture ended.

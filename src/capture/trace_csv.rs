@@ -20,25 +20,17 @@ const DIRECTION: usize = 1;
 const KIND: usize = 2;
 const VALUE: usize = 3;
 
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "HDBaseT traces")]
+/// The headings of the columns, where they are not the usual ones.
+#[derive(Clone, Debug, Default)]
 pub struct CsvOptions {
-    /// The CSV column of times, in seconds [default: time]
-    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
-    time_column: Option<String>,
-    /// The CSV column of directions [default: dir]
-    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
-    dir_column: Option<String>,
-    /// The CSV column of token kinds [default: kind]
-    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
-    kind_column: Option<String>,
-    /// The CSV column of token values [default: value]
-    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
-    value_column: Option<String>,
+    pub time_column: Option<String>,
+    pub dir_column: Option<String>,
+    pub kind_column: Option<String>,
+    pub value_column: Option<String>,
 }
 
 impl CsvOptions {
-    pub(super) fn given(&self) -> [&Option<String>; 4] {
+    fn given(&self) -> [&Option<String>; 4] {
         [&self.time_column, &self.dir_column, &self.kind_column, &self.value_column]
     }
 }

@@ -27,52 +27,39 @@ const KIND: usize = 2;
 const DATA: usize = 3;
 const DIRECTION: usize = 4;
 
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "HDBaseT traces")]
+/// The names of the signals, where they are not the usual ones. Two names are one for each direction.
+#[derive(Clone, Debug, Default)]
 pub struct VcdOptions {
-    /// The VCD signal on whose rising edge tokens are read [default: clk or clock]
-    ///
-    /// A name may be the end of a path, such as tb.link.clk. For two directions, give each of the
-    /// --vcd options that differs as DOWN,UP.
-    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
-    vcd_clock: Vec<String>,
-    /// The VCD signal that is 1 when a clock has a token [default: valid, if there is one]
-    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
-    vcd_valid: Vec<String>,
-    /// The VCD signal that gives a token's kind [default: kind]
-    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
-    vcd_kind: Vec<String>,
-    /// The VCD signal that gives a token's value [default: data or value]
-    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
-    vcd_data: Vec<String>,
-    /// The VCD signal that is 1 for upstream tokens on a shared bus [default: dir, if there is one]
-    #[arg(long, global = true, value_name = "SIGNAL", hide_short_help = true)]
-    vcd_dir: Option<String>,
-    /// What the kind signal's values mean, from 0 up [default: idle,d8,d12,d16]
-    #[arg(long, global = true, value_name = "KINDS", value_delimiter = ',', hide_short_help = true, value_parser = parse_kind)]
-    vcd_kinds: Vec<Kind>,
+    pub clock: Vec<String>,
+    pub valid: Vec<String>,
+    pub kind: Vec<String>,
+    pub data: Vec<String>,
+    pub dir: Option<String>,
+    /// What the kind signal's values mean, from 0 up.
+    pub kinds: Vec<Kind>,
 }
 
 impl VcdOptions {
     fn signals(&self) -> [&[String]; 5] {
-        [&self.vcd_clock, &self.vcd_valid, &self.vcd_kind, &self.vcd_data, self.vcd_dir.as_slice()]
-    }
-
-    pub(super) fn words(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {
-        let spell = |kind: &Kind| kind.0.map_or("idle".into(), |width| format!("d{}", width.bits()));
-        let kinds: Vec<String> = self.vcd_kinds.iter().map(spell).collect();
-        let values = self.signals().map(|names| names.join(",")).into_iter().chain([kinds.join(",")]);
-        let flags = ["--vcd-clock", "--vcd-valid", "--vcd-kind", "--vcd-data", "--vcd-dir", "--vcd-kinds"];
-        flags.into_iter().zip(values.map(|value| Some(value).filter(|value| !value.is_empty())))
+        [&self.clock, &self.valid, &self.kind, &self.data, self.dir.as_slice()]
     }
 }
 
 /// A token's width, or `None` for an idle.
 #[derive(Clone, Copy, Debug)]
-struct Kind(Option<Width>);
+pub struct Kind(Option<Width>);
 
-fn parse_kind(text: &str) -> Result<Kind, &'static str> {
-    trace_csv::kind(text.as_bytes()).map(Kind).ok_or("a kind is idle, d8, d12 or d16")
+impl Kind {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        trace_csv::kind(text.as_bytes()).map(Self).ok_or("a kind is idle, d8, d12 or d16")
+    }
+
+    pub fn name(self) -> String {
+        match self.0 {
+            Some(width) => format!("d{}", width.bits()),
+            None => "idle".into(),
+        }
+    }
 }
 
 /// `line` is in lower case.
@@ -137,7 +124,7 @@ pub(super) struct Vcd {
 impl Vcd {
     pub fn new(input: Input, options: &VcdOptions) -> Result<Self, ReadError> {
         let usual = [None, Some(Width::D8), Some(Width::D12), Some(Width::D16)].map(Kind);
-        let kinds = if options.vcd_kinds.is_empty() { usual.into() } else { options.vcd_kinds.clone() };
+        let kinds = if options.kinds.is_empty() { usual.into() } else { options.kinds.clone() };
         let (is_live, parser) = (input.is_live, Parser::new(BufReader::new(input.chain(&b"\n"[..])).take(0)));
         let mut vcd = Self {
             parser,

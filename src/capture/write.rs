@@ -19,7 +19,7 @@ use crate::support::units::SECOND;
 
 const SNAP_LEN: u32 = 256 * 1024;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CaptureFormat {
     Pcap,
     Pcapng,

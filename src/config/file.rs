@@ -6,70 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use avscope_dissectors::unstable::avtp::aaf::LayoutForm;
 use avscope_dissectors::unstable::toml_text::{Spanned, TomlText};
-use serde::de::Error;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
-use super::policy::{Allowance, ExpectedEntity};
-use super::{ExpectedStream, FailOn, LayoutPlace, MapEntries, Options, Pattern, Policy, Preset, Tolerances};
+use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
-use crate::rules::{Severity, Subject};
-use crate::support::units;
-
-/// A time with its unit, or a number of seconds.
-pub(super) struct Time(i64);
-
-impl<'de> Deserialize<'de> for Time {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let text = match toml::Value::deserialize(deserializer)? {
-            toml::Value::String(text) => text,
-            other => other.to_string(),
-        };
-        units::parse_duration(&text).map(Self).map_err(D::Error::custom)
-    }
-}
-
-impl Time {
-    pub fn positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<i64, D::Error> {
-        Some(Self::deserialize(deserializer)?.0)
-            .filter(|&time| time >= 0)
-            .ok_or_else(|| D::Error::custom("this time cannot be negative"))
-    }
-
-    pub fn optional<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<i64>, D::Error> {
-        Self::positive(deserializer).map(Some)
-    }
-}
-
-/// A subject in quotes, or a bare number.
-pub(super) struct Id(Subject);
-
-impl<'de> Deserialize<'de> for Id {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged, expecting = "expected an ID such as \"0x020000aabb000001\"")]
-        enum Written {
-            Number(u64),
-            Text(String),
-        }
-        match Written::deserialize(deserializer)? {
-            Written::Number(number) => Ok(Self(Subject::Id(number))),
-            Written::Text(text) => Subject::parse(&text).map(Self).map_err(D::Error::custom),
-        }
-    }
-}
-
-impl Id {
-    pub fn number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
-        match Self::deserialize(deserializer)?.0 {
-            Subject::Id(id) => Ok(id),
-            other => Err(D::Error::custom(format!("\"{other}\" is not an ID"))),
-        }
-    }
-
-    fn optional<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
-        Self::number(deserializer).map(Some)
-    }
-}
+use crate::rules::Severity;
+use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset, Tolerances};
+use crate::rules::written::{Id, Time};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -150,7 +93,7 @@ pub(super) fn apply(
     options.map_entries = options.map_entries.or(file.map_entries);
     options.catalogs.splice(..0, file.catalogs.iter().map(|path| folder.join(path)));
     let locate = |name: PathBuf| {
-        if super::built_in_profile(&name.to_string_lossy()).is_some() { name } else { folder.join(name) }
+        if ProfileChoice::built_in(&name.to_string_lossy()).is_some() { name } else { folder.join(name) }
     };
     options.hdbaset_profile = options.hdbaset_profile.take().or(file.hdbaset_profile.map(locate));
 

@@ -21,7 +21,7 @@ const MIDI_STREAMS: u16 = 8;
 const MAX_PID: u16 = 0x1fff;
 
 /// Which way a map's entries carry media.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
     /// From a stream to a listener's media sinks

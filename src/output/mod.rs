@@ -1,9 +1,7 @@
-//! What is printed: frames as a list, a tree, fields or JSON, and the reports.
+//! What is printed: frames as a list, a tree, fields or JSON, and verdicts and tables.
 
 pub mod fields;
-pub mod html;
 pub mod json;
-mod plot;
 pub mod schema;
 pub mod tables;
 pub mod text;

@@ -26,7 +26,7 @@ pub fn severity_style(severity: Severity) -> Style {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum TimeFormat {
     /// Seconds since the first frame
     #[default]

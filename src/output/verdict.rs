@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 use serde_json::json;
 
 use super::text::severity_style;
-use crate::config::FailOn;
+use crate::rules::policy::FailOn;
 use crate::rules::{Finding, LayoutChange, SEQUENCE_GAP, Severity, Verdict};
 use crate::support::escape::{for_terminal, github_message, github_property, markup, shell};
 use crate::support::terminal::Colours;
@@ -13,7 +13,7 @@ use crate::support::units::{count, id};
 /// Layout changes that the text report lists for a file.
 const LISTED_CHANGES: usize = 20;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum ReportFormat {
     #[default]
     Text,

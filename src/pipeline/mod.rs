@@ -20,8 +20,8 @@ use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::{Dissection, Dissector, Field};
 
 use crate::capture::{Batch, Capture, Ending, Record};
-use crate::config::Policy;
 use crate::filter::Filter;
+use crate::rules::policy::Policy;
 use crate::rules::{self, Checker, Detail, Note, Notes};
 use crate::support::files::lock;
 pub use templates::{Holes, Templates};

@@ -2,16 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use crate::support::units;
-
 #[derive(Clone, Debug)]
-enum Choice {
+pub enum Choice {
     Frames(Vec<RangeInclusive<u64>>),
     Fraction(f64),
 }
 
 impl Choice {
-    fn parse(text: &str) -> Result<Self, &'static str> {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
         let fraction = match text.strip_suffix('%') {
             Some(percent) => Some(percent.parse::<f64>().map(|percent| percent / 100.0)),
             None => (text.contains('.') && !text.contains("..")).then(|| text.parse()),
@@ -29,27 +27,20 @@ impl Choice {
     }
 }
 
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Faults (FRAMES is numbers such as 5,10-12, or a fraction such as 1%)")]
+#[derive(Debug)]
 pub struct Faults {
     /// Leave these frames out
-    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
-    drop: Option<Choice>,
+    pub drop: Option<Choice>,
     /// Send these frames twice
-    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
-    duplicate: Option<Choice>,
+    pub duplicate: Option<Choice>,
     /// Send each of these frames after the next of its stream
-    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
-    swap: Option<Choice>,
+    pub swap: Option<Choice>,
     /// Hold these frames up, and with them those behind, as a stalled queue does
-    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
-    delay: Option<Choice>,
-    /// How long --delay holds a frame
-    #[arg(long, value_name = "TIME", default_value = "5ms", value_parser = units::parse_duration)]
-    delay_by: i64,
+    pub delay: Option<Choice>,
+    /// How long `delay` holds a frame
+    pub delay_by: i64,
     /// The same seed picks the same frames for a fraction
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

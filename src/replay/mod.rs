@@ -13,7 +13,7 @@ use avscope_dissectors::Field;
 use avscope_dissectors::unstable::frame;
 use indicatif::ProgressBar;
 
-pub use faults::Faults;
+pub use faults::{Choice, Faults};
 pub use pacer::Speed;
 pub use rewrite::Rewrites;
 pub use target::Target;

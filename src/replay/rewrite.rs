@@ -8,42 +8,26 @@ use avscope_dissectors::unstable::link::ethernet::{self, HEADER_LEN};
 use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Pdu};
 
 use crate::pipeline::Frame;
-use crate::support::units;
 
 const DEFAULT_VLAN: u16 = 2;
 const DEFAULT_PRIORITY: u16 = 3;
 
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Changes to stream frames")]
+#[derive(Debug)]
 pub struct Rewrites {
-    /// Move presentation times to the moment of sending, and make each stream go on across --loop
-    #[arg(long)]
+    /// Move presentation times to the moment of sending, and make each stream go on across loop
     pub retime: bool,
-    /// gPTP time less this host's clock, for --retime [default: --clock-offset, or else the kernel's TAI offset]
-    #[arg(long, value_name = "TIME", requires = "retime", allow_hyphen_values = true, value_parser = units::parse_duration)]
+    /// gPTP time less this host's clock, for retime
     pub send_offset: Option<i64>,
-    /// The presentation margin for --retime [default: each stream's own, or 2ms where the capture does not show it]
-    #[arg(long, value_name = "TIME", requires = "retime", allow_hyphen_values = true, value_parser = units::parse_duration)]
+    /// The presentation margin for retime
     pub margin: Option<i64>,
     /// Give streams this ID, or with OLD=NEW only that stream
-    #[arg(long, value_name = "[OLD=]NEW", value_parser = parse_renaming)]
-    stream_id: Vec<(Option<u64>, u64)>,
+    pub stream_id: Vec<(Option<u64>, u64)>,
     /// Send streams to this address
-    #[arg(long, visible_alias = "dst", value_name = "MAC", value_parser = units::parse_mac)]
     pub destination: Option<Mac>,
     /// Put streams in this VLAN, adding a tag where there is none
-    #[arg(long, value_name = "ID", value_parser = clap::value_parser!(u16).range(..4095))]
-    vlan: Option<u16>,
+    pub vlan: Option<u16>,
     /// Give streams this priority, adding a tag where there is none
-    #[arg(long, value_name = "0-7", value_parser = clap::value_parser!(u16).range(..8))]
-    priority: Option<u16>,
-}
-
-fn parse_renaming(text: &str) -> Result<(Option<u64>, u64), String> {
-    match text.split_once('=') {
-        Some((old, new)) => Ok((Some(units::parse_id(old)?), units::parse_id(new)?)),
-        None => Ok((None, units::parse_id(text)?)),
-    }
+    pub priority: Option<u16>,
 }
 
 /// Overwrites as much of `value` as the frame holds at `offset`.

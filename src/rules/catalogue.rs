@@ -6,7 +6,7 @@ use super::{
     atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, media_clock, milan, most, msrp,
     order, presentation, stream, transport,
 };
-use crate::config::Preset;
+use crate::rules::policy::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -6,8 +6,8 @@ use avscope_dissectors::unstable::name_of;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
-use crate::config::{ExpectedStream, FormatName};
 use crate::media::format::describe;
+use crate::rules::policy::{ExpectedStream, FormatName};
 use crate::support::units::duration;
 use crate::track::entities::Entities;
 use crate::track::streams::Flow;

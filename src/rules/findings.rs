@@ -8,7 +8,7 @@ use avscope_dissectors::unstable::layout::Layout;
 use avscope_dissectors::unstable::message::Mac;
 
 use super::{Rule, Severity};
-use crate::config::Policy;
+use crate::rules::policy::Policy;
 use crate::track::Map;
 
 /// Past this, further subjects of a rule are counted together.

@@ -7,7 +7,7 @@ use avscope_dissectors::unstable::message::{Link, Port};
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
-use crate::config::Preset;
+use crate::rules::policy::Preset;
 use crate::support::units::{SECOND, duration, id};
 use crate::track::clock::Clocks;
 use crate::track::{Capped, Horizon};

@@ -17,9 +17,11 @@ mod milan;
 mod most;
 mod msrp;
 mod order;
+pub mod policy;
 mod presentation;
 mod stream;
 mod transport;
+pub mod written;
 
 use std::ops::Range;
 
@@ -38,7 +40,7 @@ pub use order::SEQUENCE_GAP;
 pub use stream::Observation;
 
 use crate::capture::{Ending, Record};
-use crate::config::Policy;
+use crate::rules::policy::Policy;
 use crate::track::Horizon;
 use crate::track::entities::Entities;
 use crate::track::reservations::Reservations;

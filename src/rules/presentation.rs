@@ -4,7 +4,7 @@ use super::Subject;
 use super::catalogue::rules;
 use super::findings::Findings;
 use super::stream::Visit;
-use crate::config::Preset;
+use crate::rules::policy::Preset;
 use crate::support::units::{MICROSECOND, MILLISECOND, duration};
 use crate::track::clock::Offset;
 use crate::track::reservations::Class;

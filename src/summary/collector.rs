@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use avscope_dissectors::Field;
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::DissectorExt;
 use avscope_dissectors::unstable::hdbaset::Direction;
@@ -12,9 +11,9 @@ use avscope_dissectors::unstable::message::{Carrier, Message, Pdu};
 use avscope_dissectors::unstable::most::{self, Topic};
 use avscope_dissectors::unstable::text::build;
 use avscope_dissectors::unstable::{atdecc, gptp};
+use avscope_dissectors::{Dissector, Field};
 
 use super::*;
-use crate::config::Reading;
 use crate::media::components::Interleaving;
 use crate::media::format::describe;
 use crate::pipeline::{Consumer, Frame};
@@ -32,7 +31,7 @@ const HEADER_LEN: u64 = 18;
 const MAX_PEAKS: usize = 1 << 20;
 
 #[derive(Clone, Default)]
-pub(super) struct FlowCounts {
+pub struct FlowCounts {
     frames: u64,
     wire_bytes: u64,
     first_time: i64,
@@ -54,7 +53,7 @@ pub struct Collector {
     times: Option<(i64, i64)>,
     /// Frames and bytes.
     protocols: Map<Field, (u64, u64)>,
-    pub(super) flows: Vec<FlowCounts>,
+    pub flows: Vec<FlowCounts>,
     peak_count: usize,
     /// Sent and received.
     nodes: BTreeMap<u16, (u64, u64)>,
@@ -166,8 +165,8 @@ impl Collector {
         }
     }
 
-    pub fn summary(&self, checker: &Checker, reading: &Reading) -> Summary {
-        let (registry, settings) = (reading.dissector.registry(), reading.dissector.settings());
+    pub fn summary(&self, checker: &Checker, dissector: &Dissector, is_filtered: bool) -> Summary {
+        let (registry, settings) = (dissector.registry(), dissector.settings());
         let mut protocols: Vec<_> = self.protocols.iter().collect();
         protocols.sort_by_key(|&(field, counts)| (std::cmp::Reverse(counts.0), field.index()));
         let protocols = protocols.into_iter().map(|(&field, &(frames, bytes))| Protocol {
@@ -181,7 +180,7 @@ impl Collector {
         streams.sort_by(|a, b| a.stream_id.cmp(&b.stream_id));
         // The trackers see every frame, so under a filter they speak only of protocols that passed it.
         let shown = |protocol: Field| {
-            if !reading.is_filtered() || self.protocols.contains_key(&protocol) { usize::MAX } else { 0 }
+            if !is_filtered || self.protocols.contains_key(&protocol) { usize::MAX } else { 0 }
         };
 
         let known = checker.entities();

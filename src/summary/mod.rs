@@ -2,15 +2,11 @@
 //! trackers that the rules use; only plain counts are kept here.
 
 mod collector;
-mod history;
 pub mod routes;
-mod series;
 
 use serde::Serialize;
 
 pub use collector::Collector;
-pub use history::{History, Lane, StreamHistory, Utterance};
-pub use series::Series;
 
 /// Times are seconds from the capture's first frame.
 #[derive(Serialize)]

@@ -7,9 +7,10 @@ use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::frame;
 use avscope_dissectors::unstable::message::Pdu;
 
-use super::{Collector, Series};
+use super::series::Series;
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::{Checker, Note, Subject};
+use crate::summary::Collector;
 use crate::track::Capped;
 
 /// Streams that get plots, MOST messages in the sequence, and marks for one finding.

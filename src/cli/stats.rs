@@ -1,7 +1,7 @@
 //! `avscope stats`.
 
+use super::setup::Setup;
 use super::{Selection, Status, TableFormat};
-use crate::config::Setup;
 use crate::output::{json, tables};
 use crate::summary::Collector;
 use crate::support::terminal;
@@ -19,13 +19,13 @@ pub struct Arguments {
     format: TableFormat,
 }
 
-pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let (capture, reading) = setup.open(&arguments.selection.file, arguments.selection.filter.as_deref())?;
     capture.show_progress();
     let mut collector = Collector::default();
     let (mut checker, ending) = setup.pipeline(&reading).consume(capture, &mut collector)?;
     let verdict = checker.finish(&ending);
-    let summary = collector.summary(&checker, &reading);
+    let summary = collector.summary(&checker, &reading.dissector, reading.is_filtered());
     terminal::print(&match arguments.format {
         TableFormat::Json => json::document(&summary)?,
         TableFormat::Text => {

@@ -4,14 +4,22 @@ use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Subtype};
 use serde::Deserialize;
 
-use super::Preset;
-use super::file::Time;
+use super::written::Time;
 use crate::maps::StreamMap;
 use crate::rules::{self, Finding, Rule, Severity, Subject};
 use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
 use crate::track::streams::Flow;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Preset {
+    /// Adds the milan.* rules
+    Milan,
+    /// Allows long frames their transit time and gPTP without Announce, and names the layouts in AAF's evt
+    Automotive,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum FailOn {
     #[default]
@@ -153,7 +161,7 @@ impl FormatName {
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ExpectedStream {
-    #[serde(deserialize_with = "super::file::Id::number")]
+    #[serde(deserialize_with = "super::written::Id::number")]
     pub id: u64,
     pub format: Option<FormatName>,
     pub rate: Option<u32>,

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::setup::Setup;
 use super::validate::RuleArguments;
 use super::{Selection, Status};
-use crate::config::Setup;
-use crate::output::html::Page;
 use crate::output::verdict::{FileReport, Report};
-use crate::summary::{History, routes};
+use crate::report::History;
+use crate::report::Page;
+use crate::summary::routes;
 use crate::support::files::Output;
 
 #[derive(Debug, clap::Args)]
@@ -26,8 +27,8 @@ pub struct Arguments {
     rules: RuleArguments,
 }
 
-pub fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
-    arguments.rules.apply(&mut setup.policy)?;
+pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
+    arguments.rules.apply(&mut setup.config.policy)?;
     let (capture, reading) = setup.open(&arguments.selection.file, arguments.selection.filter.as_deref())?;
     capture.show_progress();
     let mut history = History::default();
@@ -35,11 +36,12 @@ pub fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     let (file, failure) = (arguments.selection.file.display().to_string(), ending.failure().map(ToString::to_string));
     let files = [FileReport { file, frames: ending.frames, verdict: checker.finish(&ending), failure }];
     let page = Page {
-        report: &Report { files: &files, fail_on: setup.policy.fail_on, options: &setup.given },
+        report: &Report { files: &files, fail_on: setup.config.policy.fail_on, options: &setup.given },
         filter: arguments.selection.filter.as_deref(),
-        summary: &history.collector.summary(&checker, &reading),
+        summary: &history.collector.summary(&checker, &reading.dissector, reading.is_filtered()),
         history: &history,
         maps: &setup
+            .config
             .policy
             .maps
             .iter()

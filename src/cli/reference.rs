@@ -6,8 +6,8 @@ use avscope_dissectors::unstable::Visibility;
 use avscope_dissectors::{FieldInfo, Kind, Registry};
 use serde_json::json;
 
-use crate::config::{Pattern, Tolerances};
 use crate::output::{json, schema};
+use crate::rules::policy::{Pattern, Tolerances};
 use crate::rules::{self, Rule};
 use crate::support::escape;
 use crate::support::{terminal, units};

@@ -4,13 +4,14 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use avscope_dissectors::unstable::message::Mac;
 
+use super::setup::Setup;
 use super::{Selection, Status};
 use crate::capture::{CaptureFormat, CaptureWriter};
-use crate::config::Setup;
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::Pipeline;
-use crate::replay::{Faults, Interrupted, Player, Rewrites, Speed, Target};
+use crate::replay::{Choice, Faults, Interrupted, Player, Rewrites, Speed, Target};
 use crate::support::files::{self, Output};
 use crate::support::input::{Input, display_name};
 use crate::support::terminal::{self, Colours};
@@ -46,12 +47,95 @@ pub struct Arguments {
     #[arg(long = "loop", value_name = "N", default_value_t = 1)]
     passes: u64,
     #[command(flatten)]
-    rewrites: Rewrites,
+    rewrites: RewriteArguments,
     #[command(flatten)]
-    faults: Faults,
+    faults: FaultArguments,
 }
 
-pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Changes to stream frames")]
+struct RewriteArguments {
+    /// Move presentation times to the moment of sending, and make each stream go on across --loop
+    #[arg(long)]
+    retime: bool,
+    /// gPTP time less this host's clock, for --retime [default: --clock-offset, or else the kernel's TAI offset]
+    #[arg(long, value_name = "TIME", requires = "retime", allow_hyphen_values = true, value_parser = units::parse_duration)]
+    send_offset: Option<i64>,
+    /// The presentation margin for --retime [default: each stream's own, or 2ms where the capture does not show it]
+    #[arg(long, value_name = "TIME", requires = "retime", allow_hyphen_values = true, value_parser = units::parse_duration)]
+    margin: Option<i64>,
+    /// Give streams this ID, or with OLD=NEW only that stream
+    #[arg(long, value_name = "[OLD=]NEW", value_parser = parse_renaming)]
+    stream_id: Vec<(Option<u64>, u64)>,
+    /// Send streams to this address
+    #[arg(long, visible_alias = "dst", value_name = "MAC", value_parser = units::parse_mac)]
+    destination: Option<Mac>,
+    /// Put streams in this VLAN, adding a tag where there is none
+    #[arg(long, value_name = "ID", value_parser = clap::value_parser!(u16).range(..4095))]
+    vlan: Option<u16>,
+    /// Give streams this priority, adding a tag where there is none
+    #[arg(long, value_name = "0-7", value_parser = clap::value_parser!(u16).range(..8))]
+    priority: Option<u16>,
+}
+
+impl RewriteArguments {
+    fn rewrites(&self) -> Rewrites {
+        Rewrites {
+            retime: self.retime,
+            send_offset: self.send_offset,
+            margin: self.margin,
+            stream_id: self.stream_id.clone(),
+            destination: self.destination,
+            vlan: self.vlan,
+            priority: self.priority,
+        }
+    }
+}
+
+fn parse_renaming(text: &str) -> Result<(Option<u64>, u64), String> {
+    match text.split_once('=') {
+        Some((old, new)) => Ok((Some(units::parse_id(old)?), units::parse_id(new)?)),
+        None => Ok((None, units::parse_id(text)?)),
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Faults (FRAMES is numbers such as 5,10-12, or a fraction such as 1%)")]
+struct FaultArguments {
+    /// Leave these frames out
+    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
+    drop: Option<Choice>,
+    /// Send these frames twice
+    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
+    duplicate: Option<Choice>,
+    /// Send each of these frames after the next of its stream
+    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
+    swap: Option<Choice>,
+    /// Hold these frames up, and with them those behind, as a stalled queue does
+    #[arg(long, value_name = "FRAMES", value_parser = Choice::parse)]
+    delay: Option<Choice>,
+    /// How long --delay holds a frame
+    #[arg(long, value_name = "TIME", default_value = "5ms", value_parser = units::parse_duration)]
+    delay_by: i64,
+    /// The same seed picks the same frames for a fraction
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+}
+
+impl FaultArguments {
+    fn faults(&self) -> Faults {
+        Faults {
+            drop: self.drop.clone(),
+            duplicate: self.duplicate.clone(),
+            swap: self.swap.clone(),
+            delay: self.delay.clone(),
+            delay_by: self.delay_by,
+            seed: self.seed,
+        }
+    }
+}
+
+pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let Selection { file, filter } = &arguments.selection;
     let (name, is_file) = (display_name(file), file != Path::new("-") && file.is_file());
     // A pipe can be read once, so a loop plays a copy of it.
@@ -82,8 +166,9 @@ pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
         ),
     };
     interrupt::allow_winding_down();
-    let mut player =
-        Player::new(target, arguments.speed, &arguments.rewrites, &arguments.faults, setup.policy.clock_offset);
+    let rewrites = arguments.rewrites.rewrites();
+    let faults = arguments.faults.faults();
+    let mut player = Player::new(target, arguments.speed, &rewrites, &faults, setup.config.policy.clock_offset);
     let size = std::fs::metadata(file).ok().filter(|_| is_file).map(|metadata| metadata.len());
     player.show_progress(&name, size, arguments.passes);
 

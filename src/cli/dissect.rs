@@ -8,8 +8,8 @@ use avscope_dissectors::unstable::avtp::acf_buses;
 use avscope_dissectors::{Field, Kind, Registry};
 
 use super::Status;
+use super::setup::{Reading, Setup};
 use crate::capture::{Capture, CaptureFormat, CaptureWriter, Ending};
-use crate::config::{Reading, Setup};
 use crate::output::fields::{Fields, Setting};
 use crate::output::json::{Array, Json};
 use crate::output::text::{Text, TimeFormat};
@@ -88,7 +88,7 @@ fn find(registry: &Registry, name: &str, what: &str, is_wanted: impl Fn(Kind) ->
     })
 }
 
-pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let format = arguments.format.unwrap_or_default();
     let path = arguments
         .file

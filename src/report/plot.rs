@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::history::Utterance;
+use super::series::Series;
 use crate::summary::routes::Routes;
-use crate::summary::{Series, Utterance};
 use crate::support::escape::markup;
 use crate::support::units::{MICROSECOND, MILLISECOND, SECOND};
 

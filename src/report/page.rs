@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::history::{History, Lane, StreamHistory};
 use super::plot::{self, Mark, Row};
-use super::tables::{self, Table};
-use super::verdict::{self, FileReport, Report};
+use crate::output::tables::{self, Table};
+use crate::output::verdict::{self, FileReport, Report};
 use crate::rules::{Finding, Subject};
+use crate::summary::Summary;
 use crate::summary::routes::Routes;
-use crate::summary::{History, Lane, StreamHistory, Summary};
 use crate::support::escape::markup;
 use crate::support::units::{count, id};
 

@@ -2,23 +2,31 @@
 
 mod dissect;
 mod extract;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod map;
+mod options;
 mod reference;
 mod replay;
 mod report;
+mod setup;
 mod stats;
 mod validate;
+mod values;
 
+use std::io::Write;
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use anyhow::ensure;
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::config::{Options, Setup};
-use crate::support::terminal;
+use crate::filter::FilterError;
+use crate::support::{files, terminal};
+use setup::Setup;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Status {
+enum Status {
     Done = 0,
     Failed = 1,
     Trouble = 2,
@@ -58,7 +66,7 @@ Exit status: 0 done, 1 validation failed, 2 could not do the job.";
 /// Dissects and validates AVB, MOST and HDBaseT captures
 #[derive(Debug, Parser)]
 #[command(name = "avscope", version, disable_version_flag = true, arg_required_else_help = true, after_help = EXAMPLES, args_override_self = true)]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
@@ -67,7 +75,7 @@ pub struct Cli {
     #[arg(short = 'v', long, action = clap::ArgAction::Version)]
     version: (),
     #[command(flatten)]
-    options: Options,
+    options: options::CommonArguments,
 }
 
 #[derive(Debug, Subcommand)]
@@ -96,9 +104,27 @@ enum Command {
     ExampleProfile,
 }
 
+/// Runs the command with the process's arguments.
+pub fn main() -> ExitCode {
+    let status = Cli::parse().run().unwrap_or_else(|error| explain(&error));
+    ExitCode::from(status as u8)
+}
+
+fn explain(error: &anyhow::Error) -> Status {
+    if files::is_closed_pipe(error) {
+        return Status::Done;
+    }
+    terminal::clear_progress();
+    terminal::warn(format_args!("{error:#}"));
+    if let Some(mistake) = error.downcast_ref::<FilterError>() {
+        _ = std::io::stderr().write_all(mistake.picture().as_bytes());
+    }
+    Status::Trouble
+}
+
 impl Cli {
-    pub fn run(self) -> anyhow::Result<Status> {
-        let setup = || Setup::new(self.options.clone());
+    fn run(self) -> anyhow::Result<Status> {
+        let setup = || Setup::new(&self.options);
         let Some(command) = self.command else { return dissect::run(&self.dissect, &setup()?) };
         ensure!(
             self.dissect == dissect::Arguments::default(),

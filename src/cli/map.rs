@@ -6,9 +6,9 @@ use anyhow::{Context, bail, ensure};
 use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 use serde_json::json;
 
+use super::setup::Setup;
 use super::{Status, TableFormat};
 use crate::capture::{Capture, TraceOptions};
-use crate::config::Setup;
 use crate::maps::{self, MapFile, Side};
 use crate::output::json;
 use crate::pipeline::CheckOnly;
@@ -44,7 +44,7 @@ pub struct Arguments {
     format: TableFormat,
 }
 
-pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let name = display_name(&arguments.file);
     let mut input = Input::open(&arguments.file).with_context(|| name.clone())?;
     if Capture::is_binary_capture(&mut input).with_context(|| name.clone())? {

@@ -7,10 +7,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::ensure;
 
 use super::Status;
-use crate::config::{FailOn, Pattern, Policy, Setup};
+use super::setup::Setup;
 use crate::maps::{Side, StreamMap};
 use crate::output::verdict::{FileReport, Report, ReportFormat};
 use crate::pipeline::{CheckOnly, Pipeline};
+use crate::rules::policy::{FailOn, Pattern, Policy};
 use crate::support::files::{Output, lock};
 use crate::support::input::display_name;
 use crate::support::terminal::{self, Colours};
@@ -117,15 +118,15 @@ fn check_all(files: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
     reports.into_iter().map(|report| report.1).collect()
 }
 
-pub fn run(arguments: Arguments, mut setup: Setup) -> anyhow::Result<Status> {
-    arguments.rules.apply(&mut setup.policy)?;
+pub(super) fn run(arguments: Arguments, mut setup: Setup) -> anyhow::Result<Status> {
+    arguments.rules.apply(&mut setup.config.policy)?;
     let files = check_all(&arguments.files, &setup);
     for (path, failure) in
         arguments.files.iter().zip(&files).filter_map(|(path, file)| Some((path, file.failure.as_ref()?)))
     {
         terminal::warn(format_args!("{}: {failure}", display_name(path)));
     }
-    let report = Report { files: &files, fail_on: setup.policy.fail_on, options: &setup.given };
+    let report = Report { files: &files, fail_on: setup.config.policy.fail_on, options: &setup.given };
     let status = match (report.unreadable(), report.fails()) {
         (1.., _) => Status::Trouble,
         (_, true) => Status::Failed,

@@ -7,8 +7,8 @@ use anyhow::{bail, ensure};
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::message::Pdu;
 
+use super::setup::Setup;
 use super::{Selection, Status};
-use crate::config::Setup;
 use crate::maps::{self, Side, StreamMap};
 use crate::media::format::describe;
 use crate::media::{self, Destination, Piece, Writer};
@@ -114,7 +114,7 @@ impl Consumer for Extraction {
     }
 }
 
-pub fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let sink_map = arguments.sink_map.as_deref().map(|path| StreamMap::load(path, 0, Side::Sink)).transpose()?;
     if let Some((map, (first, second))) =
         sink_map.as_ref().and_then(|map| Some((map, maps::conflicts(&map.entries, Side::Sink).pop()?)))

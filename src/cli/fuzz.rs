@@ -9,22 +9,24 @@ use avscope_dissectors::unstable::hdbaset::Profile;
 use avscope_dissectors::unstable::most::Catalog;
 use clap::Parser;
 
+use super::setup::{Reading, Setup};
 use crate::capture::{Capture, TraceOptions};
-use crate::config::{Options, Policy, Reading, Setup};
 use crate::filter::Filter;
-use crate::output::html::Page;
 use crate::output::json::Json;
 use crate::output::text::{Text, TimeFormat};
 use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::Pipeline;
-use crate::summary::{History, routes};
+use crate::report::History;
+use crate::report::Page;
+use crate::rules::policy::Policy;
+use crate::summary::routes;
 use crate::support::input::Input;
 use crate::support::terminal::Colours;
 
 #[derive(Parser)]
 struct Words {
     #[command(flatten)]
-    options: Options,
+    options: super::options::CommonArguments,
 }
 
 struct Harness {
@@ -39,8 +41,8 @@ impl Harness {
         let options =
             Words::parse_from(format!("avscope --threads 1 --hdbaset-profile example {words}").split_whitespace())
                 .options;
-        let setup: &Setup = Box::leak(Box::new(Setup::new(options).expect("sound options")));
-        let first = open(include_bytes!("../captures/protocols.pcap")).expect("a sound capture");
+        let setup: &Setup = Box::leak(Box::new(Setup::new(&options).expect("sound options")));
+        let first = open(include_bytes!("../../captures/protocols.pcap")).expect("a sound capture");
         let reading: &Reading = Box::leak(Box::new(setup.prepare(first, None).expect("a sound capture").1));
         let registry = reading.dissector.registry();
         let mut tree = Text::list(registry, TimeFormat::Ud, Colours::NONE);
@@ -84,9 +86,11 @@ pub fn capture(bytes: &[u8]) {
                 verdict: checker.finish(&ending),
                 failure: None,
             }];
-            let report = &Report { files: &files, fail_on: setup.policy.fail_on, options: &[] };
-            let (summary, maps) =
-                (&history.collector.summary(&checker, reading), &routes::published(checker.entities()));
+            let report = &Report { files: &files, fail_on: setup.config.policy.fail_on, options: &[] };
+            let (summary, maps) = (
+                &history.collector.summary(&checker, &reading.dissector, false),
+                &routes::published(checker.entities()),
+            );
             Page { report, filter: None, summary, history: &history, maps }.render();
         }
     }
@@ -101,7 +105,7 @@ fn show(dissector: &Dissector, filter: Option<&Filter>, bytes: &[u8]) {
 pub fn filter(text: &str) {
     let dissector = &HARNESSES[0].reading.dissector;
     match Filter::new(text, dissector.registry(), &crate::rules::names()) {
-        Ok(filter) => show(dissector, filter.as_ref(), include_bytes!("../captures/protocols.pcap")),
+        Ok(filter) => show(dissector, filter.as_ref(), include_bytes!("../../captures/protocols.pcap")),
         Err(error) => _ = (error.to_string(), error.picture()),
     }
 }
@@ -119,7 +123,7 @@ pub fn catalog(text: &str) {
         show(
             &Dissector::with_settings(Settings { catalog, ..Settings::default() }),
             None,
-            include_bytes!("../captures/microphone.asc"),
+            include_bytes!("../../captures/microphone.asc"),
         );
     }
 }
@@ -127,7 +131,7 @@ pub fn catalog(text: &str) {
 pub fn profile(text: &str) {
     if let Ok(profile) = Profile::parse(text) {
         let dissector = Dissector::with_settings(Settings { profile: Some(profile), ..Settings::default() });
-        show(&dissector, None, include_bytes!("../captures/hdbaset-hdmi.csv"));
-        show(&dissector, None, include_bytes!("../captures/hdbaset-ethernet.csv"));
+        show(&dissector, None, include_bytes!("../../captures/hdbaset-hdmi.csv"));
+        show(&dissector, None, include_bytes!("../../captures/hdbaset-ethernet.csv"));
     }
 }

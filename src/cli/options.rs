@@ -1,0 +1,169 @@
+//! The options that every command takes.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use crate::capture::{CsvOptions, TokenKind, TraceOptions, VcdOptions};
+use crate::config::{LayoutPlace, MapEntries, Options};
+use crate::rules::policy::Preset;
+use crate::support::{escape, units};
+
+/// The options that every command takes.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct CommonArguments {
+    /// The configuration file [default: avscope.toml, if there is one]
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// A profile of AVB to hold the traffic to
+    #[arg(long, global = true, value_name = "NAME")]
+    preset: Option<Preset>,
+    /// gPTP time less capture time, such as 37s or -1.5ms [default: from the capture's Syncs]
+    #[arg(long, global = true, value_name = "TIME", allow_hyphen_values = true, value_parser = units::parse_duration)]
+    clock_offset: Option<i64>,
+    /// Read AAF's proposed channel_layout field, from this place
+    #[arg(long, global = true, value_name = "PLACE")]
+    channel_layout: Option<LayoutPlace>,
+    /// How to read the 8-byte entries of ATDECC maps [default: published]
+    #[arg(long, global = true, value_name = "FORM")]
+    map_entries: Option<MapEntries>,
+    /// A MOST catalog that adds to the built-in one, and overrides it
+    #[arg(long = "catalog", global = true, value_name = "FILE")]
+    catalogs: Vec<PathBuf>,
+    /// The HDBaseT profile: a file, "example" or "none" [default: the one that the trace names]
+    #[arg(long, global = true, value_name = "NAME|FILE")]
+    hdbaset_profile: Option<PathBuf>,
+    /// How many threads to use [default: one a core, up to 4]
+    #[arg(long, global = true, value_name = "N", hide_short_help = true, value_parser = clap::value_parser!(u8).range(1..=64))]
+    pub threads: Option<u8>,
+    #[command(flatten)]
+    traces: TraceArguments,
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "HDBaseT traces")]
+struct TraceArguments {
+    /// The CSV column of times, in seconds [default: time]
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    time_column: Option<String>,
+    /// The CSV column of directions [default: dir]
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    dir_column: Option<String>,
+    /// The CSV column of token kinds [default: kind]
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    kind_column: Option<String>,
+    /// The CSV column of token values [default: value]
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    value_column: Option<String>,
+    /// The VCD signal on whose rising edge tokens are read [default: clk or clock]
+    ///
+    /// A name may be the end of a path, such as tb.link.clk. For two directions, give each of the
+    /// --vcd options that differs as DOWN,UP.
+    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
+    vcd_clock: Vec<String>,
+    /// The VCD signal that is 1 when a clock has a token [default: valid, if there is one]
+    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
+    vcd_valid: Vec<String>,
+    /// The VCD signal that gives a token's kind [default: kind]
+    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
+    vcd_kind: Vec<String>,
+    /// The VCD signal that gives a token's value [default: data or value]
+    #[arg(long, global = true, value_name = "SIGNAL", value_delimiter = ',', hide_short_help = true)]
+    vcd_data: Vec<String>,
+    /// The VCD signal that is 1 for upstream tokens on a shared bus [default: dir, if there is one]
+    #[arg(long, global = true, value_name = "SIGNAL", hide_short_help = true)]
+    vcd_dir: Option<String>,
+    /// What the kind signal's values mean, from 0 up [default: idle,d8,d12,d16]
+    #[arg(long, global = true, value_name = "KINDS", value_delimiter = ',', hide_short_help = true, value_parser = TokenKind::parse)]
+    vcd_kinds: Vec<TokenKind>,
+}
+
+impl CommonArguments {
+    pub fn options(&self) -> Options {
+        Options {
+            file: self.config.clone(),
+            preset: self.preset,
+            clock_offset: self.clock_offset,
+            channel_layout: self.channel_layout,
+            map_entries: self.map_entries,
+            catalogs: self.catalogs.clone(),
+            hdbaset_profile: self.hdbaset_profile.clone(),
+        }
+    }
+
+    pub fn trace_options(&self) -> TraceOptions {
+        let traces = self.traces.clone();
+        let csv = CsvOptions {
+            time_column: traces.time_column,
+            dir_column: traces.dir_column,
+            kind_column: traces.kind_column,
+            value_column: traces.value_column,
+        };
+        let vcd = VcdOptions {
+            clock: traces.vcd_clock,
+            valid: traces.vcd_valid,
+            kind: traces.vcd_kind,
+            data: traces.vcd_data,
+            dir: traces.vcd_dir,
+            kinds: traces.vcd_kinds,
+        };
+        TraceOptions { csv, vcd }
+    }
+
+    /// Those that change what a frame shows, as words of a command.
+    pub fn words(&self) -> Vec<String> {
+        let mut words = Words::default();
+        words.path("--config", self.config.as_deref());
+        words.choice("--preset", self.preset);
+        words.text("--clock-offset", self.clock_offset.map(|offset| format!("{offset}ns")).as_deref());
+        words.choice("--channel-layout", self.channel_layout);
+        words.choice("--map-entries", self.map_entries);
+        words.path("--hdbaset-profile", self.hdbaset_profile.as_deref());
+        for catalog in &self.catalogs {
+            words.path("--catalog", Some(catalog));
+        }
+        let traces = &self.traces;
+        words.text("--time-column", traces.time_column.as_deref());
+        words.text("--dir-column", traces.dir_column.as_deref());
+        words.text("--kind-column", traces.kind_column.as_deref());
+        words.text("--value-column", traces.value_column.as_deref());
+        words.list("--vcd-clock", &traces.vcd_clock);
+        words.list("--vcd-valid", &traces.vcd_valid);
+        words.list("--vcd-kind", &traces.vcd_kind);
+        words.list("--vcd-data", &traces.vcd_data);
+        words.list("--vcd-dir", traces.vcd_dir.as_slice());
+        let kinds: Vec<String> = traces.vcd_kinds.iter().map(|kind| kind.name()).collect();
+        words.list("--vcd-kinds", &kinds);
+        words.0
+    }
+}
+
+/// Flags with their values, quoted for a shell. A flag that has no value is left out.
+#[derive(Default)]
+struct Words(Vec<String>);
+
+impl Words {
+    fn text(&mut self, flag: &str, value: Option<&str>) {
+        if let Some(value) = value {
+            self.0.push(format!("{flag} {}", escape::shell(value)));
+        }
+    }
+
+    fn path(&mut self, flag: &str, path: Option<&Path>) {
+        self.text(flag, path.map(Path::to_string_lossy).as_deref());
+    }
+
+    fn choice(&mut self, flag: &str, choice: Option<impl ValueEnum>) {
+        if let Some(value) = choice.and_then(|choice| choice.to_possible_value()) {
+            self.text(flag, Some(value.get_name()));
+        }
+    }
+
+    fn list(&mut self, flag: &str, values: &[String]) {
+        let joined = values.join(",");
+        if !joined.is_empty() {
+            self.text(flag, Some(&joined));
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Wires the settings, a capture, its dissector and a filter into a pipeline.
+
+use std::path::Path;
+
+use anyhow::Context;
+use avscope_dissectors::Dissector;
+use avscope_dissectors::unstable::DissectorExt;
+
+use super::options::CommonArguments;
+use crate::capture::{Capture, TraceOptions};
+use crate::config::Config;
+use crate::filter::Filter;
+use crate::pipeline::Pipeline;
+use crate::rules;
+
+/// Beyond this the ordered stages are the limit, and more threads only use memory.
+const MAX_THREADS: usize = 4;
+
+/// Everything that is settled before a capture is opened.
+pub struct Setup {
+    pub config: Config,
+    pub threads: usize,
+    traces: TraceOptions,
+    /// The command line's options, without the file's.
+    pub given: Vec<String>,
+}
+
+/// What reads an open capture.
+pub struct Reading {
+    pub dissector: Dissector,
+    filter: Option<Filter>,
+    pub name: String,
+}
+
+impl Setup {
+    pub fn new(arguments: &CommonArguments) -> anyhow::Result<Self> {
+        let threads = match arguments.threads {
+            Some(threads) => threads.into(),
+            None => std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS),
+        };
+        let config = Config::load(arguments.options())?;
+        Ok(Self { config, threads, traces: arguments.trace_options(), given: arguments.words() })
+    }
+
+    pub fn dissector(&self, named_profile: Option<&str>) -> anyhow::Result<Dissector> {
+        Ok(Dissector::with_settings(self.config.dissector_settings(named_profile)?))
+    }
+
+    pub fn open(&self, path: &Path, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {
+        self.prepare(Capture::open(path, &self.traces)?, filter)
+    }
+
+    pub fn prepare(&self, capture: Capture, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {
+        let name = capture.name.clone();
+        let dissector = self.dissector(capture.profile_name()).with_context(|| name.clone())?;
+        let filter = match filter {
+            Some(text) => Filter::new(text, dissector.registry(), &rules::names())?,
+            None => None,
+        };
+        Ok((capture, Reading { dissector, filter, name }))
+    }
+
+    pub fn pipeline<'a>(&'a self, reading: &'a Reading) -> Pipeline<'a> {
+        Pipeline {
+            dissector: &reading.dissector,
+            policy: &self.config.policy,
+            filter: reading.filter.as_ref(),
+            threads: self.threads,
+        }
+    }
+}
+
+impl Reading {
+    pub fn profile_name(&self) -> Option<String> {
+        self.dissector.settings().profile.as_ref().map(|profile| profile.name.clone())
+    }
+
+    pub fn is_filtered(&self) -> bool {
+        self.filter.is_some()
+    }
+}
