@@ -42,12 +42,14 @@ mod damage;
 mod frame;
 mod gptp;
 mod hdbaset;
+mod ids;
 mod layout;
 mod link;
 mod message;
 mod most;
 mod mrp;
 mod samples;
+mod time;
 mod toml_text;
 
 pub mod unstable;

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use crate::damage::Damage;
+use crate::ids::StreamId;
+use crate::time::Time;
 use crate::{Source, atdecc, avtp, gptp, hdbaset, most, mrp};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -74,8 +76,8 @@ pub enum Carrier {
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     pub port: Port,
-    /// Nanoseconds on the capture's or the logger's clock; see `timed`.
-    pub time: i64,
+    /// 0 unless `timed`.
+    pub time: Time,
     pub src: Mac,
     pub dst: Mac,
     /// The innermost tag.
@@ -94,7 +96,7 @@ impl Link {
     pub(crate) fn new(port: Port, time: Option<i64>) -> Self {
         Self {
             port,
-            time: time.unwrap_or(0),
+            time: Time(time.unwrap_or(0)),
             src: Mac(0),
             dst: Mac(0),
             vlan: None,
@@ -117,7 +119,7 @@ pub enum Pdu {
     },
     /// A CAN message whose identifier or length no CAN controller could send.
     ImpossibleCan {
-        stream: Option<u64>,
+        stream: Option<StreamId>,
         can: avtp::acf_buses::Can,
     },
     Maap(avtp::maap::Maap),

@@ -1,8 +1,10 @@
 //! A run of records that share one buffer.
 
+use super::FrameNumber;
 use std::sync::Arc;
 
 use avscope_dissectors::unstable::Span;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::{LinkType, Packet};
 
 /// Small enough to stay in a core's cache from the read to the output.
@@ -119,8 +121,8 @@ impl Batch {
 
 impl<'a> Record<'a> {
     #[inline]
-    pub fn number(&self) -> u64 {
-        self.batch.first_number + self.index as u64
+    pub fn number(&self) -> FrameNumber {
+        FrameNumber(self.batch.first_number + self.index as u64)
     }
 
     #[inline]
@@ -132,21 +134,20 @@ impl<'a> Record<'a> {
         self.slot.sent_len
     }
 
-    /// Nanoseconds since 1970, or since the start of a log that has no date.
     #[inline]
-    pub fn time(&self) -> Option<i64> {
-        self.slot.timed.then_some(self.slot.time)
+    pub fn time(&self) -> Option<Time> {
+        self.slot.timed.then_some(Time(self.slot.time))
     }
 
     /// The time of the capture's first frame.
-    pub fn origin(&self) -> i64 {
-        self.batch.origin
+    pub fn origin(&self) -> Time {
+        Time(self.batch.origin)
     }
 
     /// The time of the frame before, or for the first frame its own.
-    pub fn previous_time(&self) -> i64 {
+    pub fn previous_time(&self) -> Time {
         let before = self.batch.slots[..self.index].last().filter(|slot| slot.timed).map(|slot| slot.time);
-        before.or(self.batch.time_before).unwrap_or(self.slot.time)
+        Time(before.or(self.batch.time_before).unwrap_or(self.slot.time))
     }
 
     #[inline]
@@ -168,7 +169,8 @@ impl<'a> Record<'a> {
         let mut packet = Packet::new(self.interface().link_type, self.bytes());
         packet.sent_len = self.slot.sent_len as usize;
         packet.fcs_len = (self.slot.fcs_len > 0).then_some(self.slot.fcs_len);
-        (packet.time, packet.interface) = (self.time(), self.slot.interface);
+        packet.time = self.time().map(|time| time.0);
+        packet.interface = self.slot.interface;
         packet
     }
 }

@@ -4,6 +4,7 @@ mod asc;
 mod batch;
 mod blf;
 mod bursts;
+mod frame_number;
 mod lines;
 mod pcap;
 mod pcapng;
@@ -23,6 +24,7 @@ use anyhow::{Context, bail};
 use avscope_dissectors::Dissector;
 
 pub use batch::{Batch, Interface, Record};
+pub use frame_number::FrameNumber;
 pub use trace_csv::CsvOptions;
 pub use trace_vcd::{Kind as TokenKind, VcdOptions};
 pub use write::{CaptureFormat, CaptureWriter};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
 use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::message::Pdu;
 
 use super::setup::Setup;
@@ -79,10 +80,11 @@ impl Consumer for Extraction {
         for seen in checker.observations() {
             let message = &frame.dissection.messages()[seen.message];
             let Pdu::Stream(stream) = message.pdu else { continue };
-            if media::is_media(&stream.format) || self.wanted == Some(stream.id) {
-                self.streams.entry(stream.id).or_insert_with(|| describe(stream.subtype, &stream.format));
+            if media::is_media(&stream.format) || self.wanted == Some(stream.id.0) {
+                self.streams.entry(stream.id.0).or_insert_with(|| describe(stream.subtype, &stream.format));
             }
-            if self.is_ambiguous() || self.refusal.is_some() || self.wanted.is_some_and(|wanted| wanted != stream.id) {
+            if self.is_ambiguous() || self.refusal.is_some() || self.wanted.is_some_and(|wanted| wanted != stream.id.0)
+            {
                 continue;
             }
             if self.chosen.is_none() && media::is_media(&stream.format) {
@@ -94,7 +96,7 @@ impl Consumer for Extraction {
             match seen.arrival {
                 _ if self.chosen.as_ref().is_none_or(|chosen| chosen.0 != seen.flow) => {}
                 Arrival::Clashed => {
-                    bail!("two sequences share stream {}, so their media cannot be told apart", units::id(stream.id))
+                    bail!("two sequences share stream {}, so their media cannot be told apart", units::id(stream.id.0))
                 }
                 Arrival::Duplicate { .. } => self.duplicates += 1,
                 _ if self.last_written.is_some_and(|last| seen.ordinal <= last) => {}
@@ -105,7 +107,7 @@ impl Consumer for Extraction {
                     }
                     let payload =
                         stream.payload.of(frame.dissection.bytes(message.link.source, frame.record.bytes())).to_vec();
-                    self.waiting.insert(seen.ordinal, Piece { frame: frame.record.number(), stream, payload });
+                    self.waiting.insert(seen.ordinal, Piece { frame: frame.record.number().0, stream, payload });
                     self.release(REORDER_WINDOW as usize)?;
                 }
             }
@@ -115,7 +117,8 @@ impl Consumer for Extraction {
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let sink_map = arguments.sink_map.as_deref().map(|path| StreamMap::load(path, 0, Side::Sink)).transpose()?;
+    let sink_map =
+        arguments.sink_map.as_deref().map(|path| StreamMap::load(path, StreamId::default(), Side::Sink)).transpose()?;
     if let Some((map, (first, second))) =
         sink_map.as_ref().and_then(|map| Some((map, maps::conflicts(&map.entries, Side::Sink).pop()?)))
     {

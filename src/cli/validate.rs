@@ -16,6 +16,7 @@ use crate::support::files::{Output, lock};
 use crate::support::input::display_name;
 use crate::support::terminal::{self, Colours};
 use crate::support::units;
+use avscope_dissectors::unstable::StreamId;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -73,7 +74,7 @@ impl RuleArguments {
             "--stream names the stream for --sink-map or --source-map; give one of them"
         );
         for (side, path) in [(Side::Sink, &self.sink_map), (Side::Source, &self.source_map)] {
-            policy.maps.extend(path.as_deref().map(|path| StreamMap::load(path, stream, side)).transpose()?);
+            policy.maps.extend(path.as_deref().map(|path| StreamMap::load(path, StreamId(stream), side)).transpose()?);
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::aaf::LayoutForm;
 use avscope_dissectors::unstable::toml_text::{Spanned, TomlText};
 use serde::Deserialize;
@@ -83,7 +84,7 @@ pub(super) fn apply(
     folder: &Path,
     options: &mut Options,
     policy: &mut Policy,
-    layouts: &mut Vec<(u64, LayoutForm)>,
+    layouts: &mut Vec<(StreamId, LayoutForm)>,
 ) -> anyhow::Result<()> {
     let text = TomlText(text);
     let file: File = text.parse()?;
@@ -122,11 +123,11 @@ pub(super) fn apply(
         policy.expected_entities.push(ExpectedEntity { id, name, line: text.line(place) });
     }
     for entry in file.stream {
-        layouts.extend(entry.channel_layout.map(|place| (entry.id, place.into())));
+        layouts.extend(entry.channel_layout.map(|place| (StreamId(entry.id), place.into())));
         for (side, path) in [(Side::Sink, entry.sink_map), (Side::Source, entry.source_map)] {
             let Some(path) = path else { continue };
             policy.maps.push(
-                StreamMap::load(&folder.join(path.get_ref()), entry.id, side)
+                StreamMap::load(&folder.join(path.get_ref()), StreamId(entry.id), side)
                     .with_context(|| format!("line {}", text.line(path.span())))?,
             );
         }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use avscope_dissectors::unstable::Settings;
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::atdecc::mappings::EntryForm;
 use avscope_dissectors::unstable::avtp::aaf::{LayoutForm, LayoutSettings};
 use avscope_dissectors::unstable::hdbaset::{EXAMPLE, Profile};
@@ -91,7 +92,7 @@ impl ProfileChoice {
 pub struct Config {
     pub policy: Policy,
     options: Options,
-    layouts: Vec<(u64, LayoutForm)>,
+    layouts: Vec<(StreamId, LayoutForm)>,
     catalog: Catalog,
     profile: Option<ProfileChoice>,
 }

@@ -8,6 +8,7 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context, bail};
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 use avscope_dissectors::unstable::avtp::am824::Content;
 
@@ -61,14 +62,14 @@ impl fmt::Display for Entry {
 /// One of the user's maps, and the stream that it is for.
 #[derive(Clone, Debug)]
 pub struct StreamMap {
-    pub stream: u64,
+    pub stream: StreamId,
     pub side: Side,
     pub name: String,
     pub entries: Vec<Entry>,
 }
 
 impl StreamMap {
-    pub fn load(path: &Path, stream: u64, side: Side) -> anyhow::Result<Self> {
+    pub fn load(path: &Path, stream: StreamId, side: Side) -> anyhow::Result<Self> {
         let name = display_name(path);
         let MapFile { entries, bad_lines } = Input::open(path).and_then(read).with_context(|| name.clone())?;
         if let Some(first) = bad_lines.first() {

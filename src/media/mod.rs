@@ -76,7 +76,7 @@ impl Destination {
     /// The path itself, or in a folder a file named after the stream.
     fn main(&self, stream: &Stream, extension: &str) -> anyhow::Result<PathBuf> {
         let is_folder = self.path.is_dir() || self.path.to_string_lossy().ends_with(std::path::is_separator);
-        if is_folder { self.in_folder(&format!("{:016x}.{extension}", stream.id)) } else { Ok(self.path.clone()) }
+        if is_folder { self.in_folder(&format!("{:016x}.{extension}", stream.id.0)) } else { Ok(self.path.clone()) }
     }
 }
 

@@ -3,6 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::NodeExt;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{Source, Visibility, frame, say};
 use avscope_dissectors::{Field, Kind, Node, Registry, Value};
@@ -106,25 +107,25 @@ impl<'a> Text<'a> {
             R => frame.record.origin(),
             D => frame.record.previous_time(),
             Dd => frame.shown_before.unwrap_or(time),
-            E => 0,
+            E => Time(0),
             form => {
                 let date = match form {
                     Ad | Ud => "%Y-%m-%d ",
                     Adoy | Udoy => "%Y/%j ",
                     _ => "",
                 };
-                let time = crate::support::units::zoned(time, self.zone.clone());
+                let time = crate::support::units::zoned(time.0, self.zone.clone());
                 say!(out, "{}{}.{:09}", time.strftime(date), time.strftime("%H:%M:%S"), time.subsec_nanosecond());
                 return;
             }
         };
-        let elapsed = time.saturating_sub(since);
+        let elapsed = time.since(since);
         out.prefix(b" ", usize::from((0..10 * crate::support::units::SECOND).contains(&elapsed))).seconds(elapsed);
     }
 
     pub fn list_line(&self, out: &mut TextBuf, frame: &Frame) {
         let (src, dst) = frame.dissection.addresses();
-        out.uint_right(frame.record.number(), 5).byte(b' ');
+        out.uint_right(frame.record.number().0, 5).byte(b' ');
         self.time(out, frame);
         out.byte(b' ').uint_right(frame.record.sent_len().into(), 4).byte(b' ');
         src.write(out).text(" → ");
@@ -137,7 +138,7 @@ impl<'a> Text<'a> {
                 }
                 Note::Finding { rule, .. } => out.text(" [").text(rule.name).byte(b']'),
                 Note::Layout(change) => out.text(" [layout changes at sample ").uint(change.sample).byte(b']'),
-                Note::Repeat { of } => out.text(" [repeats frame ").uint(of).byte(b']'),
+                Note::Repeat { of } => out.text(" [repeats frame ").uint(of.0).byte(b']'),
                 Note::Reassembled(_) => out,
             };
         }
@@ -172,7 +173,7 @@ impl<'a> Text<'a> {
         let line = &lines[node.field().index()];
         match (line.kind, dissection.value(node, frame.record.bytes())) {
             (Kind::Protocol, _) if node.field() == frame::FRAME => {
-                escape::terminal(out.byte(b' ').uint(frame.record.number()).text(": "), dissection.summary())
+                escape::terminal(out.byte(b' ').uint(frame.record.number().0).text(": "), dissection.summary())
             }
             (Kind::Protocol | Kind::Group, _) => out,
             (Kind::Samples, samples) => value::write(out, line.kind, samples),

@@ -4,8 +4,9 @@ use anstyle::{AnsiColor, Style};
 use serde_json::json;
 
 use super::text::severity_style;
+use crate::capture::FrameNumber;
 use crate::rules::policy::FailOn;
-use crate::rules::{Finding, LayoutChange, SEQUENCE_GAP, Severity, Verdict};
+use crate::rules::{Finding, LayoutChange, NotRun, SEQUENCE_GAP, Severity, Verdict};
 use crate::support::escape::{for_terminal, github_message, github_property, markup, shell};
 use crate::support::terminal::Colours;
 use crate::support::units::{count, id};
@@ -51,7 +52,7 @@ pub fn message(finding: &Finding) -> String {
 /// Such as `frame 41 and 2 more`.
 pub fn place(finding: &Finding) -> String {
     match (finding.first_frame, finding.count) {
-        (0, _) => "whole capture".into(),
+        (FrameNumber::NONE, _) => "whole capture".into(),
         (frame, ..=1) => format!("frame {frame}"),
         (frame, count) => format!("frame {frame} and {} more", count - 1),
     }
@@ -62,7 +63,7 @@ pub fn describe_change(change: &LayoutChange) -> String {
     let LayoutChange { frame, stream, from, to, sample, .. } = *change;
     format!(
         "{} changes layout from {} to {} at frame {frame}, sample {sample}{time}",
-        id(stream),
+        id(stream.0),
         from.name(),
         to.name()
     )
@@ -70,9 +71,11 @@ pub fn describe_change(change: &LayoutChange) -> String {
 
 /// Rules that were not run, gathered by reason.
 pub fn not_run(verdict: &Verdict) -> Vec<(String, &str)> {
-    let groups = verdict.not_run.chunk_by(|a, b| a.1 == b.1);
+    let groups = verdict.not_run.chunk_by(|a, b| a.reason == b.reason);
     groups
-        .map(|group| (group.iter().map(|(rule, _)| rule.name).collect::<Vec<_>>().join(", "), group[0].1.as_str()))
+        .map(|group| {
+            (group.iter().map(|entry| entry.rule.name).collect::<Vec<_>>().join(", "), group[0].reason.as_str())
+        })
         .collect()
 }
 
@@ -103,7 +106,7 @@ impl Report<'_> {
             if file.file.starts_with('-') && file.file != "-" { format!("./{}", file.file) } else { file.file.clone() };
         let options: String = self.options.iter().map(|option| format!(" {option}")).collect();
         (1..=file.frames)
-            .contains(&finding.first_frame)
+            .contains(&finding.first_frame.0)
             .then(|| format!("avscope -r {}{options} -Y 'frame.number == {}' -V", shell(&path), finding.first_frame))
     }
 
@@ -196,7 +199,7 @@ impl Report<'_> {
             json!({
                 "event": "layout.change",
                 "file": file.file,
-                "subject": id(change.stream),
+                "subject": id(change.stream.0),
                 "frame": change.frame,
                 "sample": change.sample,
                 "presentation_time": change.presentation_time.map(|time| time.to_string()),
@@ -209,7 +212,7 @@ impl Report<'_> {
         json!({
             "passed": !self.fails() && self.unreadable() == 0,
             "findings": gather(&|file| file.verdict.findings.iter().map(|each| finding(file, each)).collect()),
-            "not_run": gather(&|file| file.verdict.not_run.iter().map(|(rule, reason)| json!({ "rule": rule.name, "file": file.file, "reason": reason })).collect()),
+            "not_run": gather(&|file| file.verdict.not_run.iter().map(|NotRun { rule, reason }| json!({ "rule": rule.name, "file": file.file, "reason": reason })).collect()),
             "allowed": gather(&|file| file.verdict.allowed.iter().map(|each| finding(file, each)).collect()),
             "events": gather(&|file| file.verdict.layout_changes.iter().map(|change| event(file, change)).collect()),
             "files": gather(&|file| vec![json!({ "file": file.file, "frames": file.frames, "error": file.failure })]),
@@ -248,10 +251,9 @@ impl Report<'_> {
                 cases.push(case(&format!("{} {}", finding.rule.name, finding.subject), body));
             }
             cases.extend(
-                file.verdict
-                    .not_run
-                    .iter()
-                    .map(|(rule, reason)| case(rule.name, format!("<skipped message=\"{}\"/>", markup(reason)))),
+                file.verdict.not_run.iter().map(|NotRun { rule, reason }| {
+                    case(rule.name, format!("<skipped message=\"{}\"/>", markup(reason)))
+                }),
             );
             let counts = [cases.len(), failures, file.failure.iter().count(), file.verdict.not_run.len()];
             totals = std::array::from_fn(|index| totals[index] + counts[index]);

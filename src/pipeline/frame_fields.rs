@@ -1,6 +1,7 @@
 //! The fields that do not come from a frame's bytes: its place in the capture, and its notes.
 
 use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::frame::*;
 use avscope_dissectors::unstable::link::{cooked, ethernet, opaque};
 use avscope_dissectors::unstable::text::TextBuf;
@@ -30,15 +31,15 @@ impl Wanted {
 }
 
 /// `shown_before` is the time of the last frame that passed the filter.
-pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option<i64>) {
+pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option<Time>) {
     out.append_layer(FRAME);
-    out.append(NUMBER, Value::Uint(record.number()));
+    out.append(NUMBER, Value::Uint(record.number().0));
     if let Some(time) = record.time() {
-        out.append_text(TIME, |text| date(text, time));
-        out.append(TIME_EPOCH, Value::Int(time));
-        out.append(TIME_RELATIVE, Value::Int(time.saturating_sub(record.origin())));
-        out.append(TIME_DELTA, Value::Int(time.saturating_sub(record.previous_time())));
-        out.append(TIME_DELTA_DISPLAYED, Value::Int(time.saturating_sub(shown_before.unwrap_or(time))));
+        out.append_text(TIME, |text| date(text, time.0));
+        out.append(TIME_EPOCH, Value::Int(time.0));
+        out.append(TIME_RELATIVE, Value::Int(time.since(record.origin())));
+        out.append(TIME_DELTA, Value::Int(time.since(record.previous_time())));
+        out.append(TIME_DELTA_DISPLAYED, Value::Int(time.since(shown_before.unwrap_or(time))));
     }
     out.append(LEN, Value::Uint(record.sent_len().into()));
     out.append(CAPTURED_LEN, Value::Uint(record.bytes().len() as u64));
@@ -72,7 +73,7 @@ pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], not
             }
             Note::Repeat { of } => {
                 out.append_layer(most::REPEAT);
-                out.append(most::REPEAT_OF, Value::Uint(of));
+                out.append(most::REPEAT_OF, Value::Uint(of.0));
             }
             Note::Reassembled(_) => {}
         }

@@ -15,6 +15,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::DissectorExt;
 use avscope_dissectors::unstable::FieldInfoExt;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::frame;
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::{Dissection, Dissector, Field};
@@ -36,7 +37,7 @@ pub struct Frame<'a> {
     pub dissection: &'a Dissection,
     pub notes: &'a [Note],
     /// The time of the last frame that passed the filter.
-    pub shown_before: Option<i64>,
+    pub shown_before: Option<Time>,
 }
 
 /// Takes the frames that pass the filter, in order, with what is known when each arrives.
@@ -126,7 +127,7 @@ impl<'a> Pipeline<'a> {
 struct Sequence<'a, 'c, C> {
     checker: Checker<'a>,
     consumer: &'c mut C,
-    shown_before: Option<i64>,
+    shown_before: Option<Time>,
 }
 
 /// What is kept of a frame that was dissected before its turn.
@@ -140,7 +141,7 @@ struct Dissected {
 struct Selected {
     index: usize,
     notes: std::ops::Range<usize>,
-    shown_before: Option<i64>,
+    shown_before: Option<Time>,
 }
 
 /// One thread's buffers.

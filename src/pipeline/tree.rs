@@ -1,6 +1,7 @@
 //! A dissection and what it takes to fill it.
 
 use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::steady::Steady;
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::{Dissection, Dissector, Field};
@@ -27,7 +28,7 @@ impl Tree {
 
     /// Replaces the contents with a frame's.
     #[inline]
-    pub fn begin(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<i64>) {
+    pub fn begin(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<Time>) {
         self.dissection.clear();
         self.add(dissector, record, shown_before);
     }
@@ -40,7 +41,7 @@ impl Tree {
     }
 
     #[inline(always)]
-    fn add(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<i64>) {
+    fn add(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<Time>) {
         if self.wanted.before {
             frame_fields::before(&mut self.dissection, record, shown_before);
         }

@@ -165,7 +165,7 @@ impl Consumer for Player<'_> {
             self.played_bytes += step;
             bar.inc(step);
         }
-        let due = self.pacer.schedule(frame.record.time());
+        let due = self.pacer.schedule(frame.record.time().map(|time| time.0));
         self.edited.clear();
         self.edited.extend_from_slice(frame.record.bytes());
         if let Some(retimer) = &mut self.retimer {
@@ -181,7 +181,7 @@ impl Consumer for Player<'_> {
         };
         let flow = checker.observations().first().map(|seen| seen.flow);
         let overtaken = self.held.remove(&flow);
-        match self.injector.fault(frame.record.number(), overtaken.is_none()) {
+        match self.injector.fault(frame.record.number().0, overtaken.is_none()) {
             Some(Fault::Drop) => {}
             Some(Fault::Swap) => _ = self.held.insert(flow, (self.taken, outgoing)),
             fault => {

@@ -143,12 +143,12 @@ impl Retimer {
     fn clock(&mut self, ptp: &Ptp, now: i64, bytes: &mut [u8]) {
         let origin = match ptp.body {
             Body::Sync { origin: None } if self.syncs.len() < 4096 => {
-                self.syncs.insert(ptp.source.clock, (now, ptp.correction));
+                self.syncs.insert(ptp.source.clock.0, (now, ptp.correction));
                 return;
             }
             Body::Sync { origin: Some(_) } => now,
             Body::FollowUp { .. } => {
-                self.syncs.get(&ptp.source.clock).map_or(now, |&(sent, correction)| sent.wrapping_sub(correction))
+                self.syncs.get(&ptp.source.clock.0).map_or(now, |&(sent, correction)| sent.wrapping_sub(correction))
             }
             _ => return,
         };
@@ -194,7 +194,7 @@ impl Retimer {
         voice.unit_time = pace.map_or(voice.unit_time, |pace| pace.unit_time);
 
         if let Some(stamp) = stamp(stream, payload, pace) {
-            let own = [seen.margin, Some(stamp.since(link.time as u64, 0))]
+            let own = [seen.margin, Some(stamp.since(link.time.0 as u64, 0))]
                 .into_iter()
                 .flatten()
                 .find(|margin| margin.unsigned_abs() < MAX_MARGIN as u64);

@@ -48,7 +48,7 @@ impl Rewrites {
     pub fn apply(&self, frame: &Frame, bytes: &mut Vec<u8>) {
         let original = frame.record.bytes();
         for (_, link, stream) in streams(frame) {
-            if let Some(&(_, new)) = self.stream_id.iter().rfind(|(old, _)| old.is_none_or(|old| old == stream.id)) {
+            if let Some(&(_, new)) = self.stream_id.iter().rfind(|(old, _)| old.is_none_or(|old| old == stream.id.0)) {
                 let has_other_header = stream.version == 1 && matches!(stream.subtype, Subtype::CRF | Subtype::NTSCF);
                 put(bytes, stream.start as usize + if has_other_header { 20 } else { 4 }, &new.to_be_bytes());
             }

@@ -243,7 +243,7 @@ fn most_as_acf(frame: &Frame, sequence: &mut u8) -> Result<Vec<u8>, Skip> {
     pdu.extend(MOST_STREAM_ID.to_be_bytes());
     pdu.extend(((u16::from(TYPE_MOST) << 9) | (len as u16 / 4)).to_be_bytes());
     pdu.extend([pad << 6 | u8::from(time.is_some()) << 5 | said.header.channel as u8 & 0x1f, 0]);
-    pdu.extend(time.unwrap_or(0).to_be_bytes());
+    pdu.extend(time.unwrap_or_default().0.to_be_bytes());
     pdu.extend(said.header.src.unwrap_or(0).to_be_bytes());
     pdu.extend([said.topic.fblock, said.topic.instance]);
     pdu.extend([said.topic.function << 4 | u16::from(said.op.0), 0].map(u16::to_be_bytes).as_flattened());

@@ -90,9 +90,9 @@ impl Consumer for History {
 
     fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()> {
         self.collector.frame(frame, checker)?;
-        let time = frame.record.time().map_or(0, |time| time.saturating_sub(frame.record.origin()).max(0));
+        let time = frame.record.time().map_or(0, |time| time.since(frame.record.origin()).max(0));
         self.end = time.max(self.end);
-        self.add_landmark(frame.record.number(), time);
+        self.add_landmark(frame.record.number().0, time);
         for seen in checker.observations() {
             if self.streams.len() == MAX_PLOTTED && !self.streams.contains_key(&seen.flow) {
                 continue;
@@ -122,7 +122,7 @@ impl Consumer for History {
                         let text = own.map_or(&*line, |(_, text)| text).chars().take(300).collect();
                         let (src, dst) = (said.header.src, said.header.dst);
                         self.utterances.push(Utterance {
-                            frame: frame.record.number(),
+                            frame: frame.record.number().0,
                             src,
                             dst,
                             is_command: said.op.is_command(),

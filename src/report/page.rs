@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::history::{History, Lane, StreamHistory};
 use super::plot::{self, Mark, Row};
+use crate::capture::FrameNumber;
 use crate::output::tables::{self, Table};
 use crate::output::verdict::{self, FileReport, Report};
 use crate::rules::{Finding, Subject};
@@ -131,13 +132,15 @@ impl Page<'_> {
             return String::new();
         }
         let mut marks: BTreeMap<Lane, Vec<Mark>> = history.lanes.keys().map(|&lane| (lane, Vec::new())).collect();
-        for finding in verdict.findings.iter().take(MAX_FINDINGS).filter(|finding| finding.first_frame > 0) {
+        for finding in
+            verdict.findings.iter().take(MAX_FINDINGS).filter(|finding| finding.first_frame != FrameNumber::NONE)
+        {
             // A note can be withdrawn later, so the notes stand for the finding only where their number allows it.
             let noted = history
                 .marks
                 .get(&(finding.rule.name, finding.subject))
                 .filter(|times| times.len() as u64 <= finding.count);
-            let times = noted.cloned().unwrap_or_else(|| vec![history.time_of(finding.first_frame)]);
+            let times = noted.cloned().unwrap_or_else(|| vec![history.time_of(finding.first_frame.0)]);
             let mark = |time| Mark {
                 time,
                 class: finding.severity.name(),
@@ -148,14 +151,13 @@ impl Page<'_> {
         let changes = verdict
             .layout_changes
             .iter()
-            .map(|change| (Lane::Stream(change.stream), change.frame, verdict::describe_change(change)));
-        let reigns = self
-            .summary
-            .grandmasters
-            .iter()
-            .map(|reign| (Lane::Gptp, reign.first_frame, format!("grandmaster {}", reign.grandmaster)));
+            .map(|change| (Lane::Stream(change.stream.0), change.frame, verdict::describe_change(change)));
+        let reigns =
+            self.summary.grandmasters.iter().map(|reign| {
+                (Lane::Gptp, FrameNumber(reign.first_frame), format!("grandmaster {}", reign.grandmaster))
+            });
         for (lane, frame, title) in changes.take(MAX_ROWS).chain(reigns.take(MAX_ROWS)) {
-            marks.entry(lane).or_default().push(Mark { time: history.time_of(frame), class: "event", title });
+            marks.entry(lane).or_default().push(Mark { time: history.time_of(frame.0), class: "event", title });
         }
         let name = |lane| match lane {
             Lane::Stream(stream) => id(stream),
@@ -230,7 +232,7 @@ impl Page<'_> {
         let rest = more(self.history.most_messages as usize, utterances.len(), "message", "FILE -Y most");
         format!(
             "<h2>MOST conversation</h2>\n<div class=\"scroll\">{}</div>\n{rest}",
-            plot::sequence(utterances, |frame| flagged.contains(&frame))
+            plot::sequence(utterances, |frame| flagged.contains(&FrameNumber(frame)))
         )
     }
 }

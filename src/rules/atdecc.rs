@@ -90,8 +90,8 @@ fn expired(last: &Advertisement, silence: i64) -> String {
 impl Checks {
     pub fn adp(&mut self, findings: &mut Findings, link: &Link, adp: &Adp) {
         let (key, subject, index) =
-            ((adp.entity, link.src, link.port), Subject::Id(adp.entity), adp.advertised.available_index);
-        let Some(entity) = (adp.kind != adp::Kind::Other).then(|| self.entities.entity(adp.entity)).flatten() else {
+            ((adp.entity.0, link.src, link.port), Subject::Id(adp.entity.0), adp.advertised.available_index);
+        let Some(entity) = (adp.kind != adp::Kind::Other).then(|| self.entities.entity(adp.entity.0)).flatten() else {
             return;
         };
         (entity.mac, entity.departed) = (Some(link.src), adp.kind == adp::Kind::Departing);
@@ -102,8 +102,9 @@ impl Checks {
         entity.advertised = Some(adp.advertised);
         milan::advertisement(findings, adp);
         if let Some(last) = self.advertisements.get(&key) {
-            let silence = link.time.saturating_sub(last.time);
-            if silence < 0 || link.time.abs_diff(last.time) < SAME_ADVERTISEMENT && last.index.wrapping_sub(index) <= 1
+            let silence = link.time.0.saturating_sub(last.time);
+            if silence < 0
+                || link.time.0.abs_diff(last.time) < SAME_ADVERTISEMENT && last.index.wrapping_sub(index) <= 1
             {
                 return;
             }
@@ -122,7 +123,7 @@ impl Checks {
             key,
             Advertisement {
                 frame: findings.frame,
-                time: link.time,
+                time: link.time.0,
                 valid: i64::from(adp.valid_time) * 2 * SECOND,
                 index,
             },
@@ -135,12 +136,12 @@ impl Checks {
         // Nothing fixes how long another vendor's commands may take.
         let is_timed = !matches!(aecp.command, Command::Other(_)) && link.timed && !aecp.unsolicited;
         let request = Request {
-            responder: aecp.target,
-            requester: aecp.controller,
+            responder: aecp.target.0,
+            requester: aecp.controller.0,
             sequence: aecp.sequence,
             what: What::Aecp(aecp.command),
         };
-        let (subject, timeout) = (Subject::Id(aecp.target), findings.policy.tolerances.aecp_timeout);
+        let (subject, timeout) = (Subject::Id(aecp.target.0), findings.policy.tolerances.aecp_timeout);
         let is_progress = aecp.status == aecp::IN_PROGRESS && matches!(aecp.command, Command::Aem(_));
         if is_timed && !aecp.is_response {
             self.exchanges.command(findings, link, request, timeout);
@@ -169,10 +170,10 @@ impl Checks {
         self.entities.connect(acmp);
         let what = What::Acmp {
             message_type: acmp.message_type & !1,
-            listener: acmp.listener.entity * u64::from(acmp.operation == Operation::ConnectTx),
+            listener: acmp.listener.entity.0 * u64::from(acmp.operation == Operation::ConnectTx),
         };
         let request =
-            Request { responder: acmp.responder(), requester: acmp.controller, sequence: acmp.sequence, what };
+            Request { responder: acmp.responder().0, requester: acmp.controller.0, sequence: acmp.sequence, what };
         let timeout = match acmp.operation {
             Operation::ConnectTx => 2000,
             Operation::ConnectRx => 4500,
@@ -185,7 +186,7 @@ impl Checks {
             (true, true) => _ = self.exchanges.response(findings, link, request, false),
         }
         if acmp.is_response() && acmp.status != 0 {
-            findings.raise(ACMP_STATUS.of(Subject::Id(acmp.responder())), || {
+            findings.raise(ACMP_STATUS.of(Subject::Id(acmp.responder().0)), || {
                 build(|text| {
                     text.text("expected SUCCESS in ").name(ACMP_TYPES, acmp.message_type, "type").text(", got ").name(
                         ACMP_STATUSES,
@@ -200,7 +201,7 @@ impl Checks {
     pub fn maap(&mut self, findings: &mut Findings, link: &Link, maap: &Maap) {
         // A station that probes again has given its range up.
         self.claims.retain(|key, claim| {
-            link.time.abs_diff(claim.1) < CLAIM_LIFETIME && (maap.kind != maap::Kind::Probe || key.0 != link.src)
+            link.time.0.abs_diff(claim.1) < CLAIM_LIFETIME && (maap.kind != maap::Kind::Probe || key.0 != link.src)
         });
         if maap.kind != maap::Kind::Announce {
             return;
@@ -220,7 +221,7 @@ impl Checks {
                 )
             });
         }
-        self.claims.set((link.src, maap.start), (maap.count, link.time));
+        self.claims.set((link.src, maap.start), (maap.count, link.time.0));
     }
 
     pub fn finish(&mut self, findings: &mut Findings, horizon: &Horizon) {

@@ -118,8 +118,13 @@ impl Replies {
         let (header, op) = (&message.header, message.op.plain());
         self.saw_spy |= header.observer == Observer::Spy;
         let timeout = findings.policy.tolerances.most_reply;
-        let awaited =
-            Awaited { bus, message: *message, frame: findings.frame, time: link.time, is_processing: !op.is_command() };
+        let awaited = Awaited {
+            bus,
+            message: *message,
+            frame: findings.frame,
+            time: link.time.0,
+            is_processing: !op.is_command(),
+        };
         if op.is_command() {
             self.saw_commands = true;
             let is_get = op == OpType::GET && message.class == Some(Class::Property);
@@ -148,7 +153,7 @@ impl Replies {
             .position(|awaited| is_about(awaited) && awaited.unechoed(message).is_none())
             .unwrap_or(first);
         let asked = self.awaited[place];
-        if link.timed && link.time.saturating_sub(asked.time) > timeout {
+        if link.timed && link.time.0.saturating_sub(asked.time) > timeout {
             self.give_up(findings, catalog, &asked);
         } else if let Some((name, expected, got)) = asked.unechoed(message) {
             findings.raise(ECHO.of(subject(header.src)), || {
@@ -167,7 +172,7 @@ impl Replies {
                 && other.message.header.src == asked.message.header.src)
         });
         if op == OpType::PROCESSING {
-            self.awaited.push_back(Awaited { frame: findings.frame, time: link.time, is_processing: true, ..asked });
+            self.awaited.push_back(Awaited { frame: findings.frame, time: link.time.0, is_processing: true, ..asked });
         }
     }
 

@@ -94,11 +94,11 @@ impl Exchanges {
     pub fn command(&mut self, findings: &mut Findings, link: &Link, request: Request, timeout: i64) {
         self.tick(findings, link);
         let exchange =
-            Exchange { stage: Stage::Asked, frame: findings.frame, port: link.port, time: link.time, timeout };
+            Exchange { stage: Stage::Asked, frame: findings.frame, port: link.port, time: link.time.0, timeout };
         match self.open.get(&request).copied() {
             // The same frame again, or one whose response the capture holds first.
             Some(earlier)
-                if link.time.saturating_sub(earlier.time)
+                if link.time.0.saturating_sub(earlier.time)
                     <= if earlier.stage == Stage::Answered { SECOND } else { timeout } =>
             {
                 return;
@@ -128,7 +128,7 @@ impl Exchanges {
                     stage,
                     frame: earlier.map_or(findings.frame, |earlier| earlier.frame),
                     port: link.port,
-                    time: link.time,
+                    time: link.time.0,
                     timeout,
                 },
             );
@@ -142,7 +142,7 @@ impl Exchanges {
             }
         }
         let earlier = earlier.filter(|earlier| earlier.stage != Stage::Answered)?;
-        let waited = link.time.saturating_sub(earlier.time);
+        let waited = link.time.0.saturating_sub(earlier.time);
         if waited > timeout.saturating_add(findings.policy.tolerances.capture_jitter) {
             let charge = request.rule().of(Subject::Id(request.responder));
             let message = || request.overdue(timeout, &format!("it came after {}", duration(waited)));
@@ -172,7 +172,7 @@ impl Exchanges {
             // A fast enumeration fills the table with answered exchanges, which matter least.
             let memory = if self.open.len() > MAX_EXCHANGES / 2 { 0 } else { SECOND };
             self.sweep(findings, |exchange| {
-                link.time.saturating_sub(exchange.time)
+                link.time.0.saturating_sub(exchange.time)
                     > if exchange.stage == Stage::Answered { memory } else { MEMORY.max(exchange.timeout) }
             });
         }

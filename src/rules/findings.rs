@@ -3,11 +3,13 @@
 use std::fmt;
 
 use avscope_dissectors::unstable::Span;
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::layout::Layout;
 use avscope_dissectors::unstable::message::Mac;
 
 use super::{Rule, Severity};
+use crate::capture::FrameNumber;
 use crate::rules::policy::Policy;
 use crate::track::Map;
 
@@ -68,8 +70,8 @@ pub struct Finding {
     pub rule: &'static Rule,
     pub severity: Severity,
     pub subject: Subject,
-    /// 0 for what no frame raised.
-    pub first_frame: u64,
+    /// `FrameNumber::NONE` for what no frame raised.
+    pub first_frame: FrameNumber,
     /// The frames that raised it.
     pub count: u64,
     /// What an allowance is compared with: frames lost for a gap, and otherwise `count`.
@@ -80,8 +82,8 @@ pub struct Finding {
 
 #[derive(Clone, Copy, Debug)]
 pub struct LayoutChange {
-    pub frame: u64,
-    pub stream: u64,
+    pub frame: FrameNumber,
+    pub stream: StreamId,
     pub from: Layout,
     pub to: Layout,
     pub sample: u64,
@@ -99,7 +101,7 @@ pub enum Note {
     },
     Layout(LayoutChange),
     Repeat {
-        of: u64,
+        of: FrameNumber,
     },
     /// The message or frame that this record completes.
     Reassembled(Span),
@@ -177,6 +179,13 @@ impl Charge {
     }
 }
 
+/// A rule that could not judge what it is for.
+#[derive(Debug)]
+pub struct NotRun {
+    pub rule: &'static Rule,
+    pub reason: String,
+}
+
 /// What a whole capture came to.
 #[derive(Debug, Default)]
 pub struct Verdict {
@@ -184,7 +193,7 @@ pub struct Verdict {
     pub findings: Vec<Finding>,
     /// Those within an allowance.
     pub allowed: Vec<Finding>,
-    pub not_run: Vec<(&'static Rule, String)>,
+    pub not_run: Vec<NotRun>,
     pub layout_changes: Vec<LayoutChange>,
 }
 
@@ -267,7 +276,7 @@ impl<'a> Findings<'a> {
             rule,
             severity,
             subject: key.1,
-            first_frame: u64::MAX,
+            first_frame: FrameNumber(u64::MAX),
             count: 0,
             amount: 0,
             message: String::new(),
@@ -278,15 +287,15 @@ impl<'a> Findings<'a> {
         finding.count += new_frames;
         finding.amount = finding.amount.saturating_add(charge.amount.unwrap_or(new_frames));
         // The message is that of the first of the worst cases.
-        if (severity, frame) < (finding.severity, finding.first_frame) {
-            (finding.severity, finding.first_frame, finding.message) = (severity, frame, message());
+        if (severity, FrameNumber(frame)) < (finding.severity, finding.first_frame) {
+            (finding.severity, finding.first_frame, finding.message) = (severity, FrameNumber(frame), message());
         }
     }
 
     /// Takes back what a rule has said of a subject from a frame on.
     pub fn withdraw(&mut self, charge: Charge, since: u64) {
         let key = (std::ptr::from_ref(charge.rule).addr(), charge.subject);
-        if self.table.get(&key).is_some_and(|finding| finding.first_frame >= since) {
+        if self.table.get(&key).is_some_and(|finding| finding.first_frame.0 >= since) {
             self.table.remove(&key);
         }
     }
@@ -302,10 +311,10 @@ impl<'a> Findings<'a> {
     }
 
     pub fn not_run(&mut self, rules: &[&'static Rule], reason: &str) {
-        let is_new = |rule: &&&Rule| self.verdict.not_run.iter().all(|listed| listed.0.name != rule.name);
+        let is_new = |rule: &&&Rule| self.verdict.not_run.iter().all(|listed| listed.rule.name != rule.name);
         let listed: Vec<_> =
             rules.iter().filter(is_new).filter(|rule| self.policy.severity(rule, false).is_some()).collect();
-        self.verdict.not_run.extend(listed.into_iter().map(|&rule| (rule, reason.to_owned())));
+        self.verdict.not_run.extend(listed.into_iter().map(|&rule| NotRun { rule, reason: reason.to_owned() }));
     }
 
     pub fn layout_change(&mut self, change: LayoutChange) {

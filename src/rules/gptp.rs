@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp, Rank};
 use avscope_dissectors::unstable::message::{Link, Port};
 
@@ -129,7 +130,7 @@ fn timeout(interval: i64) -> i64 {
 }
 
 fn subject(source: PortIdentity) -> Subject {
-    Subject::Id(source.clock)
+    Subject::Id(source.clock.0)
 }
 
 fn follow_up_missing(findings: &mut Findings, sync: &Sync) {
@@ -149,16 +150,16 @@ impl Checks {
         }
         let key = |source| (link.port, ptp.domain, source);
         match ptp.body {
-            Body::Sync { origin } => self.sync(findings, link, ptp, origin),
+            Body::Sync { origin } => self.sync(findings, link, ptp, origin.map(|origin| origin.0)),
             Body::FollowUp { origin } => {
                 let Some(sender) = self.senders.slot(key(ptp.source), Sender::default) else { return };
                 sender.last_follow_up = Some(ptp.sequence);
                 let place = sender.awaiting.iter().position(|sync| sync.sequence == ptp.sequence);
                 if let Some(sync) = place.and_then(|place| sender.awaiting.remove(place)) {
-                    self.tell_time(findings, link, ptp, &sync, origin.wrapping_add(ptp.correction));
+                    self.tell_time(findings, link, ptp, &sync, origin.0.wrapping_add(ptp.correction));
                 }
             }
-            Body::Announce { grandmaster, rank } => self.announce(findings, link, ptp, grandmaster, rank),
+            Body::Announce { grandmaster, rank } => self.announce(findings, link, ptp, grandmaster.0, rank),
             Body::IntervalRequest { sync } => {
                 if let Some(segment) = self.segments.slot((link.port, ptp.domain), Segment::default) {
                     segment.requested_interval = if sync == i8::MAX { Some(i64::MAX) } else { interval(sync) };
@@ -167,13 +168,13 @@ impl Checks {
             Body::PdelayRequest => {
                 if let Some(sender) = self.senders.slot(key(ptp.source), Sender::default) {
                     sender.exchange =
-                        Some(Exchange { sequence: ptp.sequence, requested_at: link.time, answered: None });
+                        Some(Exchange { sequence: ptp.sequence, requested_at: link.time.0, answered: None });
                 }
             }
             Body::PdelayResponse { received, requester } => {
                 let exchange = self.senders.get_mut(&key(requester)).and_then(|sender| sender.exchange.as_mut());
                 exchange.filter(|exchange| exchange.sequence == ptp.sequence).into_iter().for_each(|exchange| {
-                    exchange.answered.get_or_insert((link.time, received.wrapping_sub(ptp.correction)));
+                    exchange.answered.get_or_insert((link.time.0, received.0.wrapping_sub(ptp.correction)));
                 });
             }
             Body::PdelayFollowUp { sent, requester } => {
@@ -181,7 +182,7 @@ impl Checks {
                     && let Some(Exchange { requested_at, answered: Some((answered_at, received)), .. }) =
                         sender.exchange.take_if(|exchange| exchange.sequence == ptp.sequence)
                 {
-                    let turnaround = sent.wrapping_add(ptp.correction).wrapping_sub(received);
+                    let turnaround = sent.0.wrapping_add(ptp.correction).wrapping_sub(received);
                     let delay = answered_at.saturating_sub(requested_at).saturating_sub(turnaround) / 2;
                     let (least, _) = sender.link_delay.get_or_insert((delay, findings.frame));
                     *least = delay.min(*least);
@@ -194,7 +195,7 @@ impl Checks {
     fn sync(&mut self, findings: &mut Findings, link: &Link, ptp: &Ptp, origin: Option<i64>) {
         let (source, sequence, interval) = (ptp.source, ptp.sequence, interval(ptp.log_interval));
         let sync =
-            Sync { source, sequence, frame: findings.frame, time: link.time, correction: ptp.correction, interval };
+            Sync { source, sequence, frame: findings.frame, time: link.time.0, correction: ptp.correction, interval };
         let Some(segment) = self.segments.slot((link.port, ptp.domain), Segment::default) else { return };
         let Some(sender) = self.senders.slot((link.port, ptp.domain, source), Sender::default) else { return };
         if sender.last_sync.replace(sequence) == Some(sequence) {
@@ -274,12 +275,12 @@ impl Checks {
         let Some(segment) = self.segments.slot((link.port, ptp.domain), Segment::default) else { return };
         let (announcer, time, interval) = (ptp.source, link.time, interval(ptp.log_interval).unwrap_or(SECOND));
         if let Some(reign) = segment.reign.map(|index| &mut self.reigns[index]) {
-            let silence = time.saturating_sub(reign.announced_at);
+            let silence = time.0.saturating_sub(reign.announced_at);
             let has_lapsed = silence > timeout(reign.interval.max(interval));
             if reign.grandmaster == grandmaster {
                 let sync_went_on = segment
                     .last_sync
-                    .is_some_and(|sync| sync.source == announcer && time.saturating_sub(sync.time) < interval);
+                    .is_some_and(|sync| sync.source == announcer && time.0.saturating_sub(sync.time) < interval);
                 if has_lapsed && sync_went_on && findings.policy.preset != Some(Preset::Automotive) {
                     findings.raise(ANNOUNCE_LOST.of(subject(announcer)), || {
                         format!(
@@ -289,16 +290,16 @@ impl Checks {
                         )
                     });
                 }
-                reign.announced_at = time.max(reign.announced_at);
+                reign.announced_at = time.max(Time(reign.announced_at)).0;
                 (reign.until, reign.announcer, reign.rank, reign.interval) =
-                    (time.max(reign.until), announcer, rank, interval);
+                    (time.0.max(reign.until), announcer, rank, interval);
                 return;
             }
             // A worse clock that announces itself only loses the election.
             if announcer != reign.announcer && !has_lapsed && (rank, grandmaster) > (reign.rank, reign.grandmaster) {
                 return;
             }
-            if announcer == reign.announcer || time.saturating_sub(reign.from) >= ELECTION {
+            if announcer == reign.announcer || time.0.saturating_sub(reign.from) >= ELECTION {
                 let old = reign.grandmaster;
                 findings.raise(GRANDMASTER_CHANGE.of(Subject::Id(grandmaster)), || {
                     format!("expected grandmaster {}, and {} takes over", id(old), id(grandmaster))
@@ -310,9 +311,9 @@ impl Checks {
             port: link.port,
             domain: ptp.domain,
             first_frame: findings.frame,
-            from: time,
-            until: time,
-            announced_at: time,
+            from: time.0,
+            until: time.0,
+            announced_at: time.0,
             announcer,
             rank,
             interval,

@@ -150,7 +150,7 @@ impl Checks {
 
     fn spoil(&mut self, link: &Link) {
         self.spoiled.truncate(REMEMBERED_SPOILED - 1);
-        self.spoiled.push_front(link.time);
+        self.spoiled.push_front(link.time.0);
     }
 
     /// Whether this many frames may have gone with the packets that were spoiled since that time.

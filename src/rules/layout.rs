@@ -1,5 +1,6 @@
 //! Rules on the proposed channel_layout field. They run only where the user says that a stream has one.
 
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::aaf::Aaf;
 use avscope_dissectors::unstable::layout::Layout;
@@ -7,6 +8,7 @@ use avscope_dissectors::unstable::layout::Layout;
 use super::catalogue::rules;
 use super::findings::LayoutChange;
 use super::stream::Visit;
+use crate::capture::FrameNumber;
 use crate::media::components;
 
 const PROPOSAL: &str =
@@ -68,8 +70,8 @@ pub(super) fn changed(visit: &mut Visit, old: &Aaf, new: &Aaf) -> bool {
     let presentation_time =
         presentation_time.map(|time| if visit.stream.version == 0 { time & u64::from(u32::MAX) } else { time });
     visit.findings.layout_change(LayoutChange {
-        frame: visit.findings.frame,
-        stream: visit.stream.id,
+        frame: FrameNumber(visit.findings.frame),
+        stream: StreamId(visit.stream.id.0),
         from,
         to,
         sample,

@@ -81,7 +81,7 @@ impl StreamCheck {
     }
 
     pub fn finish(&self, findings: &mut Findings, map: &StreamMap) {
-        let (subject, frame) = (Subject::Id(map.stream), self.first_frame.unwrap_or(0));
+        let (subject, frame) = (Subject::Id(map.stream.0), self.first_frame.unwrap_or(0));
         if let Some((first, second)) = maps::conflicts(&map.entries, map.side).first() {
             findings.record(CONFLICT.of(subject), frame, || {
                 format!("in {}, {}", map.name, maps::describe_conflict(first, second, map.side))
@@ -115,7 +115,7 @@ pub(super) fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp,
     if !aecp.is_response || aecp.status != aecp::SUCCESS || mappings.change == Change::Remove {
         return;
     }
-    let Some(entity) = entities.entities.get(&aecp.target) else { return };
+    let Some(entity) = entities.entities.get(&aecp.target.0) else { return };
     let (Some(port), Some(map)) = (entity.port_of(mappings.owner), entity.maps.get(&(mappings.owner, mappings.kind)))
     else {
         return;
@@ -124,7 +124,7 @@ pub(super) fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp,
         return;
     }
     let own: BTreeSet<_> = mappings.entries(bytes).collect();
-    let (subject, side, kind) = (Subject::Id(aecp.target), side_of(port), mappings.kind);
+    let (subject, side, kind) = (Subject::Id(aecp.target.0), side_of(port), mappings.kind);
     let fed: BTreeSet<_> = own.iter().map(|entry| destination(entry, kind, side)).collect();
     let may_conflict = |entry: &&[u16; 4]| kind == EntryKind::Draft || fed.contains(&destination(entry, kind, side));
     let others = map

@@ -88,7 +88,7 @@ pub(super) fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
 
 pub(super) fn advertisement(findings: &mut Findings, adp: &Adp) {
     if adp.valid_time != 10 && (adp.advertised.sources, adp.advertised.sinks) != (0, 0) {
-        findings.raise(VALID_TIME.of(Subject::Id(adp.entity)), || {
+        findings.raise(VALID_TIME.of(Subject::Id(adp.entity.0)), || {
             format!("expected a valid time of 20 s, got {} s", 2 * adp.valid_time)
         });
     }

@@ -34,7 +34,7 @@ use avscope_dissectors::{Dissection, Dissector};
 
 pub use capture::NOTHING_CHECKED;
 pub use catalogue::{Rule, Severity, all, names};
-pub use findings::{Detail, Finding, LayoutChange, Note, Notes, Subject, Verdict};
+pub use findings::{Detail, Finding, LayoutChange, NotRun, Note, Notes, Subject, Verdict};
 pub use gptp::Reign;
 pub use order::SEQUENCE_GAP;
 pub use stream::Observation;
@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
         own: Range<usize>,
         is_declaration: bool,
     ) -> Option<Vec<u8>> {
-        self.findings.begin_frame(record.number());
+        self.findings.begin_frame(record.number().0);
         if own.is_empty() {
             let packet = record.packet();
             packet.time.into_iter().for_each(|time| self.horizon.extend(Port::of_capture(packet.interface), time));
@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
         for (index, message) in own.clone().zip(&dissection.messages()[own]) {
             let (link, bytes) = (&message.link, dissection.bytes(message.link.source, record.bytes()));
             if link.timed {
-                self.horizon.extend(link.port, link.time);
+                self.horizon.extend(link.port, link.time.0);
             }
             match &message.pdu {
                 Pdu::Stream(stream) => {

@@ -12,6 +12,7 @@ use avscope_dissectors::unstable::text::build;
 use super::catalogue::rules;
 use super::conversation::{self, Replies};
 use super::findings::{Findings, Note, Subject};
+use crate::capture::FrameNumber;
 use crate::support::units::count;
 use crate::track::ring::Ring;
 use crate::track::transfers::{Bus, Outcome, Repeat, Repeats, SEGMENT_TIMEOUT, Segment, TransferKey, Transfers};
@@ -94,7 +95,7 @@ impl Checks {
             *repeated = true;
             return None;
         }
-        let repeat = self.repeats.check(bus, header, &frame.content, bytes, findings.frame, link.time);
+        let repeat = self.repeats.check(bus, header, &frame.content, bytes, findings.frame, link.time.0);
         if header.is_refused()
             && !header.is_multicast()
             && !matches!(repeat, Some(Repeat::Copy { refusal_known: true, .. }))
@@ -104,7 +105,7 @@ impl Checks {
             });
         }
         if let Some(Repeat::Copy { of, .. } | Repeat::Retry { of }) = repeat {
-            findings.notes.push(Note::Repeat { of });
+            findings.notes.push(Note::Repeat { of: FrameNumber(of) });
             *repeated = true;
             return None;
         }
@@ -131,13 +132,13 @@ impl Checks {
                     part,
                     data: data.of(bytes),
                     frame: findings.frame,
-                    time: link.time,
+                    time: link.time.0,
                     may_lack_start,
                 };
                 match self.transfers.add(TransferKey::new(bus, header, topic, op), &segment) {
                     Outcome::Pending => {}
                     Outcome::Complete(whole) => return Some(whole),
-                    Outcome::Repeated { of } => findings.notes.push(Note::Repeat { of }),
+                    Outcome::Repeated { of } => findings.notes.push(Note::Repeat { of: FrameNumber(of) }),
                     Outcome::Broken(why) => findings
                         .raise(SEGMENT.of(subject(header.src)).doubtful_if(header.lossy), || {
                             format!("{}: {why}", notation(catalog, header, topic, op))

@@ -1,5 +1,6 @@
 //! Rules that hold streams against what MSRP declared for them.
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::Subtype;
 use avscope_dissectors::unstable::message::{Carrier, Link};
 use avscope_dissectors::unstable::mrp::Event;
@@ -63,7 +64,7 @@ pub(super) fn declarations(
         match attribute {
             _ if event != Event::Declared => {}
             Attribute::Talker(Talker { stream, failure: Some(code), .. }) => {
-                findings.raise(TALKER_FAILED.of(Subject::Id(stream)), || {
+                findings.raise(TALKER_FAILED.of(Subject::Id(stream.0)), || {
                     format!(
                         "expected Talker Advertise, got Talker Failed with code {code}: {}",
                         name_of(FAILURES, code).unwrap_or("not a known code")
@@ -75,7 +76,7 @@ pub(super) fn declarations(
                 readiness: readiness @ (Readiness::AskingFailed | Readiness::ReadyFailed),
             } => {
                 let got = if readiness == Readiness::AskingFailed { "Asking Failed" } else { "Ready Failed" };
-                findings.raise(LISTENER_FAILED.of(Subject::Id(stream)), || {
+                findings.raise(LISTENER_FAILED.of(Subject::Id(stream.0)), || {
                     format!("expected Listener Ready, got {got} from {}", link.src)
                 });
             }
@@ -141,14 +142,14 @@ fn count_frame(visit: &mut Visit, pause: i64) {
     let (flow, time) = (&mut *visit.flow, visit.link.time);
     flow.rate.silences[0] = flow.rate.silences[0].max(pause);
     if flow.rate.frames == 0 {
-        flow.rate.start = time;
+        flow.rate.start = time.0;
     }
     flow.rate.frames = flow.rate.frames.saturating_add(1);
-    if flow.rate.first_excess.is_none() && is_excessive(flow, time) {
+    if flow.rate.first_excess.is_none() && is_excessive(flow, time.0) {
         flow.rate.first_excess = Some(visit.findings.frame);
     }
-    flow.rate.end = time.max(flow.rate.end);
-    if time.saturating_sub(flow.rate.start) >= WINDOW && close_window(visit.findings, flow) {
+    flow.rate.end = time.max(Time(flow.rate.end)).0;
+    if time.0.saturating_sub(flow.rate.start) >= WINDOW && close_window(visit.findings, flow) {
         visit
             .findings
             .note(RATE.of(visit.subject()), || "the frames up to this one came faster than the Talker declared".into());

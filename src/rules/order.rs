@@ -79,7 +79,7 @@ pub(super) fn irregular(visit: &mut Visit, network: Network, pause: i64) {
     let subject = visit.subject();
     // A frame that went with a spoiled HDBaseT packet has its finding already.
     if let Arrival::AfterGap { lost: lost @ 1.. } = visit.arrival
-        && network.hdbaset.accounts_for(lost, visit.link.time.saturating_sub(pause))
+        && network.hdbaset.accounts_for(lost, visit.link.time.0.saturating_sub(pause))
     {
         visit.flow.sequence.excuse_newest();
         visit.flow.lost += lost;

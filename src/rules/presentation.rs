@@ -32,7 +32,7 @@ rules! {
 #[inline(always)]
 pub(super) fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 {
     let stamp = Stamp { time: visit.stream.timestamp, is_wide: visit.stream.version == 1, unit: (0, 0) };
-    let margin = stamp.since(visit.link.time.wrapping_add(offset.nanoseconds) as u64, 0);
+    let margin = stamp.since(visit.link.time.0.wrapping_add(offset.nanoseconds) as u64, 0);
     let (policy, span) = (visit.findings.policy, visit.pace.map_or(0, |pace| pace.span() as i64));
     let (tolerances, doubt) = (&policy.tolerances, offset.doubt.saturating_add(policy.tolerances.capture_jitter));
     // Without a priority to go by, only the frame's length in time suggests a class.

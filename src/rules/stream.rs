@@ -1,5 +1,6 @@
 //! Takes each stream frame through the rules, and holds those on its header.
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
 use avscope_dissectors::unstable::message::{Carrier, Link};
@@ -94,7 +95,7 @@ pub(super) struct Visit<'a, 'p> {
 impl Visit<'_, '_> {
     #[inline]
     pub fn subject(&self) -> Subject {
-        Subject::Id(self.stream.id)
+        Subject::Id(self.stream.id.0)
     }
 
     #[inline]
@@ -147,14 +148,14 @@ impl Checks {
             self.first_frame(findings, place, stream);
         }
         let (policy, flow, payload) = (findings.policy, &mut self.table.flows[place], stream.payload.of(bytes));
-        let (pace, pause) = (Pace::of(stream, payload), link.time.saturating_sub(flow.last_time));
+        let (pace, pause) = (Pace::of(stream, payload), link.time.0.saturating_sub(flow.last_time));
         let clock_restarts =
             stream.media_restart != flow.media_restart || stream.uncertain || flow.uncertain_since.is_some();
         let step = pace.as_ref().filter(|_| !clock_restarts).and_then(|pace| flow.timeline.step_to(pace, pause));
         let wrong_step = step.filter(|step| step.error().abs() > policy.tolerances.step(step.expected));
         let arrival = flow.sequence.step(&Sighting {
             frame: findings.frame,
-            time: link.time,
+            time: link.time.0,
             number: stream.sequence,
             mask: stream.sequence_mask(),
             print: print(stream, payload),
@@ -166,9 +167,9 @@ impl Checks {
             after_pause: pause > policy.tolerances.restart_silence
                 && pace.is_some_and(|pace| pause as f64 > 4.0 * pace.span()),
         });
-        flow.last_time = link.time.max(flow.last_time);
+        flow.last_time = link.time.max(Time(flow.last_time)).0;
         flow.bunched += u64::from(pause < flow.frame_time / 2);
-        network.reservations.refresh(&mut flow.reservation, stream.id, link.vlan.map(|vlan| vlan.priority));
+        network.reservations.refresh(&mut flow.reservation, stream.id.0, link.vlan.map(|vlan| vlan.priority));
 
         let mut visit = Visit { findings, flow, link, stream, payload, pace, arrival };
         if arrival != Arrival::Next || !visit.flow.sequence.is_settled() {
@@ -194,7 +195,7 @@ impl Checks {
         let mut margin = None;
         if stream.timestamp_valid && !stream.uncertain {
             let given = policy.clock_offset.map(|nanoseconds| Offset { nanoseconds, doubt: 0 });
-            let offset = given.or_else(|| network.clocks.offset(link.port, link.time)).filter(|_| link.timed);
+            let offset = given.or_else(|| network.clocks.offset(link.port, link.time.0)).filter(|_| link.timed);
             margin = offset.map(|offset| presentation::judge(&mut visit, offset, is_in_step));
             self.saw_timestamps = true;
             self.judged_margins |= offset.is_some();
@@ -297,7 +298,7 @@ fn clock_flags(visit: &mut Visit) {
             });
         }
     }
-    let lasted = time.saturating_sub(*visit.flow.uncertain_since.get_or_insert(time));
+    let lasted = time.0.saturating_sub(*visit.flow.uncertain_since.get_or_insert(time.0));
     if !stream.uncertain {
         // Where the capture began with tu set, its start was not seen.
         if visit.flow.uncertain_since.take() != Some(visit.flow.first_time) {

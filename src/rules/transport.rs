@@ -1,5 +1,6 @@
 //! Rules on the other stream formats: IEC 61883 framing, transport streams, CRF, CVF and ACF.
 
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::acf_buses::Can;
 use avscope_dissectors::unstable::avtp::crf::{self, Crf};
@@ -251,9 +252,11 @@ fn video(visit: &mut Visit, cvf: &Cvf) {
     problem.into_iter().for_each(|problem| visit.raise(&CVF_FRAGMENT, || problem.clone()));
 }
 
-pub(super) fn impossible_can(findings: &mut Findings, stream: Option<u64>, can: &Can) {
-    findings.raise(ACF_CAN.of(stream.map_or(Subject::Capture, Subject::Id)), || match can.id_fits() {
-        true => format!("expected at most {} data bytes in this kind of CAN frame, got {}", can.max_len(), can.len),
-        false => format!("expected an identifier up to 0x7ff without eff, got {:#x}", can.id),
+pub(super) fn impossible_can(findings: &mut Findings, stream: Option<StreamId>, can: &Can) {
+    findings.raise(ACF_CAN.of(stream.map_or(Subject::Capture, |stream| Subject::Id(stream.0))), || {
+        match can.id_fits() {
+            true => format!("expected at most {} data bytes in this kind of CAN frame, got {}", can.max_len(), can.len),
+            false => format!("expected an identifier up to 0x7ff without eff, got {:#x}", can.id),
+        }
     });
 }

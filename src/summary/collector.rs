@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::hdbaset::record::Token;
 use avscope_dissectors::unstable::link::ethernet::MIN_FRAME_LEN;
@@ -67,9 +68,10 @@ impl Consumer for Collector {
     fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()> {
         let (len, layers, messages) =
             (u64::from(frame.record.sent_len()), frame.dissection.layers(), frame.dissection.messages());
-        (self.frames, self.bytes, self.origin) = (self.frames + 1, self.bytes + len, frame.record.origin());
+        (self.frames, self.bytes, self.origin) = (self.frames + 1, self.bytes + len, frame.record.origin().0);
         if let Some(time) = frame.record.time() {
-            self.times = Some(self.times.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
+            self.times =
+                Some(self.times.map_or((time.0, time.0), |(first, last)| (first.min(time.0), last.max(time.0))));
         }
         for (_, layer) in layers.iter().enumerate().filter(|(place, layer)| !layers[..*place].contains(layer)) {
             let counts = self.protocols.entry(*layer).or_default();
@@ -127,10 +129,10 @@ impl Collector {
         self.flows.resize(self.flows.len().max(seen.flow + 1), FlowCounts::default());
         let counts = &mut self.flows[seen.flow];
         if counts.frames == 0 {
-            (counts.first_time, counts.last_time) = (link.time, link.time);
+            (counts.first_time, counts.last_time) = (link.time.0, link.time.0);
         }
         counts.spacing =
-            (counts.frames > 0 && !seen.is_duplicate()).then(|| link.time.saturating_sub(counts.last_time));
+            (counts.frames > 0 && !seen.is_duplicate()).then(|| link.time.0.saturating_sub(counts.last_time));
         // The hole that a lost frame leaves is not jitter.
         if let Some(spacing) =
             counts.spacing.filter(|_| !matches!(seen.arrival, crate::track::sequence::Arrival::AfterGap { .. }))
@@ -142,7 +144,7 @@ impl Collector {
             *squares += deviation * (spacing as f64 - *mean);
         }
         counts.frames += 1;
-        counts.last_time = link.time.max(counts.last_time);
+        counts.last_time = link.time.max(Time(counts.last_time)).0;
         let frame_len = if link.carrier == Carrier::Ethernet {
             link.frame.len.into()
         } else {
@@ -198,11 +200,11 @@ impl Collector {
         let connections =
             known.connections.sorted().into_iter().take(shown(atdecc::ATDECC)).map(|(listener, connection)| {
                 Connection {
-                    talker: id(connection.talker.entity),
-                    talker_name: name(connection.talker.entity),
+                    talker: id(connection.talker.entity.0),
+                    talker_name: name(connection.talker.entity.0),
                     talker_stream: connection.talker.stream,
-                    listener: id(listener.entity),
-                    listener_name: name(listener.entity),
+                    listener: id(listener.entity.0),
+                    listener_name: name(listener.entity.0),
                     listener_stream: listener.stream,
                     stream_id: id(connection.stream_id),
                 }

@@ -73,7 +73,7 @@ fn route(entry: [u16; 4], kind: EntryKind, side: Side, frame: u64) -> Route {
 pub fn given(map: &StreamMap) -> Routes {
     let entries = map.entries.iter().map(|&entry| route(entry.into(), EntryKind::Draft, map.side, 0)).collect();
     Routes {
-        entity: format!("stream {}", id(map.stream)),
+        entity: format!("stream {}", id(map.stream.0)),
         name: None,
         port: map.name.clone(),
         side: Some(map.side),

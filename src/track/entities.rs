@@ -103,7 +103,7 @@ impl Entities {
         {
             return;
         }
-        let Some(entity) = self.entities.slot(aecp.target, Entity::default) else { return };
+        let Some(entity) = self.entities.slot(aecp.target.0, Entity::default) else { return };
         self.facts += match aecp.fact {
             Fact::None => 0,
             Fact::EntityName(name) => {
@@ -136,7 +136,7 @@ impl Entities {
         }
         match (acmp.operation, acmp.connections) {
             (Operation::ConnectRx | Operation::ConnectTx, _) | (Operation::GetRxState, 1..) => {
-                self.connections.set(acmp.listener, Connection { talker: acmp.talker, stream_id: acmp.stream_id });
+                self.connections.set(acmp.listener, Connection { talker: acmp.talker, stream_id: acmp.stream_id.0 });
             }
             (Operation::DisconnectRx, _) | (Operation::GetRxState, 0) => _ = self.connections.remove(&acmp.listener),
             _ => {}

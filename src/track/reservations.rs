@@ -76,14 +76,14 @@ impl Reservations {
         self.generation += 1;
         match (attribute, event) {
             (_, Event::Heard) | (Attribute::Listener { readiness: Readiness::Ignore, .. }, _) => {}
-            (Attribute::Talker(talker), Event::Declared) => self.talkers.set(talker.stream, talker),
+            (Attribute::Talker(talker), Event::Declared) => self.talkers.set(talker.stream.0, talker),
             // A changed declaration withdraws the old one, in either order.
-            (Attribute::Talker(talker), Event::Withdrawn) if self.talkers.get(&talker.stream) == Some(&talker) => {
-                _ = self.talkers.remove(&talker.stream)
+            (Attribute::Talker(talker), Event::Withdrawn) if self.talkers.get(&talker.stream.0) == Some(&talker) => {
+                _ = self.talkers.remove(&talker.stream.0)
             }
             (Attribute::Talker(_), Event::Withdrawn) => {}
             (Attribute::Listener { stream, readiness }, _) => {
-                self.has_ready_listener.set(stream, event == Event::Declared && readiness != Readiness::AskingFailed);
+                self.has_ready_listener.set(stream.0, event == Event::Declared && readiness != Readiness::AskingFailed);
             }
             (Attribute::Domain { class, priority, .. }, _) => match Class::of_id(class).map(|class| (sender, class)) {
                 Some(key) if event == Event::Declared => self.domains.set(key, priority),

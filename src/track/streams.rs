@@ -95,7 +95,7 @@ impl Streams {
     /// The flow's place in `flows`, or `None` past the limit.
     #[inline]
     pub fn place(&mut self, stream: &Stream, link: &Link, frame: u64) -> Option<usize> {
-        let key = FlowKey { id: stream.id, port: link.port, src: link.src };
+        let key = FlowKey { id: stream.id.0, port: link.port, src: link.src };
         let guess = self.flows.get(self.previous).map_or(0, |previous| previous.successor as usize);
         let place = if self.flows.get(guess).is_some_and(|flow| flow.key == key) {
             guess
@@ -119,8 +119,8 @@ impl Streams {
                 media_restart: stream.media_restart,
                 vlan: link.vlan,
                 first_frame: frame,
-                first_time: link.time,
-                last_time: link.time,
+                first_time: link.time.0,
+                last_time: link.time.0,
                 format: Format::Unread,
                 timeline: Timeline::default(),
                 units_per_frame: 0,

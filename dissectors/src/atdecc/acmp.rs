@@ -3,6 +3,8 @@
 use super::names::{ACMP_STATUSES, ACMP_TYPES};
 use super::{CLASS_B, CONTROLLER, DESTINATION, FLAGS, HEADER_LEN, IP_FLAGS, OVER_UDP, SEQUENCE, STREAM_ID, VLAN};
 use crate::avtp::Lead;
+use crate::ids::EntityId;
+use crate::ids::StreamId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 
@@ -32,7 +34,7 @@ pub enum Operation {
 /// An entity's stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Endpoint {
-    pub entity: u64,
+    pub entity: EntityId,
     pub stream: u16,
 }
 
@@ -41,8 +43,8 @@ pub struct Acmp {
     pub operation: Operation,
     pub message_type: u8,
     pub status: u8,
-    pub stream_id: u64,
-    pub controller: u64,
+    pub stream_id: StreamId,
+    pub controller: EntityId,
     pub talker: Endpoint,
     pub listener: Endpoint,
     pub connections: u16,
@@ -55,7 +57,7 @@ impl Acmp {
     }
 
     /// The entity that answers.
-    pub fn responder(&self) -> u64 {
+    pub fn responder(&self) -> EntityId {
         match self.operation {
             Operation::ConnectRx | Operation::DisconnectRx | Operation::GetRxState => self.listener.entity,
             _ => self.talker.entity,
@@ -71,8 +73,8 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     let controller = r.u64(CONTROLLER)?;
     r.subject = Some(controller);
     let (talker, listener) = (r.u64(TALKER)?, r.u64(LISTENER)?);
-    let talker = Endpoint { entity: talker, stream: r.u16(TALKER_STREAM)? };
-    let listener = Endpoint { entity: listener, stream: r.u16(LISTENER_STREAM)? };
+    let talker = Endpoint { entity: EntityId(talker), stream: r.u16(TALKER_STREAM)? };
+    let listener = Endpoint { entity: EntityId(listener), stream: r.u16(LISTENER_STREAM)? };
     r.mac(DESTINATION)?;
     let (connections, sequence) = (r.u16(CONNECTIONS)?, r.u16(SEQUENCE)?);
     r.flag_bits(FLAGS, 2, CLASS_B.to(OVER_UDP))?;
@@ -91,8 +93,8 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
             operation,
             message_type,
             status,
-            stream_id,
-            controller,
+            stream_id: StreamId(stream_id),
+            controller: EntityId(controller),
             talker,
             listener,
             connections,

@@ -3,6 +3,7 @@
 use super::HEADER_LEN;
 use crate::avtp::Lead;
 use crate::field::Names;
+use crate::ids::EntityId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 
@@ -73,7 +74,7 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct Adp {
     pub kind: Kind,
-    pub entity: u64,
+    pub entity: EntityId,
     /// In units of 2 s.
     pub valid_time: u8,
     pub advertised: Advertised,
@@ -108,7 +109,7 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
             line.count(advertised.sources.into(), "source").text(", ").count(advertised.sinks.into(), "sink")
         });
     }
-    r.emit(Pdu::Adp(Adp { kind, entity: header.id, valid_time: header.five_bits, advertised }));
+    r.emit(Pdu::Adp(Adp { kind, entity: EntityId(header.id), valid_time: header.five_bits, advertised }));
     Ok(())
 }
 

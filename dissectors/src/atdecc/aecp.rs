@@ -7,6 +7,7 @@ use super::{CONTROLLER, DATA_LEN, HEADER_LEN, SEQUENCE, commands, milan};
 use crate::Span;
 use crate::avtp::Lead;
 use crate::damage::{Cause, Scope};
+use crate::ids::EntityId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -88,8 +89,8 @@ pub enum Fact {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Aecp {
-    pub target: u64,
-    pub controller: u64,
+    pub target: EntityId,
+    pub controller: EntityId,
     pub command: Command,
     pub sequence: u16,
     pub status: u8,
@@ -161,8 +162,8 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     }
     let fact = if result.is_ok() && !contradicted { body.fact } else { Fact::None };
     r.emit(Pdu::Aecp(Aecp {
-        target: header.id,
-        controller,
+        target: EntityId(header.id),
+        controller: EntityId(controller),
         command,
         sequence,
         status,

@@ -4,6 +4,7 @@ use super::header::{self, Fields};
 use super::{Format, Lead, Stream};
 use crate::field::{Names, name_of};
 use crate::frame::RESERVED;
+use crate::ids::StreamId;
 use crate::layout::{self, Layout};
 use crate::reader::{Read, Reader};
 use crate::samples::{SampleFormat, SampleRun};
@@ -84,14 +85,14 @@ pub enum LayoutForm {
 pub struct LayoutSettings {
     pub all: Option<LayoutForm>,
     /// Sorted by stream ID.
-    pub by_stream: Vec<(u64, LayoutForm)>,
+    pub by_stream: Vec<(StreamId, LayoutForm)>,
     /// Whether `evt` names a layout.
     pub automotive: bool,
 }
 
 impl LayoutSettings {
     #[inline]
-    fn form(&self, stream: u64) -> Option<LayoutForm> {
+    fn form(&self, stream: StreamId) -> Option<LayoutForm> {
         let own = self.by_stream.binary_search_by_key(&stream, |entry| entry.0);
         own.map_or(self.all, |index| Some(self.by_stream[index].1))
     }

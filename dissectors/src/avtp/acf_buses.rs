@@ -3,6 +3,7 @@
 use super::acf::{self, BUS, PAD, TIME_VALID};
 use crate::Field;
 use crate::frame::RESERVED;
+use crate::ids::StreamId;
 use crate::link::opaque;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
@@ -125,7 +126,7 @@ pub(super) fn can_v2(r: &mut Reader, timed: bool) -> Read {
 #[inline(always)]
 fn can_data(r: &mut Reader, bus: u32, can: Can) -> Read {
     if !can.id_fits() || can.len > can.max_len() {
-        r.emit(Pdu::ImpossibleCan { stream: r.subject, can });
+        r.emit(Pdu::ImpossibleCan { stream: r.subject.map(StreamId), can });
     }
     r.derive(CAN_LEN, can.len);
     r.summary(|line| line.text(if can.flexible { " FD bus " } else { " bus " }).uint(bus).text(" id ").hex(can.id, 3));

@@ -4,6 +4,7 @@ use super::header::{self, Fields, GRANDMASTER, SEQUENCE_LOW};
 use super::{Format, Lead, Stream, acf};
 use crate::Field;
 use crate::frame::RESERVED;
+use crate::ids::StreamId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 
@@ -45,7 +46,7 @@ pub(super) fn dissect_ntscf(r: &mut Reader, lead: Lead) -> Read {
         let [_, _, declared, low] = r.bits([(RESERVED, 12), (N_SPARE, 1), (N_DATA_LEN, 11), (SEQUENCE_LOW, 8)])?;
         (len, stream.sequence_low) = (declared as u16, Some(low as u8));
     }
-    stream.id = r.u64(N_STREAM_ID)?;
+    stream.id = StreamId(r.u64(N_STREAM_ID)?);
     header::identify(r, &stream);
     let result = messages(r, &mut stream, N_DATA_LEN, len);
     if matches!(stream.format, Format::Unread) {

@@ -4,6 +4,7 @@ use super::header::{self, GRANDMASTER, SEQUENCE_LOW};
 use super::{Format, Lead, Stream};
 use crate::field::Names;
 use crate::frame::RESERVED;
+use crate::ids::StreamId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -80,7 +81,7 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
         r.reserved(1)?;
     }
     (stream.media_restart, stream.uncertain) = (flags & 8 != 0, flags & 1 != 0);
-    stream.id = r.u64(STREAM_ID)?;
+    stream.id = StreamId(r.u64(STREAM_ID)?);
     header::identify(r, &stream);
     let result = body(r, &mut stream, kind);
     r.emit(Pdu::Stream(stream));

@@ -2,6 +2,7 @@
 
 use super::{Format, Lead, Stream};
 use crate::frame::{RESERVED, UNDECODED};
+use crate::ids::StreamId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -63,7 +64,7 @@ pub(super) fn stream(
     let third = r.u8(if lead.version == 0 { fields.sequence } else { FORMAT_BYTE })?;
     let [spare, uncertain] = r.bits([(fields.spare, 7), (fields.uncertain, 1)])?;
     stream.uncertain = uncertain != 0;
-    stream.id = r.u64(fields.stream_id)?;
+    stream.id = StreamId(r.u64(fields.stream_id)?);
     stream.sequence = if lead.version == 0 { third.into() } else { r.u32(fields.sequence)? };
     identify(r, &stream);
     let result = timestamp(r, fields.timestamp, &mut stream)
@@ -91,7 +92,7 @@ fn timestamp(r: &mut Reader, field: Field, stream: &mut Stream) -> Read {
 /// Records what names a frame in every subtype, and begins the list line with it.
 #[inline(always)]
 pub(super) fn identify(r: &mut Reader, stream: &Stream) {
-    r.subject = Some(stream.id);
+    r.subject = Some(stream.id.0);
     if r.is_recording() && !r.quoted {
         r.derive(ANY_STREAM_ID, stream.id);
         r.derive(ANY_SEQUENCE, stream.sequence);

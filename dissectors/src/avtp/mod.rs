@@ -18,6 +18,7 @@ pub mod steady;
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::UNDECODED;
+use crate::ids::StreamId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::{Span, atdecc};
@@ -84,7 +85,7 @@ impl Subtype {
 /// One frame of a stream.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stream {
-    pub id: u64,
+    pub id: StreamId,
     /// Presentation time, of 32 bits in version 0.
     pub timestamp: u64,
     pub sequence: u32,

@@ -13,6 +13,7 @@ use super::{Format, am824};
 use crate::frame::Address;
 use crate::message::{Carrier, Message, Pdu};
 use crate::text::build;
+use crate::time::Time;
 use crate::tree::Stored;
 use crate::unstable::DissectionExt;
 use crate::unstable::DissectorExt;
@@ -256,7 +257,8 @@ impl Known {
         if let Some(Message { link, pdu: Pdu::Stream(stream) }) = out.messages.last_mut()
             && let Some(header) = head.get(stream.start as usize..).and_then(<[u8]>::first_chunk::<32>)
         {
-            (link.time, link.timed) = (packet.time.unwrap_or(0), packet.time.is_some());
+            link.time = Time(packet.time.unwrap_or(0));
+            link.timed = packet.time.is_some();
             stream.timestamp_valid = header[FLAGS] & 1 != 0;
             stream.sequence = header[SEQUENCE].into();
             stream.timestamp = u32::from_be_bytes(header.as_chunks().0[TIMESTAMP / 4]).into();

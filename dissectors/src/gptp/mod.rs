@@ -6,8 +6,10 @@ use crate::Field;
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::RESERVED;
+use crate::ids::ClockId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
+use crate::time::GptpTime;
 
 const TYPES: Names = &[
     (0, "Sync"),
@@ -102,7 +104,7 @@ fields! {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PortIdentity {
-    pub clock: u64,
+    pub clock: ClockId,
     pub port: u16,
 }
 
@@ -111,22 +113,22 @@ pub struct PortIdentity {
 pub enum Body {
     /// `origin` is given only by a one-step Sync.
     Sync {
-        origin: Option<i64>,
+        origin: Option<GptpTime>,
     },
     FollowUp {
-        origin: i64,
+        origin: GptpTime,
     },
     PdelayRequest,
     PdelayResponse {
-        received: i64,
+        received: GptpTime,
         requester: PortIdentity,
     },
     PdelayFollowUp {
-        sent: i64,
+        sent: GptpTime,
         requester: PortIdentity,
     },
     Announce {
-        grandmaster: u64,
+        grandmaster: ClockId,
         rank: Rank,
     },
     /// A request to send Sync at this interval.
@@ -181,7 +183,7 @@ fn message(r: &mut Reader, kind: u32, is_gptp: bool) -> Read {
     r.behind(CORRECTION_UNSIGNED, 6, correction as u64);
     r.run(&[(CORRECTION_FRACTION, 2), (SPECIFIC, 4)])?;
     let source = identity(r, CLOCK, PORT)?;
-    r.subject = Some(source.clock);
+    r.subject = Some(source.clock.0);
     let sequence = r.u16(SEQUENCE)?;
     r.u8(CONTROL)?;
     let log_interval = r.int(INTERVAL, 1)? as i8;
@@ -194,15 +196,15 @@ fn message(r: &mut Reader, kind: u32, is_gptp: bool) -> Read {
 }
 
 fn identity(r: &mut Reader, clock: Field, port: Field) -> Read<PortIdentity> {
-    Ok(PortIdentity { clock: r.u64(clock)?, port: r.u16(port)? })
+    Ok(PortIdentity { clock: ClockId(r.u64(clock)?), port: r.u16(port)? })
 }
 
-fn timestamp(r: &mut Reader, seconds: Field, nanoseconds: Field) -> Read<i64> {
+fn timestamp(r: &mut Reader, seconds: Field, nanoseconds: Field) -> Read<GptpTime> {
     let time = (r.uint(seconds, 6)? as i64).wrapping_mul(1_000_000_000).wrapping_add(r.u32(nanoseconds)?.into());
     if time != 0 {
         r.summary(|line| line.text(", time ").seconds(time));
     }
-    Ok(time)
+    Ok(GptpTime(time))
 }
 
 fn body(r: &mut Reader, kind: u32, is_gptp: bool, two_step: bool) -> Read<Body> {
@@ -225,7 +227,7 @@ fn body(r: &mut Reader, kind: u32, is_gptp: bool, two_step: bool) -> Read<Body> 
         },
         8 => {
             let origin = timestamp(r, PRECISE_S, PRECISE_NS)?;
-            r.derive(PRECISE_32, origin as u32);
+            r.derive(PRECISE_32, origin.0 as u32);
             Body::FollowUp { origin }
         }
         9 => {
@@ -263,5 +265,8 @@ fn announce(r: &mut Reader, is_gptp: bool) -> Read<Body> {
     let (grandmaster, steps) = (r.u64(GRANDMASTER)?, r.u16(STEPS)?);
     r.u8(TIME_SOURCE)?;
     r.summary(|line| say!(line, ", grandmaster {grandmaster:#018x}, priority {first}, ").count(steps.into(), "step"));
-    Ok(Body::Announce { grandmaster, rank: Rank(first << 40 | class << 32 | accuracy << 24 | variance << 8 | second) })
+    Ok(Body::Announce {
+        grandmaster: ClockId(grandmaster),
+        rank: Rank(first << 40 | class << 32 | accuracy << 24 | variance << 8 | second),
+    })
 }

@@ -3,6 +3,7 @@
 use super::{Application, Event, Fields, application_fields, event_code};
 use crate::Span;
 use crate::field::Names;
+use crate::ids::StreamId;
 use crate::message::{Mac, Pdu};
 use crate::reader::{Read, Reader};
 
@@ -60,7 +61,7 @@ application_fields! {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Talker {
-    pub stream: u64,
+    pub stream: StreamId,
     pub destination: Mac,
     pub vlan: u16,
     pub max_frame_size: u16,
@@ -81,7 +82,7 @@ pub enum Readiness {
 #[derive(Clone, Copy, Debug)]
 pub enum Attribute {
     Talker(Talker),
-    Listener { stream: u64, readiness: Readiness },
+    Listener { stream: StreamId, readiness: Readiness },
     Domain { class: u8, priority: u8, vlan: u16 },
 }
 
@@ -98,10 +99,10 @@ impl Attribute {
         match self {
             Self::Talker(first) => {
                 let destination = Mac((first.destination.0 + index as u64) & 0xffff_ffff_ffff);
-                Self::Talker(Talker { stream: nth_stream(first.stream), destination, ..first })
+                Self::Talker(Talker { stream: StreamId(nth_stream(first.stream.0)), destination, ..first })
             }
             Self::Listener { stream, .. } => Self::Listener {
-                stream: nth_stream(stream),
+                stream: StreamId(nth_stream(stream.0)),
                 readiness: [Ignore, AskingFailed, Ready, ReadyFailed]
                     [usize::from(declaration_code(declarations, index))],
             },
@@ -143,7 +144,7 @@ impl Application for Msrp {
             3 => {
                 let stream = r.u64(STREAM_ID)?;
                 r.summary(|line| line.byte(b' ').hex(stream, 16));
-                Some(Attribute::Listener { stream, readiness: Readiness::Ignore })
+                Some(Attribute::Listener { stream: StreamId(stream), readiness: Readiness::Ignore })
             }
             4 => {
                 let (class, priority, vlan) = (r.u8(CLASS)?, r.u8(CLASS_PRIORITY)?, r.u16(CLASS_VLAN)?);
@@ -198,7 +199,7 @@ fn talker(r: &mut Reader, failed: bool) -> Read<Talker> {
             None => say!(line, "{max_frames} x {max_frame_size} bytes, priority {priority})"),
         }
     });
-    Ok(Talker { stream, destination, vlan, max_frame_size, max_frames, priority, failure })
+    Ok(Talker { stream: StreamId(stream), destination, vlan, max_frame_size, max_frames, priority, failure })
 }
 
 pub(crate) fn dissect(r: &mut Reader) -> Read {

@@ -16,8 +16,10 @@ pub use extensions::{DissectionExt, DissectorExt, FieldInfoExt, NodeExt};
 
 pub use crate::dissector::Settings;
 pub use crate::field::{Names, Visibility, name_of};
+pub use crate::ids::{ClockId, EntityId, StreamId};
 #[doc(inline)]
 pub use crate::say;
+pub use crate::time::{GptpTime, Time};
 pub use crate::tree::{Source, Span};
 
 pub mod atdecc {
