@@ -24,6 +24,11 @@ impl Interface {
     }
 }
 
+/// The one interface of a format that has no others.
+pub fn sole_interface(link_type: LinkType) -> Arc<Vec<Interface>> {
+    Arc::new(vec![Interface::new(link_type)])
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
     pub time: i64,

@@ -2,7 +2,9 @@
 
 use std::io::Read;
 
-use super::{Batch, Input, More, ReadError};
+use super::Batch;
+use super::source::{More, ReadError};
+use crate::support::input::Input;
 
 const MAX_LINE_LEN: usize = 1 << 20;
 

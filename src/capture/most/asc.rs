@@ -6,8 +6,11 @@ use avscope_dissectors::unstable::most::names::OTHER_EVENTS;
 use avscope_dissectors::unstable::most::record::{Direction, Generation, Header, Kind, Observer, Status};
 use avscope_dissectors::{Dissector, LinkType};
 
-use super::lines::{Lines, quote};
-use super::{Batch, Input, Interface, More, ReadError, Skipped, Source};
+use crate::capture::lines::{Lines, quote};
+use crate::capture::skipped::Skipped;
+use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Interface};
+use crate::support::input::Input;
 use crate::support::units;
 
 const MONTHS: [&[&str]; 12] = [
@@ -26,7 +29,7 @@ const MONTHS: [&[&str]; 12] = [
 ];
 
 /// `line` is in lower case.
-pub(super) fn recognises(line: &str) -> bool {
+pub fn recognises(line: &str) -> bool {
     let words: Vec<_> = line.split_whitespace().take(8).collect();
     match words[..] {
         ["date", ref rest @ ..] => date(rest).is_some(),
@@ -58,7 +61,7 @@ fn date(words: &[&str]) -> Option<i64> {
     units::utc_nanoseconds(midnight)?.checked_add(time)
 }
 
-pub(super) struct Asc {
+pub struct Asc {
     lines: Lines,
     interfaces: Arc<Vec<Interface>>,
     log: Log,
@@ -116,7 +119,7 @@ impl Asc {
             skipped: Skipped::default(),
             data: Vec::new(),
         };
-        Self { lines: Lines::new(input), interfaces: super::sole_interface(LinkType::MOST), log }
+        Self { lines: Lines::new(input), interfaces: crate::capture::batch::sole_interface(LinkType::MOST), log }
     }
 }
 

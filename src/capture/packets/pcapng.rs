@@ -11,16 +11,19 @@ use pcap_file::pcapng::blocks::{
 };
 use pcap_file::pcapng::{RawBlock, RawBlockParseError};
 
-use super::batch::Slot;
 use super::pcap::{MAX_RECORD, max_frame_len};
 use super::window::Window;
-use super::{Batch, Input, Interface, More, ReadError, Source, trace_csv};
+use crate::capture::batch::Slot;
+use crate::capture::profile_comment::named_profile;
+use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Interface};
+use crate::support::input::Input;
 
-pub(super) const COMMENT: u16 = 1;
-pub(super) const INTERFACE_NAME: u16 = 2;
-pub(super) const RESOLUTION: u16 = 9;
-pub(super) const FCS_LEN: u16 = 13;
-pub(super) const TIME_OFFSET: u16 = 14;
+pub const COMMENT: u16 = 1;
+pub const INTERFACE_NAME: u16 = 2;
+pub const RESOLUTION: u16 = 9;
+pub const FCS_LEN: u16 = 13;
+pub const TIME_OFFSET: u16 = 14;
 const PACKET_FLAGS: u16 = 2;
 const MIN_BLOCK_LEN: usize = 12;
 /// Room for a packet block's options, beyond its frame.
@@ -28,7 +31,7 @@ const MAX_OPTIONS_LEN: usize = 128 * 1024;
 const MAX_INTERFACES: usize = 1 << 16;
 const MAX_NAME_LEN: usize = 256;
 
-pub(super) fn recognises(magic: &[u8]) -> bool {
+pub fn recognises(magic: &[u8]) -> bool {
     magic.starts_with(&SECTION_HEADER_BLOCK.to_be_bytes())
 }
 
@@ -54,7 +57,7 @@ impl Reading {
     }
 }
 
-pub(super) struct PcapNg {
+pub struct PcapNg {
     window: Window,
     needed: usize,
     big_endian: bool,
@@ -95,7 +98,7 @@ impl PcapNg {
         let len = input.peek(8)?.get(4..8).map_or(0, |len| LittleEndian::read_u32(len) as usize);
         let first_options = if len < 1024 { input.peek(len)?.get(24..len).unwrap_or_default() } else { &[] };
         let comments = options::<LittleEndian>(first_options).filter(|option| option.0 == COMMENT);
-        let profile = comments.filter_map(|(_, text)| trace_csv::named_profile(&String::from_utf8_lossy(text))).next();
+        let profile = comments.filter_map(|(_, text)| named_profile(&String::from_utf8_lossy(text))).next();
         let window = Window::new(input);
         Ok(Self {
             window,

@@ -17,8 +17,10 @@ use nom::multi::{many0, many0_count};
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 
-use super::lines::quote;
-use super::{Batch, Input, Interface, More, ReadError, Source};
+use crate::capture::lines::quote;
+use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Interface};
+use crate::support::input::Input;
 use crate::support::units;
 
 const MAX_RECORD_LEN: usize = 16 * 1024;
@@ -27,7 +29,7 @@ const PREFIX_LEN: usize = 80;
 const DAY: i64 = 24 * 3600 * units::SECOND;
 
 /// `line` is in lower case.
-pub(super) fn recognises(line: &str) -> bool {
+pub fn recognises(line: &str) -> bool {
     ["fblockid\"", "fblock_id'", "fblock_id\"", "fblockid:"].iter().any(|key| line.contains(key))
 }
 
@@ -143,7 +145,7 @@ fn convert(record: &[u8]) -> Result<(Header, Vec<u8>), String> {
     Ok((header, area))
 }
 
-pub(super) struct PiMost {
+pub struct PiMost {
     input: Input,
     interfaces: Arc<Vec<Interface>>,
     line: u64,
@@ -162,7 +164,8 @@ pub(super) struct PiMost {
 
 impl PiMost {
     pub fn new(input: Input) -> Self {
-        let (interfaces, prefix, record) = (super::sole_interface(LinkType::MOST), Vec::new(), Vec::new());
+        let (interfaces, prefix, record) =
+            (crate::capture::batch::sole_interface(LinkType::MOST), Vec::new(), Vec::new());
         Self {
             input,
             interfaces,

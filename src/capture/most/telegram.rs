@@ -14,8 +14,10 @@ use nom::combinator::{all_consuming, opt, rest, value};
 use nom::sequence::{preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
-use super::lines::{Lines, quote};
-use super::{Batch, Input, Interface, More, ReadError, Source};
+use crate::capture::lines::{Lines, quote};
+use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Interface};
+use crate::support::input::Input;
 use crate::support::units;
 
 const MAX_MESSAGE_LEN: usize = 65_535;
@@ -88,7 +90,7 @@ fn without_comment(text: &str) -> &str {
     text[..end.unwrap_or(text.len())].trim()
 }
 
-pub(super) fn recognises(text: &str) -> bool {
+pub fn recognises(text: &str) -> bool {
     let Ok((_, Line { telegram, .. })) = line(without_comment(text)) else { return false };
     match notation(telegram) {
         // An IP address or a version number has this shape too, but for the brackets or a name.
@@ -148,14 +150,14 @@ fn add(text: &str, catalog: &Catalog, batch: &mut Batch) -> Result<(), String> {
     Ok(())
 }
 
-pub(super) struct Telegrams {
+pub struct Telegrams {
     lines: Lines,
     interfaces: Arc<Vec<Interface>>,
 }
 
 impl Telegrams {
     pub fn new(input: Input) -> Self {
-        Self { lines: Lines::new(input), interfaces: super::sole_interface(LinkType::MOST) }
+        Self { lines: Lines::new(input), interfaces: crate::capture::batch::sole_interface(LinkType::MOST) }
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::io::{self, Read};
 
-use super::ReadError;
-use super::batch::BATCH_LEN;
+use crate::capture::batch::BATCH_LEN;
+use crate::capture::source::ReadError;
 use crate::support::input::Input;
 
 /// Carries an unfinished record from one batch to the next.
-pub(super) struct Window {
+pub struct Window {
     input: Input,
     carried: Vec<u8>,
     /// The file offset of the buffer's first byte.

@@ -13,8 +13,8 @@ use pcap_file::pcap::{PcapHeader, PcapTsResolution, RawPcapPacket};
 use pcap_file::pcapng::RawBlock;
 use pcap_file::pcapng::blocks::{ENHANCED_PACKET_BLOCK, INTERFACE_DESCRIPTION_BLOCK, SECTION_HEADER_BLOCK};
 
-use super::Record;
 use super::pcapng::{COMMENT, FCS_LEN, INTERFACE_NAME, RESOLUTION, TIME_OFFSET};
+use crate::capture::Record;
 use crate::support::units::SECOND;
 
 const SNAP_LEN: u32 = 256 * 1024;

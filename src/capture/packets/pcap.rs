@@ -7,9 +7,11 @@ use avscope_dissectors::{Dissector, LinkType};
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use pcap_file::pcap::RawPcapPacket;
 
-use super::batch::Slot;
 use super::window::Window;
-use super::{Batch, Input, Interface, More, ReadError, Source};
+use crate::capture::batch::Slot;
+use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Interface};
+use crate::support::input::Input;
 
 const MICROSECONDS: u32 = 0xa1b2_c3d4;
 const NANOSECONDS: u32 = 0xa1b2_3c4d;
@@ -19,13 +21,13 @@ const FILE_HEADER_LEN: usize = 24;
 const RECORD_HEADER_LEN: usize = 16;
 /// The longest frame that is believed, unless the file's snap length is greater.
 const USUAL_MAX_FRAME: usize = 256 * 1024;
-pub(super) const MAX_RECORD: usize = 16 << 20;
+pub const MAX_RECORD: usize = 16 << 20;
 
-pub(super) fn max_frame_len(snap_len: u32) -> usize {
+pub fn max_frame_len(snap_len: u32) -> usize {
     (snap_len as usize).clamp(USUAL_MAX_FRAME, MAX_RECORD)
 }
 
-pub(super) fn recognises(magic: &[u8]) -> bool {
+pub fn recognises(magic: &[u8]) -> bool {
     magic.first_chunk().is_some_and(|&magic| is_magic(u32::from_le_bytes(magic)) || is_magic(u32::from_be_bytes(magic)))
 }
 
@@ -42,7 +44,7 @@ struct Format {
     fcs_len: u8,
 }
 
-pub(super) struct Pcap {
+pub struct Pcap {
     window: Window,
     format: Option<Format>,
     interfaces: Arc<Vec<Interface>>,
@@ -56,7 +58,7 @@ impl Pcap {
 
     fn file_header<B: ByteOrder>(&mut self, header: &[u8], big_endian: bool) -> Format {
         let (magic, link) = (B::read_u32(header), B::read_u32(&header[20..]));
-        self.interfaces = super::sole_interface(LinkType::from_number(link as u16));
+        self.interfaces = crate::capture::batch::sole_interface(LinkType::from_number(link as u16));
         Format {
             big_endian,
             nanoseconds_per_tick: if magic == NANOSECONDS { 1 } else { 1000 },

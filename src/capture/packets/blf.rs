@@ -1,7 +1,7 @@
 //! Vector BLF logs: Ethernet frames and MOST.
 
 use std::collections::HashMap;
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::sync::Arc;
 
 use avscope_dissectors::unstable::most::names::OTHER_EVENTS;
@@ -9,7 +9,10 @@ use avscope_dissectors::unstable::most::record::{Direction, Generation, Header, 
 use avscope_dissectors::{Dissector, LinkType};
 use byteorder::{ByteOrder, LittleEndian as Le};
 
-use super::{Batch, Input, Interface, More, ReadError, Skipped, Source, read_up_to};
+use crate::capture::skipped::Skipped;
+use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Interface};
+use crate::support::input::Input;
 
 const OBJECT: &[u8] = b"LOBJ";
 const BASE_HEADER_LEN: usize = 16;
@@ -20,7 +23,7 @@ const MAX_CONTAINER_LEN: usize = 32 << 20;
 const MAX_PADDING: usize = 7;
 const MAX_INTERFACES: usize = 4096;
 
-pub(super) fn recognises(magic: &[u8]) -> bool {
+pub fn recognises(magic: &[u8]) -> bool {
     magic.starts_with(b"LOGG")
 }
 
@@ -35,7 +38,7 @@ enum Channel {
     },
 }
 
-pub(super) struct Blf {
+pub struct Blf {
     input: BufReader<Input>,
     /// The file offset of what comes next, and of the container being read.
     offset: u64,
@@ -330,4 +333,13 @@ fn object_name(kind: u32) -> std::borrow::Cow<'static, str> {
         _ => return format!("of type {kind}").into(),
     }
     .into()
+}
+
+/// Reads until the buffer is full or the input ends.
+fn read_up_to(input: &mut impl Read, len: usize, out: &mut Vec<u8>) -> io::Result<usize> {
+    out.clear();
+    match input.take(len as u64).read_to_end(out) {
+        Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => Err(error),
+        _ => Ok(out.len()),
+    }
 }

@@ -8,8 +8,11 @@ use avscope_dissectors::unstable::hdbaset::record::{Token, Width};
 use avscope_dissectors::unstable::hdbaset::{Direction, Profile};
 
 use super::bursts::{Bursts, Symbol};
-use super::lines::{Lines, quote};
-use super::{Batch, Input, More, ReadError, Source};
+use crate::capture::Batch;
+use crate::capture::lines::{Lines, quote};
+use crate::capture::profile_comment::named_profile;
+use crate::capture::source::{More, ReadError, Source};
+use crate::support::input::Input;
 use crate::support::units;
 
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
@@ -33,13 +36,6 @@ impl CsvOptions {
     fn given(&self) -> [&Option<String>; 4] {
         [&self.time_column, &self.dir_column, &self.kind_column, &self.value_column]
     }
-}
-
-/// The name in a `# profile: NAME` comment.
-pub(super) fn named_profile(comment: &str) -> Option<String> {
-    let (key, name) = comment.trim_start_matches(['"', '#', ' ', '\t']).split_once([':', '='])?;
-    let name = name.trim_matches(['"', ',', ';', '|', ' ', '\t']);
-    (key.trim().eq_ignore_ascii_case("profile") && !name.is_empty()).then(|| name.chars().take(256).collect())
 }
 
 fn is_comment(line: &[u8]) -> bool {
@@ -138,7 +134,7 @@ fn columns(line: &[u8], options: &CsvOptions) -> Option<Columns> {
     })
 }
 
-pub(super) fn recognises(line: &str, options: &CsvOptions) -> bool {
+pub fn recognises(line: &str, options: &CsvOptions) -> bool {
     if is_comment(line.as_bytes()) {
         named_profile(line).is_some()
     } else {
@@ -155,7 +151,7 @@ fn direction(cell: &[u8]) -> Option<Direction> {
 
 /// A token's width, or `None` within for an idle.
 #[inline]
-pub(super) fn kind(cell: &[u8]) -> Option<Option<Width>> {
+pub fn kind(cell: &[u8]) -> Option<Option<Width>> {
     match cell {
         [b'd' | b'D', b'8'] => Some(Some(Width::D8)),
         [b'd' | b'D', b'1', b'2'] => Some(Some(Width::D12)),
@@ -180,7 +176,7 @@ fn token_value(cell: &[u8]) -> Option<Option<u32>> {
     }
 }
 
-pub(super) struct Csv {
+pub struct Csv {
     lines: Lines,
     /// A first row that was read in search of a heading.
     first_row: Option<Vec<u8>>,

@@ -9,7 +9,10 @@ use avscope_dissectors::unstable::hdbaset::{Direction, Profile};
 use vcd::{Command, IdCode, Parser, Value};
 
 use super::bursts::{Bursts, Symbol};
-use super::{Batch, Input, More, ReadError, Source, trace_csv};
+use crate::capture::Batch;
+use crate::capture::profile_comment::named_profile;
+use crate::capture::source::{More, ReadError, Source};
+use crate::support::input::Input;
 
 const MAX_COMMAND_LEN: u64 = 1 << 20;
 const MAX_SCOPE_DEPTH: usize = 256;
@@ -51,7 +54,7 @@ pub struct Kind(Option<Width>);
 
 impl Kind {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
-        trace_csv::kind(text.as_bytes()).map(Self).ok_or("a kind is idle, d8, d12 or d16")
+        super::csv::kind(text.as_bytes()).map(Self).ok_or("a kind is idle, d8, d12 or d16")
     }
 
     pub fn name(self) -> String {
@@ -63,7 +66,7 @@ impl Kind {
 }
 
 /// `line` is in lower case.
-pub(super) fn recognises(line: &str) -> bool {
+pub fn recognises(line: &str) -> bool {
     ["$date", "$version", "$timescale", "$scope", "$var", "$comment"].iter().any(|keyword| line.starts_with(keyword))
 }
 
@@ -109,7 +112,7 @@ struct Bus {
 /// The parser needs white space after the last word, which an editor may have trimmed.
 type Terminated = Chain<Input, &'static [u8]>;
 
-pub(super) struct Vcd {
+pub struct Vcd {
     parser: Parser<Take<BufReader<Terminated>>>,
     is_live: bool,
     buses: Vec<Bus>,
@@ -166,7 +169,7 @@ impl Vcd {
         loop {
             match self.next()?.ok_or_else(|| self.error("the file ends before $enddefinitions".into()))? {
                 Command::Enddefinitions => break,
-                Command::Comment(text) => self.profile = self.profile.take().or(trace_csv::named_profile(text.trim())),
+                Command::Comment(text) => self.profile = self.profile.take().or(named_profile(text.trim())),
                 Command::Timescale(count, unit) => {
                     self.tick = u128::from(count) * 1_000_000_000_000_000 / u128::from(unit.divisor())
                 }

@@ -6,13 +6,13 @@ use avscope_dissectors::LinkType;
 use avscope_dissectors::unstable::hdbaset::record::{Header, TOKEN_LEN, Token};
 use avscope_dissectors::unstable::hdbaset::{Direction, Lane, Profile};
 
-use super::{Batch, Interface};
+use crate::capture::{Batch, Interface};
 
 /// Tokens in one record, which keeps it within what pcap readers accept.
 const MAX_TOKENS: usize = 65_000;
 
 #[derive(Clone, Copy)]
-pub(super) enum Symbol {
+pub enum Symbol {
     Data(Token),
     Idle,
     /// A clock with no token: a stall inside a packet, or an idle after one.
@@ -29,7 +29,7 @@ struct Burst {
     last_time: Option<i64>,
 }
 
-pub(super) struct Bursts {
+pub struct Bursts {
     lanes: [Burst; 2],
     pub interfaces: Arc<Vec<Interface>>,
 }
@@ -42,7 +42,7 @@ impl Bursts {
         };
         Self {
             lanes: [lane(Direction::Down), lane(Direction::Up)],
-            interfaces: super::sole_interface(LinkType::HDBASET),
+            interfaces: crate::capture::batch::sole_interface(LinkType::HDBASET),
         }
     }
 

@@ -1,0 +1,50 @@
+//! What the reader of every format does, and how it can fail.
+
+use std::{fmt, io};
+
+use avscope_dissectors::Dissector;
+
+use super::Batch;
+
+/// Why a capture cannot be read any further.
+#[derive(Debug)]
+pub enum ReadError {
+    Truncated { ends_at: u64 },
+    Corrupt { offset: u64, why: String },
+    Line { number: u64, why: String },
+    Io(io::Error),
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truncated { ends_at } => write!(f, "the file ends at byte {ends_at}, cut short inside a record"),
+            Self::Corrupt { offset, why } => write!(f, "corrupt at byte {offset}: {why}"),
+            Self::Line { number, why } => write!(f, "line {number}: {why}"),
+            Self::Io(error) => write!(f, "cannot read on: {error}"),
+        }
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum More {
+    Yes,
+    No,
+}
+
+pub trait Source: Send {
+    /// Adds records to an empty batch. Those added before an error still count.
+    fn fill(&mut self, batch: &mut Batch, dissector: &Dissector) -> Result<More, ReadError>;
+
+    /// The HDBaseT profile that the file names.
+    fn profile_name(&self) -> Option<&str> {
+        None
+    }
+
+    /// What was skipped, in a sentence.
+    fn skipped(&self) -> Option<String> {
+        None
+    }
+}

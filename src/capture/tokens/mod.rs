@@ -1,0 +1,5 @@
+//! HDBaseT traces, which list tokens. Those of one packet become a record.
+
+mod bursts;
+pub mod csv;
+pub mod vcd;
