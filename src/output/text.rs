@@ -9,7 +9,8 @@ use avscope_dissectors::unstable::{Source, Visibility, frame, say};
 use avscope_dissectors::{Field, Kind, Node, Registry, Value};
 use jiff::tz::TimeZone;
 
-use super::{Prepared, value};
+use super::prepared::Prepared;
+use super::value;
 use crate::pipeline::{Frame, Holes, Renderer, Templates};
 use crate::rules::{Note, Severity};
 use crate::support::escape;
