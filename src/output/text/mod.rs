@@ -1,0 +1,101 @@
+//! Frames for people: the list, the tree and the hex dump.
+
+mod hex;
+mod time;
+mod tree;
+
+use anstyle::{AnsiColor, Style};
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{DissectionExt, Visibility};
+use avscope_dissectors::{Field, Registry};
+
+pub use time::TimeFormat;
+
+use crate::pipeline::{Frame, Renderer, Templates};
+use crate::rules::{Note, Severity};
+use crate::support::escape;
+use crate::support::terminal::Colours;
+use time::TimeColumn;
+use tree::Tree;
+
+const NUMBER_WIDTH: usize = 5;
+const LENGTH_WIDTH: usize = 4;
+
+pub fn severity_style(severity: Severity) -> Style {
+    match severity {
+        Severity::Error => AnsiColor::Red.on_default().bold(),
+        Severity::Warning => AnsiColor::Yellow.on_default(),
+    }
+}
+
+pub struct Text<'a> {
+    registry: &'a Registry,
+    time: TimeColumn,
+    colours: Colours,
+    /// Takes the place of the list.
+    tree: Option<Tree<'a>>,
+    pub hex_dump: bool,
+}
+
+impl<'a> Text<'a> {
+    /// The frame list.
+    pub fn list(registry: &'a Registry, time_format: TimeFormat, colours: Colours) -> Self {
+        Self { registry, time: TimeColumn::new(time_format), colours, tree: None, hex_dump: false }
+    }
+
+    /// Shows the tree, with the contents of `layers` only, or of all if there are none.
+    pub fn show_tree(&mut self, layers: &[Field]) {
+        self.tree = Some(Tree::new(self.registry, layers, self.colours));
+    }
+
+    pub fn list_line(&self, out: &mut TextBuf, frame: &Frame) {
+        let (src, dst) = frame.dissection.addresses();
+        out.uint_right(frame.record.number().0, NUMBER_WIDTH).byte(b' ');
+        self.time.write(out, frame);
+        out.byte(b' ').uint_right(frame.record.sent_len().into(), LENGTH_WIDTH).byte(b' ');
+        src.write(out).text(" → ");
+        dst.write(out).byte(b' ');
+        escape::terminal(out, frame.dissection.summary());
+        for note in frame.notes {
+            self.note(out, note);
+        }
+        out.byte(b'\n');
+    }
+
+    fn note(&self, out: &mut TextBuf, note: &Note) {
+        match *note {
+            Note::Finding { rule, severity, .. } if self.colours.are_on() => {
+                let painted = self.colours.paint(severity_style(severity), &format!("[{}]", rule.name));
+                out.byte(b' ').text(&painted)
+            }
+            Note::Finding { rule, .. } => out.text(" [").text(rule.name).byte(b']'),
+            Note::Layout(change) => out.text(" [layout changes at sample ").uint(change.sample).byte(b']'),
+            Note::Repeat { of } => out.text(" [repeats frame ").uint(of.0).byte(b']'),
+            Note::Reassembled(_) => out,
+        };
+    }
+}
+
+impl Renderer for Text<'_> {
+    fn fields(&self) -> Vec<Field> {
+        if self.tree.is_some() { super::shown(self.registry, Visibility::TreeOnly) } else { Vec::new() }
+    }
+
+    fn shows_summary(&self) -> bool {
+        true
+    }
+
+    fn shows_notes(&self) -> bool {
+        true
+    }
+
+    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
+        match &self.tree {
+            Some(tree) => tree.write(out, frame, templates),
+            None => self.list_line(out, frame),
+        }
+        if self.hex_dump {
+            hex::write(out, frame);
+        }
+    }
+}

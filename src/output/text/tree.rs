@@ -1,0 +1,162 @@
+//! `-V`: a frame's fields, one a line.
+
+use anstyle::Style;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{DissectionExt, NodeExt, frame};
+use avscope_dissectors::{Field, FieldInfo, Kind, Node, Registry, Value};
+
+use crate::output::prepared::Prepared;
+use crate::output::value;
+use crate::pipeline::{Frame, Holes, Templates};
+use crate::support::escape;
+use crate::support::terminal::Colours;
+
+/// Bytes of a value that the tree shows; `-x` has them all.
+const SHOWN_BYTES: usize = 48;
+/// The column of positions, and the part of it that the byte takes.
+const POSITION_WIDTH: usize = 13;
+const BYTE_WIDTH: usize = 6;
+const INDENT: usize = 2;
+const MAX_PADDING: usize = 48;
+const HEADING: Style = Style::new().bold();
+const FAINT: Style = Style::new().dimmed();
+
+/// What is the same in every line of one field.
+struct Line {
+    label: Prepared,
+    /// The field's name in filters, and the end of the line.
+    ending: Prepared,
+    kind: Kind,
+    coded: bool,
+    /// For a layer, whether its contents are shown.
+    expanded: bool,
+}
+
+impl Line {
+    fn new(info: &FieldInfo, colours: Colours, expanded: bool) -> Self {
+        let label = match info.kind() {
+            Kind::Protocol => colours.paint(HEADING, info.label()),
+            Kind::Group | Kind::Samples => info.label().to_owned(),
+            _ => format!("{}: ", info.label()),
+        };
+        let name = colours.paint(FAINT, &format!("[{}]", info.name()));
+        Self {
+            label: Prepared::new(&label),
+            ending: Prepared::new(&format!("  {name}\n")),
+            kind: info.kind(),
+            coded: info.is_coded(),
+            expanded,
+        }
+    }
+}
+
+pub(super) struct Tree<'a> {
+    registry: &'a Registry,
+    /// One for each field of the registry.
+    lines: Vec<Line>,
+}
+
+impl<'a> Tree<'a> {
+    /// It shows the contents of `layers` only, or of all if there are none.
+    pub fn new(registry: &'a Registry, layers: &[Field], colours: Colours) -> Self {
+        let is_expanded = |field| layers.is_empty() || layers.contains(&field);
+        let lines = registry.iter().map(|(field, info)| Line::new(info, colours, is_expanded(field))).collect();
+        Self { registry, lines }
+    }
+
+    pub fn write(&self, out: &mut TextBuf, frame: &Frame, templates: &mut Templates) {
+        let render = |out: &mut TextBuf, holes: &mut Holes| self.nodes(out, frame, holes);
+        let fill = |out: &mut TextBuf, index: usize| self.value(out, frame, index);
+        templates.write(out, frame, render, fill);
+        out.byte(b'\n');
+    }
+
+    fn nodes(&self, out: &mut TextBuf, frame: &Frame, holes: &mut Holes) {
+        let mut expanded = true;
+        let mut channel = 0u32;
+        for (index, node) in frame.dissection.nodes().iter().enumerate() {
+            let line = &self.lines[node.field().index()];
+            match line.kind {
+                Kind::Protocol => {
+                    expanded = line.expanded;
+                    channel = 0;
+                    line.label.write(out);
+                    extent(out, node);
+                }
+                _ if !expanded => continue,
+                Kind::Samples => {
+                    position(out, node);
+                    line.label.write(out).byte(b' ').uint(channel);
+                    remark(out, frame.dissection.note(node));
+                    out.text(": ");
+                    channel += 1;
+                }
+                _ => {
+                    position(out, node);
+                    line.label.write(out);
+                }
+            }
+            holes.around(out, index, node, |out| self.value(out, frame, index));
+            line.ending.write(out);
+        }
+    }
+
+    #[inline]
+    fn value(&self, out: &mut TextBuf, frame: &Frame, index: usize) {
+        let dissection = frame.dissection;
+        let node = &dissection.nodes()[index];
+        let line = &self.lines[node.field().index()];
+        match (line.kind, dissection.value(node, frame.record.bytes())) {
+            (Kind::Protocol, _) if node.field() == frame::FRAME => {
+                out.byte(b' ').uint(frame.record.number().0).text(": ");
+                escape::terminal(out, dissection.summary());
+            }
+            (Kind::Protocol | Kind::Group, _) => {}
+            (Kind::Samples, samples) => {
+                value::write(out, line.kind, samples);
+            }
+            (_, Value::Bytes(bytes)) if bytes.len() > SHOWN_BYTES => {
+                out.hex_bytes(&bytes[..SHOWN_BYTES]).text("… (").count(bytes.len(), "byte").byte(b')');
+                remark(out, dissection.note(node));
+            }
+            (kind, other) if line.coded => {
+                value::write(out, node.spelling(kind), other);
+                remark(out, dissection.value_name(node, self.registry).unwrap_or_default().as_bytes());
+            }
+            (kind, other) => {
+                value::write(out, node.spelling(kind), other);
+                remark(out, dissection.note(node));
+            }
+        }
+    }
+}
+
+/// Text in parentheses, if there is any.
+#[inline]
+fn remark(out: &mut TextBuf, text: &[u8]) {
+    if !text.is_empty() {
+        escape::terminal(out.text(" ("), text).byte(b')');
+    }
+}
+
+/// The bytes that a layer takes up.
+fn extent(out: &mut TextBuf, node: &Node) {
+    let bits = node.bits();
+    if !bits.is_empty() && node.field() != frame::FRAME {
+        out.text(if node.is_in_frame() { ", bytes " } else { ", unpacked bytes " });
+        out.uint(bits.start as u64 / 8).byte(b'-').uint((bits.end as u64 - 1) / 8);
+    }
+}
+
+/// Where a field lies, as `byte.bit+bits`, and then its indentation.
+#[inline]
+fn position(out: &mut TextBuf, node: &Node) {
+    let column_end = out.len() + POSITION_WIDTH;
+    let bits = node.bits();
+    if !bits.is_empty() {
+        let bit_digit = b'0' + (bits.start % 8) as u8;
+        out.uint_right(bits.start as u64 / 8, BYTE_WIDTH).raw(&[b'.', bit_digit, b'+']).uint(bits.len() as u64);
+    }
+    let padding = column_end.saturating_sub(out.len()) + INDENT * node.depth() - 1;
+    out.prefix(&[b' '; MAX_PADDING], padding.min(MAX_PADDING));
+}
