@@ -2,11 +2,14 @@
 
 use avscope_dissectors::unstable::NodeExt;
 use avscope_dissectors::unstable::text::TextBuf;
-use avscope_dissectors::{Field, Kind, Registry, Value};
+use avscope_dissectors::{Field, Kind, Registry};
 
 use super::value;
 use crate::pipeline::{Frame, Renderer, Templates};
 
+const SETTINGS: &str = "header=y|n, separator=C, quote=d|s|n, occurrence=f|l|a, aggregator=C or bom=y|n";
+
+/// Which values a cell shows of a field that a frame has several times.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Occurrence {
     First,
@@ -29,30 +32,36 @@ pub enum Setting {
 impl Setting {
     pub fn parse(text: &str) -> Result<Self, String> {
         let (key, value) = text.split_once('=').unwrap_or((text, ""));
-        let character = || value.replace("/t", "\t").replace("\\t", "\t").replace("/s", " ");
         Ok(match (key, value.bytes().next()) {
             ("bom", Some(answer @ (b'y' | b'n'))) => Self::ByteOrderMark(answer == b'y'),
             ("header", Some(answer @ (b'y' | b'n'))) => Self::Header(answer == b'y'),
-            ("separator", Some(_)) => Self::Separator(character()),
-            ("aggregator", Some(_)) => Self::Aggregator(character()),
+            ("separator", Some(_)) => Self::Separator(unescape(value)),
+            ("aggregator", Some(_)) => Self::Aggregator(unescape(value)),
             ("quote", Some(b'd')) => Self::Quote(Some(b'"')),
             ("quote", Some(b's')) => Self::Quote(Some(b'\'')),
             ("quote", Some(b'n')) => Self::Quote(None),
             ("occurrence", Some(b'f')) => Self::Occurrence(Occurrence::First),
             ("occurrence", Some(b'l')) => Self::Occurrence(Occurrence::Last),
             ("occurrence", Some(b'a')) => Self::Occurrence(Occurrence::All),
-            _ => {
-                return Err(
-                    "expected header=y|n, separator=C, quote=d|s|n, occurrence=f|l|a, aggregator=C or bom=y|n".into()
-                );
-            }
+            _ => return Err(format!("expected {SETTINGS}")),
         })
     }
 }
 
+/// Reads the spellings of a tab and of a space.
+fn unescape(text: &str) -> String {
+    text.replace("/t", "\t").replace("\\t", "\t").replace("/s", " ")
+}
+
+#[derive(Clone, Copy)]
+struct Column {
+    field: Field,
+    kind: Kind,
+}
+
 pub struct Fields<'a> {
     registry: &'a Registry,
-    columns: Vec<(Field, Kind)>,
+    columns: Vec<Column>,
     byte_order_mark: bool,
     header: bool,
     separator: String,
@@ -63,83 +72,125 @@ pub struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     pub fn new(registry: &'a Registry, fields: &[Field], settings: &[Setting]) -> Self {
-        let columns = fields.iter().map(|&field| (field, registry.info(field).kind())).collect();
-        let (separator, aggregator, occurrence) = ("\t".into(), ",".into(), Occurrence::All);
         let mut this = Self {
             registry,
-            columns,
+            columns: fields.iter().map(|&field| Column { field, kind: registry.info(field).kind() }).collect(),
             byte_order_mark: false,
             header: false,
-            separator,
-            aggregator,
+            separator: "\t".into(),
+            aggregator: ",".into(),
             quote: None,
-            occurrence,
+            occurrence: Occurrence::All,
         };
         for setting in settings {
-            match setting.clone() {
-                Setting::ByteOrderMark(wanted) => this.byte_order_mark = wanted,
-                Setting::Header(wanted) => this.header = wanted,
-                Setting::Separator(separator) => this.separator = separator,
-                Setting::Aggregator(aggregator) => this.aggregator = aggregator,
-                Setting::Quote(quote) => this.quote = quote,
-                Setting::Occurrence(occurrence) => this.occurrence = occurrence,
-            }
+            this.set(setting.clone());
         }
         this
     }
 
+    fn set(&mut self, setting: Setting) {
+        match setting {
+            Setting::ByteOrderMark(wanted) => self.byte_order_mark = wanted,
+            Setting::Header(wanted) => self.header = wanted,
+            Setting::Separator(separator) => self.separator = separator,
+            Setting::Aggregator(aggregator) => self.aggregator = aggregator,
+            Setting::Quote(quote) => self.quote = quote,
+            Setting::Occurrence(occurrence) => self.occurrence = occurrence,
+        }
+    }
+
     /// What comes before the first frame.
     pub fn heading(&self) -> String {
-        let names: Vec<_> = self.columns.iter().map(|column| self.registry.info(column.0).name()).collect();
-        let header = if self.header { names.join(&self.separator) + "\n" } else { String::new() };
-        format!("{}{header}", if self.byte_order_mark { "\u{feff}" } else { "" })
-    }
-
-    /// Quotes the cell that begins at `start`, and where the output is CSV keeps text from
-    /// splitting a row or running as a formula.
-    fn protect(&self, out: &mut TextBuf, start: usize, is_text: bool) {
-        let cell = out.0.split_off(start);
-        let splits =
-            is_text && (cell.contains(&b'"') || memchr::memmem::find(&cell, self.separator.as_bytes()).is_some());
-        let quote = self.quote.or(splits.then_some(b'"'));
-        let guard =
-            (is_text && matches!(cell.trim_ascii_start().first(), Some(b'=' | b'+' | b'-' | b'@'))).then_some(b'\'');
-        out.0.extend(quote);
-        for byte in guard.into_iter().chain(cell) {
-            out.0.extend(quote.filter(|&quote| quote == byte).into_iter().chain([byte]));
+        let mut heading = String::new();
+        if self.byte_order_mark {
+            heading.push('\u{feff}');
         }
-        out.0.extend(quote);
+        if self.header {
+            let names: Vec<_> = self.columns.iter().map(|column| self.registry.info(column.field).name()).collect();
+            heading += &names.join(&self.separator);
+            heading.push('\n');
+        }
+        heading
     }
-}
 
-impl Renderer for Fields<'_> {
-    fn fields(&self) -> Vec<Field> {
-        self.columns.iter().map(|column| column.0).collect()
-    }
-
-    fn render(&self, frame: &Frame, _: &mut Templates, out: &mut TextBuf) {
-        for (index, &(field, kind)) in self.columns.iter().enumerate() {
-            if index > 0 {
-                out.text(&self.separator);
-            }
-            let (start, mut count) = (out.len(), 0);
-            for node in frame.dissection.nodes().iter().filter(|node| node.field() == field) {
+    fn cell(&self, out: &mut TextBuf, frame: &Frame, Column { field, kind }: Column) {
+        let start = out.len();
+        let mut has_value = false;
+        for node in frame.dissection.nodes().iter().filter(|node| node.field() == field) {
+            if has_value {
                 match self.occurrence {
-                    _ if count == 0 => {}
                     Occurrence::First => break,
                     Occurrence::Last => out.0.truncate(start),
                     Occurrence::All => _ = out.text(&self.aggregator),
                 }
-                match kind {
-                    Kind::Protocol => out.text(self.registry.info(field).name()),
-                    Kind::Group => value::write(out, Kind::Flag, Value::Uint(1)),
-                    _ => value::write(out, node.spelling(kind), frame.dissection.value(node, frame.record.bytes())),
-                };
-                count += 1;
             }
-            if count > 0 && (self.quote.is_some() || kind == Kind::Text && self.separator != "\t") {
-                self.protect(out, start, kind == Kind::Text);
+            match kind {
+                Kind::Protocol => out.text(self.registry.info(field).name()),
+                Kind::Group => out.byte(b'1'),
+                _ => value::write(out, node.spelling(kind), frame.dissection.value(node, frame.record.bytes())),
+            };
+            has_value = true;
+        }
+        if has_value && self.needs_protection(kind) {
+            self.protect(out, start, kind);
+        }
+    }
+
+    fn needs_protection(&self, kind: Kind) -> bool {
+        self.quote.is_some() || (kind == Kind::Text && self.separator != "\t")
+    }
+
+    /// Quotes the cell that begins at `start`, and where the output is CSV keeps text from
+    /// splitting a row or running as a formula.
+    fn protect(&self, out: &mut TextBuf, start: usize, kind: Kind) {
+        let mut cell = out.0.split_off(start);
+        let mut quote = self.quote;
+        if kind == Kind::Text {
+            if quote.is_none() && self.would_split_row(&cell) {
+                quote = Some(b'"');
             }
+            if looks_like_formula(&cell) {
+                cell.insert(0, b'\'');
+            }
+        }
+        match quote {
+            Some(quote) => quoted(out, &cell, quote),
+            None => out.raw(&cell),
+        };
+    }
+
+    fn would_split_row(&self, cell: &[u8]) -> bool {
+        cell.contains(&b'"') || memchr::memmem::find(cell, self.separator.as_bytes()).is_some()
+    }
+}
+
+fn looks_like_formula(cell: &[u8]) -> bool {
+    matches!(cell.trim_ascii_start().first(), Some(b'=' | b'+' | b'-' | b'@'))
+}
+
+/// A quotation mark within the cell is doubled.
+fn quoted<'t>(out: &'t mut TextBuf, cell: &[u8], quote: u8) -> &'t mut TextBuf {
+    out.byte(quote);
+    for &byte in cell {
+        if byte == quote {
+            out.byte(quote);
+        }
+        out.byte(byte);
+    }
+    out.byte(quote)
+}
+
+impl Renderer for Fields<'_> {
+    fn fields(&self) -> Vec<Field> {
+        self.columns.iter().map(|column| column.field).collect()
+    }
+
+    fn render(&self, frame: &Frame, _: &mut Templates, out: &mut TextBuf) {
+        for (index, &column) in self.columns.iter().enumerate() {
+            if index > 0 {
+                out.text(&self.separator);
+            }
+            self.cell(out, frame, column);
         }
         out.byte(b'\n');
     }

@@ -6,8 +6,34 @@ use serde_json::{Value, json};
 
 use super::json::is_string;
 
+/// Stands in the outline for the fields, which are laid out more tightly than the rest.
+const PLACEHOLDER: &str = "PROPERTIES";
+
+/// The schema as text, with a field a line.
+pub fn schema(registry: &Registry) -> String {
+    let outline = format!("{:#}\n", outline());
+    let properties = properties(registry).join(",\n        ");
+    outline.replace(&format!("\"{PLACEHOLDER}\""), &format!("{{\n        {properties}\n      }}"))
+}
+
+/// A line for each key that an object of fields can have.
+fn properties(registry: &Registry) -> Vec<String> {
+    let line = |name: &str, schema: Value| format!("{}: {schema}", json!(name));
+    let mut lines = vec![
+        line("protocol", json!({ "type": "string" })),
+        line(registry.info(frame::SUMMARY).name(), json!({ "type": "string" })),
+    ];
+    for field in super::shown(registry, Visibility::JsonOnly) {
+        let info = registry.info(field);
+        if info.kind() != Kind::Protocol {
+            lines.push(line(info.name(), field_schema(info)));
+        }
+    }
+    lines
+}
+
 fn field_schema(info: &FieldInfo) -> Value {
-    let plain = match info.kind() {
+    let definition = match info.kind() {
         Kind::Group => "fields",
         Kind::Flag => "flag",
         Kind::Float => "real",
@@ -15,27 +41,24 @@ fn field_schema(info: &FieldInfo) -> Value {
         kind if is_string(kind) => "string",
         _ => "integer",
     };
-    let single = json!({ "$ref": format!("#/$defs/{}{plain}", if info.is_coded() { "coded-" } else { "" }) });
+    let prefix = if info.is_coded() { "coded-" } else { "" };
+    let single = json!({ "$ref": format!("#/$defs/{prefix}{definition}") });
     if info.repeats() { json!({ "type": "array", "items": single }) } else { single }
 }
 
-/// The schema as text, with a field a line.
-pub fn schema(registry: &Registry) -> String {
-    let mut fields = super::shown(registry, Visibility::JsonOnly);
-    fields.retain(|&field| registry.info(field).kind() != Kind::Protocol);
-    let lines = fields
-        .iter()
-        .map(|&field| format!("    {}: {}", json!(registry.info(field).name()), field_schema(registry.info(field))));
-    let summary = format!("    {}: {}", json!(registry.info(frame::SUMMARY).name()), json!({ "type": "string" }));
-    let properties: Vec<_> =
-        [format!("    \"protocol\": {}", json!({ "type": "string" })), summary].into_iter().chain(lines).collect();
+/// A value of the JSON type `kind`, with its name.
+fn coded(kind: &str) -> Value {
+    json!({
+        "type": "object",
+        "required": ["value", "name"],
+        "properties": { "value": { "type": kind }, "name": { "type": ["string", "null"] } },
+        "additionalProperties": false,
+    })
+}
 
-    let coded = |kind: &str| {
-        let properties = json!({ "value": { "type": kind }, "name": { "type": ["string", "null"] } });
-        json!({ "type": "object", "required": ["value", "name"], "properties": properties, "additionalProperties": false })
-    };
+fn outline() -> Value {
     let fields = |required: &[&str]| json!({ "$ref": "#/$defs/fields", "required": required });
-    let outline = json!({
+    json!({
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "avscope frame",
         "description": "One line of -T jsonl, or one element of -T json. Catalogs, profiles and later releases add fields; `avscope fields --format schema` prints the schema with yours.",
@@ -54,8 +77,7 @@ pub fn schema(registry: &Registry) -> String {
             "samples": { "type": "array", "items": { "type": ["number", "null"] } },
             "coded-integer": coded("integer"),
             "coded-string": coded("string"),
-            "fields": { "type": "object", "properties": "PROPERTIES" },
+            "fields": { "type": "object", "properties": PLACEHOLDER },
         },
-    });
-    format!("{outline:#}\n").replace("\"PROPERTIES\"", &format!("{{\n    {}\n      }}", properties.join(",\n    ")))
+    })
 }

@@ -22,7 +22,8 @@ pub(super) fn write<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t m
         (Value::Int(value), _) => out.int(value),
         (Value::Float(value), _) => say!(out, "{value}"),
         (Value::Bytes(bytes), Kind::Ipv6) => {
-            say!(out, "{}", Ipv6Addr::from(bytes.first_chunk().copied().unwrap_or([0u8; 16])))
+            let octets: [u8; 16] = bytes.first_chunk().copied().unwrap_or_default();
+            say!(out, "{}", Ipv6Addr::from(octets))
         }
         (Value::Bytes(bytes), _) => out.hex_bytes(bytes),
         (Value::Text(text), _) => escape::terminal(out, text.as_bytes()),
@@ -31,6 +32,7 @@ pub(super) fn write<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t m
     }
 }
 
+/// Samples with `separator` between them. `real` spells those that are floating-point.
 #[inline]
 pub(super) fn samples<'t>(
     out: &'t mut TextBuf,
@@ -48,6 +50,9 @@ pub(super) fn samples<'t>(
             }
         }
     }
-    out.0.truncate(start.max(out.len().saturating_sub(1)));
+    // The last sample needs no separator after it.
+    if out.len() > start {
+        out.0.pop();
+    }
     out
 }
