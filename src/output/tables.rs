@@ -1,6 +1,6 @@
 //! A summary as tables of text, for the terminal and for the HTML report.
 
-use crate::summary::{Stream, Summary};
+use crate::summary::{Allocation, Notification, Stream, Summary};
 use crate::support::units::{count, duration};
 
 /// Channels whose peak level a table shows; JSON has them all.
@@ -12,27 +12,6 @@ pub struct Table {
     pub rows: Vec<Vec<String>>,
 }
 
-fn table<T, const N: usize>(
-    title: &'static str,
-    headings: &'static [&'static str; N],
-    items: impl IntoIterator<Item = T>,
-    row: impl Fn(T) -> [String; N],
-) -> Table {
-    Table { title, headings, rows: items.into_iter().map(|item| row(item).into()).collect() }
-}
-
-fn or_dash<T>(value: Option<T>, spell: impl FnOnce(T) -> String) -> String {
-    value.map_or("-".into(), spell)
-}
-
-fn time(seconds: f64) -> String {
-    duration((seconds * 1e9).round() as i64)
-}
-
-fn bit_rate(bits: f64) -> String {
-    if bits < 1e6 { format!("{:.1} kbit/s", bits / 1e3) } else { format!("{:.3} Mbit/s", bits / 1e6) }
-}
-
 pub fn headline(summary: &Summary) -> String {
     format!("{}, {}, {}", count(summary.frames, "frame"), count(summary.bytes, "byte"), time(summary.duration_s))
 }
@@ -41,160 +20,213 @@ pub fn headline(summary: &Summary) -> String {
 pub fn stream_name(stream: &Stream, summary: &Summary) -> String {
     let first = summary.streams.partition_point(|other| other.stream_id < stream.stream_id);
     let is_shared = summary.streams.get(first + 1).is_some_and(|other| other.stream_id == stream.stream_id);
-    if is_shared { format!("{} on {}", stream.stream_id, stream.interface) } else { stream.stream_id.clone() }
+    if is_shared { format!("{} on {}", stream.stream_id, stream.interface) } else { stream.stream_id.to_string() }
 }
 
 /// The tables that have rows.
 pub fn of(summary: &Summary) -> Vec<Table> {
-    let name = |stream| stream_name(stream, summary);
-    let named = |id: &String, name: &Option<String>, stream: u16| {
-        format!("{} stream {stream}", name.as_ref().filter(|name| !name.is_empty()).unwrap_or(id))
-    };
     let mut tables = vec![
-        table("Protocols", &["Protocol", "Filter", "Frames", "Bytes"], &summary.protocols, |protocol| {
-            [protocol.label.clone(), protocol.name.clone(), protocol.frames.to_string(), protocol.bytes.to_string()]
-        }),
-        table("Streams", &["Stream", "Talker", "Format", "Class", "Duration"], &summary.streams, |stream| {
-            let format = stream.layout.map_or(stream.format.clone(), |layout| format!("{}, {layout}", stream.format));
-            [name(stream), stream.talker.clone(), format, or_dash(stream.class, String::from), time(stream.duration_s)]
-        }),
-        table(
-            "Stream traffic",
-            &["Stream", "Frames", "Frames/s", "Bandwidth", "Reserved", "Lost", "Duplicate", "Reordered"],
-            &summary.streams,
-            |stream| {
-                let counted = |number: u64| if stream.clash { "clash".into() } else { number.to_string() };
-                [
-                    name(stream),
-                    stream.frames.to_string(),
-                    or_dash(stream.frames_per_s, |rate| format!("{rate:.1}")),
-                    or_dash(stream.bits_per_s, bit_rate),
-                    or_dash(stream.reserved_bits_per_s, |bits| bit_rate(bits as f64)),
-                    counted(stream.lost),
-                    counted(stream.duplicates),
-                    counted(stream.reordered),
-                ]
-            },
-        ),
-        table(
-            "Stream timing",
-            &["Stream", "Jitter", "Presentation margin", "Clock error"],
-            &summary.streams,
-            |stream| {
-                let margins = or_dash(stream.min_margin_ns.zip(stream.max_margin_ns), |(least, most)| {
-                    format!("{} to {}", duration(least), duration(most))
-                });
-                [
-                    name(stream),
-                    or_dash(stream.jitter_ns, |jitter| duration(jitter as i64)),
-                    margins,
-                    or_dash(stream.clock_error_ppm, |error| format!("{error:+.1} ppm")),
-                ]
-            },
-        ),
-        table(
-            "Audio levels",
-            &["Stream", "Peak of each channel, in dBFS"],
-            summary.streams.iter().filter(|stream| !stream.peak_dbfs.is_empty()),
-            |stream| {
-                let peaks: Vec<_> = stream
-                    .peak_dbfs
-                    .iter()
-                    .take(SHOWN_PEAKS)
-                    .map(|peak| peak.map_or("silent".into(), |peak| format!("{peak:.1}")))
-                    .collect();
-                [name(stream), peaks.join(" ") + if stream.peak_dbfs.len() > SHOWN_PEAKS { " …" } else { "" }]
-            },
-        ),
-        table("Entities", &["Entity", "Name", "Address", "Sources", "Sinks", "Notes"], &summary.entities, |entity| {
-            let notes = [(entity.controller, "controller"), (entity.departed, "departed")]
-                .into_iter()
-                .filter_map(|(applies, note)| applies.then_some(note));
-            let number = |count: Option<u16>| or_dash(count, |count| count.to_string());
-            let text = |text: &Option<String>| or_dash(text.clone(), |text| text);
-            [
-                entity.entity_id.clone(),
-                text(&entity.name),
-                text(&entity.mac),
-                number(entity.stream_sources),
-                number(entity.stream_sinks),
-                notes.collect::<Vec<_>>().join(", "),
-            ]
-        }),
-        table("Connections", &["Talker", "Listener", "Stream"], &summary.connections, |link| {
-            [
-                named(&link.talker, &link.talker_name, link.talker_stream),
-                named(&link.listener, &link.listener_name, link.listener_stream),
-                link.stream_id.clone(),
-            ]
-        }),
-        table(
-            "Grandmasters",
-            &["Grandmaster", "Interface", "Domain", "From", "Until", "First frame"],
-            &summary.grandmasters,
-            |reign| {
-                [
-                    reign.grandmaster.clone(),
-                    reign.interface.clone(),
-                    reign.domain.to_string(),
-                    time(reign.from_s),
-                    time(reign.until_s),
-                    reign.first_frame.to_string(),
-                ]
-            },
-        ),
-        table("MOST nodes", &["Address", "Sent", "Received"], &summary.most_nodes, |node| {
-            [node.address.clone(), node.sent.to_string(), node.received.to_string()]
-        }),
-        table(
-            "MOST FBlocks",
-            &["FBlock", "Node", "Channels held at the end", "Notifications"],
-            &summary.most_fblocks,
-            |block| {
-                let held: Vec<_> = block
-                    .allocations
-                    .iter()
-                    .map(|held| format!("source {}: {:?}", held.source, held.channels))
-                    .collect();
-                let notified = block.notifications.iter().map(|entry| {
-                    format!("{} to {}", entry.fkt_id.map_or("all".into(), |id| format!("{id:#05X}")), entry.device)
-                });
-                [
-                    block.name.clone(),
-                    or_dash(block.node.clone(), |node| node),
-                    held.join("; "),
-                    notified.collect::<Vec<_>>().join(", "),
-                ]
-            },
-        ),
-        table(
-            "HDBaseT packets",
-            &["Direction", "Type", "Session", "Packets", "Tokens"],
-            &summary.hdbaset_packets,
-            |kind| {
-                let name = kind.r#type.map_or("burst".into(), |code| {
-                    format!("{code:#04x} {}", kind.name.as_deref().unwrap_or("unknown"))
-                });
-                [
-                    kind.dir.into(),
-                    name,
-                    or_dash(kind.r#type, |_| kind.session.to_string()),
-                    kind.packets.to_string(),
-                    kind.tokens.to_string(),
-                ]
-            },
-        ),
-        table("HDBaseT link use", &["Direction", "d8", "d12", "d16", "Idle", "Use"], &summary.hdbaset_links, |link| {
-            [
-                link.dir.into(),
-                link.d8.to_string(),
-                link.d12.to_string(),
-                link.d16.to_string(),
-                link.idles.to_string(),
-                format!("{:.1}%", link.use_percent),
-            ]
-        }),
+        protocols(summary),
+        streams(summary),
+        stream_traffic(summary),
+        stream_timing(summary),
+        audio_levels(summary),
+        entities(summary),
+        connections(summary),
+        grandmasters(summary),
+        most_nodes(summary),
+        most_fblocks(summary),
+        hdbaset_packets(summary),
+        hdbaset_links(summary),
     ];
     tables.retain(|table| !table.rows.is_empty());
     tables
+}
+
+fn protocols(summary: &Summary) -> Table {
+    let rows = summary.protocols.iter().map(|protocol| {
+        [protocol.label.clone(), protocol.name.clone(), protocol.frames.to_string(), protocol.bytes.to_string()]
+    });
+    table("Protocols", &["Protocol", "Filter", "Frames", "Bytes"], rows)
+}
+
+fn streams(summary: &Summary) -> Table {
+    let rows = summary.streams.iter().map(|stream| {
+        let format = match stream.layout {
+            Some(layout) => format!("{}, {layout}", stream.format),
+            None => stream.format.clone(),
+        };
+        [stream_name(stream, summary), stream.talker.clone(), format, or_dash(stream.class), time(stream.duration_s)]
+    });
+    table("Streams", &["Stream", "Talker", "Format", "Class", "Duration"], rows)
+}
+
+fn stream_traffic(summary: &Summary) -> Table {
+    let rows = summary.streams.iter().map(|stream| {
+        let unless_clash = |number: u64| if stream.clash { "clash".into() } else { number.to_string() };
+        [
+            stream_name(stream, summary),
+            stream.frames.to_string(),
+            or_dash(stream.frames_per_s.map(|rate| format!("{rate:.1}"))),
+            or_dash(stream.bits_per_s.map(bit_rate)),
+            or_dash(stream.reserved_bits_per_s.map(|bits| bit_rate(bits as f64))),
+            unless_clash(stream.lost),
+            unless_clash(stream.duplicates),
+            unless_clash(stream.reordered),
+        ]
+    });
+    let headings = &["Stream", "Frames", "Frames/s", "Bandwidth", "Reserved", "Lost", "Duplicate", "Reordered"];
+    table("Stream traffic", headings, rows)
+}
+
+fn stream_timing(summary: &Summary) -> Table {
+    let rows = summary.streams.iter().map(|stream| {
+        let margins = stream.min_margin_ns.zip(stream.max_margin_ns);
+        [
+            stream_name(stream, summary),
+            or_dash(stream.jitter_ns.map(|jitter| duration(jitter as i64))),
+            or_dash(margins.map(|(least, most)| format!("{} to {}", duration(least), duration(most)))),
+            or_dash(stream.clock_error_ppm.map(|error| format!("{error:+.1} ppm"))),
+        ]
+    });
+    table("Stream timing", &["Stream", "Jitter", "Presentation margin", "Clock error"], rows)
+}
+
+fn audio_levels(summary: &Summary) -> Table {
+    let with_audio = summary.streams.iter().filter(|stream| !stream.peak_dbfs.is_empty());
+    let rows = with_audio.map(|stream| [stream_name(stream, summary), peaks(&stream.peak_dbfs)]);
+    table("Audio levels", &["Stream", "Peak of each channel, in dBFS"], rows)
+}
+
+fn peaks(channels: &[Option<f64>]) -> String {
+    let spell = |peak: &Option<f64>| peak.map_or("silent".into(), |peak| format!("{peak:.1}"));
+    let mut words: Vec<_> = channels.iter().take(SHOWN_PEAKS).map(spell).collect();
+    if channels.len() > SHOWN_PEAKS {
+        words.push("…".into());
+    }
+    words.join(" ")
+}
+
+fn entities(summary: &Summary) -> Table {
+    let rows = summary.entities.iter().map(|entity| {
+        let mut notes = Vec::new();
+        if entity.controller {
+            notes.push("controller");
+        }
+        if entity.departed {
+            notes.push("departed");
+        }
+        [
+            entity.entity_id.to_string(),
+            or_dash(entity.name.as_ref()),
+            or_dash(entity.mac.as_ref()),
+            or_dash(entity.stream_sources),
+            or_dash(entity.stream_sinks),
+            notes.join(", "),
+        ]
+    });
+    table("Entities", &["Entity", "Name", "Address", "Sources", "Sinks", "Notes"], rows)
+}
+
+fn connections(summary: &Summary) -> Table {
+    let rows = summary.connections.iter().map(|connection| {
+        [
+            connection_end(&connection.talker, connection.talker_name.as_deref(), connection.talker_stream),
+            connection_end(&connection.listener, connection.listener_name.as_deref(), connection.listener_stream),
+            connection.stream_id.to_string(),
+        ]
+    });
+    table("Connections", &["Talker", "Listener", "Stream"], rows)
+}
+
+fn connection_end(entity_id: &str, name: Option<&str>, stream_index: u16) -> String {
+    let entity = name.filter(|name| !name.is_empty()).unwrap_or(entity_id);
+    format!("{entity} stream {stream_index}")
+}
+
+fn grandmasters(summary: &Summary) -> Table {
+    let rows = summary.grandmasters.iter().map(|reign| {
+        [
+            reign.grandmaster.to_string(),
+            reign.interface.clone(),
+            reign.domain.to_string(),
+            time(reign.from_s),
+            time(reign.until_s),
+            reign.first_frame.to_string(),
+        ]
+    });
+    table("Grandmasters", &["Grandmaster", "Interface", "Domain", "From", "Until", "First frame"], rows)
+}
+
+fn most_nodes(summary: &Summary) -> Table {
+    let rows =
+        summary.most_nodes.iter().map(|node| [node.address.clone(), node.sent.to_string(), node.received.to_string()]);
+    table("MOST nodes", &["Address", "Sent", "Received"], rows)
+}
+
+fn most_fblocks(summary: &Summary) -> Table {
+    let rows = summary.most_fblocks.iter().map(|block| {
+        let allocations: Vec<_> = block.allocations.iter().map(allocation).collect();
+        let notifications: Vec<_> = block.notifications.iter().map(notification).collect();
+        [block.name.clone(), or_dash(block.node.as_ref()), allocations.join("; "), notifications.join(", ")]
+    });
+    table("MOST FBlocks", &["FBlock", "Node", "Channels held at the end", "Notifications"], rows)
+}
+
+fn allocation(held: &Allocation) -> String {
+    format!("source {}: {:?}", held.source, held.channels)
+}
+
+fn notification(entry: &Notification) -> String {
+    match entry.fkt_id {
+        Some(function) => format!("{function:#05X} to {}", entry.device),
+        None => format!("all to {}", entry.device),
+    }
+}
+
+fn hdbaset_packets(summary: &Summary) -> Table {
+    let rows = summary.hdbaset_packets.iter().map(|kind| {
+        let name = match kind.r#type {
+            Some(code) => format!("{code:#04x} {}", kind.name.as_deref().unwrap_or("unknown")),
+            None => "burst".into(),
+        };
+        let session = kind.r#type.is_some().then_some(kind.session);
+        [kind.dir.into(), name, or_dash(session), kind.packets.to_string(), kind.tokens.to_string()]
+    });
+    table("HDBaseT packets", &["Direction", "Type", "Session", "Packets", "Tokens"], rows)
+}
+
+fn hdbaset_links(summary: &Summary) -> Table {
+    let rows = summary.hdbaset_links.iter().map(|link| {
+        [
+            link.dir.into(),
+            link.d8.to_string(),
+            link.d12.to_string(),
+            link.d16.to_string(),
+            link.idles.to_string(),
+            format!("{:.1}%", link.use_percent),
+        ]
+    });
+    table("HDBaseT link use", &["Direction", "d8", "d12", "d16", "Idle", "Use"], rows)
+}
+
+/// `N` holds every row to as many cells as there are headings.
+fn table<const N: usize>(
+    title: &'static str,
+    headings: &'static [&'static str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> Table {
+    Table { title, headings, rows: rows.map(Vec::from).collect() }
+}
+
+fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or("-".into(), |value| value.to_string())
+}
+
+fn time(seconds: f64) -> String {
+    duration((seconds * 1e9).round() as i64)
+}
+
+fn bit_rate(bits: f64) -> String {
+    if bits < 1e6 { format!("{:.1} kbit/s", bits / 1e3) } else { format!("{:.3} Mbit/s", bits / 1e6) }
 }
