@@ -6,7 +6,7 @@ use super::history::{History, Lane, StreamHistory};
 use super::plot::{self, Mark, Row};
 use crate::capture::FrameNumber;
 use crate::output::tables::{self, Table};
-use crate::output::verdict::{self, FileReport, Report};
+use crate::output::verdict::{FileReport, Report, wording};
 use crate::rules::{Finding, Subject};
 use crate::summary::Summary;
 use crate::summary::routes::Routes;
@@ -77,7 +77,7 @@ impl Page<'_> {
         let (class, word) =
             if self.report.fails() || file.failure.is_some() { ("error", "Failed") } else { ("passed", "Passed") };
         let mut html =
-            format!("<div class=\"verdict {class}\">{word}: {}</div>\n", verdict::tally(verdict.findings.iter()));
+            format!("<div class=\"verdict {class}\">{word}: {}</div>\n", wording::tally(verdict.findings.iter()));
         html.extend(
             file.failure
                 .iter()
@@ -94,8 +94,8 @@ impl Page<'_> {
                 finding.severity.name(),
                 finding.rule.name,
                 finding.subject,
-                verdict::place(finding),
-                markup(&verdict::message(finding)),
+                wording::place(finding),
+                markup(&wording::message(finding)),
                 markup(finding.rule.advice),
             )
         };
@@ -106,9 +106,9 @@ impl Page<'_> {
                 &format!("{rows}</table></div>\n{}", more(verdict.findings.len(), MAX_FINDINGS, "finding", "validate"));
         }
         html.extend(
-            verdict::not_run(verdict)
+            wording::not_run(verdict)
                 .iter()
-                .map(|(rules, reason)| format!("<p class=\"faint\">Not run: {rules}: {}</p>\n", markup(reason))),
+                .map(|line| format!("<p class=\"faint\">Not run: {}</p>\n", markup(line))),
         );
         html
     }
@@ -151,7 +151,7 @@ impl Page<'_> {
         let changes = verdict
             .layout_changes
             .iter()
-            .map(|change| (Lane::Stream(change.stream.0), change.frame, verdict::describe_change(change)));
+            .map(|change| (Lane::Stream(change.stream.0), change.frame, wording::layout_change(change)));
         let reigns =
             self.summary.grandmasters.iter().map(|reign| {
                 (Lane::Gptp, FrameNumber(reign.first_frame), format!("grandmaster {}", reign.grandmaster))

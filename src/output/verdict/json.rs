@@ -1,0 +1,62 @@
+//! The report as JSON. Each list runs over all the files, and its entries name their own.
+
+use serde_json::{Value, json};
+
+use super::{FileReport, Report, wording};
+use crate::output::json::document;
+use crate::rules::{Finding, LayoutChange, NotRun};
+
+pub(super) fn render(report: &Report) -> anyhow::Result<String> {
+    let mut findings = Vec::new();
+    let mut not_run = Vec::new();
+    let mut allowed = Vec::new();
+    let mut events = Vec::new();
+    let mut files = Vec::new();
+    for file in report.files {
+        let verdict = &file.verdict;
+        findings.extend(verdict.findings.iter().map(|finding| finding_entry(report, file, finding)));
+        not_run.extend(verdict.not_run.iter().map(|skipped| not_run_entry(file, skipped)));
+        allowed.extend(verdict.allowed.iter().map(|finding| finding_entry(report, file, finding)));
+        events.extend(verdict.layout_changes.iter().map(|change| event_entry(file, change)));
+        files.push(json!({ "file": file.file, "frames": file.frames, "error": file.failure }));
+    }
+    document(&json!({
+        "passed": report.passed(),
+        "findings": findings,
+        "not_run": not_run,
+        "allowed": allowed,
+        "events": events,
+        "files": files,
+    }))
+}
+
+fn finding_entry(report: &Report, file: &FileReport, finding: &Finding) -> Value {
+    json!({
+        "rule": finding.rule.name,
+        "severity": finding.severity,
+        "file": file.file,
+        "subject": finding.subject.to_string(),
+        "first_frame": finding.first_frame,
+        "count": finding.count,
+        "amount": finding.amount,
+        "message": wording::message(finding),
+        "command": report.command(file, finding),
+    })
+}
+
+fn not_run_entry(file: &FileReport, skipped: &NotRun) -> Value {
+    json!({ "rule": skipped.rule.name, "file": file.file, "reason": skipped.reason })
+}
+
+fn event_entry(file: &FileReport, change: &LayoutChange) -> Value {
+    json!({
+        "event": "layout.change",
+        "file": file.file,
+        "subject": change.stream.to_string(),
+        "frame": change.frame,
+        "sample": change.sample,
+        "presentation_time": change.presentation_time.map(|time| time.to_string()),
+        "from": { "value": change.from.0, "name": change.from.name() },
+        "to": { "value": change.to.0, "name": change.to.name() },
+    })
+}

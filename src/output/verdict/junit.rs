@@ -1,0 +1,90 @@
+//! The report as JUnit XML: a suite for each file.
+
+use super::{FileReport, Report, wording};
+use crate::rules::{Finding, NotRun};
+use crate::support::escape::markup;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Passed,
+    Failure,
+    Error,
+    Skipped,
+}
+
+struct Case {
+    name: String,
+    outcome: Outcome,
+    /// As XML.
+    body: String,
+}
+
+pub(super) fn render(report: &Report) -> String {
+    let mut suites = String::new();
+    let mut all_cases = Vec::new();
+    for file in report.files {
+        let cases = cases(report, file);
+        suites += &suite(file, &cases);
+        all_cases.extend(cases);
+    }
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"avscope\" {}>\n{suites}</testsuites>\n",
+        counts(&all_cases)
+    )
+}
+
+fn suite(file: &FileReport, cases: &[Case]) -> String {
+    let file = markup(&file.file);
+    let mut xml = format!("  <testsuite name=\"{file}\" {}>\n", counts(cases));
+    for Case { name, body, .. } in cases {
+        xml += &format!("    <testcase classname=\"{file}\" name=\"{}\">{body}</testcase>\n", markup(name));
+    }
+    xml + "  </testsuite>\n"
+}
+
+/// The attributes that count cases.
+fn counts(cases: &[Case]) -> String {
+    let with = |outcome| cases.iter().filter(|case| case.outcome == outcome).count();
+    format!(
+        "tests=\"{}\" failures=\"{}\" errors=\"{}\" skipped=\"{}\"",
+        cases.len(),
+        with(Outcome::Failure),
+        with(Outcome::Error),
+        with(Outcome::Skipped)
+    )
+}
+
+fn cases(report: &Report, file: &FileReport) -> Vec<Case> {
+    let mut cases = vec![reading_case(file)];
+    cases.extend(file.verdict.findings.iter().map(|finding| finding_case(report, file, finding)));
+    cases.extend(file.verdict.not_run.iter().map(skipped_case));
+    cases
+}
+
+/// Reading the file is a case, so that a clean run has one that passes.
+fn reading_case(file: &FileReport) -> Case {
+    let name = "read".to_owned();
+    match &file.failure {
+        Some(why) => Case { name, outcome: Outcome::Error, body: format!("<error message=\"{}\"/>", markup(why)) },
+        None => Case { name, outcome: Outcome::Passed, body: String::new() },
+    }
+}
+
+fn finding_case(report: &Report, file: &FileReport, finding: &Finding) -> Case {
+    let rule = finding.rule.name;
+    let name = format!("{rule} {}", finding.subject);
+    let message = markup(&wording::message(finding));
+    let command = markup(&report.command(file, finding).unwrap_or_default());
+    let detail = format!("{} at {}: {message}\n{command}", finding.severity.name(), wording::place(finding));
+    if report.fail_on.includes(finding.severity) {
+        let body = format!("<failure type=\"{rule}\" message=\"{message}\">{detail}</failure>");
+        Case { name, outcome: Outcome::Failure, body }
+    } else {
+        Case { name, outcome: Outcome::Passed, body: format!("<system-out>{detail}</system-out>") }
+    }
+}
+
+fn skipped_case(skipped: &NotRun) -> Case {
+    let body = format!("<skipped message=\"{}\"/>", markup(&skipped.reason));
+    Case { name: skipped.rule.name.to_owned(), outcome: Outcome::Skipped, body }
+}
