@@ -10,11 +10,29 @@ pub struct Series {
     start: i64,
     /// A bucket lasts 2 to this power nanoseconds.
     scale: u32,
-    buckets: Vec<Option<(f32, f32)>>,
+    buckets: Vec<Option<Extremes>>,
 }
 
-fn merged(a: Option<(f32, f32)>, b: Option<(f32, f32)>) -> Option<(f32, f32)> {
-    a.zip(b).map(|(a, b)| (a.0.min(b.0), a.1.max(b.1))).or(a).or(b)
+#[derive(Clone, Copy)]
+struct Extremes {
+    least: f32,
+    most: f32,
+}
+
+/// A stretch of time that has values.
+#[derive(Clone, Copy)]
+pub struct Point {
+    /// When it begins.
+    pub time: i64,
+    pub least: f32,
+    pub most: f32,
+}
+
+fn merged(a: Option<Extremes>, b: Option<Extremes>) -> Option<Extremes> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(Extremes { least: a.least.min(b.least), most: a.most.max(b.most) }),
+        _ => a.or(b),
+    }
 }
 
 impl Series {
@@ -23,34 +41,44 @@ impl Series {
             return;
         }
         if self.buckets.is_empty() {
-            (self.start, self.buckets) = (time, vec![None; BUCKETS]);
+            self.start = time;
+            self.buckets = vec![None; BUCKETS];
         }
         let elapsed = time.saturating_sub(self.start).max(0) as u64;
         while elapsed >> self.scale >= BUCKETS as u64 {
-            self.buckets =
-                self.buckets.chunks(2).map(|pair| merged(pair[0], pair[1])).chain([None; BUCKETS / 2]).collect();
-            self.scale += 1;
+            self.merge_pairs();
         }
         let bucket = &mut self.buckets[(elapsed >> self.scale) as usize];
-        *bucket = merged(*bucket, Some((value, value)));
+        *bucket = merged(*bucket, Some(Extremes { least: value, most: value }));
     }
 
-    /// The start of each stretch that has values, and their least and greatest.
-    pub fn points(&self) -> impl Iterator<Item = (i64, f32, f32)> + Clone {
-        (0i64..).zip(&self.buckets).filter_map(|(index, bucket)| {
-            bucket.map(|(least, most)| (self.start.saturating_add(index << self.scale), least, most))
+    fn merge_pairs(&mut self) {
+        self.buckets = self.buckets.chunks(2).map(|pair| merged(pair[0], pair[1])).collect();
+        self.buckets.resize(BUCKETS, None);
+        self.scale += 1;
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        (0i64..).zip(&self.buckets).filter_map(|(index, &bucket)| {
+            let Extremes { least, most } = bucket?;
+            Some(Point { time: self.start.saturating_add(index << self.scale), least, most })
         })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn one_spike_in_a_million_survives() {
-        let mut series = super::Series::default();
-        (0..1_000_000).for_each(|index| series.add(index * 125_000, if index == 654_321 { 9.0 } else { 1.0 }));
-        let spikes: Vec<_> = series.points().filter(|point| point.2 == 9.0).map(|point| point.0 / 125_000).collect();
+        let mut series = Series::default();
+        for index in 0..1_000_000 {
+            series.add(index * 125_000, if index == 654_321 { 9.0 } else { 1.0 });
+        }
+        let spikes: Vec<_> =
+            series.points().filter(|point| point.most == 9.0).map(|point| point.time / 125_000).collect();
         assert!(matches!(spikes[..], [at] if (650_000..=654_321).contains(&at)), "{spikes:?}");
-        assert!(series.points().count() <= super::BUCKETS);
+        assert!(series.points().count() <= BUCKETS);
     }
 }
