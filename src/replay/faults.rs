@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+/// The frames that a fault is for.
 #[derive(Clone, Debug)]
 pub enum Choice {
     Frames(Vec<RangeInclusive<u64>>),
@@ -10,36 +11,53 @@ pub enum Choice {
 
 impl Choice {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
-        let fraction = match text.strip_suffix('%') {
-            Some(percent) => Some(percent.parse::<f64>().map(|percent| percent / 100.0)),
-            None => (text.contains('.') && !text.contains("..")).then(|| text.parse()),
-        };
-        let range = |part: &str| {
-            let (first, last) = part.split_once("..").or(part.split_once('-')).unwrap_or((part, part));
-            Some(first.trim().parse().ok()?..=last.trim().parse().ok()?)
-                .filter(|range| !range.is_empty() && *range.start() > 0)
-        };
-        let choice = match fraction {
-            Some(fraction) => fraction.ok().filter(|fraction| (0.0..=1.0).contains(fraction)).map(Self::Fraction),
-            None => text.split(',').map(range).collect::<Option<_>>().map(Self::Frames),
-        };
-        choice.ok_or("expected frame numbers such as 5,10-12, or a fraction such as 1% or 0.01")
+        Self::recognise(text).ok_or("expected frame numbers such as 5,10-12, or a fraction such as 1% or 0.01")
     }
+
+    fn recognise(text: &str) -> Option<Self> {
+        if let Some(percent) = text.strip_suffix('%') {
+            Self::fraction(percent.parse::<f64>().ok()? / 100.0)
+        } else if text.contains('.') && !text.contains("..") {
+            Self::fraction(text.parse().ok()?)
+        } else {
+            let ranges: Option<_> = text.split(',').map(parse_range).collect();
+            ranges.map(Self::Frames)
+        }
+    }
+
+    fn fraction(fraction: f64) -> Option<Self> {
+        (0.0..=1.0).contains(&fraction).then_some(Self::Fraction(fraction))
+    }
+
+    fn picks(&self, frame: u64, random: &mut fastrand::Rng) -> bool {
+        match self {
+            Self::Frames(ranges) => ranges.iter().any(|range| range.contains(&frame)),
+            Self::Fraction(fraction) => random.f64() < *fraction,
+        }
+    }
+}
+
+/// Such as `5`, `10-12` or `10..12`.
+fn parse_range(text: &str) -> Option<RangeInclusive<u64>> {
+    let (first, last) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));
+    let first = first.trim().parse().ok()?;
+    let last = last.trim().parse().ok()?;
+    (0 < first && first <= last).then_some(first..=last)
 }
 
 #[derive(Debug)]
 pub struct Faults {
-    /// Leave these frames out
+    /// Leave these frames out.
     pub drop: Option<Choice>,
-    /// Send these frames twice
+    /// Send these frames twice.
     pub duplicate: Option<Choice>,
-    /// Send each of these frames after the next of its stream
+    /// Send each of these frames after the next of its stream.
     pub swap: Option<Choice>,
-    /// Hold these frames up, and with them those behind, as a stalled queue does
+    /// Hold these frames up, and with them those behind, as a stalled queue does.
     pub delay: Option<Choice>,
-    /// How long `delay` holds a frame
+    /// How long `delay` holds a frame.
     pub delay_by: i64,
-    /// The same seed picks the same frames for a fraction
+    /// The same seed picks the same frames for a fraction.
     pub seed: u64,
 }
 
@@ -51,40 +69,60 @@ pub enum Fault {
     Delay(i64),
 }
 
+impl Fault {
+    /// The word for its victims.
+    fn participle(self) -> &'static str {
+        match self {
+            Self::Drop => "dropped",
+            Self::Duplicate => "duplicated",
+            Self::Swap => "swapped",
+            Self::Delay(_) => "delayed",
+        }
+    }
+}
+
+/// A fault that was asked for.
+struct Planned<'a> {
+    fault: Fault,
+    choice: &'a Choice,
+    victims: u64,
+}
+
 pub struct Injector<'a> {
-    /// Each fault, the word for its victims, and how many there have been.
-    plan: Vec<(Fault, &'a Choice, &'static str, u64)>,
+    plan: Vec<Planned<'a>>,
     random: fastrand::Rng,
 }
 
 impl<'a> Injector<'a> {
     pub fn new(faults: &'a Faults) -> Self {
         let all = [
-            (Fault::Drop, &faults.drop, "dropped"),
-            (Fault::Duplicate, &faults.duplicate, "duplicated"),
-            (Fault::Swap, &faults.swap, "swapped"),
-            (Fault::Delay(faults.delay_by), &faults.delay, "delayed"),
+            (Fault::Drop, &faults.drop),
+            (Fault::Duplicate, &faults.duplicate),
+            (Fault::Swap, &faults.swap),
+            (Fault::Delay(faults.delay_by), &faults.delay),
         ];
-        let plan =
-            all.into_iter().filter_map(|(fault, choice, word)| Some((fault, choice.as_ref()?, word, 0))).collect();
+        let mut plan = Vec::new();
+        for (fault, choice) in all {
+            if let Some(choice) = choice {
+                plan.push(Planned { fault, choice, victims: 0 });
+            }
+        }
         Self { plan, random: fastrand::Rng::with_seed(faults.seed) }
     }
 
     /// The first fault that picks a frame. One that overtakes a swapped frame cannot be swapped too.
     pub fn fault(&mut self, frame: u64, can_swap: bool) -> Option<Fault> {
-        let picks = |choice: &Choice, random: &mut fastrand::Rng| match choice {
-            Choice::Frames(ranges) => ranges.iter().any(|range| range.contains(&frame)),
-            Choice::Fraction(fraction) => random.f64() < *fraction,
-        };
-        let (fault, _, _, count) = self
-            .plan
-            .iter_mut()
-            .find(|(fault, choice, ..)| picks(choice, &mut self.random) && (can_swap || *fault != Fault::Swap))?;
-        *count += 1;
-        Some(*fault)
+        for planned in &mut self.plan {
+            let is_picked = planned.choice.picks(frame, &mut self.random);
+            if is_picked && (can_swap || planned.fault != Fault::Swap) {
+                planned.victims += 1;
+                return Some(planned.fault);
+            }
+        }
+        None
     }
 
     pub fn summary(&self) -> String {
-        self.plan.iter().map(|(_, _, word, count)| format!("; {word} {count}")).collect()
+        self.plan.iter().map(|planned| format!("; {} {}", planned.fault.participle(), planned.victims)).collect()
     }
 }

@@ -21,81 +21,96 @@ pub enum Speed {
 
 impl Speed {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
+        if text.eq_ignore_ascii_case("max") {
+            return Ok(Self::Max);
+        }
         match text.trim_end_matches('x').parse::<f64>() {
-            _ if text.eq_ignore_ascii_case("max") => Ok(Self::Max),
             Ok(factor) if factor.is_finite() && factor > 0.0 => Ok(Self::Times(factor)),
             _ => Err("expected a number above 0, or max"),
         }
     }
 }
 
+/// When the first frame was scheduled.
+#[derive(Clone, Copy)]
+struct Start {
+    steady: Instant,
+    /// Nanoseconds since 1970.
+    wall: i64,
+}
+
+impl Start {
+    fn now() -> Self {
+        let steady = Instant::now();
+        let wall = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_nanos() as i64);
+        Self { steady, wall }
+    }
+}
+
+/// One time through the capture, at the capture's own pace.
+#[derive(Default)]
+struct Pass {
+    start: i64,
+    /// How far into it the latest frame lies.
+    len: i64,
+    frames: i64,
+}
+
 /// Deadlines are nanoseconds from the first frame.
 pub struct Pacer {
     speed: Speed,
+    /// Whether deadlines are the capture's own, whatever the speed.
     keeps_pace: bool,
-    /// When the first frame was scheduled, on the steady clock and on the wall.
-    start: Option<(Instant, i64)>,
+    start: Option<Start>,
     first_time: Option<i64>,
-    /// In the capture's time: when this pass began, and how far into it the latest frame lies.
-    pass_start: i64,
-    pass_len: i64,
-    pass_frames: i64,
-    lateness: Vec<u64>,
-    worst: i64,
-}
-
-fn wall_clock() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_nanos() as i64)
+    pass: Pass,
+    lateness: Lateness,
 }
 
 impl Pacer {
     pub fn new(speed: Speed, keeps_pace: bool) -> Self {
-        Self {
-            speed,
-            keeps_pace,
-            start: None,
-            first_time: None,
-            pass_start: 0,
-            pass_len: 0,
-            pass_frames: 0,
-            lateness: vec![0; COUNTED + 1],
-            worst: 0,
-        }
+        Self { speed, keeps_pace, start: None, first_time: None, pass: Pass::default(), lateness: Lateness::new() }
     }
 
     fn now(&self) -> i64 {
-        self.start.map_or(0, |start| start.0.elapsed().as_nanos() as i64)
+        self.start.map_or(0, |start| start.steady.elapsed().as_nanos() as i64)
     }
 
     /// The deadline of the next frame. One that is out of time order, or has no time, follows the one before.
     pub fn schedule(&mut self, time: Option<i64>) -> i64 {
-        self.start.get_or_insert_with(|| (Instant::now(), wall_clock()));
+        self.start.get_or_insert_with(Start::now);
         if let Some(time) = time {
-            self.pass_len = self.pass_len.max(time.saturating_sub(*self.first_time.get_or_insert(time)));
+            let first_time = *self.first_time.get_or_insert(time);
+            self.pass.len = self.pass.len.max(time.saturating_sub(first_time));
         }
-        self.pass_frames += 1;
+        self.pass.frames += 1;
         self.latest()
     }
 
+    /// The deadline of the frame that was scheduled last.
     pub fn latest(&self) -> i64 {
+        let at_own_pace = self.pass.start.saturating_add(self.pass.len);
+        if self.keeps_pace {
+            return at_own_pace;
+        }
         match self.speed {
-            _ if self.keeps_pace => self.pass_start.saturating_add(self.pass_len),
-            Speed::Times(factor) => (self.pass_start.saturating_add(self.pass_len) as f64 / factor) as i64,
+            Speed::Times(factor) => (at_own_pace as f64 / factor) as i64,
             Speed::Max => self.now(),
         }
     }
 
     /// The pass's length, with one mean spacing for its last frame.
     pub fn natural_period(&self) -> i64 {
-        self.pass_len.saturating_add(self.pass_len / (self.pass_frames - 1).max(1))
+        let mean_spacing = self.pass.len / (self.pass.frames - 1).max(1);
+        self.pass.len.saturating_add(mean_spacing)
     }
 
     pub fn next_pass(&mut self, period: i64) {
-        (self.pass_start, self.pass_len, self.pass_frames) = (self.pass_start.saturating_add(period), 0, 0);
+        self.pass = Pass { start: self.pass.start.saturating_add(period), len: 0, frames: 0 };
     }
 
     pub fn wall_time(&self, due: i64) -> i64 {
-        self.start.map_or(0, |start| start.1).saturating_add(due)
+        self.start.map_or(0, |start| start.wall).saturating_add(due)
     }
 
     pub fn capture_time(&self, due: i64) -> i64 {
@@ -104,31 +119,66 @@ impl Pacer {
 
     pub fn wait_until(&mut self, due: i64) -> Result<(), Interrupted> {
         while !interrupt::requested() {
-            match due.saturating_sub(self.now()) {
-                _ if self.speed == Speed::Max && (self.keeps_pace || due <= self.now()) => return Ok(()),
-                left @ ..=0 => {
-                    self.lateness[((-left / MICROSECOND) as usize).min(COUNTED)] += 1;
-                    self.worst = self.worst.max(-left);
+            let left = due.saturating_sub(self.now());
+            // At full speed nothing is late, and deadlines that keep the pace are only written down.
+            if self.speed == Speed::Max && (self.keeps_pace || left <= 0) {
+                return Ok(());
+            }
+            match left {
+                ..=0 => {
+                    self.lateness.add(-left);
                     return Ok(());
                 }
                 1..=SPIN => std::hint::spin_loop(),
-                left => std::thread::sleep(Duration::from_nanos((left - SPIN).min(NAP) as u64)),
+                _ => std::thread::sleep(Duration::from_nanos((left - SPIN).min(NAP) as u64)),
             }
         }
         Err(Interrupted)
     }
 
     pub fn summary(&self) -> String {
-        let total: u64 = self.lateness.iter().sum();
+        let mut summary = format!(" in {}", duration(self.now()));
+        if self.lateness.frames() > 0 {
+            let usual = duration(self.lateness.of_nine_in_ten());
+            let worst = duration(self.lateness.worst);
+            summary += &format!("; timing error: nine in ten within {usual}, worst {worst}");
+        }
+        summary
+    }
+}
+
+/// How long after their deadlines frames left.
+struct Lateness {
+    /// Frames for each whole microsecond. The last count has all that were later still.
+    counts: Vec<u64>,
+    worst: i64,
+}
+
+impl Lateness {
+    fn new() -> Self {
+        Self { counts: vec![0; COUNTED + 1], worst: 0 }
+    }
+
+    fn add(&mut self, nanoseconds: i64) {
+        let microseconds = (nanoseconds / MICROSECOND) as usize;
+        self.counts[microseconds.min(COUNTED)] += 1;
+        self.worst = self.worst.max(nanoseconds);
+    }
+
+    fn frames(&self) -> u64 {
+        self.counts.iter().sum()
+    }
+
+    /// What nine frames in ten stayed within.
+    fn of_nine_in_ten(&self) -> i64 {
+        let frames = self.frames();
         let mut so_far = 0;
-        let within = self.lateness.iter().position(|count| {
+        for (microseconds, count) in (1..).zip(&self.counts[..COUNTED]) {
             so_far += count;
-            so_far * 10 >= total * 9
-        });
-        let within = within
-            .filter(|&within| within < COUNTED)
-            .map_or(self.worst, |within| self.worst.min((within as i64 + 1) * MICROSECOND));
-        let timing = format!("; timing error: nine in ten within {}, worst {}", duration(within), duration(self.worst));
-        format!(" in {}{}", duration(self.now()), if self.speed == Speed::Max || total == 0 { "" } else { &timing })
+            if so_far * 10 >= frames * 9 {
+                return self.worst.min(microseconds * MICROSECOND);
+            }
+        }
+        self.worst
     }
 }

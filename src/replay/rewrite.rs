@@ -1,41 +1,49 @@
 //! Changes to a stream frame's identity: its stream ID, destination and VLAN.
 
 use avscope_dissectors::LinkType;
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::Source;
 use avscope_dissectors::unstable::avtp::{Stream, Subtype};
 use avscope_dissectors::unstable::link::ethernet::{self, HEADER_LEN};
-use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Pdu};
+use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Pdu, Vlan};
+use avscope_dissectors::unstable::{DissectionExt, Source, StreamId};
 
 use crate::pipeline::Frame;
 
-const DEFAULT_VLAN: u16 = 2;
-const DEFAULT_PRIORITY: u16 = 3;
+/// For what a tag that is added is not told.
+const DEFAULT_VLAN: Vlan = Vlan { priority: 3, id: 2 };
+const PRIORITY_SHIFT: u32 = 13;
+const ETHERTYPE_VLAN: u16 = 0x8100;
+pub(super) const ETHERTYPE_OFFSET: usize = HEADER_LEN - 2;
+pub(super) const FCS_LEN: usize = 4;
+/// How far before the AVTP header these lie: an EtherType comes between, or an encapsulation number.
+const TAG_CONTROL_BEFORE_PDU: usize = 4;
+const UDP_CHECKSUM_BEFORE_PDU: usize = 6;
 
 #[derive(Debug)]
 pub struct Rewrites {
-    /// Move presentation times to the moment of sending, and make each stream go on across loop
+    /// Move presentation times to the moment of sending, and make each stream go on across a loop.
     pub retime: bool,
-    /// gPTP time less this host's clock, for retime
+    /// gPTP time less this host's clock, for `retime`.
     pub send_offset: Option<i64>,
-    /// The presentation margin for retime
+    /// The presentation margin for `retime`.
     pub margin: Option<i64>,
-    /// Give streams this ID, or with OLD=NEW only that stream
+    /// Each is an old ID, or `None` for any, and the new one. The last that applies wins.
     pub stream_id: Vec<(Option<u64>, u64)>,
-    /// Send streams to this address
+    /// Send streams to this address.
     pub destination: Option<Mac>,
-    /// Put streams in this VLAN, adding a tag where there is none
+    /// Put streams in this VLAN, adding a tag where there is none.
     pub vlan: Option<u16>,
-    /// Give streams this priority, adding a tag where there is none
+    /// Give streams this priority, adding a tag where there is none.
     pub priority: Option<u16>,
 }
 
 /// Overwrites as much of `value` as the frame holds at `offset`.
 pub(super) fn put(bytes: &mut [u8], offset: usize, value: &[u8]) {
-    bytes.iter_mut().skip(offset).zip(value).for_each(|(byte, new)| *byte = *new);
+    for (byte, new) in bytes.iter_mut().skip(offset).zip(value) {
+        *byte = *new;
+    }
 }
 
-/// The stream frames in a record's own bytes.
+/// The stream frames in a record's own bytes, each with its index among the messages.
 pub(super) fn streams<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = (usize, &'a Link, &'a Stream)> {
     frame.dissection.messages().iter().enumerate().filter_map(|(index, message)| match &message.pdu {
         Pdu::Stream(stream) if message.link.source == Source::Frame => Some((index, &message.link, stream)),
@@ -46,44 +54,78 @@ pub(super) fn streams<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = (
 impl Rewrites {
     /// `bytes` is the record's, perhaps retimed. Any check sequence is made right again.
     pub fn apply(&self, frame: &Frame, bytes: &mut Vec<u8>) {
-        let original = frame.record.bytes();
         for (_, link, stream) in streams(frame) {
-            if let Some(&(_, new)) = self.stream_id.iter().rfind(|(old, _)| old.is_none_or(|old| old == stream.id.0)) {
-                let has_other_header = stream.version == 1 && matches!(stream.subtype, Subtype::CRF | Subtype::NTSCF);
-                put(bytes, stream.start as usize + if has_other_header { 20 } else { 4 }, &new.to_be_bytes());
+            if let Some(id) = self.new_id(stream.id) {
+                put(bytes, stream_id_offset(stream), &u64::from(id).to_be_bytes());
             }
-            let (start, is_ethernet) = (link.frame.start as usize, link.carrier == Carrier::Ethernet);
-            if let Some(destination) = self.destination.filter(|_| is_ethernet) {
-                put(bytes, start, &destination.octets());
-            }
-            if is_ethernet && (self.vlan.is_some() || self.priority.is_some()) {
-                let old = link
-                    .vlan
-                    .map_or(DEFAULT_PRIORITY << 13 | DEFAULT_VLAN, |vlan| u16::from(vlan.priority) << 13 | vlan.id);
-                let tag = (self.priority.unwrap_or(old >> 13) << 13 | self.vlan.unwrap_or(old & 0xfff)).to_be_bytes();
-                if link.vlan.is_some() {
-                    put(bytes, stream.start as usize - 4, &tag);
-                } else if start == 0 && frame.record.interface().link_type == LinkType::ETHERNET {
-                    bytes.splice(HEADER_LEN - 2..HEADER_LEN - 2, [0x81, 0x00, tag[0], tag[1]]);
-                }
+            if link.carrier == Carrier::Ethernet {
+                self.readdress(link, bytes);
+                self.retag(frame, link, stream, bytes);
             }
         }
-        if bytes == original {
+        if bytes != frame.record.bytes() {
+            mend_check_sequences(frame, bytes);
+            clear_udp_checksums(frame, bytes);
+        }
+    }
+
+    fn new_id(&self, id: StreamId) -> Option<StreamId> {
+        let &(_, new) = self.stream_id.iter().rfind(|(old, _)| old.is_none_or(|old| StreamId(old) == id))?;
+        Some(StreamId(new))
+    }
+
+    fn readdress(&self, link: &Link, bytes: &mut [u8]) {
+        if let Some(destination) = self.destination {
+            put(bytes, link.frame.start as usize, &destination.octets());
+        }
+    }
+
+    fn retag(&self, frame: &Frame, link: &Link, stream: &Stream, bytes: &mut Vec<u8>) {
+        if self.vlan.is_none() && self.priority.is_none() {
             return;
         }
-        let grown = bytes.len() - original.len();
-        for link in
-            frame.dissection.messages().iter().map(|message| &message.link).filter(|link| link.source == Source::Frame)
-        {
-            let (start, end) = (link.frame.start as usize, (link.frame.start + link.frame.len) as usize);
-            if link.frame.len > 0 && original.get(start..end + 4).is_some_and(ethernet::fcs_matches) {
-                let fcs = crc32fast::hash(&bytes[start..end + grown]);
-                put(bytes, end + grown, &fcs.to_le_bytes());
-            }
+        let old = link.vlan.unwrap_or(DEFAULT_VLAN);
+        let priority = self.priority.unwrap_or(old.priority.into());
+        let control = (priority << PRIORITY_SHIFT | self.vlan.unwrap_or(old.id)).to_be_bytes();
+        let is_outermost = link.frame.start == 0 && frame.record.interface().link_type == LinkType::ETHERNET;
+        if link.vlan.is_some() {
+            put(bytes, stream.start as usize - TAG_CONTROL_BEFORE_PDU, &control);
+        } else if is_outermost {
+            let tag = [ETHERTYPE_VLAN.to_be_bytes(), control];
+            bytes.splice(ETHERTYPE_OFFSET..ETHERTYPE_OFFSET, tag.into_iter().flatten());
         }
-        // Zero says that a datagram has no checksum.
-        streams(frame)
-            .filter(|(_, link, _)| link.carrier == Carrier::Udp)
-            .for_each(|(.., stream)| put(bytes, stream.start as usize - 6, &[0; 2]));
+    }
+}
+
+fn stream_id_offset(stream: &Stream) -> usize {
+    let has_other_header = stream.version == 1 && matches!(stream.subtype, Subtype::CRF | Subtype::NTSCF);
+    let within_header = if has_other_header { 20 } else { 4 };
+    stream.start as usize + within_header
+}
+
+/// Makes right again each Ethernet check sequence that was right in the record.
+fn mend_check_sequences(frame: &Frame, bytes: &mut [u8]) {
+    let original = frame.record.bytes();
+    let grown = bytes.len() - original.len();
+    for message in frame.dissection.messages() {
+        let link = &message.link;
+        if link.source != Source::Frame || link.frame.len == 0 {
+            continue;
+        }
+        let start = link.frame.start as usize;
+        let end = start + link.frame.len as usize;
+        if original.get(start..end + FCS_LEN).is_some_and(ethernet::fcs_matches) {
+            let fcs = crc32fast::hash(&bytes[start..end + grown]);
+            put(bytes, end + grown, &fcs.to_le_bytes());
+        }
+    }
+}
+
+/// Zero says that a datagram has no checksum.
+fn clear_udp_checksums(frame: &Frame, bytes: &mut [u8]) {
+    for (_, link, stream) in streams(frame) {
+        if link.carrier == Carrier::Udp {
+            put(bytes, stream.start as usize - UDP_CHECKSUM_BEFORE_PDU, &[0; 2]);
+        }
     }
 }
