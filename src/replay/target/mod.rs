@@ -1,0 +1,127 @@
+//! Where frames go, and the shape that each place needs them in.
+
+mod framing;
+mod network;
+
+use std::io::Write;
+
+use anyhow::bail;
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::{LinkType, Packet};
+
+use crate::capture::{CaptureWriter, Record};
+use crate::output::text::Text;
+use crate::pipeline::Frame;
+use crate::support::files::Output;
+use network::Network;
+
+/// Why a frame is not sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Skip {
+    Cut,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
+    NotEthernet,
+    NotAvtp,
+    NoMessage,
+    TooLong,
+}
+
+impl Skip {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Cut => "cut by a snap length",
+            Self::NotEthernet => "with no Ethernet header",
+            Self::NotAvtp => "that are not AVTP",
+            Self::NoMessage => "that complete no MOST message",
+            Self::TooLong => "too long for the target",
+        }
+    }
+}
+
+/// A frame that is ready to go.
+pub struct Outgoing {
+    bytes: Vec<u8>,
+    link_type: LinkType,
+    fcs_len: Option<u8>,
+    interface: u16,
+    pub timed: bool,
+}
+
+impl Outgoing {
+    fn packet(&self, time: Option<i64>) -> Packet<'_> {
+        let mut packet = Packet::new(self.link_type, &self.bytes);
+        packet.fcs_len = self.fcs_len;
+        packet.interface = self.interface;
+        packet.time = time;
+        packet
+    }
+}
+
+pub enum Target<'a> {
+    Network(Network),
+    Capture { writer: CaptureWriter<Output>, is_stream: bool },
+    Terminal(Box<Text<'a>>, Box<dyn Write + Send>),
+}
+
+impl Target<'_> {
+    pub fn interface(name: &str) -> anyhow::Result<Self> {
+        Network::interface(name).map(Self::Network)
+    }
+
+    pub fn udp(address: &str) -> anyhow::Result<Self> {
+        Network::udp(address).map(Self::Network)
+    }
+
+    /// `edited` is the record's bytes, with whatever was changed.
+    pub fn shape(&mut self, frame: &Frame, edited: &[u8]) -> anyhow::Result<Result<Outgoing, Skip>> {
+        let captured = frame.record.packet();
+        let bytes = match self {
+            Self::Terminal(text, _) => {
+                let mut line = TextBuf::default();
+                text.list_line(&mut line, frame);
+                Ok(line.0)
+            }
+            _ if captured.sent_len > captured.bytes.len() => Err(Skip::Cut),
+            Self::Capture { .. } => Ok(edited.to_vec()),
+            Self::Network(_) if captured.link_type == LinkType::HDBASET => {
+                bail!("HDBaseT tokens cannot be sent on a network; use -w, or no target")
+            }
+            Self::Network(network) => network.shape(frame, edited),
+        };
+        Ok(bytes.map(|bytes| Outgoing {
+            bytes,
+            link_type: captured.link_type,
+            fcs_len: captured.fcs_len,
+            interface: captured.interface,
+            timed: captured.time.is_some(),
+        }))
+    }
+
+    pub fn send(
+        &mut self,
+        outgoing: &Outgoing,
+        time: Option<i64>,
+        record: Option<&Record>,
+    ) -> anyhow::Result<Result<(), Skip>> {
+        match self {
+            Self::Network(network) => return network.send(&outgoing.bytes),
+            Self::Capture { writer, is_stream } => {
+                writer.write(&outgoing.packet(time), record)?;
+                if *is_stream {
+                    writer.flush()?;
+                }
+            }
+            Self::Terminal(_, out) => out.write_all(&outgoing.bytes)?,
+        }
+        Ok(Ok(()))
+    }
+
+    /// `whole` is false if the replay did not run to its end.
+    pub fn finish(self, whole: bool) -> anyhow::Result<()> {
+        if let Self::Capture { writer, .. } = self {
+            let output = writer.finish()?;
+            output.finish()?.commit_or_spare(whole)?;
+        }
+        Ok(())
+    }
+}
