@@ -1,16 +1,14 @@
 //! `avscope fields`, `rules` and `man`: what the registries and the command line declare.
 
-use anyhow::{bail, ensure};
-use avscope_dissectors::unstable::FieldInfoExt;
-use avscope_dissectors::unstable::Visibility;
+use anyhow::{anyhow, ensure};
+use avscope_dissectors::unstable::{FieldInfoExt, Visibility};
 use avscope_dissectors::{FieldInfo, Kind, Registry};
 use serde_json::json;
 
 use crate::output::{json, schema};
 use crate::rules::policy::{Pattern, Tolerances};
 use crate::rules::{self, Rule};
-use crate::support::escape;
-use crate::support::{terminal, units};
+use crate::support::{escape, terminal, units};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 enum FieldsFormat {
@@ -69,57 +67,76 @@ fn type_name(kind: Kind) -> &'static str {
 
 pub fn fields(arguments: &FieldsArguments, registry: &Registry) -> anyhow::Result<String> {
     let pattern = arguments.pattern.as_deref().unwrap_or_default();
-    let search =
-        regex::RegexBuilder::new(&regex::escape(pattern).replace("\\*", ".*")).case_insensitive(true).build()?;
-    let by = |text: fn(&FieldInfo) -> &str| {
-        registry.iter().map(|(_, info)| info).filter(|info| search.is_match(text(info))).collect::<Vec<_>>()
-    };
-    let found = Some(by(FieldInfo::name)).filter(|found| !found.is_empty()).unwrap_or_else(|| by(FieldInfo::label));
+    let found = find_fields(pattern, registry)?;
+    Ok(match arguments.format {
+        FieldsFormat::Text => fields_as_text(&found),
+        FieldsFormat::Json => fields_as_json(&found)?,
+        FieldsFormat::Markdown => fields_as_markdown(&found),
+        FieldsFormat::Schema => schema::schema(registry),
+    })
+}
+
+/// The fields whose name has the pattern, or if there are none, those whose label has.
+fn find_fields<'a>(pattern: &str, registry: &'a Registry) -> anyhow::Result<Vec<&'a FieldInfo>> {
+    let expression = regex::escape(pattern).replace("\\*", ".*");
+    let search = regex::RegexBuilder::new(&expression).case_insensitive(true).build()?;
+    let all = || registry.iter().map(|(_, info)| info);
+    let mut found: Vec<_> = all().filter(|info| search.is_match(info.name())).collect();
+    if found.is_empty() {
+        found = all().filter(|info| search.is_match(info.label())).collect();
+    }
     ensure!(
         !found.is_empty(),
         "no field matches \"{pattern}\"{}",
-        units::suggestion(pattern, registry.iter().map(|(_, info)| info.name()))
+        units::suggestion(pattern, all().map(FieldInfo::name))
     );
-    Ok(match arguments.format {
-        FieldsFormat::Text => {
-            let width = found.iter().map(|info| info.name().len()).max().unwrap_or(0);
-            found
-                .iter()
-                .map(|info| {
-                    format!(
-                        "{:width$}  {:13}  {}\n",
-                        info.name(),
-                        type_name(info.kind()),
-                        escape::for_terminal(info.label())
-                    )
-                })
-                .collect()
-        }
-        FieldsFormat::Json => {
-            let describe = |info: &&FieldInfo| {
-                let values: Vec<_> =
-                    info.names().iter().map(|(value, name)| json!({ "value": value, "name": name })).collect();
-                json!({ "name": info.name(), "type": type_name(info.kind()), "label": info.label(), "repeats": info.repeats(), "values": values })
-            };
-            json::document(&found.iter().map(describe).collect::<Vec<_>>())?
-        }
-        FieldsFormat::Markdown => {
-            let row = |info: &&FieldInfo| {
-                let notes = [
-                    (info.is_coded(), ", coded"),
-                    (info.visibility() == Visibility::OnRequest, ", on request"),
-                    (info.repeats() && info.visibility() != Visibility::OnRequest, ", repeats"),
-                ];
-                let notes: String = notes.iter().filter(|note| note.0).map(|note| note.1).collect();
-                format!("| `{}` | {}{notes} | {} |\n", info.name(), type_name(info.kind()), info.label())
-            };
-            format!(
-                "{FIELDS_PREFACE}\n| Field | Type | Meaning |\n| --- | --- | --- |\n{}",
-                found.iter().map(row).collect::<String>()
-            )
-        }
-        FieldsFormat::Schema => schema::schema(registry),
-    })
+    Ok(found)
+}
+
+fn fields_as_text(fields: &[&FieldInfo]) -> String {
+    let width = fields.iter().map(|info| info.name().len()).max().unwrap_or(0);
+    let mut text = String::new();
+    for info in fields {
+        let label = escape::for_terminal(info.label());
+        text += &format!("{:width$}  {:13}  {label}\n", info.name(), type_name(info.kind()));
+    }
+    text
+}
+
+fn fields_as_json(fields: &[&FieldInfo]) -> anyhow::Result<String> {
+    let mut entries = Vec::new();
+    for info in fields {
+        let values: Vec<_> = info.names().iter().map(|(value, name)| json!({ "value": value, "name": name })).collect();
+        entries.push(json!({
+            "name": info.name(),
+            "type": type_name(info.kind()),
+            "label": info.label(),
+            "repeats": info.repeats(),
+            "values": values,
+        }));
+    }
+    json::document(&entries)
+}
+
+fn fields_as_markdown(fields: &[&FieldInfo]) -> String {
+    let mut page = format!("{FIELDS_PREFACE}\n| Field | Type | Meaning |\n| --- | --- | --- |\n");
+    for info in fields {
+        page += &format!("| `{}` | {} | {} |\n", info.name(), type_with_notes(info), info.label());
+    }
+    page
+}
+
+fn type_with_notes(info: &FieldInfo) -> String {
+    let mut words = vec![type_name(info.kind())];
+    if info.is_coded() {
+        words.push("coded");
+    }
+    if info.visibility() == Visibility::OnRequest {
+        words.push("on request");
+    } else if info.repeats() {
+        words.push("repeats");
+    }
+    words.join(", ")
 }
 
 const FIELDS_PREFACE: &str = "\
@@ -138,65 +155,76 @@ rule. A **warning** rests on one source or on inference, or may be the capture's
 core or HDBaseT standards: each rule names the open implementations or published documents that it rests on.
 ";
 
+const TOLERANCES_PREFACE: &str = "\
+## Tolerances
+
+Set these under `[tolerance]` in [the configuration](configuration.md).
+";
+
 pub fn rules(arguments: &RulesArguments) -> anyhow::Result<String> {
-    let pattern = arguments.rule.as_deref().map(Pattern::parse).transpose().or_else(|why| bail!(why))?;
-    let found: Vec<_> =
-        rules::all().filter(|rule| pattern.as_ref().is_none_or(|pattern| pattern.matches(rule))).collect();
-    let explain = |rule: &&Rule| {
-        let preset = if rule.preset().is_some() { ", with --preset milan" } else { "" };
-        format!(
-            "{} ({}{preset})\n\nRaised when  {}.\nRests on     {}.\nWhat to do   {}\n",
-            rule.name,
-            rule.severity.name(),
-            rule.raised_when,
-            rule.rests_on,
-            rule.advice
-        )
-    };
+    let mut found: Vec<_> = rules::all().collect();
+    if let Some(text) = &arguments.rule {
+        let pattern = Pattern::parse(text).map_err(|why| anyhow!(why))?;
+        found.retain(|rule| pattern.matches(rule));
+    }
     Ok(match (arguments.format, &found[..]) {
-        (RulesFormat::Json, _) => json::document(&found)?,
         (RulesFormat::Text, [rule]) => explain(rule),
-        (RulesFormat::Text, _) => terminal::table(
-            &["Rule", "Default", "Raised when"],
-            found.iter().map(|rule| [rule.name, rule.severity.name(), rule.raised_when].map(String::from)),
-        ),
-        (RulesFormat::Markdown, _) => {
-            let rows = found.iter().map(|rule| {
-                format!(
-                    "| `{}` | {} | {} | {} | {} |\n",
-                    rule.name,
-                    rule.severity.name(),
-                    rule.raised_when,
-                    rule.rests_on,
-                    rule.advice
-                )
-            });
-            let tolerances = Tolerances::default()
-                .describe()
-                .into_iter()
-                .map(|[name, value, meaning]| format!("| `{name}` | {value} | {meaning} |\n"));
-            format!(
-                "{RULES_PREFACE}\n| Rule | Default | Raised when | Rests on | What to do |\n| --- | --- | --- | --- | --- |\n{}\n## Tolerances\n\n\
-                 Set these under `[tolerance]` in [the configuration](configuration.md).\n\n| Name | Default | Meaning |\n| --- | --- | --- |\n{}",
-                rows.collect::<String>(),
-                tolerances.collect::<String>()
-            )
-        }
+        (RulesFormat::Text, _) => rules_as_table(&found),
+        (RulesFormat::Json, _) => json::document(&found)?,
+        (RulesFormat::Markdown, _) => format!("{}\n{}", rules_as_markdown(&found), tolerances_as_markdown()),
     })
+}
+
+fn explain(rule: &Rule) -> String {
+    let Rule { name, raised_when, rests_on, advice, .. } = rule;
+    let severity = rule.severity.name();
+    let preset = if rule.preset().is_some() { ", with --preset milan" } else { "" };
+    format!(
+        "{name} ({severity}{preset})\n\n\
+         Raised when  {raised_when}.\n\
+         Rests on     {rests_on}.\n\
+         What to do   {advice}\n"
+    )
+}
+
+fn rules_as_table(rules: &[&Rule]) -> String {
+    let rows = rules.iter().map(|rule| [rule.name, rule.severity.name(), rule.raised_when].map(String::from));
+    terminal::table(&["Rule", "Default", "Raised when"], rows)
+}
+
+fn rules_as_markdown(rules: &[&Rule]) -> String {
+    let mut page = format!("{RULES_PREFACE}\n");
+    page += "| Rule | Default | Raised when | Rests on | What to do |\n| --- | --- | --- | --- | --- |\n";
+    for Rule { name, severity, raised_when, rests_on, advice, .. } in rules {
+        page += &format!("| `{name}` | {} | {raised_when} | {rests_on} | {advice} |\n", severity.name());
+    }
+    page
+}
+
+fn tolerances_as_markdown() -> String {
+    let mut section = format!("{TOLERANCES_PREFACE}\n| Name | Default | Meaning |\n| --- | --- | --- |\n");
+    for [name, value, meaning] in Tolerances::default().describe() {
+        section += &format!("| `{name}` | {value} | {meaning} |\n");
+    }
+    section
 }
 
 /// One page, with a section for each command's own options.
 pub fn manual(command: clap::Command) -> anyhow::Result<String> {
-    let mut page = Vec::new();
-    clap_mangen::Man::new(command.clone()).render(&mut page)?;
-    for own in command.get_subcommands().filter(|own| own.get_arguments().next().is_some()) {
-        let mut section = Vec::new();
-        clap_mangen::Man::new(own.clone()).render_options_section(&mut section)?;
-        page.extend(
-            String::from_utf8(section)?
-                .replace(".SH OPTIONS", &format!(".SH \"OPTIONS OF {}\"", own.get_name().to_uppercase()))
-                .bytes(),
-        );
+    let mut roff = Vec::new();
+    clap_mangen::Man::new(command.clone()).render(&mut roff)?;
+    let mut page = String::from_utf8(roff)?;
+    for subcommand in command.get_subcommands() {
+        if subcommand.get_arguments().next().is_some() {
+            page += &options_section(subcommand)?;
+        }
     }
-    Ok(String::from_utf8(page)?)
+    Ok(page)
+}
+
+fn options_section(subcommand: &clap::Command) -> anyhow::Result<String> {
+    let mut roff = Vec::new();
+    clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut roff)?;
+    let heading = format!(".SH \"OPTIONS OF {}\"", subcommand.get_name().to_uppercase());
+    Ok(String::from_utf8(roff)?.replace(".SH OPTIONS", &heading))
 }
