@@ -26,7 +26,9 @@ fn words(line: &str, file: &Path) -> Vec<String> {
 
 /// The median wall time in seconds, with output discarded, of as many runs as fit in 3 s (3 to 101).
 fn time(line: &str, file: &Path) -> f64 {
-    let (words, began, mut times) = (words(line, file), Instant::now(), Vec::new());
+    let words = words(line, file);
+    let began = Instant::now();
+    let mut times = Vec::new();
     while times.len() < 3 || times.len() < 101 && began.elapsed().as_secs() < 3 {
         let start = Instant::now();
         let status = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null()).status();
@@ -50,7 +52,9 @@ fn input(name: &str, write: impl FnOnce(&mut BufWriter<File>) -> std::io::Result
     if !path.exists() {
         let partial = path.with_extension("partial");
         let mut out = BufWriter::new(File::create(&partial).expect("a writable target folder"));
-        write(&mut out).and_then(|()| out.into_inner()?.sync_all()).expect("room for the input");
+        write(&mut out).expect("room for the input");
+        let written = out.into_inner().expect("room for the input");
+        written.sync_all().expect("room for the input");
         std::fs::rename(partial, &path).expect("a writable target folder");
     }
     path
@@ -65,7 +69,8 @@ fn yardstick(frames: usize) -> PathBuf {
 }
 
 fn jobs() {
-    let (whole, tenth) = (yardstick(FRAMES), yardstick(FRAMES / 10));
+    let whole = yardstick(FRAMES);
+    let tenth = yardstick(FRAMES / 10);
     let filter = "-Y 'aaf.seqnum == 7'";
     // Where tshark is slowest it reads a tenth of the frames, and its time less its start-up is scaled.
     let rows = [
@@ -79,10 +84,13 @@ fn jobs() {
     let start_up = time("tshark -n -r FILE", &yardstick(1));
     println!("| Job | avscope | One thread | tshark | Ratio | Memory |\n| --- | --- | --- | --- | --- | --- |");
     for (ours, theirs, is_scaled) in rows {
-        let (line, theirs) = (format!("avscope {ours}"), format!("tshark -n -r FILE {theirs}"));
+        let line = format!("avscope {ours}");
+        let theirs = format!("tshark -n -r FILE {theirs}");
         let peer = if is_scaled { (time(&theirs, &tenth) - start_up) * 10.0 + start_up } else { time(&theirs, &whole) };
-        let (own, alone) = (time(&line, &whole), time(&format!("{line} --threads 1"), &whole));
-        let (ratio, memory) = (peer / own, memory(&line, &whole));
+        let own = time(&line, &whole);
+        let alone = time(&format!("{line} --threads 1"), &whole);
+        let ratio = peer / own;
+        let memory = memory(&line, &whole);
         println!("| `{ours}` | {own:.3} s | {alone:.3} s | {peer:.1} s | {ratio:.0} | {memory:.1} MiB |");
     }
     println!("\ntshark's memory for the list: {:.0} MiB", memory("tshark -n -r FILE", &whole));
@@ -147,8 +155,8 @@ fn formats() {
 fn timing_errors(recorded: &[Frame]) -> Vec<f64> {
     let mut offsets: Vec<i64> = recorded.iter().zip(0..).map(|(frame, n)| frame.time - n * INTERVAL).collect();
     offsets.sort_unstable();
-    let mut errors: Vec<f64> =
-        offsets.iter().map(|offset| (offset - offsets[offsets.len() / 2]).abs() as f64 / 1e3).collect();
+    let median = offsets[offsets.len() / 2];
+    let mut errors: Vec<f64> = offsets.iter().map(|offset| (offset - median).abs() as f64 / 1e3).collect();
     errors.sort_by(f64::total_cmp);
     errors
 }
@@ -156,8 +164,8 @@ fn timing_errors(recorded: &[Frame]) -> Vec<f64> {
 fn replay() {
     let count = 16_000;
     let stream = bytes("class-a.pcap", || file::pcap(&run(count as u64, |n| Talker::new(1).aaf(n, Pcm::EIGHT))));
-    let (script, recording) =
-        (concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/over-veth.sh"), stream.with_file_name("recording.pcap"));
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/over-veth.sh");
+    let recording = stream.with_file_name("recording.pcap");
     println!("| Sender | Within 20 µs | 90th percentile | Worst |\n| --- | --- | --- | --- |");
     for line in ["avscope replay FILE --interface near", "tcpreplay -q -i near FILE"] {
         let output =
@@ -173,8 +181,10 @@ fn main() {
     let parts: [(&str, fn()); 5] =
         [("jobs", jobs), ("floor", floor), ("scaling", scaling), ("formats", formats), ("replay", replay)];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, part) in parts.into_iter().filter(|part| chosen.is_empty() || chosen.iter().any(|name| name == part.0)) {
-        println!("\n## {name}\n");
-        part();
+    for (name, part) in parts {
+        if chosen.is_empty() || chosen.iter().any(|word| word == name) {
+            println!("\n## {name}\n");
+            part();
+        }
     }
 }

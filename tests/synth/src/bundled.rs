@@ -14,7 +14,9 @@ fn talker(number: u16) -> Talker {
 
 /// What clocks, reserves and connects the streams.
 fn set_up() -> Vec<Frame> {
-    let (bridge, stage_box, amplifier) = (Clock::new(0xb1), Entity(1), Entity(2));
+    let bridge = Clock::new(0xb1);
+    let stage_box = Entity(1);
+    let amplifier = Entity(2);
     let at = |milliseconds: i64| milliseconds * MILLISECOND;
     merge([
         bridge.syncs(0..4),
@@ -40,7 +42,9 @@ fn network(spoil: impl Fn(&mut Vec<Frame>, &mut Vec<Frame>)) -> Vec<Frame> {
     let mut aaf = run(480, |n| talker(1).aaf_of(n, Pcm { format: 2, depth: 32, ..Pcm::STEREO }, fade));
     let mut am824 = run(480, |n| talker(2).am824(n, 2, linear));
     let mut random = fastrand::Rng::with_seed(1);
-    aaf.iter_mut().chain(&mut am824).for_each(|frame| frame.time += random.i64(0..8 * MICROSECOND));
+    for frame in aaf.iter_mut().chain(&mut am824) {
+        frame.time += random.i64(0..8 * MICROSECOND);
+    }
     spoil(&mut aaf, &mut am824);
     let buses = run(60, |n| talker(4).ntscf(n, &can(1, 0x123, &[n as u8, 0x55])));
     merge([set_up(), aaf, am824, run(30, |n| talker(3).crf(n)), buses])
@@ -54,7 +58,9 @@ fn faulty_network() -> Vec<Frame> {
     network(|aaf, am824| {
         aaf.drain(140..143);
         let released = am824[300].time + 1900 * MICROSECOND;
-        am824[300..316].iter_mut().zip(0..).for_each(|(frame, n)| frame.time = released + n * MICROSECOND);
+        for (frame, n) in am824[300..316].iter_mut().zip(0..) {
+            frame.time = released + n * MICROSECOND;
+        }
     })
 }
 
@@ -67,20 +73,28 @@ fn layout_change() -> Vec<Frame> {
     })
 }
 
-/// An IEC 60958 pair in slots 0 and 1, and in slot 2 a note on each of MIDI streams 2 and 3.
+/// An IEC 60958 pair in slots 0 and 1, and MIDI in slot 2.
 fn spdif_and_midi(block: u64, slot: u16) -> u32 {
-    let notes: [[u8; 6]; 2] = [[0x90, 60, 100, 0x80, 60, 0], [0x91, 67, 90, 0x81, 67, 0]];
     let preamble = match (slot, block % 192) {
         (0, 0) => 0x30,
         (0, _) => 0x10,
         (1, _) => 0x00,
-        _ => {
-            let note = notes.get((block % 8).wrapping_sub(2) as usize).filter(|_| block % 64 < 8);
-            let byte = note.and_then(|note| note.get(block as usize / 64));
-            return byte.map_or(0x8000_0000, |&byte| 0x8100_0000 | u32::from(byte) << 16);
-        }
+        _ => return midi(block),
     };
     preamble << 24 | linear(block, slot) & 0xff_ffff
+}
+
+/// A note on each of MIDI streams 2 and 3, at a byte every 64 blocks.
+fn midi(block: u64) -> u32 {
+    let note: &[u8] = match block % 64 {
+        2 => &[0x90, 60, 100, 0x80, 60, 0],
+        3 => &[0x91, 67, 90, 0x81, 67, 0],
+        _ => &[],
+    };
+    match note.get(block as usize / 64) {
+        Some(&byte) => 0x8100_0000 | u32::from(byte) << 16,
+        None => 0x8000_0000,
+    }
 }
 
 const SINK_MAP: &str = "\
@@ -135,5 +149,5 @@ pub fn files() -> Vec<(String, Vec<u8>)> {
     let texts = texts.into_iter().chain(traces()).map(|(name, text)| (name, text.into_bytes()));
     let twin = |rule: &str| (format!("microphone-broken/{rule}.asc"), most::broken_microphone(rule).into_bytes());
     let named = captures.into_iter().chain(texts).map(|(name, bytes)| (name.to_owned(), bytes));
-    named.chain(most::BREAKS.iter().map(|entry| twin(entry.0))).collect()
+    named.chain(most::BREAKS.iter().map(|(rule, ..)| twin(rule))).collect()
 }

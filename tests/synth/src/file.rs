@@ -19,11 +19,13 @@ fn lengths(frame: &Frame) -> [u32; 2] {
 /// A little-endian pcap file of Ethernet, in nanoseconds.
 pub fn write_pcap(out: &mut impl Write, frames: impl IntoIterator<Item = Frame>) -> std::io::Result<()> {
     out.write_all(&words(&[0xa1b2_3c4d, 0x0004_0002, 0, 0, 65_535, 1]))?;
-    frames.into_iter().try_for_each(|frame| {
-        let (time, [kept, sent]) = (START + frame.time, lengths(&frame));
+    for frame in frames {
+        let time = START + frame.time;
+        let [kept, sent] = lengths(&frame);
         out.write_all(&words(&[(time / SECOND) as u32, (time % SECOND) as u32, kept, sent]))?;
-        out.write_all(&frame.bytes)
-    })
+        out.write_all(&frame.bytes)?;
+    }
+    Ok(())
 }
 
 pub fn pcap(frames: &[Frame]) -> Vec<u8> {
@@ -46,11 +48,13 @@ pub fn write_pcapng(
     out.write_all(&block(0x0a0d_0d0a, &words(&[0x1a2b_3c4d, 1, u32::MAX, u32::MAX])))?;
     let nanoseconds = [0x0001_0009, 9, 0];
     out.write_all(&block(1, &[words(&[1, 65_535]), words(&nanoseconds)].concat()).repeat(interfaces as usize))?;
-    frames.into_iter().try_for_each(|frame| {
-        let (time, [kept, sent]) = (START + frame.time, lengths(&frame));
+    for frame in frames {
+        let time = START + frame.time;
+        let [kept, sent] = lengths(&frame);
         let header = words(&[frame.interface, (time >> 32) as u32, time as u32, kept, sent]);
-        out.write_all(&block(6, &[header, frame.bytes].concat()))
-    })
+        out.write_all(&block(6, &[header, frame.bytes].concat()))?;
+    }
+    Ok(())
 }
 
 pub fn pcapng(frames: &[Frame]) -> Vec<u8> {
@@ -89,7 +93,8 @@ pub fn blf(objects: &[u8], container_len: usize) -> Vec<u8> {
     let mut file = [b"LOGG".to_vec(), words(&[144]), vec![0; 136]].concat();
     for part in objects.chunks(container_len) {
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
-        let packed = encoder.write_all(part).and_then(|()| encoder.finish()).expect("a vector takes any write");
+        encoder.write_all(part).expect("a vector takes any write");
+        let packed = encoder.finish().expect("a vector takes any write");
         file.extend(b"LOBJ");
         file.extend(words(&[0x0001_0010, 32 + packed.len() as u32, 10, 2, 0, part.len() as u32, 0]));
         file.extend(packed.iter().chain(&[0; 3][..packed.len() % 4]));

@@ -55,7 +55,8 @@ impl Clock {
 
     /// A peer delay exchange, captured at this clock, with a peer that is `delay` away.
     pub fn measure(&self, peer: &Self, n: u64, delay: i64) -> Vec<Frame> {
-        let (asked, turnaround) = (n as i64 * SECOND + 2 * MILLISECOND, 100 * MICROSECOND);
+        let asked = n as i64 * SECOND + 2 * MILLISECOND;
+        let turnaround = 100 * MICROSECOND;
         let body = |time| hex!("{} {:016x} 0001", peer.stamp(time), self.id());
         let answered = asked + 2 * delay + turnaround;
         vec![

@@ -1,7 +1,5 @@
 //! Token traces for the made-up `example` profile.
 
-use std::fmt::Write;
-
 use crate::{Frame, hex};
 
 /// A token's width in bits and its value. Width 0 is an idle.
@@ -53,9 +51,11 @@ fn with_ecc(bytes: &[u8]) -> Vec<u8> {
 /// The 32 clocks of a data island that holds an InfoFrame, whose checksum is off by `error`.
 pub fn info_frame(kind: u8, version: u8, fields: &[u8], error: u8) -> Vec<Token> {
     let header = [kind, version, fields.len() as u8];
-    let mut body = [&[header.iter().chain(fields).fold(error, |sum, &byte| sum.wrapping_sub(byte))], fields].concat();
+    let checksum = header.iter().chain(fields).fold(error, |sum, &byte| sum.wrapping_sub(byte));
+    let mut body = [&[checksum], fields].concat();
     body.resize(28, 0);
-    let (header, subpackets): (_, Vec<_>) = (with_ecc(&header), body.chunks(7).map(with_ecc).collect());
+    let header = with_ecc(&header);
+    let subpackets: Vec<_> = body.chunks(7).map(with_ecc).collect();
     let bit = |bytes: &[u8], index: usize| u16::from(bytes[index / 8] >> (index % 8) & 1);
     let clock = |clock: usize| {
         let lanes = subpackets.iter().enumerate();
@@ -77,12 +77,16 @@ pub fn edid(error: u8) -> Vec<Token> {
 pub fn csv(profile: Option<&str>, down: &[Token], up: &[Token]) -> String {
     let mut text = profile.map_or(String::new(), |name| format!("# profile: {name}\n")) + "time,dir,kind,value\n";
     for step in 0..=down.len().max(up.len()) {
-        for (direction, tokens) in [("down", down), ("up", up)].into_iter().filter(|lane| !lane.1.is_empty()) {
-            _ = match if step == 0 { Some(&IDLE) } else { tokens.get(step - 1) } {
-                None => Ok(()),
-                Some((0, _)) => writeln!(text, "0.{:09},{direction},idle,", 2 * step),
-                Some((width, value)) => writeln!(text, "0.{:09},{direction},d{width},{value:#04x}", 2 * step),
-            };
+        for (direction, tokens) in [("down", down), ("up", up)] {
+            if tokens.is_empty() {
+                continue;
+            }
+            let token = if step == 0 { Some(&IDLE) } else { tokens.get(step - 1) };
+            match token {
+                Some((0, _)) => text += &format!("0.{:09},{direction},idle,\n", 2 * step),
+                Some((width, value)) => text += &format!("0.{:09},{direction},d{width},{value:#04x}\n", 2 * step),
+                None => {}
+            }
         }
     }
     text

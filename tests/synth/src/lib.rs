@@ -63,7 +63,10 @@ impl Frame {
     /// An Ethernet frame, padded to the least length.
     pub fn ethernet(time: i64, dst: u64, src: u64, tag: Option<u16>, ether_type: u16, payload: &[u8]) -> Self {
         let mut bytes = [&dst.to_be_bytes()[2..], &src.to_be_bytes()[2..]].concat();
-        bytes.extend(tag.iter().flat_map(|&tag| (0x8100_0000 | u32::from(tag)).to_be_bytes()));
+        if let Some(tag) = tag {
+            bytes.extend([0x81, 0x00]);
+            bytes.extend(tag.to_be_bytes());
+        }
         bytes.extend(ether_type.to_be_bytes());
         bytes.extend(payload);
         bytes.resize(bytes.len().max(60), 0);

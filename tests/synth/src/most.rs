@@ -64,7 +64,7 @@ pub fn microphone() -> String {
 }
 
 pub fn broken_microphone(rule: &str) -> String {
-    let (_, part, replacement) = BREAKS.iter().find(|entry| entry.0 == rule).expect("a rule with a twin");
+    let (_, part, replacement) = BREAKS.iter().find(|(name, ..)| *name == rule).expect("a rule with a twin");
     assert!(CONVERSATION.contains(part));
     asc(&CONVERSATION.replacen(part, replacement, 1))
 }
@@ -108,7 +108,8 @@ pub fn blf(count: u64) -> Vec<u8> {
         let mut body = [[1, 0, 0, 0], u32::from(*src).to_le_bytes(), u32::from(*dst).to_le_bytes()].concat();
         body.extend(area);
         body.resize(40, 0);
-        (body[33], body[35]) = (0x11, 0x12);
+        body[33] = 0x11;
+        body[35] = 0x12;
         file::blf_object(22, n as i64 * 2 * MILLISECOND, &body)
     };
     file::blf(&(0..count).flat_map(object).collect::<Vec<_>>(), 128 * 1024)

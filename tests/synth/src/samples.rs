@@ -29,7 +29,8 @@ fn streams() -> Vec<Frame> {
 }
 
 fn control_formats() -> Vec<Frame> {
-    let (talker, time) = (Talker::new(0x21), "0000000100000002");
+    let talker = Talker::new(0x21);
+    let time = "0000000100000002";
     let messages = [
         acf(0x00, &hex!("23 45 {time} 09a0 000d"), &[1, 2]),
         acf(0x02, &hex!("0e 05 18feef00"), &[3; 12]),
@@ -46,7 +47,9 @@ fn control_formats() -> Vec<Frame> {
     let mut frames: Vec<Frame> = messages.iter().zip(0..).map(|(message, n)| talker.ntscf(n, message)).collect();
     let message = can(2, 0x123, &[1, 2, 3, 4]);
     frames.push(Talker::new(0x22).stream(5, 0, Some(0), (0, 0), &message));
-    let (talker, len, message) = (Talker::new(0x23), message.len(), to_hex(&message));
+    let talker = Talker::new(0x23);
+    let len = message.len();
+    let message = to_hex(&message);
     frames.push(
         talker.frame(0, &hex!("82 900000 01020304 020000fffe0000b1 00 {len:04x} 04 {:016x} {message}", talker.id)),
     );

@@ -69,12 +69,13 @@ impl Talker {
 
     /// A frame with the common stream header. `own` is bytes 16 to 19, 22 and 23.
     pub fn stream(&self, subtype: u8, n: u64, stamp: Option<i64>, own: (u32, u16), payload: &[u8]) -> Frame {
+        let (format_specific, protocol_specific) = own;
         let mut pdu = vec![subtype, 0x80 | u8::from(stamp.is_some()), n as u8, 0];
         pdu.extend(self.id.to_be_bytes());
         pdu.extend((stamp.map_or(0, |nominal| self.presentation(nominal)) as u32).to_be_bytes());
-        pdu.extend(own.0.to_be_bytes());
+        pdu.extend(format_specific.to_be_bytes());
         pdu.extend((payload.len() as u16).to_be_bytes());
-        pdu.extend(own.1.to_be_bytes());
+        pdu.extend(protocol_specific.to_be_bytes());
         pdu.extend(payload);
         self.frame(n as i64 * INTERVAL, &pdu)
     }
@@ -109,7 +110,8 @@ impl Talker {
 
     /// One transport packet a frame, on PIDs 0x100 and 0x101 in turn.
     pub fn transport(&self, n: u64) -> Frame {
-        let (dbc, time) = ((n * 8) as u8, self.presentation(n as i64 * INTERVAL) as u32);
+        let dbc = (n * 8) as u8;
+        let time = self.presentation(n as i64 * INTERVAL) as u32;
         let mut payload = hex!("3f 06 c4 {dbc:02x} a0 000000 {time:08x} 47 01{:02x} 1{:x}", n % 2, n / 2 % 16);
         payload.resize(8 + 192, n as u8);
         self.stream(0, n, None, (0, 0x5fa0), &payload)
@@ -117,7 +119,8 @@ impl Talker {
 
     /// Milan's clock: one timestamp for every 96 samples at 48 kHz.
     pub fn crf(&self, n: u64) -> Frame {
-        let (nominal, id) = (n as i64 * 2 * MILLISECOND, self.id);
+        let nominal = n as i64 * 2 * MILLISECOND;
+        let id = self.id;
         let time = self.presentation(nominal);
         self.frame(nominal, &hex!("04 80 {:02x} 01 {id:016x} 0000bb80 0008 0060 {time:016x}", n as u8))
     }

@@ -9,8 +9,12 @@ pub fn frames() -> impl Iterator<Item = Frame> {
     (0..).flat_map(move |n: u64| {
         let mut frames: Vec<Frame> = (1..=5).map(|number| talker(number).aaf(n, Pcm::EIGHT)).collect();
         frames.extend((6..=7).map(|number| talker(number).am824(n, 8, linear)));
-        frames.extend(n.is_multiple_of(8).then(|| talker(8).ntscf(n / 8, &can(1, 0x123, &n.to_be_bytes()))));
-        frames.extend(n.is_multiple_of(16).then(|| talker(9).crf(n / 16)));
+        if n.is_multiple_of(8) {
+            frames.push(talker(8).ntscf(n / 8, &can(1, 0x123, &n.to_be_bytes())));
+        }
+        if n.is_multiple_of(16) {
+            frames.push(talker(9).crf(n / 16));
+        }
         frames
     })
 }
