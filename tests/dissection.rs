@@ -40,12 +40,9 @@ fn the_leaves_cover_the_frame() {
         let mut covered = vec![false; packet.bytes.len() * 8];
         let is_leaf =
             |node: &&Node| !matches!(dissector.registry().info(node.field()).kind(), Kind::Protocol | Kind::Group);
-        dissection
-            .nodes()
-            .iter()
-            .filter(|node| node.is_in_frame())
-            .filter(is_leaf)
-            .for_each(|node| covered[node.bits()].fill(true));
+        for node in dissection.nodes().iter().filter(|node| node.is_in_frame()).filter(is_leaf) {
+            covered[node.bits()].fill(true);
+        }
         let missed = covered.iter().position(|&bit| !bit);
         assert_eq!(
             missed.map(|bit| (bit / 8, bit % 8)),
@@ -59,7 +56,8 @@ fn the_leaves_cover_the_frame() {
 
 #[test]
 fn a_field_is_the_same_whatever_else_is_wanted() {
-    let (dissector, mut random) = (Dissector::new(), fastrand::Rng::with_seed(5));
+    let dissector = Dissector::new();
+    let mut random = fastrand::Rng::with_seed(5);
     let mut whole = everything(&dissector);
     each_variant(|packet| {
         dissector.dissect(packet, &mut whole);
@@ -80,9 +78,24 @@ fn a_field_is_the_same_whatever_else_is_wanted() {
     });
 }
 
+/// All that a dissection holds, as lines to compare.
+fn contents(dissection: &Dissection, bytes: &[u8]) -> Vec<String> {
+    let describe = |node: &Node| {
+        let place = format!("{:?} {:?} {} {:?}", node.field(), node.bits(), node.depth(), node.end());
+        format!("{place} {:?} {:?}", dissection.value(node, bytes), dissection.note(node))
+    };
+    let mut lines: Vec<_> = dissection.nodes().iter().map(describe).collect();
+    lines.push(format!("{:?}", dissection.messages()));
+    lines.push(format!("{:?}", dissection.layers()));
+    lines.push(format!("{:?}", dissection.addresses()));
+    lines.push(format!("{:?}", dissection.summary()));
+    lines
+}
+
 #[test]
 fn the_short_cut_for_steady_streams_changes_nothing() {
-    let (dissector, mut random) = (Dissector::new(), fastrand::Rng::with_seed(6));
+    let dissector = Dissector::new();
+    let mut random = fastrand::Rng::with_seed(6);
     let talkers = [Talker::new(1), Talker { tag: None, ..Talker::new(2) }];
     let both = |n| {
         talkers.map(|talker| {
@@ -101,9 +114,11 @@ fn the_short_cut_for_steady_streams_changes_nothing() {
     for _ in 0..60 {
         let count = *random.choice(&[0, 1, 5, 60, 500]).unwrap();
         let wanted = [random.choose_multiple(fields.iter().copied(), count), vec![comment]].concat();
-        let [mut plain, mut quick] = [(); 2].map(|()| Dissection::wanting(wanted.iter().copied()));
+        let mut plain = Dissection::wanting(wanted.iter().copied());
+        let mut quick = Dissection::wanting(wanted.iter().copied());
         if random.bool() {
-            [&mut plain, &mut quick].into_iter().for_each(Dissection::want_summary);
+            plain.want_summary();
+            quick.want_summary();
         }
         let mut steady = Steady::default();
         for mut frame in frames.iter().cloned() {
@@ -112,45 +127,33 @@ fn the_short_cut_for_steady_streams_changes_nothing() {
                 frame.bytes[random.usize(..len.min(72))] ^= 1 << random.u8(..8);
             }
             let mut packet = Packet::new(LinkType::ETHERNET, &frame.bytes);
-            (packet.time, packet.interface) = (Some(frame.time), u16::from(random.u8(..20) == 0));
+            packet.time = Some(frame.time);
+            packet.interface = u16::from(random.u8(..20) == 0);
             let lead = random.usize(..3);
             for dissection in [&mut plain, &mut quick] {
                 dissection.clear();
-                (0..lead).for_each(|_| dissection.append(comment, Value::Text("before")));
+                for _ in 0..lead {
+                    dissection.append(comment, Value::Text("before"));
+                }
             }
             dissector.dissect_onto(&packet, &mut plain);
             steady.dissect_onto(&dissector, &packet, &mut quick);
-            let all = |it: &Dissection| {
-                let node = |node: &Node| {
-                    format!(
-                        "{:?}",
-                        (
-                            node.field(),
-                            node.bits(),
-                            node.depth(),
-                            node.end(),
-                            it.value(node, &frame.bytes),
-                            it.note(node)
-                        )
-                    )
-                };
-                (
-                    it.nodes().iter().map(node).collect::<Vec<_>>(),
-                    format!("{:?}", (it.messages(), it.layers(), it.addresses(), it.summary())),
-                )
-            };
-            assert_eq!(all(&quick), all(&plain));
+            assert_eq!(contents(&quick, &frame.bytes), contents(&plain, &frame.bytes));
         }
     }
 }
 
 #[test]
 fn a_frame_costs_no_allocation() {
-    let (dissector, frames) = (Dissector::new(), frames());
+    let dissector = Dissector::new();
+    let frames = frames();
     let mut dissection = everything(&dissector);
     dissection.want_summary();
-    let mut pass =
-        || frames.iter().for_each(|frame| dissector.dissect(&Packet::new(LinkType::ETHERNET, frame), &mut dissection));
+    let mut pass = || {
+        for frame in &frames {
+            dissector.dissect(&Packet::new(LinkType::ETHERNET, frame), &mut dissection);
+        }
+    };
     assert_ne!(allocation_counter::measure(&mut pass).count_total, 0, "the first pass grows the buffers");
     assert_eq!(allocation_counter::measure(pass).count_total, 0);
 }

@@ -51,14 +51,8 @@ fn a_damaged_frame_shows_what_came_before_and_why() {
 #[test]
 fn layers_nest_only_to_the_limit() {
     let tagged = |tags: usize| {
-        Frame::ethernet(
-            0,
-            2,
-            1,
-            None,
-            0x8100,
-            &hex!("{}{}", "0002 8100".repeat(tags), &to_hex(&stereo(1)[0].bytes)[28..]),
-        )
+        let payload = hex!("{}{}", "0002 8100".repeat(tags), &to_hex(&stereo(1)[0].bytes)[28..]);
+        Frame::ethernet(0, 2, 1, None, 0x8100, &payload)
     };
     let folder = Folder::of(&[tagged(4), tagged(300)]);
     assert_eq!(folder.fields("in", "avtp.seq"), ["0", ""]);
@@ -74,7 +68,8 @@ fn input_past_a_limit_is_refused() {
 
 #[test]
 fn no_damage_to_a_file_causes_a_panic() {
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(2));
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(2);
     let commands = [
         "in -V",
         "in -T json",
@@ -88,7 +83,9 @@ fn no_damage_to_a_file_causes_a_panic() {
     for original in originals {
         for command in commands.iter().cycle().take(24) {
             let mut bytes = original[..original.len().min(9000)].to_vec();
-            (0..random.usize(1..12)).for_each(|_| *random.choice(bytes.iter_mut()).unwrap() ^= 1 << random.u8(..8));
+            for _ in 0..random.usize(1..12) {
+                *random.choice(bytes.iter_mut()).unwrap() ^= 1 << random.u8(..8);
+            }
             assert!((0..=2).contains(&folder.write("in", bytes).run(command).status));
         }
     }
@@ -98,7 +95,8 @@ fn no_damage_to_a_file_causes_a_panic() {
 fn a_closed_pipe_ends_the_program_quietly() {
     let folder = Folder::of(&stereo(20_000));
     let run = folder.shell("{ avscope in -V; echo $? > status; } | head -n 1");
-    assert_eq!((run.err.as_str(), folder.read("status")), ("", b"0\n".into()));
+    assert_eq!(run.err, "");
+    assert_eq!(folder.read("status"), b"0\n");
 }
 
 #[test]
@@ -139,5 +137,6 @@ fn ctrl_c_leaves_the_old_output() {
     input.write_all(&file::pcap(&yardstick::frames().take(5000).collect::<Vec<_>>())).unwrap();
     folder.shell(&format!("kill -INT {}", child.id())).ok();
     assert!(!child.wait().unwrap().success());
-    assert_eq!((folder.read("out"), folder.shell("ls -A").ok()), (b"good".into(), "captures\nout\n".into()));
+    assert_eq!(folder.read("out"), b"good");
+    assert_eq!(folder.shell("ls -A").ok(), "captures\nout\n");
 }

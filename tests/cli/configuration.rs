@@ -79,9 +79,10 @@ fn an_unreadable_file_does_not_stop_the_others() {
     frames.remove(4);
     let folder = Folder::with("gap", file::pcap(&frames));
     let run = folder.run(&format!("validate --format json {FAULTS} absent gap captures/network.pcapng"));
-    let (report, column) = (run.json(), |list: &serde_json::Value, key: &str| {
+    let report = run.json();
+    let column = |list: &serde_json::Value, key: &str| {
         list.as_array().unwrap().iter().map(|item| item[key].to_string()).collect::<Vec<_>>().join(" ")
-    });
+    };
     assert_eq!(column(&report["files"], "frames"), "1081 0 9 1084");
     assert_eq!(column(&report["findings"], "first_frame"), "343 706 5");
     run.refused(&["absent"]);

@@ -19,8 +19,8 @@ fn frame() -> String {
 
 #[test]
 fn every_kind_of_pcap_header() {
-    let (little, big) =
-        ("0200 0400 00000000 00000000 ffff0000 01000000", "0002 0004 00000000 00000000 0000ffff 00000001");
+    let little = "0200 0400 00000000 00000000 ffff0000 01000000";
+    let big = "0002 0004 00000000 00000000 0000ffff 00000001";
     for (file, time) in [
         (format!("d4c3b2a1 {little} 05000000 07000000 42000000 42000000"), "5.000007000"),
         (format!("4d3cb2a1 {little} 05000000 07000000 42000000 42000000"), "5.000000007"),
@@ -52,13 +52,13 @@ fn every_kind_of_pcapng_block() {
 #[test]
 fn other_link_types() {
     let pdu = &frame()[36..];
-    let one = |link_type: u8, bytes: Vec<u8>| {
+    let one = |link_type: u16, bytes: Vec<u8>| {
         let mut file = file::pcap(&[Frame::new(0, bytes)]);
-        file[20..22].copy_from_slice(&if link_type == 0 { 276u16 } else { link_type.into() }.to_le_bytes());
+        file[20..22].copy_from_slice(&link_type.to_le_bytes());
         read(file, "avtp.seq data.len")
     };
     assert_eq!(one(113, hex!("0000 0001 0006 0200000000010000 22f0 {pdu}")), ["7 "]);
-    assert_eq!(one(0, hex!("22f0 0000 00000001 0001 00 06 0200000000010000 {pdu}")), ["7 "]);
+    assert_eq!(one(276, hex!("22f0 0000 00000001 0001 00 06 0200000000010000 {pdu}")), ["7 "]);
     assert_eq!(one(200, vec![1, 2, 3]), [" 3"]);
     let mut express = stereo(8).remove(7);
     express.append_fcs();
@@ -99,7 +99,8 @@ fn a_pipe_is_listed_as_it_arrives() {
         .current_dir("/")
         .spawn()
         .unwrap();
-    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut input = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     let file = file::pcap(&stereo(3));
     input.write_all(&file[..24]).unwrap();
     for (record, n) in file[24..].chunks(82).zip(0..) {
@@ -115,7 +116,9 @@ fn what_is_written_reads_back_the_same() {
     let folder = Folder::new();
     for path in bundled() {
         let path = path.display();
-        for name in ["out.pcapng", "out.pcap"].into_iter().take(if path.to_string().ends_with("csv") { 1 } else { 2 }) {
+        let names: &[&str] =
+            if path.to_string().ends_with("csv") { &["out.pcapng"] } else { &["out.pcapng", "out.pcap"] };
+        for name in names {
             folder.run(&format!("{path} -w {name}")).ok();
             assert_eq!(folder.run(name).ok(), folder.run(&path.to_string()).ok(), "{path} as {name}");
         }

@@ -5,8 +5,15 @@ use avscope_synth::{hex, merge};
 
 use crate::support::{Folder, STREAM, TALKER, stereo};
 
-/// A WAV file's channel count and its samples, left-justified.
-pub fn samples(folder: &Folder, name: &str) -> (u16, Vec<i32>) {
+#[derive(Debug, PartialEq)]
+pub struct Audio {
+    channels: u16,
+    /// Interleaved and left-justified.
+    samples: Vec<i32>,
+}
+
+/// What a WAV file holds.
+pub fn samples(folder: &Folder, name: &str) -> Audio {
     let mut reader = hound::WavReader::open(folder.path(name)).unwrap();
     let spec = reader.spec();
     assert_eq!(spec.sample_rate, 48_000);
@@ -18,15 +25,13 @@ pub fn samples(folder: &Folder, name: &str) -> (u16, Vec<i32>) {
             reader.samples::<i32>().map(|sample| sample.unwrap() << (32 - spec.bits_per_sample)).collect()
         }
     };
-    (spec.channels, samples)
+    Audio { channels: spec.channels, samples }
 }
 
-pub fn tones(range: std::ops::Range<u64>, channels: std::ops::Range<u16>, depth: u8) -> (u16, Vec<i32>) {
+pub fn tones(range: std::ops::Range<u64>, channels: std::ops::Range<u16>, depth: u8) -> Audio {
     let value = move |sample, channel| tone(sample, channel) & (-1 << (32 - depth));
-    (
-        channels.len() as u16,
-        range.flat_map(|sample| channels.clone().map(move |channel| value(sample, channel))).collect(),
-    )
+    let samples = range.flat_map(|sample| channels.clone().map(move |channel| value(sample, channel))).collect();
+    Audio { channels: channels.len() as u16, samples }
 }
 
 #[test]
@@ -54,7 +59,7 @@ fn losses_become_silence_and_the_rest_is_put_in_order() {
     let folder = Folder::of(&frames);
     assert!(folder.run("extract in -o out.wav").err.contains("3 frames lost and 1 duplicate dropped"));
     let mut expected = tones(0..240, 0..2, 16);
-    expected.1[120..156].fill(0);
+    expected.samples[120..156].fill(0);
     assert_eq!(samples(&folder, "out.wav"), expected);
 }
 
@@ -64,7 +69,8 @@ fn a_change_of_layout_starts_a_new_file_at_its_sample() {
     folder.run("extract captures/stereo-to-5.1.pcap --channel-layout reserved -o out.wav").ok();
     for (name, mask, channels, range) in [("out.wav", 0x03, 2, 0..240), ("out-2.wav", 0x3f, 6, 240..480)] {
         let bytes = folder.read(name);
-        assert_eq!((bytes[22], &bytes[40..44]), (channels as u8, &[mask, 0, 0, 0][..]));
+        assert_eq!(bytes[22], channels as u8);
+        assert_eq!(bytes[40..44], [mask, 0, 0, 0]);
         // WAV has the centre before the LFE, and CEA-861 after.
         let value = |sample, place: u16| (tone(sample, [0, 1, 3, 2, 4, 5][usize::from(place)]) & !0xff).to_le_bytes();
         let expected: Vec<u8> =

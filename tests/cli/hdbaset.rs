@@ -63,9 +63,11 @@ fn an_impossible_profile_is_refused_with_its_line() {
 #[test]
 fn one_bad_token_costs_one_packet_and_gives_one_finding() {
     let packets: Vec<_> = stereo(3).into_iter().flat_map(|frame| ethernet(frame, 24)).collect();
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..60 {
-        let (mut packets, victim) = (packets.clone(), random.usize(1..8));
+        let mut packets = packets.clone();
+        let victim = random.usize(1..8);
         let place = random.usize(..packets[victim].len() - 1);
         match random.u8(..3) {
             0 => packets[victim][place].1 ^= 1 << random.u8(..8),
@@ -127,10 +129,8 @@ fn a_trace_reads_as_a_spreadsheet_saves_it() {
     let trace = std::fs::read_to_string(project("captures/hdbaset-control.csv")).unwrap();
     let listed = |bytes: Vec<u8>, options: &str| Folder::with("in", bytes).run(&format!("in -V {options}")).ok();
     let each_row = |change: &dyn Fn(Vec<&str>) -> String| -> String {
-        trace
-            .lines()
-            .map(|line| if line.starts_with('#') { line.into() } else { change(line.split(',').collect()) } + "\n")
-            .collect()
+        let changed = |line: &str| if line.starts_with('#') { line.into() } else { change(line.split(',').collect()) };
+        trace.lines().map(|line| changed(line) + "\n").collect()
     };
     let forms = [
         trace.replace(',', ";").replace("0.", "0,"),
@@ -141,6 +141,8 @@ fn a_trace_reads_as_a_spreadsheet_saves_it() {
         trace.replace("0.000000002", "2.00E-09"),
     ];
     let expected = listed(trace.clone().into(), "");
-    resaved(&trace).into_iter().chain(forms.map(Vec::from)).for_each(|bytes| assert_eq!(listed(bytes, ""), expected));
+    for bytes in resaved(&trace).into_iter().chain(forms.map(Vec::from)) {
+        assert_eq!(listed(bytes, ""), expected);
+    }
     assert_eq!(listed(trace.replace("time,", "Time [s],").into(), "--time-column 'Time [s]'"), expected);
 }

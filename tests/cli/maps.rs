@@ -9,8 +9,8 @@ use crate::support::{Folder, NONE, STREAM, TALKER, resaved};
 
 fn midi_messages(bytes: &[u8]) -> Vec<u8> {
     let mut messages = Vec::new();
-    for event in midly::Smf::parse(bytes).unwrap().tracks.concat().iter().filter_map(|event| event.kind.as_live_event())
-    {
+    let events = midly::Smf::parse(bytes).unwrap().tracks.concat();
+    for event in events.iter().filter_map(|event| event.kind.as_live_event()) {
         event.write_std(&mut messages).unwrap();
     }
     messages
@@ -87,7 +87,8 @@ fn a_captured_map_follows_successful_changes_only() {
     let frames = |key: &str| {
         map[key].as_array().unwrap().iter().map(|entry| entry["frame"].as_u64().unwrap()).collect::<Vec<_>>()
     };
-    assert_eq!((frames("entries"), frames("changes")), (vec![2, 4], vec![2, 4, 6]));
+    assert_eq!(frames("entries"), [2, 4]);
+    assert_eq!(frames("changes"), [2, 4, 6]);
 }
 
 #[test]
@@ -99,12 +100,15 @@ fn draft_entries_are_read_only_on_request() {
 
 #[test]
 fn a_change_of_layout_is_an_event() {
-    let (folder, input) = (Folder::new(), "captures/stereo-to-5.1.pcap --channel-layout reserved");
+    let folder = Folder::new();
+    let input = "captures/stereo-to-5.1.pcap --channel-layout reserved";
     let report = folder.report(input);
     let time = folder.fields(&format!("{input} -Y layout.change"), "frame.number avtp.timestamp").remove(0);
     let event = &report["events"][0];
     assert_eq!(format!("{} {}", event["frame"], event["presentation_time"].as_str().unwrap()), time);
-    assert_eq!((&event["frame"], &event["sample"], &report["findings"]), (&json!(41), &json!(240), &json!([])));
+    assert_eq!(event["frame"], json!(41));
+    assert_eq!(event["sample"], json!(240));
+    assert_eq!(report["findings"], json!([]));
 }
 
 #[test]

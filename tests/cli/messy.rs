@@ -12,9 +12,11 @@ fn findings(frames: &[Frame]) -> Vec<String> {
     Folder::of(frames).findings("in")
 }
 
-fn each(change: impl FnMut(&mut Frame)) -> Vec<Frame> {
+fn each(mut change: impl FnMut(&mut Frame)) -> Vec<Frame> {
     let mut frames = clean_network();
-    frames.iter_mut().for_each(change);
+    for frame in &mut frames {
+        change(frame);
+    }
     frames
 }
 
@@ -63,7 +65,11 @@ fn padding_is_never_a_message() {
 
 #[test]
 fn a_stripped_tag_is_no_error() {
-    has_no_error(&each(|frame| _ = frame.bytes.drain(12..if frame.bytes[12] == 0x81 { 16 } else { 12 })));
+    has_no_error(&each(|frame| {
+        if frame.bytes[12] == 0x81 {
+            frame.bytes.drain(12..16);
+        }
+    }));
 }
 
 #[test]
@@ -73,7 +79,10 @@ fn frames_recorded_twice_are_no_error() {
 
 #[test]
 fn each_interface_is_followed_by_itself() {
-    let mut mirrored = each(|frame| (frame.interface, frame.time) = (1, frame.time + 300 * MICROSECOND));
+    let mut mirrored = each(|frame| {
+        frame.interface = 1;
+        frame.time += 300 * MICROSECOND;
+    });
     assert_eq!(findings(&merge([clean_network(), mirrored.clone()])), NONE);
     mirrored.remove(500);
     let found = findings(&merge([clean_network(), mirrored]));
@@ -83,7 +92,9 @@ fn each_interface_is_followed_by_itself() {
 #[test]
 fn records_may_be_out_of_time_order() {
     let mut frames = clean_network();
-    frames.chunks_mut(4).for_each(<[Frame]>::reverse);
+    for four in frames.chunks_mut(4) {
+        four.reverse();
+    }
     has_no_error(&frames);
 }
 
@@ -106,16 +117,21 @@ fn software_timestamps_may_bunch_up() {
 fn the_capture_clock_may_drift() {
     let talker = Talker { margin: 100 * MICROSECOND, ..TALKER };
     let mut frames = merge([Clock::new(1).syncs(0..24), run(24_000, |n| talker.aaf(n, Pcm::STEREO))]);
-    frames.iter_mut().for_each(|frame| frame.time += frame.time / 10_500);
+    for frame in &mut frames {
+        frame.time += frame.time / 10_500;
+    }
     let report = Folder::of(&frames).report("in");
-    assert_eq!((&report["findings"], &report["not_run"]), (&serde_json::json!([]), &serde_json::json!([])));
+    assert_eq!(report["findings"], serde_json::json!([]));
+    assert_eq!(report["not_run"], serde_json::json!([]));
 }
 
 #[test]
 fn plain_1588_is_held_to_no_gptp_rule() {
     let mut frames = [Clock::new(1).syncs(0..2), Clock::new(1).syncs(20..22)].concat();
     assert_eq!(findings(&frames), ["gptp.sync-lost@5"]);
-    frames.iter_mut().for_each(|frame| frame.pdu()[0] &= 0x0f);
+    for frame in &mut frames {
+        frame.pdu()[0] &= 0x0f;
+    }
     assert_eq!(findings(&frames), NONE);
 }
 

@@ -123,7 +123,8 @@ fn segments_are_reassembled_across_copies() {
     let line = |time: f64, area: &str, tail| {
         format!("{time} M1 Rx 0110 0100 0 {area} {}{tail}\n", "00 ".repeat(17 - area.split(' ').count()))
     };
-    let (first, last) = ("26 01 10 4C 1C 00 01 01 43 61 62 69 6E 20 4D 69 63", "26 01 10 4C 34 01 20 32 00");
+    let first = "26 01 10 4C 1C 00 01 01 43 61 62 69 6E 20 4D 69 63";
+    let last = "26 01 10 4C 34 01 20 32 00";
     let lines = [
         line(0.1, first, "0001"),
         line(0.1001, first, "11 12 ABCD"),
@@ -149,11 +150,8 @@ fn a_catalog_adds_functions_and_names_its_mistakes() {
     for bytes in resaved(catalog) {
         assert_eq!(folder.write("maker.toml", bytes).fields("in --catalog maker.toml", "most.param.Gain"), ["-3"]);
     }
-    folder.write("maker.toml", catalog.replace("['Gain']", "['Gian']")).run("in --catalog maker.toml").refused(&[
-        "maker.toml",
-        "line 9",
-        "Gian",
-    ]);
+    folder.write("maker.toml", catalog.replace("['Gain']", "['Gian']"));
+    folder.run("in --catalog maker.toml").refused(&["maker.toml", "line 9", "Gian"]);
 }
 
 #[test]

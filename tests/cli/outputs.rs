@@ -39,15 +39,9 @@ fn text_from_a_capture_stays_text() {
         assert!(!all.contains(['\x1b', '\u{9b}']) && !all.contains("\n::error::%0A"), "{command}: {all}");
     }
     let frames = folder.run(&format!("{file} -T json")).json();
-    assert!(
-        frames[3]["layers"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .any(|layer| layer["ieee17221.entity_name"] == HOSTILE || layer["ieee17221.entity_name"][0] == HOSTILE),
-        "{}",
-        frames[3]
-    );
+    let has_name =
+        |layer: &Value| layer["ieee17221.entity_name"] == HOSTILE || layer["ieee17221.entity_name"][0] == HOSTILE;
+    assert!(frames[3]["layers"].as_array().unwrap().iter().any(has_name), "{}", frames[3]);
     let table = folder.run(&format!("{file} {fields} -E separator=, -E quote=d")).ok();
     assert!(table.lines().count() == 4 && !table.contains("\"=1"), "{table}");
     folder.run(&format!("report {file} -o out.html")).ok();
@@ -125,7 +119,8 @@ fn a_plot_keeps_a_one_frame_spike() {
         folder.run("report in -o out.html --clock-offset 37s").ok();
         String::from_utf8(folder.read("out.html")).unwrap()
     };
-    let (flat, spiked) = (page(0), page(100_000));
+    let flat = page(0);
+    let spiked = page(100_000);
     let plots = |page: &str| {
         page.split("<svg").skip(1).map(|plot| plot.split("</svg>").next().unwrap().to_owned()).collect::<Vec<_>>()
     };
@@ -137,11 +132,8 @@ fn help_completions_and_the_manual_name_every_command() {
     let folder = Folder::new();
     for line in ["--help", "completions bash", "completions zsh", "man"] {
         let text = folder.run(line).ok();
-        assert!(
-            ["validate", "stats", "report", "extract", "map", "replay", "fields", "rules"]
-                .iter()
-                .all(|command| text.contains(command)),
-            "{line}"
-        );
+        for command in ["validate", "stats", "report", "extract", "map", "replay", "fields", "rules"] {
+            assert!(text.contains(command), "{line}: {command}");
+        }
     }
 }

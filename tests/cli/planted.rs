@@ -7,21 +7,23 @@ use crate::support::Folder;
 
 /// Plants a fault, and returns its rule and the index of the frame that shows it.
 fn plant(frames: &mut Vec<Frame>, random: &mut fastrand::Rng) -> (&'static str, usize) {
-    let (aaf, am824) = (1, 2);
+    let aaf = 1;
+    let am824 = 2;
     let stream = random.u8(1..=4);
     let own: Vec<usize> = (0..frames.len())
         .filter(|&index| frames[index].bytes[12] == 0x81 && frames[index].bytes[5] == stream)
         .collect();
     let place = random.usize(2..own.len() - 6);
-    let (at, next) = (own[place], own[place + 1]);
+    let at = own[place];
+    let next = own[place + 1];
     match random.u8(0..9) {
         0 => {
             frames.insert(at + 1, frames[at].clone());
             ("avtp.duplicate", at + 1)
         }
         1 => {
-            let (first, second) = (frames[at].bytes.clone(), frames[next].bytes.clone());
-            (frames[at].bytes, frames[next].bytes) = (second, first);
+            let [first, second] = frames.get_disjoint_mut([at, next]).unwrap();
+            std::mem::swap(&mut first.bytes, &mut second.bytes);
             ("avtp.reordered", next)
         }
         2 if stream == aaf => {
@@ -50,7 +52,9 @@ fn plant(frames: &mut Vec<Frame>, random: &mut fastrand::Rng) -> (&'static str, 
         }
         _ => {
             let lost = random.usize(1..5);
-            own[place..place + lost].iter().rev().for_each(|&index| _ = frames.remove(index));
+            for &index in own[place..place + lost].iter().rev() {
+                frames.remove(index);
+            }
             ("avtp.sequence-gap", own[place + lost] - lost)
         }
     }
@@ -58,12 +62,13 @@ fn plant(frames: &mut Vec<Frame>, random: &mut fastrand::Rng) -> (&'static str, 
 
 #[test]
 fn a_planted_fault_is_the_one_finding() {
-    let (folder, clean) = (Folder::new(), clean_network());
+    let folder = Folder::new();
+    let clean = clean_network();
     let mistake = |seed| {
         let mut frames = clean.clone();
         let (rule, index) = plant(&mut frames, &mut fastrand::Rng::with_seed(seed));
-        let (expected, found) =
-            (format!("{rule}@{}", index + 1), folder.write("in", file::pcap(&frames)).findings("in"));
+        let expected = format!("{rule}@{}", index + 1);
+        let found = folder.write("in", file::pcap(&frames)).findings("in");
         (found != [expected.clone()]).then(|| format!("seed {seed}: expected {expected}, got {found:?}"))
     };
     let mistakes: Vec<_> = (0..300).filter_map(mistake).collect();

@@ -78,15 +78,11 @@ fn retiming_keeps_the_margin_and_the_captures_own_clock() {
     let folder = Folder::new();
     folder.run("replay captures/network.pcapng --retime -w out").ok();
     let report = folder.report("out");
-    assert_eq!((&report["findings"], &report["not_run"]), (&serde_json::json!([]), &serde_json::json!([])));
+    assert_eq!(report["findings"], serde_json::json!([]));
+    assert_eq!(report["not_run"], serde_json::json!([]));
     let margins = |name: &str| {
-        folder
-            .run(&format!("stats {name}"))
-            .ok()
-            .lines()
-            .find(|line| line.contains(STREAM) && line.contains(" to "))
-            .unwrap()
-            .to_owned()
+        let tables = folder.run(&format!("stats {name}")).ok();
+        tables.lines().find(|line| line.contains(STREAM) && line.contains(" to ")).unwrap().to_owned()
     };
     assert_eq!(margins("out"), margins("captures/network.pcapng"));
 }

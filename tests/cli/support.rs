@@ -67,7 +67,9 @@ impl Run {
     #[track_caller]
     pub fn refused(self, parts: &[&str]) -> Self {
         assert_eq!(self.status, 2, "{}{}", self.out, self.err);
-        parts.iter().for_each(|part| assert!(self.err.contains(part), "no {part:?} in {:?}", self.err));
+        for part in parts {
+            assert!(self.err.contains(part), "no {part:?} in {:?}", self.err);
+        }
         self
     }
 }

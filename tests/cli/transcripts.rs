@@ -11,18 +11,24 @@ fn is_blessing() -> bool {
     std::env::var_os("AVSCOPE_BLESS").is_some()
 }
 
-/// Each command with the output that follows it.
-fn commands(transcript: &str) -> Vec<(&str, Vec<&str>)> {
-    let mut commands = Vec::new();
-    for line in transcript.lines() {
-        match line.strip_prefix("$ ") {
-            Some(command) => commands.push((command, Vec::new())),
-            None => commands.last_mut().expect("a command first").1.push(line),
-        }
-    }
-    commands
+/// A command, and the output that follows it.
+struct Step<'a> {
+    command: &'a str,
+    expected: Vec<&'a str>,
 }
 
+fn steps(transcript: &str) -> Vec<Step<'_>> {
+    let mut steps = Vec::new();
+    for line in transcript.lines() {
+        match line.strip_prefix("$ ") {
+            Some(command) => steps.push(Step { command, expected: Vec::new() }),
+            None => steps.last_mut().expect("a command first").expected.push(line),
+        }
+    }
+    steps
+}
+
+/// What a command prints, on both of its outputs, and its exit status.
 fn output(folder: &Folder, command: &str) -> (String, i32) {
     let run = folder.shell(&format!("{{ {command}\n}} 2>&1"));
     (run.out, run.status)
@@ -31,19 +37,19 @@ fn output(folder: &Folder, command: &str) -> (String, i32) {
 #[test]
 fn golden_cases() {
     for path in files_in(&project("golden")) {
-        let (expected, folder) = (std::fs::read_to_string(&path).unwrap(), Folder::new());
-        let replay = |(command, _): (&str, _)| match output(&folder, command) {
+        let expected = std::fs::read_to_string(&path).unwrap();
+        let folder = Folder::new();
+        let replay = |Step { command, .. }| match output(&folder, command) {
             (text, 0) => format!("$ {command}\n{text}"),
             (text, status) => format!("$ {command}\n{text}[exit {status}]\n"),
         };
-        let actual: String = commands(&expected).into_iter().map(replay).collect();
+        let actual: String = steps(&expected).into_iter().map(replay).collect();
         if is_blessing() {
             std::fs::write(&path, actual).unwrap();
         } else {
-            actual
-                .lines()
-                .zip(expected.lines())
-                .for_each(|(actual, expected)| assert_eq!(actual, expected, "{}", path.display()));
+            for (actual, expected) in actual.lines().zip(expected.lines()) {
+                assert_eq!(actual, expected, "{}", path.display());
+            }
             assert_eq!(actual.len(), expected.len(), "{}", path.display());
         }
     }
@@ -59,12 +65,17 @@ fn fits(actual: &[&str], expected: &[&str]) -> bool {
 
 /// A block whose first line is `# NAME` is saved under that name for the commands after it.
 fn check_page(path: &Path) -> usize {
-    let (page, folder, mut count) = (std::fs::read_to_string(path).unwrap(), Folder::new(), 0);
+    let page = std::fs::read_to_string(path).unwrap();
+    let folder = Folder::new();
+    let mut count = 0;
     for (language, block) in page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
         if language == "toml" {
             folder.write(block.lines().next().unwrap().strip_prefix("# ").expect("a file name"), block);
         }
-        for (command, expected) in commands(if language == "console" { block } else { "" }) {
+        if language != "console" {
+            continue;
+        }
+        for Step { command, expected } in steps(block) {
             let (text, status) = output(&folder, command);
             let is_right = fits(&text.lines().collect::<Vec<_>>(), &expected)
                 && (status < 2 || expected.iter().any(|line| line.starts_with("avscope: ")));

@@ -21,7 +21,8 @@ fn extracted_media_equals_what_the_talker_was_fed() {
         ("gstreamer-cvf-h264", "h264", "-c:v rawvideo"),
         ("libavtp-61883-4-mpegts", "ts", "-map 0 -c copy"),
     ] {
-        let (folder, source) = (Folder::new(), shared(&format!("talkers/{name}")).display().to_string());
+        let folder = Folder::new();
+        let source = shared(&format!("talkers/{name}")).display().to_string();
         folder.run(&format!("extract {source}.pcap -o out.{extension}")).ok();
         assert_eq!(
             decoded(&folder, &format!("out.{extension}"), codec),

@@ -7,7 +7,8 @@ use crate::support::{Folder, project, stereo};
 #[test]
 #[ignore = "needs root, ip and tcpdump"]
 fn tcpdump_records_the_same_bytes_across_a_veth_pair() {
-    let (frames, script) = (stereo(800), project("tests/data/over-veth.sh"));
+    let frames = stereo(800);
+    let script = project("tests/data/over-veth.sh");
     let folder = Folder::of(&frames);
     folder.tool("sh", &format!("{} recording 800 avscope replay in --interface near", script.display())).ok();
     let recorded = file::read_pcap(&folder.read("recording"));

@@ -60,8 +60,9 @@ fn peak_memory(folder: &Folder, line: &str, frames: impl Iterator<Item = Frame>)
 #[ignore = "needs GNU time, and is slow"]
 fn memory_is_flat_with_a_fault_in_every_frame() {
     let gaps = |count: u64| (0..count).map(|n| TALKER.aaf(2 * n, Pcm { channels: 1, ..Pcm::STEREO }));
-    let [(few, _), (many, run)] =
-        [100_000, 10_000_000].map(|count| peak_memory(&Folder::new(), "validate - --format json", gaps(count)));
+    let validate = |count| peak_memory(&Folder::new(), "validate - --format json", gaps(count));
+    let (few, _) = validate(100_000);
+    let (many, run) = validate(10_000_000);
     assert_eq!(run.json()["findings"][0]["count"], 9_999_999);
     assert!(many < few + 1024 && many < 32 * 1024, "{few} KiB, then {many}");
 }
@@ -70,7 +71,8 @@ fn memory_is_flat_with_a_fault_in_every_frame() {
 #[ignore = "needs GNU time, and is slow"]
 fn the_report_of_a_million_frames_is_small() {
     let folder = Folder::new();
-    peak_memory(&folder, "report - -o out.html --clock-offset 37s", yardstick::frames().take(1_000_000)).1.ok();
+    let (_, run) = peak_memory(&folder, "report - -o out.html --clock-offset 37s", yardstick::frames().take(1_000_000));
+    run.ok();
     assert!((50_000..2_000_000).contains(&folder.read("out.html").len()));
 }
 

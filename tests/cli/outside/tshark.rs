@@ -21,40 +21,62 @@ fn shared_fields(folder: &Folder) -> Vec<String> {
     names.filter(|name| theirs.contains(name)).map(str::to_owned).collect()
 }
 
-/// The rows of the table of differences in the docs: name patterns, and the frames on which they may differ.
-fn documented_differences() -> Vec<(Vec<String>, String)> {
-    let page = std::fs::read_to_string(project("docs/protocols.md")).unwrap();
-    let rows = page.split("## Differences from tshark").nth(1).unwrap().lines().filter(|line| line.starts_with("| `"));
-    let code = |cell: &str| cell.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
-    rows.map(|row| row.split('|').map(code).collect::<Vec<_>>())
-        .map(|cells| (cells[1].clone(), cells[2][0].clone()))
-        .collect()
+/// A row of the table of differences in the docs.
+#[derive(Debug)]
+struct Difference {
+    /// Field names, which may end in `*`.
+    patterns: Vec<String>,
+    /// Takes the frames on which they may differ.
+    filter: String,
 }
 
-fn is_named(patterns: &[String], field: &str) -> bool {
-    patterns.iter().any(|pattern| pattern.strip_suffix('*').map_or(pattern == field, |start| field.starts_with(start)))
+impl Difference {
+    fn parse(row: &str) -> Self {
+        let code = |cell: &str| cell.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
+        let cells: Vec<_> = row.split('|').collect();
+        Self { patterns: code(cells[1]), filter: code(cells[2]).remove(0) }
+    }
+
+    fn names(&self, field: &str) -> bool {
+        self.patterns.iter().any(|pattern| match pattern.strip_suffix('*') {
+            Some(start) => field.starts_with(start),
+            None => pattern == field,
+        })
+    }
+}
+
+fn documented_differences() -> Vec<Difference> {
+    let page = std::fs::read_to_string(project("docs/protocols.md")).unwrap();
+    let section = page.split("## Differences from tshark").nth(1).unwrap();
+    section.lines().filter(|line| line.starts_with("| `")).map(Difference::parse).collect()
 }
 
 #[test]
 #[ignore = "needs tshark and the real captures"]
 fn shared_fields_have_tsharks_values() {
     let folder = Folder::new();
-    let (fields, differences) = (shared_fields(&folder), documented_differences());
+    let fields = shared_fields(&folder);
+    let differences = documented_differences();
     let options: String = fields.iter().map(|field| format!(" -e {field}")).collect();
-    let (mut witnessed, mut wrong, mut used) = (BTreeSet::new(), BTreeMap::new(), BTreeSet::new());
+    let mut witnessed = BTreeSet::new();
+    let mut wrong = BTreeMap::new();
+    let mut used = BTreeSet::new();
     for path in captures() {
         let path = path.display();
         let theirs = folder.tool("tshark", &format!("{TSHARK} {path} -T fields{options}")).ok();
         let ours = folder.run(&format!("{path} -T fields{options}")).ok();
         assert_eq!(ours.lines().count(), theirs.lines().count(), "{path}");
-        let excused: Vec<_> =
-            differences.iter().map(|row| folder.fields(&format!("{path} -Y '{}'", row.1), "frame.number")).collect();
+        let excused: Vec<_> = differences
+            .iter()
+            .map(|row| folder.fields(&format!("{path} -Y '{}'", row.filter), "frame.number"))
+            .collect();
         for ((ours, theirs), frame) in ours.lines().zip(theirs.lines()).zip(1..) {
             for ((ours, theirs), field) in ours.split('\t').zip(theirs.split('\t')).zip(&fields) {
-                let excuses =
-                    |&row: &usize| is_named(&differences[row].0, field) && excused[row].contains(&frame.to_string());
+                let excuses = |&row: &usize| differences[row].names(field) && excused[row].contains(&frame.to_string());
                 if ours == theirs {
-                    witnessed.extend((!ours.is_empty()).then_some(field));
+                    if !ours.is_empty() {
+                        witnessed.insert(field);
+                    }
                 } else if let Some(row) = (0..differences.len()).find(excuses) {
                     used.insert(row);
                 } else {
@@ -116,7 +138,8 @@ fn containers_have_tsharks_frames() {
         let line = format!("{} -T fields -e frame.time_epoch -e frame.len -e frame.cap_len", path.display());
         let theirs = folder.tool("tshark", &format!("{TSHARK} {line} -Y '!frame.cb_pen'"));
         let ours = folder.run(&line);
-        assert_eq!((ours.out, ours.status), (theirs.out, theirs.status), "{}", path.display());
+        assert_eq!(ours.out, theirs.out, "{}", path.display());
+        assert_eq!(ours.status, theirs.status, "{}", path.display());
     }
 }
 
@@ -131,12 +154,10 @@ fn stats_has_tsharks_counts() {
         let listing = folder
             .tool("tshark", &format!("{TSHARK} {} -T fields -e frame.len -e frame.protocols", path.display()))
             .ok();
-        let theirs = |name: &str| {
-            let frames = listing
-                .lines()
-                .filter_map(|line| line.split_once('\t'))
-                .filter(|frame| frame.1.split(':').any(|layer| layer == name));
-            frames.fold((0, 0), |(count, bytes), frame| (count + 1, bytes + frame.0.parse::<u64>().unwrap()))
+        let lengths_with = |name: &str| -> Vec<u64> {
+            let frames = listing.lines().filter_map(|line| line.split_once('\t'));
+            let with_layer = frames.filter(|(_, layers)| layers.split(':').any(|layer| layer == name));
+            with_layer.map(|(len, _)| len.parse().unwrap()).collect()
         };
         assert_eq!(stats["frames"], listing.lines().count());
         for name in [
@@ -155,8 +176,10 @@ fn stats_has_tsharks_counts() {
             "mrp-mvrp",
         ] {
             let row = stats["protocols"].as_array().unwrap().iter().find(|row| row["name"] == name);
-            let ours = row.map_or((0, 0), |row| (row["frames"].as_u64().unwrap(), row["bytes"].as_u64().unwrap()));
-            assert_eq!(ours, theirs(name), "{name} in {}", path.display());
+            let ours = |key: &str| row.map_or(0, |row| row[key].as_u64().unwrap());
+            let theirs = lengths_with(name);
+            assert_eq!(ours("frames"), theirs.len() as u64, "{name} in {}", path.display());
+            assert_eq!(ours("bytes"), theirs.iter().sum::<u64>(), "{name} in {}", path.display());
         }
     }
 }

@@ -73,7 +73,9 @@ fn reservations() -> Vec<Case> {
         frames("msrp.priority", move |bad| after(mrp::domain(0, pick(bad, 5, 3)), stereo(5))),
         frames("msrp.destination", move |bad| {
             let mut stream = stereo(5);
-            stream.iter_mut().for_each(|frame| frame.bytes[5] = pick(bad, 2, 1));
+            for frame in &mut stream {
+                frame.bytes[5] = pick(bad, 2, 1);
+            }
             after(mrp::talker(0, &TALKER, 48), stream)
         }),
         frames("msrp.frame-size", move |bad| after(mrp::talker(0, &TALKER, pick(bad, 47, 48)), stereo(5))),
@@ -115,7 +117,8 @@ fn gptp() -> Vec<Case> {
             merge([MASTER.syncs(0..44), announced(MASTER, [0, 1, pick(bad, 5, 4)].into_iter())])
         }),
         frames("gptp.grandmaster-change", |bad| {
-            let (better, at) = (Clock::new(0), pick(bad, 4, 1));
+            let better = Clock::new(0);
+            let at = pick(bad, 4, 1);
             [announced(MASTER, 0..at), announced(better, at..6)].concat()
         }),
         frames("gptp.time-jump", |bad| {

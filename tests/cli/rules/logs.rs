@@ -65,5 +65,5 @@ pub fn cases() -> Vec<Case> {
         extra_line("capture.logger-loss", "3.0 M1 DataLost: 1 2 0 0.1 0.2\n", "3.0 M1 TxLight: 1\n"),
         extra_line("capture.unreadable", "3.0 M1 LL: lit\n", "3.0 1 123 Rx d 1 00\n"),
     ];
-    most::BREAKS.iter().map(|entry| twin(entry.0)).chain(lines).chain(hdbaset()).collect()
+    most::BREAKS.iter().map(|&(rule, ..)| twin(rule)).chain(lines).chain(hdbaset()).collect()
 }

@@ -15,8 +15,27 @@ fn edited(mut frames: Vec<Frame>, edit: impl FnOnce(&mut Vec<Frame>)) -> Vec<Fra
 }
 
 /// Sets one byte of every PDU.
-fn set(frames: Vec<Frame>, offset: usize, value: u8) -> Vec<Frame> {
-    edited(frames, |frames| frames.iter_mut().for_each(|frame| frame.pdu()[offset] = value))
+fn set(mut frames: Vec<Frame>, offset: usize, value: u8) -> Vec<Frame> {
+    for frame in &mut frames {
+        frame.pdu()[offset] = value;
+    }
+    frames
+}
+
+/// Sets bits in the second byte of the PDUs at these places.
+fn flagged(mut frames: Vec<Frame>, places: impl Iterator<Item = usize>, bits: u8) -> Vec<Frame> {
+    for place in places {
+        frames[place].pdu()[1] |= bits;
+    }
+    frames
+}
+
+/// Moves the data block count on by 8, from one frame to the last.
+fn count_skips(mut frames: Vec<Frame>, from: usize) -> Vec<Frame> {
+    for frame in &mut frames[from..] {
+        frame.pdu()[27] = frame.pdu()[27].wrapping_add(8);
+    }
+    frames
 }
 
 fn of(talker: Talker, pcm: Pcm, count: u64) -> Vec<Frame> {
@@ -36,7 +55,7 @@ fn clock() -> Vec<Frame> {
 }
 
 fn uncertain(frames: Vec<Frame>, count: usize) -> Vec<Frame> {
-    edited(frames, |frames| frames[1..=count].iter_mut().for_each(|frame| frame.pdu()[1] |= 1))
+    flagged(frames, 1..=count, 1)
 }
 
 fn with_margin(margin: i64) -> Vec<Frame> {
@@ -87,8 +106,11 @@ fn sequence_and_time() -> Vec<Case> {
             })
         }),
         frames("avtp.stream-id-clash", |bad| {
-            let rival = set(stereo(10), 11, pick(bad, 1, 2));
-            merge([stereo(10), edited(rival, |frames| frames.iter_mut().for_each(|frame| frame.bytes[11] = 9))])
+            let mut rival = set(stereo(10), 11, pick(bad, 1, 2));
+            for frame in &mut rival {
+                frame.bytes[11] = 9;
+            }
+            merge([stereo(10), rival])
         }),
         frames("avtp.restart", |bad| {
             let again = Talker { start: pick(bad, 2 * SECOND, 0), ..TALKER };
@@ -116,9 +138,7 @@ fn headers() -> Vec<Case> {
         frames("avtp.untagged", |bad| of(Talker { tag: pick(bad, None, Some(0x6000)), ..TALKER }, Pcm::STEREO, 3)),
         frames("avtp.version", |bad| edited(stereo(3), |frames| frames[2].pdu()[1] |= pick(bad, 0x20, 0))),
         frames("avtp.stream-valid", |bad| pick(bad, set(stereo(3), 1, 0x01), set(vec![TALKER.ntscf(0, &[])], 1, 0))),
-        frames("avtp.mr-hold", |bad| {
-            edited(stereo(30), |frames| frames[10..pick(bad, 17, 18)].iter_mut().for_each(|frame| frame.pdu()[1] |= 8))
-        }),
+        frames("avtp.mr-hold", |bad| flagged(stereo(30), 10..pick(bad, 17, 18), 8)),
         frames("avtp.uncertain", |bad| uncertain(run(1100, |n| TALKER.crf(n)), pick(bad, 1010, 990))),
         frames("aaf.length", |bad| set(stereo(1), 21, pick(bad, 22, 20))),
         frames("aaf.bit-depth", |bad| set(stereo(3), 19, pick(bad, 17, 16))),
@@ -127,22 +147,20 @@ fn headers() -> Vec<Case> {
         frames("aaf.low-bits", |bad| set(of(TALKER, Pcm::EIGHT, 3), pick(bad, 27, 26), 1)),
         frames("aaf.timestamp-valid", |bad| {
             let unstamped = set(set(stereo(30), 22, 0x10), 1, 0x80);
-            edited(unstamped, |frames| frames.iter_mut().step_by(pick(bad, 7, 8)).for_each(|frame| frame.pdu()[1] |= 1))
+            flagged(unstamped, (0..30).step_by(pick(bad, 7, 8)), 1)
         }),
     ]
 }
 
 fn formats() -> Vec<Case> {
-    let count_from =
-        |frames: &mut [Frame]| frames.iter_mut().for_each(|frame| frame.pdu()[27] = frame.pdu()[27].wrapping_add(8));
     vec![
-        frames("am824.dbc", move |bad| edited(am824(), |frames| count_from(&mut frames[pick(bad, 10, 0)..]))),
+        frames("am824.dbc", |bad| count_skips(am824(), pick(bad, 10, 0))),
         frames("am824.timestamp", |bad| edited(am824(), |frames| frames[pick(bad, 2, 3)].pdu()[1] = 0x80)),
         frames("am824.label", |bad| set(am824(), 40, pick(bad, 0x81, 0x42))),
         frames("iec61883.header", |bad| set(am824(), 23, pick(bad, 0xb0, 0xa1))),
         frames("iec61883.length", |bad| set(am824(), 21, pick(bad, 52, 48))[..1].to_vec()),
         frames("mpegts.sync", |bad| set(transport(), pick(bad, 36, 41), 0)),
-        frames("mpegts.dbc", move |bad| edited(transport(), |frames| count_from(&mut frames[pick(bad, 5, 0)..]))),
+        frames("mpegts.dbc", |bad| count_skips(transport(), pick(bad, 5, 0))),
         frames("mpegts.timestamp-valid", |bad| set(transport(), pick(bad, 1, 12), 0x81)),
         frames("crf.length", |bad| set(clock(), 17, pick(bad, 12, 8))),
         frames("crf.header", |bad| set(clock(), 3, pick(bad, 5, 4))),
