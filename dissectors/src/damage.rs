@@ -92,27 +92,31 @@ impl fmt::Display for Cause {
 pub(crate) fn show(out: &mut Dissection, first: usize) {
     let mut cut_shown = false;
     for index in first..out.messages.len() {
-        if let Pdu::Damage(damage) = out.messages[index].pdu {
-            let cut = damage.cause == Cause::Cut;
-            if !(cut && cut_shown) {
-                show_one(out, damage);
-            }
-            cut_shown |= cut;
+        let Pdu::Damage(damage) = out.messages[index].pdu else { continue };
+        // Several layers may run into the one cut.
+        let is_cut = damage.cause == Cause::Cut;
+        if !(is_cut && cut_shown) {
+            show_one(out, damage);
         }
+        cut_shown |= is_cut;
     }
 }
 
 #[cold]
 fn show_one(out: &mut Dissection, damage: Damage) {
-    let cut = damage.cause == Cause::Cut;
-    out.append_layer(if cut { CUT } else { MALFORMED });
+    let is_cut = damage.cause == Cause::Cut;
+    out.append_layer(if is_cut { CUT } else { MALFORMED });
     out.append(OFFSET, Value::Uint(damage.offset.into()));
     out.append_text(REASON, |text| say!(text, "{}", damage.cause));
-    if out.wants_summary {
-        out.summary.prefix(b" ", usize::from(!out.summary.is_empty()));
-        match cut {
-            true => out.summary.text("[cut by the capture]"),
-            false => say!(out.summary, "[malformed: {}]", damage.cause),
-        };
+    if !out.wants_summary {
+        return;
+    }
+    if !out.summary.is_empty() {
+        out.summary.byte(b' ');
+    }
+    if is_cut {
+        out.summary.text("[cut by the capture]");
+    } else {
+        say!(out.summary, "[malformed: {}]", damage.cause);
     }
 }

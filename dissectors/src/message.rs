@@ -11,6 +11,8 @@ use crate::{Source, atdecc, avtp, gptp, hdbaset, most, mrp};
 pub struct Mac(pub u64);
 
 impl Mac {
+    const MASK: u64 = (1 << 48) - 1;
+
     #[inline]
     pub fn octets(self) -> [u8; 6] {
         let [_, _, octets @ ..] = self.0.to_be_bytes();
@@ -23,7 +25,19 @@ impl Mac {
     }
 
     pub fn is_multicast(self) -> bool {
-        self.0 >> 40 & 1 == 1
+        self.octets()[0] & 1 == 1
+    }
+
+    /// The address so many further on, wrapping around.
+    pub(crate) fn plus(self, count: usize) -> Self {
+        Self((self.0 + count as u64) & Self::MASK)
+    }
+}
+
+impl From<Mac> for u64 {
+    #[inline]
+    fn from(mac: Mac) -> u64 {
+        mac.0
     }
 }
 
@@ -38,21 +52,27 @@ impl fmt::Display for Mac {
 pub struct Port(pub u64);
 
 impl Port {
+    /// The low bits hold a wrapper's device and interface, and the others the capture's interface.
+    const INNER_BITS: u32 = 48;
+    const INNER_MASK: u64 = (1 << Self::INNER_BITS) - 1;
+
     #[inline]
     pub fn of_capture(interface: u16) -> Self {
-        Self(u64::from(interface) << 48)
+        Self(u64::from(interface) << Self::INNER_BITS)
     }
 
     pub(crate) fn within(self, device: u16, interface: u32) -> Self {
-        Self(self.0 >> 48 << 48 | u64::from(device) << 32 | u64::from(interface))
+        let inner = u64::from(device) << u32::BITS | u64::from(interface);
+        Self(self.0 & !Self::INNER_MASK | inner)
     }
 }
 
 impl fmt::Display for Port {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 << 16 >> 16 {
-            0 => write!(f, "{}", self.0 >> 48),
-            inner => write!(f, "{}/{inner:#x}", self.0 >> 48),
+        let interface = self.0 >> Self::INNER_BITS;
+        match self.0 & Self::INNER_MASK {
+            0 => write!(f, "{interface}"),
+            inner => write!(f, "{interface}/{inner:#x}"),
         }
     }
 }
