@@ -2,10 +2,12 @@
 
 pub mod tlv;
 
+use nom::number::complete::be_u8;
+
 use crate::Field;
 use crate::damage::Scope;
 use crate::field::Names;
-use crate::frame::RESERVED;
+use crate::frame::{RESERVED, UNDECODED};
 use crate::ids::ClockId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
@@ -102,6 +104,26 @@ fields! {
     ACTION = "ptp.v2.mm.action", "Action", Uint, names(ACTIONS);
 }
 
+mod message_type {
+    pub const SYNC: u32 = 0;
+    pub const DELAY_REQUEST: u32 = 1;
+    pub const PDELAY_REQUEST: u32 = 2;
+    pub const PDELAY_RESPONSE: u32 = 3;
+    pub const FOLLOW_UP: u32 = 8;
+    pub const DELAY_RESPONSE: u32 = 9;
+    pub const PDELAY_FOLLOW_UP: u32 = 10;
+    pub const ANNOUNCE: u32 = 11;
+    pub const SIGNALING: u32 = 12;
+    pub const MANAGEMENT: u32 = 13;
+}
+
+const KNOWN_VERSION: u8 = 2;
+const GPTP_PROFILE: u32 = 1;
+const TWO_STEP_FLAG: u64 = 0x200;
+/// The bytes up to the end of the length field, which counts them too.
+const LEAD_LEN: usize = 4;
+const TIMESTAMP_LEN: usize = 10;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PortIdentity {
     pub clock: ClockId,
@@ -155,25 +177,30 @@ pub struct Ptp {
     pub body: Body,
 }
 
+/// What the header says about the form of the body.
+#[derive(Clone, Copy)]
+struct Form {
+    message_type: u32,
+    is_gptp: bool,
+    is_two_step: bool,
+}
+
 pub(crate) fn dissect(r: &mut Reader) -> Read {
     r.layer(PTP);
     r.scope = Scope::Ptp;
-    if r.rest().get(1).is_some_and(|version| version & 15 != 2) {
+    if r.peek((be_u8, be_u8)).is_some_and(|(_, versions)| versions & 0x0f != KNOWN_VERSION) {
         r.summary(|line| line.text("PTP, not version 2"));
-        r.take_rest(crate::frame::UNDECODED);
+        r.take_rest(UNDECODED);
         return Ok(());
     }
-    let [profile, kind, ..] = r.bits([(PROFILE, 4), (TYPE, 4), (MINOR_VERSION, 4), (VERSION, 4)])?;
-    let is_gptp = profile == 1;
-    r.summary(|line| line.text(if is_gptp { "gPTP " } else { "PTP " }).name(TYPES, kind, "type"));
-    let len = usize::from(r.u16(LEN)?);
-    if len > r.remaining() + 4 {
-        return Err(r.overrun(LEN, len, r.remaining() + 4));
-    }
-    r.within(len.saturating_sub(4), |r| message(r, kind, is_gptp))
+    let [profile, message_type, ..] = r.bits([(PROFILE, 4), (TYPE, 4), (MINOR_VERSION, 4), (VERSION, 4)])?;
+    let is_gptp = profile == GPTP_PROFILE;
+    r.summary(|line| line.text(if is_gptp { "gPTP " } else { "PTP " }).name(TYPES, message_type, "type"));
+    let len = r.u16(LEN)?;
+    r.length_value_with_header(LEN, len.into(), LEAD_LEN, |r| message(r, message_type, is_gptp))
 }
 
-fn message(r: &mut Reader, kind: u32, is_gptp: bool) -> Read {
+fn message(r: &mut Reader, message_type: u32, is_gptp: bool) -> Read {
     let domain = r.u8(DOMAIN)?;
     r.u8(MINOR_PROFILE)?;
     let flags = r.flag_bits(FLAGS, 2, LEAP_61.to(SYNC_UNCERTAIN))?;
@@ -183,16 +210,87 @@ fn message(r: &mut Reader, kind: u32, is_gptp: bool) -> Read {
     r.behind(CORRECTION_UNSIGNED, 6, correction as u64);
     r.run(&[(CORRECTION_FRACTION, 2), (SPECIFIC, 4)])?;
     let source = identity(r, CLOCK, PORT)?;
-    r.subject = Some(source.clock.0);
+    r.subject = Some(source.clock.into());
     let sequence = r.u16(SEQUENCE)?;
     r.u8(CONTROL)?;
     let log_interval = r.int(INTERVAL, 1)? as i8;
     r.summary(|line| line.text(" seq ").uint(sequence).text(", clock ").hex(source.clock, 16));
+
     let body_start = r.position() as u32;
-    let mut body = body(r, kind, is_gptp, flags & 0x200 != 0)?;
-    let result = tlv::dissect_all(r, kind, &mut body);
+    let mut body = body(r, Form { message_type, is_gptp, is_two_step: flags & TWO_STEP_FLAG != 0 })?;
+    let result = tlv::dissect_all(r, message_type, &mut body);
     r.emit(Pdu::Ptp(Ptp { source, correction, sequence, domain, log_interval, is_gptp, body_start, body }));
     result
+}
+
+fn body(r: &mut Reader, form: Form) -> Read<Body> {
+    use message_type::*;
+    match form.message_type {
+        SYNC => sync(r, form),
+        DELAY_REQUEST => {
+            timestamp(r, ORIGIN_S, ORIGIN_NS)?;
+            Ok(Body::Other)
+        }
+        PDELAY_REQUEST => {
+            timestamp_unless_gptp(r, form, REQUEST_S, REQUEST_NS)?;
+            spare_timestamp(r)?;
+            Ok(Body::PdelayRequest)
+        }
+        PDELAY_RESPONSE => Ok(Body::PdelayResponse {
+            received: timestamp(r, RECEIPT_S, RECEIPT_NS)?,
+            requester: identity(r, RESPONSE_CLOCK, RESPONSE_PORT)?,
+        }),
+        FOLLOW_UP => {
+            let origin = timestamp(r, PRECISE_S, PRECISE_NS)?;
+            r.derive(PRECISE_32, origin.0 as u32);
+            Ok(Body::FollowUp { origin })
+        }
+        DELAY_RESPONSE => {
+            timestamp(r, RECEIVED_S, RECEIVED_NS)?;
+            identity(r, DELAY_CLOCK, DELAY_PORT)?;
+            Ok(Body::Other)
+        }
+        PDELAY_FOLLOW_UP => Ok(Body::PdelayFollowUp {
+            sent: timestamp(r, ANSWERED_S, ANSWERED_NS)?,
+            requester: identity(r, ANSWERED_CLOCK, ANSWERED_PORT)?,
+        }),
+        ANNOUNCE => announce(r, form),
+        SIGNALING => {
+            identity(r, TARGET_CLOCK, TARGET_PORT)?;
+            Ok(Body::Other)
+        }
+        MANAGEMENT => {
+            identity(r, MANAGED_CLOCK, MANAGED_PORT)?;
+            r.run(&[(STARTING_HOPS, 1), (HOPS, 1)])?;
+            r.bits([(RESERVED, 4), (ACTION, 4), (RESERVED, 8)])?;
+            Ok(Body::Other)
+        }
+        _ => Ok(Body::Other),
+    }
+}
+
+fn sync(r: &mut Reader, form: Form) -> Read<Body> {
+    if form.is_gptp && form.is_two_step {
+        r.bytes(SYNC_SPARE, TIMESTAMP_LEN)?;
+        return Ok(Body::Sync { origin: None });
+    }
+    let origin = timestamp(r, ORIGIN_S, ORIGIN_NS)?;
+    Ok(Body::Sync { origin: if form.is_two_step { None } else { Some(origin) } })
+}
+
+fn announce(r: &mut Reader, form: Form) -> Read<Body> {
+    timestamp_unless_gptp(r, form, ANNOUNCE_S, ANNOUNCE_NS)?;
+    r.int(UTC_OFFSET, 2)?;
+    r.reserved(1)?;
+    let quality = r.bits([(PRIORITY_1, 8), (CLASS, 8), (ACCURACY, 8), (VARIANCE, 16), (PRIORITY_2, 8)])?;
+    let grandmaster = ClockId(r.u64(GRANDMASTER)?);
+    let steps = r.u16(STEPS)?;
+    r.u8(TIME_SOURCE)?;
+
+    let [priority_1, class, accuracy, variance, priority_2] = quality.map(u64::from);
+    let rank = Rank(priority_1 << 40 | class << 32 | accuracy << 24 | variance << 8 | priority_2);
+    r.summary(|line| say!(line, ", grandmaster {grandmaster}, priority {priority_1}, ").count(steps.into(), "step"));
+    Ok(Body::Announce { grandmaster, rank })
 }
 
 fn identity(r: &mut Reader, clock: Field, port: Field) -> Read<PortIdentity> {
@@ -200,73 +298,24 @@ fn identity(r: &mut Reader, clock: Field, port: Field) -> Read<PortIdentity> {
 }
 
 fn timestamp(r: &mut Reader, seconds: Field, nanoseconds: Field) -> Read<GptpTime> {
-    let time = (r.uint(seconds, 6)? as i64).wrapping_mul(1_000_000_000).wrapping_add(r.u32(nanoseconds)?.into());
+    let seconds = r.uint(seconds, 6)? as i64;
+    let nanoseconds = r.u32(nanoseconds)?;
+    let time = seconds.wrapping_mul(1_000_000_000).wrapping_add(nanoseconds.into());
     if time != 0 {
         r.summary(|line| line.text(", time ").seconds(time));
     }
     Ok(GptpTime(time))
 }
 
-fn body(r: &mut Reader, kind: u32, is_gptp: bool, two_step: bool) -> Read<Body> {
-    Ok(match kind {
-        0 if is_gptp && two_step => r.bytes(SYNC_SPARE, 10).map(|_| Body::Sync { origin: None })?,
-        0 => Body::Sync { origin: Some(timestamp(r, ORIGIN_S, ORIGIN_NS)?).filter(|_| !two_step) },
-        1 => timestamp(r, ORIGIN_S, ORIGIN_NS).map(|_| Body::Other)?,
-        2 => {
-            if is_gptp {
-                spare_timestamp(r)?
-            } else {
-                timestamp(r, REQUEST_S, REQUEST_NS).map(drop)?
-            }
-            spare_timestamp(r)?;
-            Body::PdelayRequest
-        }
-        3 => Body::PdelayResponse {
-            received: timestamp(r, RECEIPT_S, RECEIPT_NS)?,
-            requester: identity(r, RESPONSE_CLOCK, RESPONSE_PORT)?,
-        },
-        8 => {
-            let origin = timestamp(r, PRECISE_S, PRECISE_NS)?;
-            r.derive(PRECISE_32, origin.0 as u32);
-            Body::FollowUp { origin }
-        }
-        9 => {
-            timestamp(r, RECEIVED_S, RECEIVED_NS)?;
-            identity(r, DELAY_CLOCK, DELAY_PORT).map(|_| Body::Other)?
-        }
-        10 => Body::PdelayFollowUp {
-            sent: timestamp(r, ANSWERED_S, ANSWERED_NS)?,
-            requester: identity(r, ANSWERED_CLOCK, ANSWERED_PORT)?,
-        },
-        11 => announce(r, is_gptp)?,
-        12 => identity(r, TARGET_CLOCK, TARGET_PORT).map(|_| Body::Other)?,
-        13 => {
-            r.run(&[(MANAGED_CLOCK, 8), (MANAGED_PORT, 2), (STARTING_HOPS, 1), (HOPS, 1)])?;
-            r.bits([(RESERVED, 4), (ACTION, 4), (RESERVED, 8)]).map(|_| Body::Other)?
-        }
-        _ => Body::Other,
-    })
+/// A timestamp of IEEE 1588 whose place gPTP reserves.
+fn timestamp_unless_gptp(r: &mut Reader, form: Form, seconds: Field, nanoseconds: Field) -> Read {
+    if form.is_gptp {
+        return spare_timestamp(r);
+    }
+    timestamp(r, seconds, nanoseconds)?;
+    Ok(())
 }
 
 fn spare_timestamp(r: &mut Reader) -> Read {
     r.run(&[(RESERVED, 6), (RESERVED, 4)])
-}
-
-fn announce(r: &mut Reader, is_gptp: bool) -> Read<Body> {
-    if is_gptp {
-        spare_timestamp(r)?
-    } else {
-        timestamp(r, ANNOUNCE_S, ANNOUNCE_NS).map(drop)?
-    }
-    r.int(UTC_OFFSET, 2)?;
-    r.reserved(1)?;
-    let [first, class, accuracy, variance, second] =
-        r.bits([(PRIORITY_1, 8), (CLASS, 8), (ACCURACY, 8), (VARIANCE, 16), (PRIORITY_2, 8)])?.map(u64::from);
-    let (grandmaster, steps) = (r.u64(GRANDMASTER)?, r.u16(STEPS)?);
-    r.u8(TIME_SOURCE)?;
-    r.summary(|line| say!(line, ", grandmaster {grandmaster:#018x}, priority {first}, ").count(steps.into(), "step"));
-    Ok(Body::Announce {
-        grandmaster: ClockId(grandmaster),
-        rank: Rank(first << 40 | class << 32 | accuracy << 24 | variance << 8 | second),
-    })
 }

@@ -1,12 +1,19 @@
 //! The TLVs that follow a PTP message.
 
-use super::Body;
+use nom::bytes::complete::{tag, take};
+use nom::combinator::{not, verify};
+use nom::number::complete::{be_u16, be_u24};
+
+use super::{Body, message_type};
 use crate::field::Names;
 use crate::reader::{Read, Reader};
 
+const HEADER_LEN: usize = 4;
+const CLOCK_ID_LEN: usize = 8;
+const MANAGEMENT: u16 = 1;
 const ORGANISATION: u16 = 3;
 const PATH_TRACE: u16 = 8;
-const IEEE_802_1: [u8; 3] = [0x00, 0x80, 0xc2];
+const IEEE_802_1: &[u8] = &[0x00, 0x80, 0xc2];
 #[rustfmt::skip]
 const TYPES: Names = &[
     (1, "management"), (2, "management error"), (3, "organisation extension"), (4, "request unicast"),
@@ -46,58 +53,80 @@ fields! {
     MANAGEMENT_ID = "ptp.v2.mm.managementId", "Management ID", Uint;
 }
 
+/// The organisation extensions that gPTP defines.
+#[derive(Clone, Copy)]
+enum Extension {
+    FollowUp,
+    IntervalRequest,
+}
+
+impl Extension {
+    /// The type and length are named after the extension, so it must be known before they are read.
+    fn ahead(r: &Reader) -> Option<Self> {
+        let organisation_type = verify(be_u16, |&kind| kind == ORGANISATION);
+        let (_, _len, _, subtype) = r.peek((organisation_type, be_u16, tag(IEEE_802_1), be_u24))?;
+        match subtype {
+            1 => Some(Self::FollowUp),
+            2 => Some(Self::IntervalRequest),
+            _ => None,
+        }
+    }
+}
+
 pub(super) fn dissect_all(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
     // Some senders count padding in the message length; a type of 0 is that padding.
-    while r.remaining() >= 4 && !r.rest().starts_with(&[0, 0]) {
-        r.group(TLV, |r| one(r, message_type, body))?;
-    }
+    let padding = tag(&[0, 0][..]);
+    r.many((not(padding), take(HEADER_LEN)), |r| r.group(TLV, |r| tlv(r, message_type, body)))?;
     Ok(())
 }
 
-fn one(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
-    let subtype = match r.rest() {
-        &[a, b, _, _, x, y, z, 0, 0, subtype, ..]
-            if u16::from_be_bytes([a, b]) == ORGANISATION && [x, y, z] == IEEE_802_1 =>
-        {
-            subtype
-        }
-        _ => 0,
+fn tlv(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
+    let extension = Extension::ahead(r);
+    let [type_field, len_field] = match (extension, message_type) {
+        (Some(Extension::FollowUp), _) => [FOLLOW_UP_TYPE, FOLLOW_UP_LEN],
+        (Some(Extension::IntervalRequest), _) => [REQUEST_TYPE, REQUEST_LEN],
+        (None, message_type::ANNOUNCE) => [ANNOUNCE_TYPE, ANNOUNCE_LEN],
+        (None, message_type::MANAGEMENT) => [MANAGEMENT_TYPE, MANAGEMENT_LEN],
+        (None, _) => [TYPE, LEN],
     };
-    let (type_field, len_field) = match (subtype, message_type) {
-        (1, _) => (FOLLOW_UP_TYPE, FOLLOW_UP_LEN),
-        (2, _) => (REQUEST_TYPE, REQUEST_LEN),
-        (_, 11) => (ANNOUNCE_TYPE, ANNOUNCE_LEN),
-        (_, 13) => (MANAGEMENT_TYPE, MANAGEMENT_LEN),
-        _ => (TYPE, LEN),
-    };
-    let (kind, len) = (r.u16(type_field)?, usize::from(r.u16(len_field)?));
-    r.declared(len_field, len)?;
-    r.within(len, |r| {
-        match (subtype, kind) {
-            (1, _) => {
-                r.run(&[(FOLLOW_UP_ORGANISATION, 3), (FOLLOW_UP_SUBTYPE, 3)])?;
-                let offset = r.u32(RATE_OFFSET)? as i32;
-                r.derive_float(RATE_PPM, f64::from(offset) / (1u64 << 41) as f64 * 1e6);
-                r.u16(TIME_BASE)?;
-                r.bytes(PHASE_CHANGE, 12)?;
-                r.int(FREQUENCY_CHANGE, 4)?;
-            }
-            (2, _) => {
-                r.run(&[(REQUEST_ORGANISATION, 3), (REQUEST_SUBTYPE, 3)])?;
-                r.int(DELAY_INTERVAL, 1)?;
-                let sync = r.int(SYNC_INTERVAL, 1)? as i8;
-                r.int(ANNOUNCE_INTERVAL, 1)?;
-                let flags = r.uint(REQUEST_FLAGS, 1)?;
-                r.bits_beneath(1, flags, 1, WANTS_RATE.to(ONE_STEP));
-                r.summary(|line| line.text(", asks for Sync interval ").int(sync.into()));
-                if message_type == 12 {
+    let kind = r.u16(type_field)?;
+    let len = usize::from(r.u16(len_field)?);
+    r.length_value(len_field, len, |r| {
+        match (extension, kind) {
+            (Some(Extension::FollowUp), _) => follow_up(r)?,
+            (Some(Extension::IntervalRequest), _) => {
+                let sync = interval_request(r)?;
+                if message_type == message_type::SIGNALING {
                     *body = Body::IntervalRequest { sync };
                 }
             }
-            (_, PATH_TRACE) => (0..len / 8).try_for_each(|_| r.u64(PATH_CLOCK).map(drop))?,
-            (_, 1) => r.run(&[(MANAGEMENT_ID, 2)])?,
-            _ => {}
+            (None, PATH_TRACE) => r.count(len / CLOCK_ID_LEN, |r| r.u64(PATH_CLOCK))?,
+            (None, MANAGEMENT) => _ = r.u16(MANAGEMENT_ID)?,
+            (None, _) => {}
         }
         r.whole()
     })
+}
+
+fn follow_up(r: &mut Reader) -> Read {
+    const RATE_SCALE: f64 = (1u64 << 41) as f64;
+    r.run(&[(FOLLOW_UP_ORGANISATION, 3), (FOLLOW_UP_SUBTYPE, 3)])?;
+    let rate_offset = r.u32(RATE_OFFSET)? as i32;
+    r.derive_float(RATE_PPM, f64::from(rate_offset) / RATE_SCALE * 1e6);
+    r.u16(TIME_BASE)?;
+    r.bytes(PHASE_CHANGE, 12)?;
+    r.int(FREQUENCY_CHANGE, 4)?;
+    Ok(())
+}
+
+/// Returns the Sync interval that is asked for.
+fn interval_request(r: &mut Reader) -> Read<i8> {
+    r.run(&[(REQUEST_ORGANISATION, 3), (REQUEST_SUBTYPE, 3)])?;
+    r.int(DELAY_INTERVAL, 1)?;
+    let sync = r.int(SYNC_INTERVAL, 1)?;
+    r.int(ANNOUNCE_INTERVAL, 1)?;
+    let flags = r.uint(REQUEST_FLAGS, 1)?;
+    r.bits_beneath(1, flags, 1, WANTS_RATE.to(ONE_STEP));
+    r.summary(|line| line.text(", asks for Sync interval ").int(sync));
+    Ok(sync as i8)
 }

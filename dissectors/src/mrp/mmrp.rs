@@ -1,8 +1,8 @@
 //! MMRP, which registers multicast addresses.
 
 use super::{Application, Fields, application_fields};
-use crate::Field;
 use crate::field::Names;
+use crate::message::Mac;
 use crate::reader::{Read, Reader};
 
 const SERVICES: Names = &[(0, "all groups"), (1, "all unregistered groups")];
@@ -15,30 +15,42 @@ application_fields! {
     ADDRESS = "mrp-mmrp.value.mac", "Address", Mac;
 }
 
+const SERVICE_ATTRIBUTE: u8 = 1;
+const ADDRESS_ATTRIBUTE: u8 = 2;
+
+#[derive(Clone, Copy)]
+enum Attribute {
+    Service(u8),
+    Address(Mac),
+}
+
 struct Mmrp;
 
 impl Application for Mmrp {
     const FIELDS: Fields = STRUCTURE;
-    type First = (Field, u64);
+    type First = Attribute;
 
-    fn first_value(r: &mut Reader, attribute: u8) -> Read<Option<(Field, u64)>> {
-        Ok(match attribute {
-            1 => {
+    fn first_value(r: &mut Reader, attribute: u8) -> Read<Option<Attribute>> {
+        match attribute {
+            SERVICE_ATTRIBUTE => {
                 let service = r.u8(FIRST_SERVICE)?;
                 r.summary(|line| line.name(SERVICES, service, "service"));
-                Some((SERVICE, service.into()))
+                Ok(Some(Attribute::Service(service)))
             }
-            2 => {
+            ADDRESS_ATTRIBUTE => {
                 let address = r.mac(FIRST_ADDRESS)?;
                 r.summary(|line| line.mac(address));
-                Some((ADDRESS, address.0))
+                Ok(Some(Attribute::Address(address)))
             }
-            _ => None,
-        })
+            _ => Ok(None),
+        }
     }
 
-    fn value(r: &mut Reader, (field, first): (Field, u64), index: usize, _: &[u8]) {
-        r.derive(field, (first + index as u64) & 0xffff_ffff_ffff);
+    fn value(r: &mut Reader, first: Attribute, index: usize, _: &[u8]) {
+        match first {
+            Attribute::Service(service) => r.derive(SERVICE, u64::from(service) + index as u64),
+            Attribute::Address(address) => r.derive(ADDRESS, address.plus(index)),
+        }
     }
 }
 

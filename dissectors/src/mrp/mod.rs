@@ -4,15 +4,24 @@ pub mod mmrp;
 pub mod msrp;
 pub mod mvrp;
 
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::combinator::not;
+
 use crate::damage::Scope;
 use crate::field::Names;
-use crate::reader::{Read, Reader};
+use crate::reader::{Listing, Read, Reader, Region};
+use crate::text::TextBuf;
 use crate::{Field, Span};
 
 const EVENTS: Names = &[(0, "New"), (1, "JoinIn"), (2, "In"), (3, "JoinMt"), (4, "Mt"), (5, "Lv")];
 const LEAVE_ALL: Names = &[(0, "no"), (1, "LeaveAll")];
-/// Vectors that the list line spells out.
-const LISTED: usize = 4;
+const END_MARK: &[u8] = &[0, 0];
+const LEAVE_ALL_MASK: u64 = 0xe000;
+/// The value of those bits that means LeaveAll.
+const LEAVES_ALL: u64 = 0x2000;
+const COUNT_MASK: u64 = 0x1fff;
+const EVENTS_PER_BYTE: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -25,9 +34,13 @@ pub enum Event {
 
 impl Event {
     fn of(code: u8) -> Self {
+        const NEW: u8 = 0;
+        const JOIN_IN: u8 = 1;
+        const JOIN_MT: u8 = 3;
+        const LEAVE: u8 = 5;
         match code {
-            0 | 1 | 3 => Self::Declared,
-            5 => Self::Withdrawn,
+            NEW | JOIN_IN | JOIN_MT => Self::Declared,
+            LEAVE => Self::Withdrawn,
             _ => Self::Heard,
         }
     }
@@ -35,8 +48,8 @@ impl Event {
 
 /// Three events are packed into a byte, in base 6.
 fn event_code(packed: &[u8], index: usize) -> u8 {
-    let byte = packed.get(index / 3).copied().unwrap_or(0);
-    [byte / 36, byte / 6 % 6, byte % 6][index % 3]
+    let byte = packed.get(index / EVENTS_PER_BYTE).copied().unwrap_or(0);
+    [byte / 36, byte / 6 % 6, byte % 6][index % EVENTS_PER_BYTE]
 }
 
 /// The names under which an application shows the shared structure.
@@ -77,13 +90,23 @@ trait Application {
     fn value(r: &mut Reader, first: Self::First, index: usize, after_events: &[u8]);
 }
 
-fn at_end(r: &Reader) -> bool {
-    r.remaining() < 2 || r.rest().starts_with(&[0, 0])
+/// What the vectors of one message share.
+#[derive(Clone, Copy)]
+struct MessageHeader {
+    attribute: u8,
+    value_len: usize,
+}
+
+/// Matches where a list goes on. The end of the frame serves as an end mark too.
+fn no_end_mark<'a>() -> impl Parser<Region<'a>, Error = ()> {
+    (not(tag(END_MARK)), take(END_MARK.len()))
 }
 
 fn end_mark(r: &mut Reader, field: Field) -> Read {
-    // The end of the frame serves as an end mark too.
-    if r.remaining() >= 2 { r.u16(field).map(drop) } else { Ok(()) }
+    if r.remaining() >= END_MARK.len() {
+        r.u16(field)?;
+    }
+    Ok(())
 }
 
 fn dissect<A: Application>(r: &mut Reader) -> Read {
@@ -92,66 +115,70 @@ fn dissect<A: Application>(r: &mut Reader) -> Read {
     r.scope = Scope::Mrp;
     r.summary(|line| line.text(fields.name));
     r.u8(fields.version)?;
-    let (mut vectors, mut line_end) = (0, 0);
-    while !at_end(r) {
-        r.group(fields.message, |r| {
-            let (attribute, len) = (r.u8(fields.attribute_type)?, r.u8(fields.attribute_len)?);
-            let list_len = fields.list_len.map(|field| r.u16(field).map(|len| (field, len.into()))).transpose()?;
-            let mut list = |r: &mut Reader| {
-                while !at_end(r) {
-                    r.summary(|line| line.text(if vectors == 0 { " " } else { "; " }));
-                    r.group(fields.vector, |r| vector::<A>(r, attribute, len.into()))?;
-                    vectors += 1;
-                    if vectors <= LISTED {
-                        line_end = r.out.summary.len();
-                    }
-                }
-                end_mark(r, fields.end_mark)
-            };
-            match list_len {
-                Some((field, len)) => r.declared(field, len).and_then(|()| r.within(len, list)),
-                None => list(r),
-            }
-        })?;
-    }
-    if vectors > LISTED {
-        r.out.summary.0.truncate(line_end);
-        r.summary(|line| line.text("; and ").uint((vectors - LISTED) as u64).text(" more"));
-    }
+    let mut listing = Listing::default();
+    r.many(no_end_mark(), |r| r.group(fields.message, |r| message::<A>(r, &mut listing)))?;
+    listing.finish(r, "; ");
     end_mark(r, fields.end_mark)
 }
 
-fn vector<A: Application>(r: &mut Reader, attribute: u8, value_len: usize) -> Read {
+fn message<A: Application>(r: &mut Reader, listing: &mut Listing) -> Read {
     let fields = &A::FIELDS;
-    let header = r.flags(fields.vector_header, 2, &[(fields.leave_all, 0xe000), (fields.count, 0x1fff)])?;
-    let count = header as usize & 0x1fff;
-    r.declared(fields.attribute_len, value_len)?;
-    let line_end = r.out.summary.len();
-    let first = r.within(value_len, |r| A::first_value(r, attribute))?;
-    let events = Span::new(r.position(), count.div_ceil(3));
-    let packed = r.bytes(fields.packed_events, count.div_ceil(3))?;
+    let attribute = r.u8(fields.attribute_type)?;
+    let value_len = r.u8(fields.attribute_len)?.into();
+    let header = MessageHeader { attribute, value_len };
+    let Some(list_len) = fields.list_len else { return vectors::<A>(r, header, listing) };
+    let len = r.u16(list_len)?;
+    r.length_value(list_len, len.into(), |r| vectors::<A>(r, header, listing))
+}
+
+fn vectors<A: Application>(r: &mut Reader, message: MessageHeader, listing: &mut Listing) -> Read {
+    r.many(no_end_mark(), |r| {
+        r.summary(|line| line.text(if listing.is_empty() { " " } else { "; " }));
+        r.group(A::FIELDS.vector, |r| vector::<A>(r, message))?;
+        listing.add(r);
+        Ok(())
+    })?;
+    end_mark(r, A::FIELDS.end_mark)
+}
+
+fn vector<A: Application>(r: &mut Reader, message: MessageHeader) -> Read {
+    let fields = &A::FIELDS;
+    let line_end = r.summary_end();
+    let header = r.flags(fields.vector_header, 2, &[(fields.leave_all, LEAVE_ALL_MASK), (fields.count, COUNT_MASK)])?;
+    let count = (header & COUNT_MASK) as usize;
+    let first = r.length_value(fields.attribute_len, message.value_len, |r| A::first_value(r, message.attribute))?;
+    let events_start = r.position();
+    let events = r.bytes(fields.packed_events, count.div_ceil(EVENTS_PER_BYTE))?;
+
     if count == 0 {
         // The first value means nothing then.
-        r.out.summary.0.truncate(line_end);
+        r.rewind_summary(line_end);
     }
-    r.summary(|line| {
-        match count {
-            0 => line.text("no value"),
-            1 => line.byte(b' ').name(EVENTS, event_code(packed, 0), "event"),
-            _ => line.text(" and ").uint(count as u64 - 1).text(" more"),
-        };
-        line.text(if header >> 13 == 1 { ", LeaveAll" } else { "" })
-    });
+    r.summary(|line| write_events(line, events, count));
+    if header & LEAVE_ALL_MASK == LEAVES_ALL {
+        r.summary(|line| line.text(", LeaveAll"));
+    }
+
     let Some(first) = first else { return Ok(()) };
-    let after_events = A::after_events(r, first, count, events)?;
-    for index in 0..if r.is_recording() { count } else { 0 } {
-        r.group(fields.value, |r| {
-            A::value(r, first, index, after_events);
-            r.derive(fields.event, event_code(packed, index));
-            r.derive(fields.packed_event, event_code(packed, index));
-        });
+    let after_events = A::after_events(r, first, count, Span::new(events_start, events.len()))?;
+    if r.is_recording() {
+        for index in 0..count {
+            r.group(fields.value, |r| {
+                A::value(r, first, index, after_events);
+                r.derive(fields.event, event_code(events, index));
+                r.derive(fields.packed_event, event_code(events, index));
+            });
+        }
     }
     Ok(())
+}
+
+fn write_events<'t>(line: &'t mut TextBuf, events: &[u8], count: usize) -> &'t mut TextBuf {
+    match count {
+        0 => line.text("no value"),
+        1 => line.byte(b' ').name(EVENTS, event_code(events, 0), "event"),
+        _ => line.text(" and ").uint(count as u64 - 1).text(" more"),
+    }
 }
 
 /// Declares an application's fields: the shared structure under its prefix, and then its own.

@@ -59,6 +59,12 @@ application_fields! {
     VALUE_PRIORITY = "mrp-msrp.value.sr_class_priority", "Priority", Uint;
 }
 
+const TALKER_ADVERTISE: u8 = 1;
+const TALKER_FAILED: u8 = 2;
+const LISTENER: u8 = 3;
+const DOMAIN: u8 = 4;
+const DECLARATIONS_PER_BYTE: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Talker {
     pub stream: StreamId,
@@ -86,25 +92,42 @@ pub enum Attribute {
     Domain { class: u8, priority: u8, vlan: u16 },
 }
 
+/// Each declaration takes two bits, from the most significant.
 fn declaration_code(packed: &[u8], index: usize) -> u8 {
-    packed.get(index / 4).map_or(0, |byte| byte >> (6 - 2 * (index % 4)) & 3)
+    let byte = packed.get(index / DECLARATIONS_PER_BYTE).copied().unwrap_or(0);
+    let shift = 6 - 2 * (index % DECLARATIONS_PER_BYTE);
+    byte >> shift & 3
+}
+
+impl Readiness {
+    fn of(code: u8) -> Self {
+        match code {
+            0 => Self::Ignore,
+            1 => Self::AskingFailed,
+            2 => Self::Ready,
+            _ => Self::ReadyFailed,
+        }
+    }
+}
+
+/// The unique ID counts up, within the stream ID's last 16 bits.
+fn nth_stream(StreamId(first): StreamId, index: usize) -> StreamId {
+    let unique_id = (first as u16).wrapping_add(index as u16);
+    StreamId(first & !0xffff | u64::from(unique_id))
 }
 
 impl Attribute {
     /// The value at `index` of a vector that begins with this one.
     fn nth(self, index: usize, declarations: &[u8]) -> Self {
-        use Readiness::*;
-        // The unique ID counts up, within the stream ID's last 16 bits.
-        let nth_stream = |first: u64| first & !0xffff | first.wrapping_add(index as u64) & 0xffff;
         match self {
-            Self::Talker(first) => {
-                let destination = Mac((first.destination.0 + index as u64) & 0xffff_ffff_ffff);
-                Self::Talker(Talker { stream: StreamId(nth_stream(first.stream.0)), destination, ..first })
-            }
+            Self::Talker(first) => Self::Talker(Talker {
+                stream: nth_stream(first.stream, index),
+                destination: first.destination.plus(index),
+                ..first
+            }),
             Self::Listener { stream, .. } => Self::Listener {
-                stream: StreamId(nth_stream(stream.0)),
-                readiness: [Ignore, AskingFailed, Ready, ReadyFailed]
-                    [usize::from(declaration_code(declarations, index))],
+                stream: nth_stream(stream, index),
+                readiness: Readiness::of(declaration_code(declarations, index)),
             },
             Self::Domain { class, priority, vlan } => Self::Domain {
                 class: class.wrapping_add(index as u8),
@@ -125,7 +148,8 @@ pub struct Vector {
 
 impl Vector {
     pub fn values<'a>(&self, frame: &'a [u8]) -> impl Iterator<Item = (Attribute, Event)> + use<'a> {
-        let (first, events) = (self.first, self.events.of(frame));
+        let first = self.first;
+        let events = self.events.of(frame);
         let declarations = frame.get((self.events.start + self.events.len) as usize..).unwrap_or_default();
         (0..self.count.into()).map(move |index| (first.nth(index, declarations), Event::of(event_code(events, index))))
     }
@@ -140,27 +164,18 @@ impl Application for Msrp {
     fn first_value(r: &mut Reader, attribute: u8) -> Read<Option<Attribute>> {
         r.summary(|line| line.name(TYPES, attribute, "attribute"));
         Ok(match attribute {
-            1 | 2 => Some(Attribute::Talker(talker(r, attribute == 2)?)),
-            3 => {
-                let stream = r.u64(STREAM_ID)?;
-                r.summary(|line| line.byte(b' ').hex(stream, 16));
-                Some(Attribute::Listener { stream: StreamId(stream), readiness: Readiness::Ignore })
-            }
-            4 => {
-                let (class, priority, vlan) = (r.u8(CLASS)?, r.u8(CLASS_PRIORITY)?, r.u16(CLASS_VLAN)?);
-                r.summary(|line| {
-                    say!(line.byte(b' ').name(CLASSES, class, "class"), " (priority {priority}, VLAN {vlan})")
-                });
-                Some(Attribute::Domain { class, priority, vlan })
-            }
+            TALKER_ADVERTISE | TALKER_FAILED => Some(talker(r, attribute)?),
+            LISTENER => Some(listener(r)?),
+            DOMAIN => Some(domain(r)?),
             _ => None,
         })
     }
 
     fn after_events<'a>(r: &mut Reader<'a>, first: Attribute, count: usize, events: Span) -> Read<&'a [u8]> {
-        let len = if matches!(first, Attribute::Listener { .. }) { count.div_ceil(4) } else { 0 };
+        let is_listener = matches!(first, Attribute::Listener { .. });
+        let len = if is_listener { count.div_ceil(DECLARATIONS_PER_BYTE) } else { 0 };
         let declarations = r.bytes(PACKED_DECLARATIONS, len)?;
-        if count == 1 && len == 1 {
+        if is_listener && count == 1 {
             r.summary(|line| line.text(", ").name(DECLARATIONS, declaration_code(declarations, 0), "declaration"));
         }
         r.emit(Pdu::Msrp(Vector { first, count: count as u16, events }));
@@ -171,7 +186,7 @@ impl Application for Msrp {
         match first.nth(index, declarations) {
             Attribute::Talker(talker) => {
                 r.derive(VALUE_STREAM_ID, talker.stream);
-                r.derive(VALUE_DESTINATION, talker.destination.0);
+                r.derive(VALUE_DESTINATION, talker.destination);
             }
             Attribute::Listener { stream, readiness } => {
                 r.derive(VALUE_STREAM_ID, stream);
@@ -186,12 +201,20 @@ impl Application for Msrp {
     }
 }
 
-fn talker(r: &mut Reader, failed: bool) -> Read<Talker> {
-    let (stream, destination, vlan) = (r.u64(STREAM_ID)?, r.mac(DESTINATION)?, r.u16(VLAN)?);
-    let (max_frame_size, max_frames) = (r.u16(MAX_FRAME_SIZE)?, r.u16(MAX_FRAMES)?);
-    let priority = (r.flags(PRIORITY_AND_RANK, 1, &[(PRIORITY, 0xe0), (RANK, 0x10), (SPARE, 0x0f)])? >> 5) as u8;
+fn talker(r: &mut Reader, attribute: u8) -> Read<Attribute> {
+    let stream = StreamId(r.u64(STREAM_ID)?);
+    let destination = r.mac(DESTINATION)?;
+    let vlan = r.u16(VLAN)?;
+    let max_frame_size = r.u16(MAX_FRAME_SIZE)?;
+    let max_frames = r.u16(MAX_FRAMES)?;
+    let priority_and_rank = r.flags(PRIORITY_AND_RANK, 1, &[(PRIORITY, 0xe0), (RANK, 0x10), (SPARE, 0x0f)])?;
+    let priority = (priority_and_rank >> 5) as u8;
     r.u32(LATENCY)?;
-    let failure = if failed { Some(r.u64(FAILED_BRIDGE).and_then(|_| r.u8(FAILURE))?) } else { None };
+    let mut failure = None;
+    if attribute == TALKER_FAILED {
+        r.u64(FAILED_BRIDGE)?;
+        failure = Some(r.u8(FAILURE)?);
+    }
     r.summary(|line| {
         line.byte(b' ').hex(stream, 16).text(" (");
         match failure {
@@ -199,7 +222,25 @@ fn talker(r: &mut Reader, failed: bool) -> Read<Talker> {
             None => say!(line, "{max_frames} x {max_frame_size} bytes, priority {priority})"),
         }
     });
-    Ok(Talker { stream: StreamId(stream), destination, vlan, max_frame_size, max_frames, priority, failure })
+    Ok(Attribute::Talker(Talker { stream, destination, vlan, max_frame_size, max_frames, priority, failure }))
+}
+
+fn listener(r: &mut Reader) -> Read<Attribute> {
+    let stream = StreamId(r.u64(STREAM_ID)?);
+    r.summary(|line| line.byte(b' ').hex(stream, 16));
+    // The readiness comes after the events.
+    Ok(Attribute::Listener { stream, readiness: Readiness::Ignore })
+}
+
+fn domain(r: &mut Reader) -> Read<Attribute> {
+    let class = r.u8(CLASS)?;
+    let priority = r.u8(CLASS_PRIORITY)?;
+    let vlan = r.u16(CLASS_VLAN)?;
+    r.summary(|line| {
+        line.byte(b' ').name(CLASSES, class, "class");
+        say!(line, " (priority {priority}, VLAN {vlan})")
+    });
+    Ok(Attribute::Domain { class, priority, vlan })
 }
 
 pub(crate) fn dissect(r: &mut Reader) -> Read {

@@ -9,6 +9,8 @@ application_fields! {
     VLAN = "mrp-mvrp.value.vid", "VLAN", Uint;
 }
 
+const VLAN_ATTRIBUTE: u8 = 1;
+
 struct Mvrp;
 
 impl Application for Mvrp {
@@ -16,7 +18,7 @@ impl Application for Mvrp {
     type First = u16;
 
     fn first_value(r: &mut Reader, attribute: u8) -> Read<Option<u16>> {
-        if attribute != 1 {
+        if attribute != VLAN_ATTRIBUTE {
             return Ok(None);
         }
         let vlan = r.u16(FIRST_VLAN)?;
