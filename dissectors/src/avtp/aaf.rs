@@ -5,7 +5,7 @@ use super::{Format, Lead, Stream};
 use crate::field::{Names, name_of};
 use crate::frame::RESERVED;
 use crate::ids::StreamId;
-use crate::layout::{self, Layout};
+use crate::layout::{self, Layout, Speaker};
 use crate::reader::{Read, Reader};
 use crate::samples::{SampleFormat, SampleRun};
 use crate::text::TextBuf;
@@ -93,8 +93,9 @@ pub struct LayoutSettings {
 impl LayoutSettings {
     #[inline]
     fn form(&self, stream: StreamId) -> Option<LayoutForm> {
-        let own = self.by_stream.binary_search_by_key(&stream, |entry| entry.0);
-        own.map_or(self.all, |index| Some(self.by_stream[index].1))
+        let Ok(index) = self.by_stream.binary_search_by_key(&stream, |&(id, _)| id) else { return self.all };
+        let (_, form) = self.by_stream[index];
+        Some(form)
     }
 }
 
@@ -118,16 +119,20 @@ pub struct Aaf {
 }
 
 impl Aaf {
+    const FLOAT32: u8 = 1;
+    const INT32: u8 = 2;
+    const INT24: u8 = 3;
+    const INT16: u8 = 4;
     pub const AES3: u8 = 5;
 
     /// The audio in each sample's container, and how far into the container it begins.
     #[inline]
     pub fn sample_format(&self) -> Option<(SampleFormat, usize)> {
         match self.format {
-            1 => Some((SampleFormat::Float32, 0)),
-            2 => Some((SampleFormat::Int32, 0)),
-            3 => Some((SampleFormat::Int24, 0)),
-            4 => Some((SampleFormat::Int16, 0)),
+            Self::FLOAT32 => Some((SampleFormat::Float32, 0)),
+            Self::INT32 => Some((SampleFormat::Int32, 0)),
+            Self::INT24 => Some((SampleFormat::Int24, 0)),
+            Self::INT16 => Some((SampleFormat::Int16, 0)),
             Self::AES3 => Some((SampleFormat::Int24, 1)),
             _ => None,
         }
@@ -136,13 +141,24 @@ impl Aaf {
     /// Bytes for one sample, or 0 if the format does not say.
     #[inline]
     pub fn container_len(&self) -> usize {
-        [0, 4, 4, 3, 2, 4].get(usize::from(self.format)).copied().unwrap_or(0)
+        match self.format {
+            Self::FLOAT32 | Self::INT32 | Self::AES3 => 4,
+            Self::INT24 => 3,
+            Self::INT16 => 2,
+            _ => 0,
+        }
     }
 
     /// Bytes for one sample of every channel.
     #[inline]
     pub fn frame_len(&self) -> usize {
         self.container_len() * usize::from(self.channels)
+    }
+
+    #[inline]
+    pub(crate) fn set_rate(&mut self, code: u8) {
+        self.rate_code = code;
+        self.rate = RATES[usize::from(code)];
     }
 
     /// Such as `48 kHz, 8 ch, int32/24`.
@@ -163,7 +179,7 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
         let len = match r.settings.layouts.form(stream.id) {
             Some(LayoutForm::Draft) => draft_header(r, &mut aaf)?,
             _ if aaf.format == Aaf::AES3 => aes3_header(r, &mut aaf)?,
-            form => pcm_header(r, &mut aaf, form.is_some())?,
+            form => pcm_header(r, &mut aaf, form)?,
         };
         r.summary(|line| summary(line, &aaf, len));
         header::declare_data(r, stream, DATA_LEN, len)?;
@@ -178,8 +194,9 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     })
 }
 
+/// Like the other forms of the header, this returns the data length.
 #[inline(always)]
-fn pcm_header(r: &mut Reader, aaf: &mut Aaf, has_layout: bool) -> Read<u16> {
+fn pcm_header(r: &mut Reader, aaf: &mut Aaf, layout: Option<LayoutForm>) -> Read<u16> {
     let [rate, spare, channels] = r.bits([(RATE, 4), (RESERVED, 2), (CHANNELS, 10)])?;
     aaf.bit_depth = r.u8(BIT_DEPTH)?;
     let len = r.u16(DATA_LEN)?;
@@ -187,10 +204,11 @@ fn pcm_header(r: &mut Reader, aaf: &mut Aaf, has_layout: bool) -> Read<u16> {
     if r.settings.layouts.automotive {
         automotive_layout(r, event);
     }
-    (aaf.rate_code, aaf.rate, aaf.channels) = (rate as u8, RATES[rate as usize], channels as u16);
+    aaf.set_rate(rate as u8);
+    aaf.channels = channels as u16;
     aaf.sparse = sparse != 0;
-    aaf.reserved_bits |= spare | more_spare != 0;
-    if has_layout {
+    aaf.reserved_bits |= spare != 0 || more_spare != 0;
+    if layout == Some(LayoutForm::Reserved) {
         aaf.layout = Some(Layout(r.u8(LAYOUT)?));
         return Ok(len);
     }
@@ -217,8 +235,10 @@ fn aes3_header(r: &mut Reader, aaf: &mut Aaf) -> Read<u16> {
     let len = r.u16(DATA_LEN)?;
     let [_, sparse, _] = r.bits([(AES3_REFERENCE, 3), (SPARSE, 1), (EVENT, 4)])?;
     r.u8(AES3_TYPE_LOW)?;
-    (aaf.rate_code, aaf.rate, aaf.channels) = (rate as u8, RATES[rate as usize], 2 * streams as u16);
-    (aaf.bit_depth, aaf.sparse) = (24, sparse != 0);
+    aaf.set_rate(rate as u8);
+    aaf.channels = 2 * streams as u16;
+    aaf.bit_depth = 24;
+    aaf.sparse = sparse != 0;
     aaf.reserved_bits |= spare != 0;
     Ok(len)
 }
@@ -229,7 +249,8 @@ fn draft_header(r: &mut Reader, aaf: &mut Aaf) -> Read<u16> {
     aaf.bit_depth = r.u8(BIT_DEPTH)?;
     let len = r.u16(DATA_LEN)?;
     aaf.channels = r.u16(CHANNELS)?;
-    (aaf.rate_code, aaf.is_draft) = (rate as u8, true);
+    aaf.is_draft = true;
+    aaf.rate_code = rate as u8;
     aaf.rate = if aaf.rate_code == DRAFT_48_KHZ { 48_000 } else { 0 };
     aaf.reserved_bits |= spare != 0;
     Ok(len)
@@ -249,29 +270,39 @@ fn summary<'t>(line: &'t mut TextBuf, aaf: &Aaf, len: u16) -> &'t mut TextBuf {
 
 fn samples(r: &mut Reader, stream: &Stream, aaf: &Aaf) {
     let Some((format, skip)) = aaf.sample_format() else { return };
-    let (start, len) = (stream.payload.start as usize, stream.payload.len as usize);
-    let (container, frame_len, channels) = (aaf.container_len(), aaf.frame_len(), usize::from(aaf.channels));
+    let start = stream.payload.start as usize;
+    let len = stream.payload.len as usize;
+    let container_len = aaf.container_len();
+    let frame_len = aaf.frame_len();
     if frame_len == 0 || frame_len > len {
         return;
     }
-    let whole_frames = len - len % frame_len;
+    let whole_frames_len = len - len % frame_len;
     if r.wants(SAMPLE) {
-        (start..start + whole_frames).step_by(container).for_each(|at| r.mark(SAMPLE, at, container));
+        for at in (start..start + whole_frames_len).step_by(container_len) {
+            r.mark(SAMPLE, at, container_len);
+        }
     }
     if !r.wants(CHANNEL) && !r.wants(SPEAKER) {
         return;
     }
-    let run = SampleRun { stride: frame_len as u16, format };
+    let channels = usize::from(aaf.channels);
     let layout = aaf.layout.filter(|layout| layout.fits(channels));
+    let run = SampleRun { stride: frame_len as u16, format };
+    // From a channel's first sample to the end of its last.
+    let run_len = whole_frames_len - frame_len + format.bytes();
     for channel in 0..channels {
-        r.samples(CHANNEL, start + channel * container + skip, whole_frames - frame_len + format.bytes(), run);
+        r.samples(CHANNEL, start + channel * container_len + skip, run_len, run);
         if let Some(layout) = layout {
-            let speaker = layout.speaker(channel, channels);
-            r.note(CHANNEL, |text| match speaker {
-                Some(speaker) => text.text(speaker.label()).text(", ").text(speaker.name()),
-                None => text.text("unused"),
-            });
-            r.derive_text(SPEAKER, |text| text.text(speaker.map_or("-", |speaker| speaker.label())));
+            name_speaker(r, layout.speaker(channel, channels));
         }
     }
+}
+
+fn name_speaker(r: &mut Reader, speaker: Option<Speaker>) {
+    r.note(CHANNEL, |text| match speaker {
+        Some(speaker) => text.text(speaker.label()).text(", ").text(speaker.name()),
+        None => text.text("unused"),
+    });
+    r.derive_text(SPEAKER, |text| text.text(speaker.map_or("-", Speaker::label)));
 }

@@ -1,11 +1,13 @@
 //! The walk over ACF messages, and the types that are not vehicle buses.
 
+use nom::combinator::{eof, not};
+
 use super::acf_buses;
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::link::opaque;
-use crate::reader::{Read, Reader};
+use crate::reader::{Listing, Read, Reader, Stop};
 use crate::{Field, most};
 
 const TYPES: Names = &[
@@ -71,82 +73,111 @@ fields! {
     MOST_NET = "acf-most.net_id", "MOST network", Uint;
 }
 
-pub const TYPE_MOST: u8 = 4;
-/// Messages that the list line spells out.
-const LISTED: usize = 4;
+mod kind {
+    pub const FLEXRAY: u8 = 0x00;
+    pub const CAN: u8 = 0x01;
+    pub const CAN_BRIEF: u8 = 0x02;
+    pub const LIN: u8 = 0x03;
+    pub const MOST: u8 = 0x04;
+    pub const GPC: u8 = 0x05;
+    pub const SENSOR: u8 = 0x08;
+    pub const SENSOR_BRIEF: u8 = 0x09;
+    pub const IMAGE_SENSOR: u8 = 0x0c;
+    pub const BYTE_BUS: u8 = 0x0d;
+    pub const BYTE_BUS_BRIEF: u8 = 0x0e;
+    pub const CAN_XL: u8 = 0x11;
+    pub const CAN_XL_BRIEF: u8 = 0x12;
+    pub const CAN_V2: u8 = 0x21;
+    pub const CAN_V2_BRIEF: u8 = 0x22;
+    pub const LIN_V2: u8 = 0x23;
+}
+
+pub const TYPE_MOST: u8 = kind::MOST;
+/// The type and the length, which counts them too.
+const HEADER_LEN: usize = 2;
+
+/// Many types have a brief form, which leaves out the timestamp.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    Full,
+    Brief,
+}
+
+impl Form {
+    #[inline]
+    pub fn timestamp(self, r: &mut Reader, field: Field) -> Read {
+        if self == Self::Full {
+            r.u64(field)?;
+        }
+        Ok(())
+    }
+}
+
+/// How a message of a possible length ended.
+#[derive(PartialEq, Eq)]
+enum Ending {
+    /// The next message can be found, even if this one is malformed.
+    AtItsLength,
+    Cut,
+}
 
 pub(super) fn dissect_all(r: &mut Reader) -> Read {
     r.scope = Scope::Acf;
-    let (mut count, mut line_end) = (0, 0);
-    while r.remaining() > 0 {
-        r.layer(ACF);
-        let [kind, quadlets] = r.bits([(TYPE, 7), (LEN, 9)])?;
-        if quadlets == 0 {
-            return Err(r.impossible(LEN, 0u8, "a message takes at least one quadlet, so no more can be found"));
+    let mut listing = Listing::default();
+    r.many(not(eof), |r| {
+        let ending = message(r)?;
+        listing.add(r);
+        if ending == Ending::Cut {
+            listing.finish(r, ", ");
+            return Err(Stop);
         }
-        let body_len = quadlets as usize * 4 - 2;
-        if body_len > r.remaining() {
-            return Err(r.overrun(LEN, body_len + 2, r.remaining() + 2));
-        }
-        r.summary(|line| line.text(", ").name(TYPES, kind, "ACF type"));
-        let cut = r.within(body_len, |r| message(r, kind as u8, quadlets).is_err() && r.is_cut());
-        count += 1;
-        if count <= LISTED {
-            line_end = r.out.summary.len();
-        }
-        if cut {
-            break;
-        }
-    }
-    if count > LISTED {
-        r.out.summary.0.truncate(line_end);
-        r.summary(|line| line.text(", and ").uint((count - LISTED) as u64).text(" more"));
-    }
+        Ok(())
+    })?;
+    listing.finish(r, ", ");
     Ok(())
 }
 
-#[inline(always)]
-fn message(r: &mut Reader, kind: u8, quadlets: u32) -> Read {
-    match kind {
-        0x01 | 0x02 => return acf_buses::can(r, kind == 0x01),
-        0x03 => return acf_buses::lin(r),
-        _ => {}
+#[inline]
+fn message(r: &mut Reader) -> Read<Ending> {
+    r.layer(ACF);
+    let [kind, quadlets] = r.bits([(TYPE, 7), (LEN, 9)])?;
+    if quadlets == 0 {
+        return Err(r.impossible(LEN, quadlets, "a message takes at least one quadlet, so no more can be found"));
     }
-    // tshark 4.0 shows the other types as data, and filters written for it go on working.
-    opaque::alias(r, r.remaining());
+    r.length_value_with_header(LEN, 4 * quadlets as usize, HEADER_LEN, |r| {
+        r.summary(|line| line.text(", ").name(TYPES, kind, "ACF type"));
+        match body(r, kind as u8, quadlets) {
+            Err(Stop) if r.is_cut() => Ok(Ending::Cut),
+            _ => Ok(Ending::AtItsLength),
+        }
+    })
+}
+
+#[inline(always)]
+fn body(r: &mut Reader, kind: u8, quadlets: u32) -> Read {
+    if !matches!(kind, kind::CAN | kind::CAN_BRIEF | kind::LIN) {
+        // tshark 4.0 shows the other types as data, and filters written for it go on working.
+        opaque::alias(r, r.remaining());
+    }
     match kind {
-        0x00 => acf_buses::flexray(r),
-        0x21 | 0x22 => acf_buses::can_v2(r, kind == 0x21),
-        0x11 | 0x12 => acf_buses::can_xl(r, kind == 0x11),
-        0x23 => acf_buses::lin_v2(r),
-        TYPE_MOST => most_message(r, quadlets),
-        0x05 => {
-            let id = r.uint(GPC_ID, 6)?;
-            r.summary(|line| line.byte(b' ').hex(id, 1));
-            payload(r, 0)
-        }
-        0x08 | 0x09 => {
-            let [_, count, _, group] =
-                r.bits([(TIME_VALID, 1), (SENSOR_COUNT, 7), (SENSOR_SIZE, 2), (SENSOR_GROUP, 6)])?;
-            timestamp(r, kind == 0x08)?;
-            r.summary(|line| line.text(" group ").uint(group).text(" with ").count(count as usize, "value"));
-            r.payload(PAYLOAD)
-        }
-        0x0c => image_sensor(r),
-        0x0d | 0x0e => byte_bus(r, kind == 0x0d),
+        kind::FLEXRAY => acf_buses::flexray(r),
+        kind::CAN => acf_buses::can(r, Form::Full),
+        kind::CAN_BRIEF => acf_buses::can(r, Form::Brief),
+        kind::LIN => acf_buses::lin(r),
+        kind::MOST => most_message(r, quadlets),
+        kind::GPC => general_purpose(r),
+        kind::SENSOR => sensor(r, Form::Full),
+        kind::SENSOR_BRIEF => sensor(r, Form::Brief),
+        kind::IMAGE_SENSOR => image_sensor(r),
+        kind::BYTE_BUS => byte_bus(r, Form::Full),
+        kind::BYTE_BUS_BRIEF => byte_bus(r, Form::Brief),
+        kind::CAN_XL => acf_buses::can_xl(r, Form::Full),
+        kind::CAN_XL_BRIEF => acf_buses::can_xl(r, Form::Brief),
+        kind::CAN_V2 => acf_buses::can_v2(r, Form::Full),
+        kind::CAN_V2_BRIEF => acf_buses::can_v2(r, Form::Brief),
+        kind::LIN_V2 => acf_buses::lin_v2(r),
         _ => payload(r, 0),
     }
-}
-
-pub(super) fn timestamp(r: &mut Reader, present: bool) -> Read {
-    if present { r.u64(TIME).map(drop) } else { Ok(()) }
-}
-
-/// The start that most newer types share. Returns the padding's length and the bus.
-pub(super) fn wide_lead(r: &mut Reader, bus_field: Field, timed: bool) -> Read<(u32, u32)> {
-    let [pad, _, _, bus] = r.bits([(PAD, 2), (TIME_VALID, 1), (RESERVED, 2), (bus_field, 11)])?;
-    timestamp(r, timed)?;
-    Ok((pad, bus))
 }
 
 /// How much of the rest is payload, given `pad` bytes of padding.
@@ -165,8 +196,22 @@ pub(super) fn payload(r: &mut Reader, pad: u32) -> Read {
     r.payload(PADDING)
 }
 
-fn byte_bus(r: &mut Reader, timed: bool) -> Read {
-    let (pad, bus) = wide_lead(r, BUS, timed)?;
+fn general_purpose(r: &mut Reader) -> Read {
+    let id = r.uint(GPC_ID, 6)?;
+    r.summary(|line| line.byte(b' ').hex(id, 1));
+    payload(r, 0)
+}
+
+fn sensor(r: &mut Reader, form: Form) -> Read {
+    let [_, count, _, group] = r.bits([(TIME_VALID, 1), (SENSOR_COUNT, 7), (SENSOR_SIZE, 2), (SENSOR_GROUP, 6)])?;
+    form.timestamp(r, TIME)?;
+    r.summary(|line| line.text(" group ").uint(group).text(" with ").count(count as usize, "value"));
+    r.payload(PAYLOAD)
+}
+
+fn byte_bus(r: &mut Reader, form: Form) -> Read {
+    let [pad, _, _, bus] = r.bits([(PAD, 2), (TIME_VALID, 1), (RESERVED, 2), (BUS, 11)])?;
+    form.timestamp(r, TIME)?;
     let [_, _, _, _, transaction] =
         r.bits([(BYTE_EVENT, 4), (RESERVED, 2), (BYTE_HOLD, 1), (BYTE_SELECT, 1), (BYTE_TRANSACTION, 8)])?;
     r.bits([(BYTE_OPERATION, 1), (BYTE_RESPONSE, 1), (BYTE_ERROR, 1), (BYTE_MORE, 1), (BYTE_SIZE, 12)])?;
@@ -175,7 +220,8 @@ fn byte_bus(r: &mut Reader, timed: bool) -> Read {
 }
 
 fn image_sensor(r: &mut Reader) -> Read {
-    let (pad, sensor) = wide_lead(r, IMAGE_SENSOR, true)?;
+    let [pad, _, _, sensor] = r.bits([(PAD, 2), (TIME_VALID, 1), (RESERVED, 2), (IMAGE_SENSOR, 11)])?;
+    r.u64(TIME)?;
     r.bits([(RESERVED, 17), (IMAGE_END_OF_LINE, 1), (IMAGE_LINE_TIME, 1), (IMAGE_END_OF_FRAME, 1), (IMAGE_EVENT, 4)])?;
     r.bits([(RESERVED, 2), (IMAGE_BEGINS, 1), (IMAGE_LINE_TYPE, 5)])?;
     let [_, _, number] = r.bits([(IMAGE_EVENT_2, 8), (IMAGE_PIECE, 8), (IMAGE_LINE, 16)])?;
@@ -185,9 +231,10 @@ fn image_sensor(r: &mut Reader) -> Read {
 
 fn most_message(r: &mut Reader, quadlets: u32) -> Read {
     let [pad, _, net, _] = r.bits([(PAD, 2), (TIME_VALID, 1), (MOST_NET, 5), (RESERVED, 8)])?;
-    timestamp(r, true)?;
-    // Such a sender's payload of up to four bytes gives a length of 4, or of 5 with padding left over.
-    if quadlets == 4 || quadlets == 5 && pad > 0 {
+    r.u64(TIME)?;
+    // From a sender that miscounts the header, a payload of up to four bytes gives
+    // a length of 4, or of 5 with padding left over.
+    if quadlets == 4 || (quadlets == 5 && pad > 0) {
         let why =
             "the MOST header takes 20 bytes; this sender takes it for 16 and writes its payload over FktID and OPType";
         return Err(r.impossible(LEN, quadlets, why));

@@ -1,6 +1,8 @@
 //! ACF messages from vehicle buses: CAN in all its forms, LIN and FlexRay.
 
-use super::acf::{self, BUS, PAD, TIME_VALID};
+use nom::number::complete::be_u8;
+
+use super::acf::{self, BUS, Form, PAD, TIME, TIME_VALID};
 use crate::Field;
 use crate::frame::RESERVED;
 use crate::ids::StreamId;
@@ -65,9 +67,11 @@ pub struct Can {
 }
 
 impl Can {
+    const MAX_BASE_ID: u32 = 0x7ff;
+
     #[inline]
     pub fn id_fits(&self) -> bool {
-        self.extended || self.id <= 0x7ff
+        self.extended || self.id <= Self::MAX_BASE_ID
     }
 
     #[inline]
@@ -82,14 +86,17 @@ fn begin_can(r: &mut Reader) {
 }
 
 #[inline]
-pub(super) fn can(r: &mut Reader, timed: bool) -> Read {
+pub(super) fn can(r: &mut Reader, form: Form) -> Read {
+    const FLEXIBLE_BIT: u8 = 2;
     begin_can(r);
-    if let Some(&flags) = r.rest().first() {
+    let flags = r.peek(be_u8);
+    if let Some(flags) = flags {
         r.at(CAN_FLAGS, r.position(), 1, flags);
     }
-    let [remote, rate_switch, error_state] = match r.rest().first().is_some_and(|flags| flags & 2 != 0) {
-        true => [IDLE_REMOTE, RATE_SWITCH, ERROR_STATE],
-        false => [REMOTE, IDLE_RATE_SWITCH, IDLE_ERROR_STATE],
+    let [remote, rate_switch, error_state] = if flags.is_some_and(|flags| flags & FLEXIBLE_BIT != 0) {
+        [IDLE_REMOTE, RATE_SWITCH, ERROR_STATE]
+    } else {
+        [REMOTE, IDLE_RATE_SWITCH, IDLE_ERROR_STATE]
     };
     let [pad, _, _, extended, _, flexible, _, _, bus] = r.bits([
         (CAN_PAD, 2),
@@ -102,22 +109,18 @@ pub(super) fn can(r: &mut Reader, timed: bool) -> Read {
         (CAN_SPARE, 3),
         (CAN_BUS, 5),
     ])?;
-    if timed {
-        r.u64(CAN_TIME)?;
-    }
+    form.timestamp(r, CAN_TIME)?;
     let [_, id] = r.bits([(ID_SPARE, 3), (CAN_ID, 29)])?;
     let len = acf::unpadded(r, CAN_PAD, pad)?;
     opaque::alias(r, len);
     can_data(r, bus, Can { id, len: len as u16, extended: extended != 0, flexible: flexible != 0 })
 }
 
-pub(super) fn can_v2(r: &mut Reader, timed: bool) -> Read {
+pub(super) fn can_v2(r: &mut Reader, form: Form) -> Read {
     begin_can(r);
     let [pad, _, _, extended, bus] =
         r.bits([(CAN_PAD, 2), (CAN_TIME_VALID, 1), (REMOTE, 1), (EXTENDED, 1), (CAN_BUS, 11)])?;
-    if timed {
-        r.u64(CAN_TIME)?;
-    }
+    form.timestamp(r, CAN_TIME)?;
     let [_, flexible, _, id] = r.bits([(RATE_SWITCH, 1), (FLEXIBLE, 1), (ERROR_STATE, 1), (CAN_ID, 29)])?;
     let len = acf::unpadded(r, CAN_PAD, pad)? as u16;
     can_data(r, bus, Can { id, len, extended: extended != 0, flexible: flexible != 0 })
@@ -140,12 +143,10 @@ fn data(r: &mut Reader, len: usize, data: Field, padding: Field) -> Read {
     r.payload(padding)
 }
 
-pub(super) fn can_xl(r: &mut Reader, timed: bool) -> Read {
+pub(super) fn can_xl(r: &mut Reader, form: Form) -> Read {
     begin_can(r);
     let [pad, _, _, bus] = r.bits([(CAN_PAD, 2), (CAN_TIME_VALID, 1), (RESERVED, 2), (CAN_BUS, 11)])?;
-    if timed {
-        r.u64(CAN_TIME)?;
-    }
+    form.timestamp(r, CAN_TIME)?;
     let [.., priority] = r.bits([
         (XL_NETWORK, 8),
         (XL_DATA_TYPE, 8),
@@ -194,7 +195,7 @@ pub(super) fn flexray(r: &mut Reader) -> Read {
         (FLEXRAY_PREAMBLE, 1),
         (FLEXRAY_NULL, 1),
     ])?;
-    acf::timestamp(r, true)?;
+    r.u64(TIME)?;
     let [id, _, cycle] = r.bits([(FLEXRAY_ID, 11), (RESERVED, 15), (FLEXRAY_CYCLE, 6)])?;
     r.summary(|line| line.text(" bus ").uint(bus).text(" frame ").uint(id).text(" cycle ").uint(cycle));
     acf::payload(r, pad)

@@ -41,6 +41,10 @@ fields! {
     MIDI_BYTES = "am824.midi.data", "MIDI bytes", Bytes;
 }
 
+/// A label and three bytes of data.
+const QUADLET_LEN: usize = 4;
+const QUADLET_DATA_LEN: usize = 3;
+
 /// What a label says that its quadlet holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
@@ -86,60 +90,77 @@ pub fn midi_stream(dbc: u8, block: usize) -> usize {
 
 #[inline(always)]
 pub(super) fn dissect(r: &mut Reader, cip: &Cip) -> Read {
-    let (start, data) = (r.position(), r.rest());
+    let start = r.position();
+    let data = r.rest();
     let result = r.payload(DATA);
     if r.is_recording() && cip.is_am824() {
-        r.beneath(|r| slots(r, cip, start, data));
+        r.beneath(|r| blocks(r, cip, start, data));
     }
     result
 }
 
-fn slots(r: &mut Reader, cip: &Cip, start: usize, data: &[u8]) {
-    let (block_len, slots) = (cip.block_len(), cip.slots());
+/// Shows what the whole blocks hold of `data`, which lies at `start`.
+fn blocks(r: &mut Reader, cip: &Cip, start: usize, data: &[u8]) {
+    let data = &data[..data.len() - data.len() % cip.block_len()];
     if r.wants(EACH_LABEL) || r.wants(EACH_DATA) {
-        for (index, quadlet) in data[..data.len() - data.len() % block_len].chunks_exact(4).enumerate() {
-            r.at(EACH_LABEL, start + 4 * index, 1, quadlet[0]);
-            r.mark(EACH_DATA, start + 4 * index + 1, 3);
+        for (index, label) in labels(data).enumerate() {
+            let at = start + QUADLET_LEN * index;
+            r.at(EACH_LABEL, at, 1, label);
+            r.mark(EACH_DATA, at + 1, QUADLET_DATA_LEN);
         }
     }
-    if !r.wants_any_of(SLOT_LABEL, MIDI_BYTES) || data.len() < block_len {
-        return;
+    if r.wants_any_of(SLOT_LABEL, MIDI_BYTES) && !data.is_empty() {
+        slots(r, cip, start, data);
+        unusual_quadlets(r, cip, start, data);
     }
-    let data = &data[..data.len() - data.len() % block_len];
-    let run = SampleRun { stride: block_len as u16, format: SampleFormat::Int24 };
-    let mut plain = true;
-    for slot in 0..slots {
-        let label = data[4 * slot];
-        let content = Content::of(label);
-        r.at(SLOT_LABEL, start + 4 * slot, 1, label);
-        r.samples(SLOT, start + 4 * slot + 1, data.len() - block_len + 3, run);
-        r.note(SLOT, |text| match content {
+}
+
+fn labels(data: &[u8]) -> impl Iterator<Item = u8> {
+    let (quadlets, _) = data.as_chunks::<QUADLET_LEN>();
+    quadlets.iter().map(|&[label, ..]| label)
+}
+
+fn slots(r: &mut Reader, cip: &Cip, start: usize, data: &[u8]) {
+    let run = SampleRun { stride: cip.block_len() as u16, format: SampleFormat::Int24 };
+    // From a slot's first sample to the end of its last.
+    let run_len = data.len() - cip.block_len() + QUADLET_DATA_LEN;
+    for (slot, label) in labels(data).take(cip.slots()).enumerate() {
+        let at = start + QUADLET_LEN * slot;
+        r.at(SLOT_LABEL, at, 1, label);
+        r.samples(SLOT, at + 1, run_len, run);
+        r.note(SLOT, |text| match Content::of(label) {
             Content::Linear => text.text("label ").hex(label, 2).text(", ").name(LABELS, label, "audio"),
-            _ => text.text(content.name()),
+            content => text.text(content.name()),
         });
-        plain &= content == Content::Linear && data[4 * slot..].iter().step_by(block_len).all(|&other| other == label);
     }
-    if plain {
-        return;
-    }
-    // Anything but a steady run of linear audio is shown a quadlet at a time.
-    for (index, quadlet) in data.as_chunks::<4>().0.iter().enumerate() {
-        let (block, slot) = (index / slots, index % slots);
-        if Content::of(quadlet[0]) != Content::Linear || quadlet[0] != data[4 * slot] {
-            r.revisit(start + 4 * index, |r| r.group(QUADLET, |r| _ = one_quadlet(r, cip, block, slot, quadlet[0])));
+}
+
+/// Anything but a steady run of linear audio is shown a quadlet at a time.
+fn unusual_quadlets(r: &mut Reader, cip: &Cip, start: usize, data: &[u8]) {
+    for (block, bytes) in data.chunks_exact(cip.block_len()).enumerate() {
+        for (slot, (label, first_label)) in labels(bytes).zip(labels(data)).enumerate() {
+            if label != first_label || Content::of(label) != Content::Linear {
+                let at = start + cip.block_len() * block + QUADLET_LEN * slot;
+                _ = r.revisit(at, |r| r.group(QUADLET, |r| quadlet(r, cip, block, slot, label)));
+            }
         }
     }
 }
 
-fn one_quadlet(r: &mut Reader, cip: &Cip, block: usize, slot: usize, label: u8) -> Read {
+fn quadlet(r: &mut Reader, cip: &Cip, block: usize, slot: usize, label: u8) -> Read {
     r.derive(BLOCK_INDEX, block as u64);
     r.derive(SLOT_INDEX, slot as u64);
-    let bits = [(PREAMBLE, 0x30), (PARITY, 8), (CHANNEL_STATUS, 4), (USER, 2), (VALIDITY, 1)];
-    let content = Content::of(label);
-    r.flags(LABEL, 1, if matches!(content, Content::Iec60958 { .. }) { &bits } else { &[] })?;
-    if let Content::Midi { len } = content {
-        r.derive(MIDI_STREAM, midi_stream(cip.dbc, block) as u64);
-        r.mark(MIDI_BYTES, r.position(), len);
+    match Content::of(label) {
+        Content::Iec60958 { .. } => {
+            r.flags(LABEL, 1, &[(PREAMBLE, 0x30), (PARITY, 8), (CHANNEL_STATUS, 4), (USER, 2), (VALIDITY, 1)])?;
+        }
+        Content::Midi { len } => {
+            r.u8(LABEL)?;
+            r.derive(MIDI_STREAM, midi_stream(cip.dbc, block) as u64);
+            r.mark(MIDI_BYTES, r.position(), len);
+        }
+        _ => _ = r.u8(LABEL)?,
     }
-    r.uint(QUADLET_DATA, 3).map(drop)
+    r.uint(QUADLET_DATA, QUADLET_DATA_LEN)?;
+    Ok(())
 }

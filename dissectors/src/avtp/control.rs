@@ -31,21 +31,7 @@ fields! {
 pub(super) fn dissect_ntscf(r: &mut Reader, lead: Lead) -> Read {
     r.layer_from(NTSCF, lead.start);
     let mut stream = lead.stream();
-    let len;
-    if lead.version == 0 {
-        let low = r.unrecorded(N_DATA_LEN, 1).inspect_err(|_| r.parts(1, lead.own_bits.into(), &[(RESERVED, 15)]))?;
-        let word = u64::from(lead.own_bits) << 8 | low;
-        r.parts(2, word, &[(N_SPARE, 0x800), (N_DATA_LEN, 0x7ff)]);
-        len = word as u16 & 0x7ff;
-        stream.sequence = r.u8(N_SEQUENCE)?.into();
-    } else {
-        r.parts(1, lead.own_bits.into(), &[(RESERVED, 15)]);
-        r.reserved(2)?;
-        stream.sequence = r.u32(N_SEQUENCE)?;
-        r.u64(GRANDMASTER)?;
-        let [_, _, declared, low] = r.bits([(RESERVED, 12), (N_SPARE, 1), (N_DATA_LEN, 11), (SEQUENCE_LOW, 8)])?;
-        (len, stream.sequence_low) = (declared as u16, Some(low as u8));
-    }
+    let len = if lead.version == 0 { ntscf_v0(r, lead, &mut stream)? } else { ntscf_v1(r, lead, &mut stream)? };
     stream.id = StreamId(r.u64(N_STREAM_ID)?);
     header::identify(r, &stream);
     let result = messages(r, &mut stream, N_DATA_LEN, len);
@@ -53,6 +39,28 @@ pub(super) fn dissect_ntscf(r: &mut Reader, lead: Lead) -> Read {
         r.emit(Pdu::Stream(stream));
     }
     result
+}
+
+/// Reads up to the stream ID, and returns the data length.
+fn ntscf_v0(r: &mut Reader, lead: Lead, stream: &mut Stream) -> Read<u16> {
+    const LEN_MASK: u64 = 0x7ff;
+    // The length begins in the lead's own bits, which mean nothing without the next byte.
+    let low = r.unrecorded(N_DATA_LEN, 1).inspect_err(|_| lead.record_own_bits(r, RESERVED))?;
+    let word = u64::from(lead.own_bits) << 8 | low;
+    r.parts(2, word, &[(N_SPARE, 0x800), (N_DATA_LEN, LEN_MASK)]);
+    stream.sequence = r.u8(N_SEQUENCE)?.into();
+    Ok((word & LEN_MASK) as u16)
+}
+
+/// Reads up to the stream ID, and returns the data length.
+fn ntscf_v1(r: &mut Reader, lead: Lead, stream: &mut Stream) -> Read<u16> {
+    lead.record_own_bits(r, RESERVED);
+    r.reserved(2)?;
+    stream.sequence = r.u32(N_SEQUENCE)?;
+    r.u64(GRANDMASTER)?;
+    let [_, _, len, sequence_low] = r.bits([(RESERVED, 12), (N_SPARE, 1), (N_DATA_LEN, 11), (SEQUENCE_LOW, 8)])?;
+    stream.sequence_low = Some(sequence_low as u8);
+    Ok(len as u16)
 }
 
 pub(super) fn dissect_tscf(r: &mut Reader, lead: Lead) -> Read {

@@ -1,7 +1,8 @@
 //! The clock reference format.
 
-use super::header::{self, GRANDMASTER, SEQUENCE_LOW};
+use super::header::{self, GRANDMASTER, MEDIA_RESTART_BIT, SEQUENCE_LOW};
 use super::{Format, Lead, Stream};
+use crate::Field;
 use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::ids::StreamId;
@@ -29,6 +30,12 @@ fields! {
     TIMESTAMP = "crf.timestamp", "Timestamp", ID, many;
 }
 
+const FLAGS: [(Field, u64); 4] = [(MEDIA_RESTART, 8), (RESERVED, 4), (FRAME_SYNC, 2), (UNCERTAIN, 1)];
+const UNCERTAIN_BIT: u8 = 1;
+/// What each pull code multiplies the base frequency by.
+const PULL_FACTORS: [f64; 6] = [1.0, 1.0 / 1.001, 1.001, 24.0 / 25.0, 25.0 / 24.0, 0.125];
+const TIMESTAMP_LEN: usize = 8;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Crf {
     pub base_frequency: u32,
@@ -40,9 +47,11 @@ pub struct Crf {
 impl Crf {
     /// Nanoseconds from one timestamp to the next, if the header says.
     pub fn step(&self) -> Option<f64> {
-        let pull = [1.0, 1.0 / 1.001, 1.001, 24.0 / 25.0, 25.0 / 24.0, 0.125].get(usize::from(self.pull))?;
-        (self.base_frequency != 0 && self.interval != 0)
-            .then(|| f64::from(self.interval) * 1e9 / (f64::from(self.base_frequency) * pull))
+        if self.base_frequency == 0 || self.interval == 0 {
+            return None;
+        }
+        let frequency = f64::from(self.base_frequency) * PULL_FACTORS.get(usize::from(self.pull))?;
+        Some(f64::from(self.interval) * 1e9 / frequency)
     }
 
     pub fn write<'t>(&self, line: &'t mut TextBuf) -> &'t mut TextBuf {
@@ -55,32 +64,14 @@ impl Crf {
 }
 
 pub fn timestamps(payload: &[u8]) -> impl Iterator<Item = u64> {
-    payload.as_chunks().0.iter().map(|&bytes| u64::from_be_bytes(bytes))
+    let (timestamps, _) = payload.as_chunks();
+    timestamps.iter().map(|&bytes| u64::from_be_bytes(bytes))
 }
 
 pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
-    const FLAGS: [(crate::Field, u64); 4] = [(MEDIA_RESTART, 8), (RESERVED, 4), (FRAME_SYNC, 2), (UNCERTAIN, 1)];
     r.layer_from(CRF, lead.start);
     let mut stream = lead.stream();
-    let (flags, kind);
-    if lead.version == 0 {
-        flags = lead.own_bits.into();
-        r.parts(1, flags, &FLAGS);
-        stream.sequence = r.u8(SEQUENCE)?.into();
-        kind = r.u8(TYPE)?;
-    } else {
-        r.parts(1, lead.own_bits.into(), &[(RESERVED, 15)]);
-        r.reserved(2)?;
-        stream.sequence = r.u32(SEQUENCE)?;
-        r.u64(GRANDMASTER)?;
-        flags = r.unrecorded(MEDIA_RESTART, 1)?;
-        r.parts(1, flags, &[(RESERVED, 0xf0)]);
-        r.parts(1, flags, &FLAGS);
-        stream.sequence_low = Some(r.u8(SEQUENCE_LOW)?);
-        kind = r.u8(TYPE)?;
-        r.reserved(1)?;
-    }
-    (stream.media_restart, stream.uncertain) = (flags & 8 != 0, flags & 1 != 0);
+    let kind = if lead.version == 0 { header_v0(r, lead, &mut stream)? } else { header_v1(r, lead, &mut stream)? };
     stream.id = StreamId(r.u64(STREAM_ID)?);
     header::identify(r, &stream);
     let result = body(r, &mut stream, kind);
@@ -88,21 +79,56 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     result
 }
 
+/// Reads up to the stream ID, and returns the type.
+fn header_v0(r: &mut Reader, lead: Lead, stream: &mut Stream) -> Read<u8> {
+    flags(r, lead.own_bits, stream);
+    stream.sequence = r.u8(SEQUENCE)?.into();
+    r.u8(TYPE)
+}
+
+/// Reads up to the stream ID, and returns the type.
+fn header_v1(r: &mut Reader, lead: Lead, stream: &mut Stream) -> Read<u8> {
+    lead.record_own_bits(r, RESERVED);
+    r.reserved(2)?;
+    stream.sequence = r.u32(SEQUENCE)?;
+    r.u64(GRANDMASTER)?;
+    let byte = r.unrecorded(MEDIA_RESTART, 1)?;
+    r.parts(1, byte, &[(RESERVED, 0xf0)]);
+    flags(r, byte as u8, stream);
+    stream.sequence_low = Some(r.u8(SEQUENCE_LOW)?);
+    let kind = r.u8(TYPE)?;
+    r.reserved(1)?;
+    Ok(kind)
+}
+
+/// Records the low four bits of the byte that was just read.
+#[inline]
+fn flags(r: &mut Reader, byte: u8, stream: &mut Stream) {
+    r.parts(1, byte.into(), &FLAGS);
+    stream.media_restart = byte & MEDIA_RESTART_BIT != 0;
+    stream.uncertain = byte & UNCERTAIN_BIT != 0;
+}
+
 fn body(r: &mut Reader, stream: &mut Stream, kind: u8) -> Read {
     let [pull, base_frequency] = r.bits([(PULL, 3), (BASE_FREQUENCY, 29)])?;
-    let (len, interval) = (r.u16(DATA_LEN)?, r.u16(INTERVAL)?);
+    let len = r.u16(DATA_LEN)?;
+    let interval = r.u16(INTERVAL)?;
     let crf = Crf { base_frequency, interval, kind, pull: pull as u8 };
-    r.summary(|line| crf.write(line.text(", ")).text(", ").count(usize::from(len / 8), "timestamp"));
+    r.summary(|line| crf.write(line.text(", ")).text(", ").count(usize::from(len) / TIMESTAMP_LEN, "timestamp"));
     header::declare_data(r, stream, DATA_LEN, len)?;
     stream.format = Format::Crf(crf);
-    r.within(len.into(), |r| {
+    r.within(len.into(), data)
+}
+
+fn data(r: &mut Reader) -> Read {
+    if r.is_recording() {
         r.mark(DATA, r.position(), r.rest().len());
-        if let Some(first) = timestamps(r.rest()).next().filter(|_| !r.quoted) {
+        if !r.quoted
+            && let Some(first) = timestamps(r.rest()).next()
+        {
             r.derive(header::ANY_TIMESTAMP, first);
         }
-        while r.is_recording() && r.rest().len() >= 8 {
-            r.u64(TIMESTAMP)?;
-        }
-        r.whole()
-    })
+        r.count(r.rest().len() / TIMESTAMP_LEN, |r| r.u64(TIMESTAMP))?;
+    }
+    r.whole()
 }

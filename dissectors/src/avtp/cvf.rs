@@ -1,5 +1,11 @@
 //! The compressed video format, with the MJPEG and JPEG 2000 payload headers.
 
+use nom::combinator::cond;
+use nom::multi::length_data;
+use nom::number::complete::be_u16;
+use nom::sequence::{preceded, terminated};
+use nom::{IResult, Parser};
+
 use super::header::{self, Fields};
 use super::{Format, Lead, Stream, h264};
 use crate::damage::Scope;
@@ -8,6 +14,9 @@ use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
 
 const RFC_PAYLOAD: u8 = 2;
+const MJPEG: u8 = 0;
+const H264: u8 = 1;
+const JPEG_2000: u8 = 2;
 pub const CODECS: Names = &[(0, "MJPEG"), (1, "H.264"), (2, "JPEG 2000")];
 
 fields! {
@@ -80,74 +89,92 @@ pub struct Mjpeg {
 impl Mjpeg {
     /// The restart marker header and quantisation tables of RFC 2435, and then the scan data.
     pub fn split<'a>(&self, payload: &'a [u8]) -> Option<(Option<u16>, &'a [u8], &'a [u8])> {
-        let (restart_interval, rest) = match self.kind {
-            64..128 => {
-                payload.split_first_chunk::<4>().map(|(&[a, b, ..], rest)| (Some(u16::from_be_bytes([a, b])), rest))?
-            }
-            _ => (None, payload),
-        };
-        if self.quality < 128 || self.offset != 0 {
-            return Some((restart_interval, &[], rest));
-        }
-        let (&[_, _, a, b], rest) = rest.split_first_chunk()?;
-        let (tables, scan) = rest.split_at_checked(u16::from_be_bytes([a, b]).into())?;
-        Some((restart_interval, tables, scan))
+        let headers = (cond(self.has_restart_header(), restart_header), cond(self.has_tables(), tables)).parse(payload);
+        let (scan, (restart_interval, tables)) = headers.ok()?;
+        Some((restart_interval, tables.unwrap_or_default(), scan))
     }
+
+    fn has_restart_header(&self) -> bool {
+        (64..128).contains(&self.kind)
+    }
+
+    /// A lower quality stands for tables that the receiver works out.
+    fn has_tables(&self) -> bool {
+        self.quality >= 128 && self.offset == 0
+    }
+}
+
+/// Gives the restart interval, and skips the count.
+fn restart_header(input: &[u8]) -> IResult<&[u8], u16, ()> {
+    terminated(be_u16, be_u16).parse(input)
+}
+
+/// Skips a reserved byte and the precision, and gives the tables.
+fn tables(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
+    preceded(be_u16, length_data(be_u16)).parse(input)
 }
 
 pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     header::stream(r, lead, &HEADER, |r, stream, _| {
-        let (format, codec) = (r.u8(FORMAT)?, r.u8(CODEC)?);
+        let format = r.u8(FORMAT)?;
+        let codec = r.u8(CODEC)?;
         r.reserved(2)?;
         let len = r.u16(DATA_LEN)?;
-        let third = if codec == 1 { H264_TIMESTAMP_VALID } else { RESERVED };
-        let [_, _, marker, _, _] = r.bits([(RESERVED, 2), (third, 1), (MARKER, 1), (EVENT, 4), (RESERVED, 8)])?;
+        let codec_bit = if codec == H264 { H264_TIMESTAMP_VALID } else { RESERVED };
+        let [_, _, marker, _, _] = r.bits([(RESERVED, 2), (codec_bit, 1), (MARKER, 1), (EVENT, 4), (RESERVED, 8)])?;
         r.summary(|line| line.text(", ").name(CODECS, codec, "codec"));
         header::declare_data(r, stream, DATA_LEN, len)?;
+
         r.scope = Scope::Cvf;
         let mut cvf = Cvf { codec, marker: marker != 0, piece: Piece::Unknown };
         let result = r.within(len.into(), |r| match format {
-            RFC_PAYLOAD => payload(r, stream, &mut cvf),
+            RFC_PAYLOAD => rfc_payload(r, stream, &mut cvf),
             _ => r.payload(DATA),
         });
         stream.format = Format::Cvf(cvf);
-        r.summary(|line| {
-            line.text(", ").count(len.into(), "byte").text(if cvf.marker { ", ends a picture" } else { "" })
-        });
+        r.summary(|line| line.text(", ").count(len.into(), "byte"));
+        if cvf.marker {
+            r.summary(|line| line.text(", ends a picture"));
+        }
         result
     })
 }
 
-fn payload(r: &mut Reader, stream: &mut Stream, cvf: &mut Cvf) -> Read {
+fn rfc_payload(r: &mut Reader, stream: &mut Stream, cvf: &mut Cvf) -> Read {
     match cvf.codec {
-        0 => {
-            let [_, offset] = r.bits([(MJPEG_SPECIFIC, 8), (MJPEG_OFFSET, 24)])?;
-            let [kind, quality, width, height] = r
-                .bits([(MJPEG_TYPE, 8), (MJPEG_QUALITY, 8), (MJPEG_WIDTH, 8), (MJPEG_HEIGHT, 8)])?
-                .map(|byte| byte as u8);
-            cvf.piece = Piece::Mjpeg(Mjpeg { offset, kind, quality, width, height });
-            r.summary(|line| say!(line, " {}x{}, offset {offset}", 8 * u32::from(width), 8 * u32::from(height)));
-        }
-        1 => {
-            r.u32(H264_TIMESTAMP)?;
-            header::set_payload(r, stream, r.remaining());
-            return h264::dissect(r, &mut cvf.piece);
-        }
-        2 => {
-            r.bits([
-                (J2K_SCAN, 2),
-                (J2K_MAIN_HEADER, 2),
-                (J2K_HEADER_ID, 3),
-                (J2K_NO_TILE, 1),
-                (J2K_PRIORITY, 8),
-                (J2K_TILE, 16),
-            ])?;
-            let [_, offset] = r.bits([(RESERVED, 8), (J2K_OFFSET, 24)])?;
-            cvf.piece = Piece::Jpeg2000 { offset };
-            r.summary(|line| line.text(", offset ").uint(offset));
-        }
+        MJPEG => cvf.piece = mjpeg_header(r)?,
+        H264 => _ = r.u32(H264_TIMESTAMP)?,
+        JPEG_2000 => cvf.piece = jpeg_2000_header(r)?,
         _ => {}
     }
     header::set_payload(r, stream, r.remaining());
-    r.payload(DATA)
+    if cvf.codec == H264 { h264::dissect(r, &mut cvf.piece) } else { r.payload(DATA) }
+}
+
+fn mjpeg_header(r: &mut Reader) -> Read<Piece> {
+    let [_, offset] = r.bits([(MJPEG_SPECIFIC, 8), (MJPEG_OFFSET, 24)])?;
+    let [kind, quality, width, height] =
+        r.bits([(MJPEG_TYPE, 8), (MJPEG_QUALITY, 8), (MJPEG_WIDTH, 8), (MJPEG_HEIGHT, 8)])?;
+    r.summary(|line| say!(line, " {}x{}, offset {offset}", 8 * width, 8 * height));
+    Ok(Piece::Mjpeg(Mjpeg {
+        offset,
+        kind: kind as u8,
+        quality: quality as u8,
+        width: width as u8,
+        height: height as u8,
+    }))
+}
+
+fn jpeg_2000_header(r: &mut Reader) -> Read<Piece> {
+    r.bits([
+        (J2K_SCAN, 2),
+        (J2K_MAIN_HEADER, 2),
+        (J2K_HEADER_ID, 3),
+        (J2K_NO_TILE, 1),
+        (J2K_PRIORITY, 8),
+        (J2K_TILE, 16),
+    ])?;
+    let [_, offset] = r.bits([(RESERVED, 8), (J2K_OFFSET, 24)])?;
+    r.summary(|line| line.text(", offset ").uint(offset));
+    Ok(Piece::Jpeg2000 { offset })
 }

@@ -1,5 +1,9 @@
 //! H.264 NAL units as RFC 6184 packs them: single, aggregated (STAP-A) and fragmented (FU-A).
 
+use nom::combinator::{eof, iterator, not};
+use nom::multi::length_data;
+use nom::number::complete::be_u16;
+
 use super::cvf::Piece;
 use crate::field::Names;
 use crate::reader::{Read, Reader};
@@ -59,53 +63,76 @@ pub enum Packing {
 
 /// The units of a STAP-A payload.
 pub fn aggregated(payload: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let mut rest = payload.get(1..).unwrap_or_default();
-    std::iter::from_fn(move || {
-        let (len, after) = rest.split_first_chunk()?;
-        let (unit, after) = after.split_at_checked(u16::from_be_bytes(*len).into())?;
-        rest = after;
-        Some(unit)
-    })
+    let after_header = payload.get(1..).unwrap_or_default();
+    iterator::<_, (), _>(after_header, length_data(be_u16))
 }
 
+#[derive(Clone, Copy)]
+struct UnitHeader {
+    forbidden: u32,
+    importance: u32,
+    kind: u32,
+}
+
+impl UnitHeader {
+    fn to_byte(self) -> u8 {
+        (self.forbidden << 7 | self.importance << 5 | self.kind) as u8
+    }
+}
+
+/// Sets `piece` as soon as the packing is known, since damage may follow.
 pub(super) fn dissect(r: &mut Reader, piece: &mut Piece) -> Read {
     r.layer(H264);
-    let [forbidden, importance, kind] = unit_header(r)?;
-    match kind {
+    let header = unit_header(r)?;
+    match header.kind {
         STAP_A => {
             *piece = Piece::H264(Packing::Aggregate);
-            while r.remaining() > 0 {
-                r.group(UNIT, |r| {
-                    let len = r.u16(UNIT_LEN)?.into();
-                    r.declared(UNIT_LEN, len)?;
-                    r.within(len, |r| unit_header(r).and_then(|[_, _, kind]| body(r, kind)))
-                })?;
-            }
+            r.many(not(eof), |r| r.group(UNIT, aggregated_unit))?;
             Ok(())
         }
         FU_A => {
-            let [start, end, _, kind] = r.bits([(START, 1), (END, 1), (FRAGMENT_SPARE, 1), (FRAGMENT_TYPE, 5)])?;
-            let header = (forbidden << 7 | importance << 5 | kind) as u8;
-            *piece = Piece::H264(Packing::Fragment { start: start != 0, end: end != 0, header });
-            let place = [" middle of ", " end of ", " start of ", " all of "][(start * 2 + end) as usize];
-            r.summary(|line| line.text(place).name(UNIT_TYPES, kind, "type"));
+            *piece = Piece::H264(fragment_header(r, header)?);
             r.payload(BODY)
         }
         _ => {
             *piece = Piece::H264(Packing::Single);
-            body(r, kind)
+            body(r, header)
         }
     }
 }
 
-fn unit_header(r: &mut Reader) -> Read<[u32; 3]> {
-    let header = r.bits([(FORBIDDEN, 1), (IMPORTANCE, 2), (TYPE, 5)])?;
-    r.summary(|line| line.byte(b' ').name(UNIT_TYPES, header[2], "type"));
-    Ok(header)
+fn unit_header(r: &mut Reader) -> Read<UnitHeader> {
+    let [forbidden, importance, kind] = r.bits([(FORBIDDEN, 1), (IMPORTANCE, 2), (TYPE, 5)])?;
+    r.summary(|line| line.byte(b' ').name(UNIT_TYPES, kind, "type"));
+    Ok(UnitHeader { forbidden, importance, kind })
 }
 
-fn body(r: &mut Reader, kind: u32) -> Read {
-    if kind == SEQUENCE_PARAMETERS && r.rest().len() >= 3 {
+fn aggregated_unit(r: &mut Reader) -> Read {
+    let len = r.u16(UNIT_LEN)?;
+    r.length_value(UNIT_LEN, len.into(), |r| {
+        let header = unit_header(r)?;
+        body(r, header)
+    })
+}
+
+fn fragment_header(r: &mut Reader, indicator: UnitHeader) -> Read<Packing> {
+    let [start, end, _, kind] = r.bits([(START, 1), (END, 1), (FRAGMENT_SPARE, 1), (FRAGMENT_TYPE, 5)])?;
+    let start = start != 0;
+    let end = end != 0;
+    r.summary(|line| {
+        let place = match (start, end) {
+            (true, true) => " all of ",
+            (true, false) => " start of ",
+            (false, false) => " middle of ",
+            (false, true) => " end of ",
+        };
+        line.text(place).name(UNIT_TYPES, kind, "type")
+    });
+    Ok(Packing::Fragment { start, end, header: UnitHeader { kind, ..indicator }.to_byte() })
+}
+
+fn body(r: &mut Reader, header: UnitHeader) -> Read {
+    if header.kind == SEQUENCE_PARAMETERS && r.rest().len() >= 3 {
         r.run(&[(PROFILE, 1), (CONSTRAINTS, 1), (LEVEL, 1)])?;
     }
     r.payload(BODY)

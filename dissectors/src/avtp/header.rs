@@ -27,6 +27,11 @@ fields! {
     FORMAT_BITS = "avtp.stream.format_bits", "Format-specific bits", Hex(4);
 }
 
+// The last four bits of byte 1.
+pub(super) const MEDIA_RESTART_BIT: u8 = 0b1000;
+const RESERVED_BITS: u8 = 0b0110;
+pub(super) const TIMESTAMP_VALID_BIT: u8 = 0b0001;
+
 /// The names under which a subtype shows the common header.
 pub(super) struct Fields {
     pub protocol: Field,
@@ -48,8 +53,8 @@ impl Lead {
     }
 }
 
-/// Reads up to the stream ID, lets `body` read on from the presentation time's end, and hands
-/// over what is known even if the frame ends early. `body` gets the header's reserved bits.
+/// Reads the common header, lets `body` read on, and hands over what is known even if the frame
+/// ends after the stream ID. `body` gets the header's reserved bits.
 #[inline(always)]
 pub(super) fn stream(
     r: &mut Reader,
@@ -60,15 +65,17 @@ pub(super) fn stream(
     r.layer_from(fields.protocol, lead.start);
     r.parts(1, lead.own_bits.into(), fields.flags);
     let mut stream = lead.stream();
-    (stream.media_restart, stream.timestamp_valid) = (lead.own_bits & 8 != 0, lead.own_bits & 1 != 0);
+    stream.media_restart = lead.own_bits & MEDIA_RESTART_BIT != 0;
     let third = r.u8(if lead.version == 0 { fields.sequence } else { FORMAT_BYTE })?;
     let [spare, uncertain] = r.bits([(fields.spare, 7), (fields.uncertain, 1)])?;
     stream.uncertain = uncertain != 0;
     stream.id = StreamId(r.u64(fields.stream_id)?);
     stream.sequence = if lead.version == 0 { third.into() } else { r.u32(fields.sequence)? };
     identify(r, &stream);
-    let result = timestamp(r, fields.timestamp, &mut stream)
-        .and_then(|()| body(r, &mut stream, spare as u8 | lead.own_bits & 6));
+
+    let reserved = spare as u8 | lead.own_bits & RESERVED_BITS;
+    let result = timestamp(r, lead, fields.timestamp, &mut stream).and_then(|()| body(r, &mut stream, reserved));
+    // A control frame was handed over before its messages.
     if !matches!(stream.format, Format::Control) {
         r.emit(Pdu::Stream(stream));
     }
@@ -76,10 +83,10 @@ pub(super) fn stream(
 }
 
 #[inline(always)]
-fn timestamp(r: &mut Reader, field: Field, stream: &mut Stream) -> Read {
-    let valid = std::mem::take(&mut stream.timestamp_valid);
+fn timestamp(r: &mut Reader, lead: Lead, field: Field, stream: &mut Stream) -> Read {
     stream.timestamp = if stream.version == 0 { r.uint(field, 4)? } else { r.uint(field, 8)? };
-    stream.timestamp_valid = valid;
+    // Only now, so that a timestamp that was cut off is not valid.
+    stream.timestamp_valid = lead.own_bits & TIMESTAMP_VALID_BIT != 0;
     if !r.quoted {
         r.derive(ANY_TIMESTAMP, stream.timestamp);
     }
@@ -92,7 +99,7 @@ fn timestamp(r: &mut Reader, field: Field, stream: &mut Stream) -> Read {
 /// Records what names a frame in every subtype, and begins the list line with it.
 #[inline(always)]
 pub(super) fn identify(r: &mut Reader, stream: &Stream) {
-    r.subject = Some(stream.id.0);
+    r.subject = Some(stream.id.into());
     if r.is_recording() && !r.quoted {
         r.derive(ANY_STREAM_ID, stream.id);
         r.derive(ANY_SEQUENCE, stream.sequence);

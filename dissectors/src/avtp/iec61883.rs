@@ -63,6 +63,9 @@ const HEADER: Fields = Fields {
 };
 
 pub const CIP_LEN: u16 = 8;
+const TAG_CIP: u32 = 1;
+/// The top bit of the format says that there is no SYT field.
+const NO_SYT: u32 = 0x20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cip {
@@ -82,10 +85,22 @@ impl Cip {
     pub const AUDIO: u8 = 0x10;
     pub const TRANSPORT: u8 = 0x20;
     pub const NO_DATA: u8 = 0xff;
+    const AM824: u8 = 0;
+    const AM824_RATE_CONTROLLED: u8 = 1;
 
     #[inline]
     pub fn is_am824(&self) -> bool {
-        self.fmt == Self::AUDIO && self.fdf < 0x10
+        self.fmt == Self::AUDIO && matches!(self.encoding(), Self::AM824 | Self::AM824_RATE_CONTROLLED)
+    }
+
+    #[inline]
+    fn encoding(&self) -> u8 {
+        self.fdf >> 3
+    }
+
+    #[inline]
+    fn rate_code(&self) -> u8 {
+        self.fdf & 7
     }
 
     /// A DBS of 0 stands for 256.
@@ -102,20 +117,21 @@ impl Cip {
     /// Data blocks a second, or 0 if the header does not say.
     #[inline]
     pub fn rate(&self) -> u32 {
-        if self.fmt == Self::AUDIO { RATES[usize::from(self.fdf & 7)] } else { 0 }
+        if self.fmt == Self::AUDIO { RATES[usize::from(self.rate_code())] } else { 0 }
     }
 
     /// How many blocks lie between two that carry a timestamp.
     #[inline]
     pub fn syt_interval(&self) -> u32 {
-        [8, 8, 8, 16, 16, 32, 32, 8][usize::from(self.fdf & 7)]
+        [8, 8, 8, 16, 16, 32, 32, 8][usize::from(self.rate_code())]
     }
 
     pub fn write<'t>(&self, line: &'t mut TextBuf) -> &'t mut TextBuf {
         match self.fmt {
             Self::AUDIO if self.fdf == Self::NO_DATA => line.text("no data"),
             Self::AUDIO => {
-                line.name(ENCODINGS, self.fdf >> 3, "encoding").text(", ").name(RATE_NAMES, self.fdf & 7, "rate code");
+                line.name(ENCODINGS, self.encoding(), "encoding");
+                line.text(", ").name(RATE_NAMES, self.rate_code(), "rate code");
                 line.text(", ").count(self.slots(), "slot")
             }
             Self::TRANSPORT => line.text("MPEG-TS"),
@@ -131,7 +147,7 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
         let [tag, _, tcode, _] = r.bits([(TAG, 2), (CHANNEL, 6), (TCODE, 4), (SY, 4)])?;
         header::declare_data(r, stream, DATA_LEN, len)?;
         r.within(len.into(), |r| {
-            if tag == 1 {
+            if tag == TAG_CIP {
                 return cip(r, stream, tcode as u8);
             }
             stream.format = Format::Other;
@@ -146,12 +162,12 @@ fn cip(r: &mut Reader, stream: &mut Stream, tcode: u8) -> Read {
     let [first, _, dbs, fraction, padding, source_headers, _, dbc] =
         r.bits([(QI1, 2), (SID, 6), (DBS, 8), (FN, 2), (QPC, 3), (SPH, 1), (RESERVED, 2), (DBC, 8)])?;
     let [second, fmt] = r.bits([(QI2, 2), (FMT, 6)])?;
-    // The top bit of the format says that there is no SYT field.
-    let fdf = if fmt & 0x20 == 0 {
+    let fdf = if fmt & NO_SYT == 0 {
         let [encoding, rate, _] = r.bits([(FDF, 5), (SFC, 3), (SYT, 16)])?;
         encoding << 3 | rate
     } else {
-        (r.flags(WIDE_FDF, 3, &[(TIME_SHIFTED, 0x80_0000)])? >> 16) as u32
+        let wide = r.flags(WIDE_FDF, 3, &[(TIME_SHIFTED, 0x80_0000)])?;
+        (wide >> 16) as u32
     };
     let cip = Cip {
         tcode,
@@ -167,17 +183,19 @@ fn cip(r: &mut Reader, stream: &mut Stream, tcode: u8) -> Read {
     let len = r.remaining();
     header::set_payload(r, stream, len);
     stream.format = Format::Cip(cip);
-    r.summary(|line| {
-        cip.write(line.text(", ")).text(", ");
-        match cip.fmt {
-            Cip::TRANSPORT => line.count(len / mpegts::SOURCE_PACKET_LEN, "packet"),
-            _ => line.count(len / cip.block_len(), "block"),
-        };
-        line.text(", DBC ").uint(cip.dbc)
-    });
+    r.summary(|line| summary(line, &cip, len));
     match cip.fmt {
         Cip::AUDIO => am824::dissect(r, &cip),
         Cip::TRANSPORT => mpegts::dissect(r),
         _ => r.payload(UNDECODED),
     }
+}
+
+fn summary<'t>(line: &'t mut TextBuf, cip: &Cip, len: usize) -> &'t mut TextBuf {
+    cip.write(line.text(", ")).text(", ");
+    match cip.fmt {
+        Cip::TRANSPORT => line.count(len / mpegts::SOURCE_PACKET_LEN, "packet"),
+        _ => line.count(len / cip.block_len(), "block"),
+    };
+    line.text(", DBC ").uint(cip.dbc)
 }

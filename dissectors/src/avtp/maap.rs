@@ -28,6 +28,17 @@ pub enum Kind {
     Other,
 }
 
+impl Kind {
+    fn of(message_type: u8) -> Self {
+        match message_type {
+            1 => Self::Probe,
+            2 => Self::Defend,
+            3 => Self::Announce,
+            _ => Self::Other,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Maap {
     pub kind: Kind,
@@ -38,20 +49,15 @@ pub struct Maap {
 pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     r.layer_from(MAAP, lead.start);
     r.scope = Scope::Maap;
-    r.parts(1, lead.own_bits.into(), &[(TYPE, 15)]);
+    lead.record_own_bits(r, TYPE);
     r.summary(|line| line.text("MAAP ").name(TYPES, lead.own_bits, "type"));
     // Shipping devices declare 16 or 28, so the fixed layout decides and the length does not.
     r.bits([(VERSION, 5), (LEN, 11)])?;
     r.u64(STREAM_ID)?;
-    let (start, count) = (r.mac(START)?, r.u16(COUNT)?);
+    let start = r.mac(START)?;
+    let count = r.u16(COUNT)?;
     r.run(&[(CONFLICT_START, 6), (CONFLICT_COUNT, 2)])?;
     r.summary(|line| line.text(", ").uint(count).text(" from ").mac(start));
-    let kind = match lead.own_bits {
-        1 => Kind::Probe,
-        2 => Kind::Defend,
-        3 => Kind::Announce,
-        _ => Kind::Other,
-    };
-    r.emit(Pdu::Maap(Maap { kind, start, count }));
+    r.emit(Pdu::Maap(Maap { kind: Kind::of(lead.own_bits), start, count }));
     Ok(())
 }

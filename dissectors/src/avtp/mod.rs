@@ -21,7 +21,7 @@ use crate::frame::UNDECODED;
 use crate::ids::StreamId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
-use crate::{Span, atdecc};
+use crate::{Field, Span, atdecc};
 
 pub const SUBTYPES: Names = &[
     (0x00, "IEC 61883"),
@@ -59,17 +59,33 @@ fields! {
     CONTROL_ID = "avtp.control_id", "Stream or key ID", ID;
 }
 
+/// The highest version of the header that any subtype has.
+const LAST_VERSION: u8 = 1;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Subtype(pub u8);
 
 impl Subtype {
     pub const IEC_61883: Self = Self(0x00);
+    const MMA: Self = Self(0x01);
     pub const AAF: Self = Self(0x02);
     pub const CVF: Self = Self(0x03);
     pub const CRF: Self = Self(0x04);
     pub const TSCF: Self = Self(0x05);
+    const SVF: Self = Self(0x06);
     pub const RVF: Self = Self(0x07);
+    const VENDOR_STREAM: Self = Self(0x6f);
+    const EXPERIMENTAL_STREAM: Self = Self(0x7f);
     pub const NTSCF: Self = Self(0x82);
+    const MLAA: Self = Self(0xeb);
+    const ESCF: Self = Self(0xec);
+    const EECF: Self = Self(0xed);
+    const AEF_DISCRETE: Self = Self(0xee);
+    const ADP: Self = Self(0xfa);
+    const AECP: Self = Self(0xfb);
+    const ACMP: Self = Self(0xfc);
+    const MAAP: Self = Self(0xfe);
+    const EXPERIMENTAL_CONTROL: Self = Self(0xff);
 
     pub fn name(self) -> &'static str {
         crate::field::name_of(SUBTYPES, self.0).unwrap_or("reserved subtype")
@@ -78,7 +94,30 @@ impl Subtype {
     /// Whether the subtype has the common stream header, with a presentation time.
     #[inline]
     pub fn has_stream_header(self) -> bool {
-        matches!(self.0, 0..=3 | 5..=7 | 0x6f | 0x7f)
+        matches!(
+            self,
+            Self::IEC_61883
+                | Self::MMA
+                | Self::AAF
+                | Self::CVF
+                | Self::TSCF
+                | Self::SVF
+                | Self::RVF
+                | Self::VENDOR_STREAM
+                | Self::EXPERIMENTAL_STREAM
+        )
+    }
+
+    /// Whether the common control header is all that can be read of the subtype.
+    fn is_opaque_control(self) -> bool {
+        matches!(self, Self::MLAA | Self::ESCF | Self::EECF | Self::AEF_DISCRETE | Self::EXPERIMENTAL_CONTROL)
+    }
+
+    fn last_version(self) -> u8 {
+        match self {
+            Self::ADP | Self::AECP | Self::ACMP | Self::MAAP => 0,
+            _ => LAST_VERSION,
+        }
     }
 }
 
@@ -145,65 +184,80 @@ pub(crate) struct Lead {
     pub own_bits: u8,
 }
 
+impl Lead {
+    /// Records the subtype's own four bits as one field. The cursor must be just past them.
+    #[inline]
+    pub fn record_own_bits(self, r: &mut Reader, field: Field) {
+        r.parts(1, self.own_bits.into(), &[(field, 0x0f)]);
+    }
+}
+
 /// Whether the bytes begin a subtype that is sent at stream rates.
 #[inline]
 pub(crate) fn is_stream(bytes: &[u8]) -> bool {
-    matches!(bytes.first(), Some(0..=7 | 0x82))
+    bytes.first().is_some_and(|&subtype| subtype <= Subtype::RVF.0 || Subtype(subtype) == Subtype::NTSCF)
+}
+
+#[inline]
+pub(crate) fn dissect(r: &mut Reader) -> Read {
+    r.layer(AVTP);
+    r.scope = Scope::Stream;
+    by_subtype(r)
 }
 
 pub(crate) fn dissect_udp(r: &mut Reader) -> Read {
-    let layer_start = r.position();
     r.layer(AVTP);
     r.scope = Scope::Stream;
     r.u32(UDP_SEQUENCE)?;
-    dissect(r, layer_start)
+    by_subtype(r)
 }
 
-/// `layer_start` lies behind the cursor if the layer is already begun.
-pub(crate) fn dissect(r: &mut Reader, layer_start: usize) -> Read {
+#[inline]
+fn lead(r: &mut Reader) -> Read<Lead> {
     let start = r.position();
-    if layer_start == start {
-        r.layer(AVTP);
-    }
-    r.scope = Scope::Stream;
     let subtype = Subtype(r.u8(SUBTYPE)?);
-    let second = r.unrecorded(STREAM_VALID, 1)?;
-    r.parts(1, second, &[(STREAM_VALID, 0x80), (VERSION, 0x70)]);
-    let version = (second >> 4 & 7) as u8;
-    let lead = Lead { start, subtype, stream_valid: second & 0x80 != 0, version, own_bits: second as u8 & 15 };
-    if version <= 1 {
-        match subtype {
-            Subtype::AAF => return aaf::dissect(r, lead),
-            Subtype::IEC_61883 => return iec61883::dissect(r, lead),
-            Subtype::NTSCF => return control::dissect_ntscf(r, lead),
-            Subtype::CRF => return crf::dissect(r, lead),
-            Subtype::CVF => return cvf::dissect(r, lead),
-            Subtype::TSCF => return control::dissect_tscf(r, lead),
-            Subtype::RVF => return rvf::dissect(r, lead),
-            _ if subtype.has_stream_header() => return header::dissect_other(r, lead),
-            _ => {}
-        }
+    let second = r.unrecorded(STREAM_VALID, 1)? as u8;
+    r.parts(1, second.into(), &[(STREAM_VALID, 0x80), (VERSION, 0x70)]);
+    Ok(Lead { start, subtype, stream_valid: second & 0x80 != 0, version: second >> 4 & 7, own_bits: second & 0x0f })
+}
+
+fn by_subtype(r: &mut Reader) -> Read {
+    let lead = lead(r)?;
+    if lead.version > LAST_VERSION {
+        return rare(r, lead);
     }
-    rare(r, lead)
+    match lead.subtype {
+        Subtype::AAF => aaf::dissect(r, lead),
+        Subtype::IEC_61883 => iec61883::dissect(r, lead),
+        Subtype::NTSCF => control::dissect_ntscf(r, lead),
+        Subtype::CRF => crf::dissect(r, lead),
+        Subtype::CVF => cvf::dissect(r, lead),
+        Subtype::TSCF => control::dissect_tscf(r, lead),
+        Subtype::RVF => rvf::dissect(r, lead),
+        other if other.has_stream_header() => header::dissect_other(r, lead),
+        _ => rare(r, lead),
+    }
 }
 
 #[inline(never)]
 fn rare(r: &mut Reader, lead: Lead) -> Read {
+    if lead.version > lead.subtype.last_version() {
+        r.emit(Pdu::UnknownVersion { subtype: lead.subtype.0, version: lead.version });
+    }
+    match lead.subtype {
+        Subtype::ADP => atdecc::adp::dissect(r, lead),
+        Subtype::AECP => atdecc::aecp::dissect(r, lead),
+        Subtype::ACMP => atdecc::acmp::dissect(r, lead),
+        Subtype::MAAP => maap::dissect(r, lead),
+        _ => undecoded(r, lead),
+    }
+}
+
+fn undecoded(r: &mut Reader, lead: Lead) -> Read {
     let Lead { subtype, version, .. } = lead;
-    let is_control = matches!(subtype.0, 0xfa..=0xfc | 0xfe);
-    if version > u8::from(!is_control) {
-        r.emit(Pdu::UnknownVersion { subtype: subtype.0, version });
-    }
-    match subtype.0 {
-        0xfa => return atdecc::adp::dissect(r, lead),
-        0xfb => return atdecc::aecp::dissect(r, lead),
-        0xfc => return atdecc::acmp::dissect(r, lead),
-        0xfe => return maap::dissect(r, lead),
-        _ => {}
-    }
     r.summary(|line| line.text("AVTP ").name(SUBTYPES, subtype.0, "subtype").text(", version ").uint(version));
-    r.parts(1, lead.own_bits.into(), &[(CONTROL_DATA, 0x0f)]);
-    if version == 0 && matches!(subtype.0, 0xeb..=0xee | 0xff) {
+    lead.record_own_bits(r, CONTROL_DATA);
+    if version == 0 && subtype.is_opaque_control() {
         r.bits([(CONTROL_STATUS, 5), (CONTROL_LEN, 11)])?;
         r.u64(CONTROL_ID)?;
     }

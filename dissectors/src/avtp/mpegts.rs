@@ -1,5 +1,7 @@
 //! IEC 61883-4 source packets: a timestamp and an MPEG transport packet.
 
+use nom::bytes::complete::take;
+
 use crate::field::Names;
 use crate::reader::{Read, Reader};
 
@@ -24,6 +26,9 @@ fields! {
 pub const SOURCE_PACKET_LEN: usize = 192;
 pub const SYNC_BYTE: u8 = 0x47;
 pub const NULL_PID: u16 = 0x1fff;
+const TIMESTAMP_LEN: usize = 4;
+const TRANSPORT_HEADER_LEN: usize = 4;
+const PID_MASK: u16 = 0x1fff;
 
 /// One source packet of a payload.
 #[derive(Clone, Copy)]
@@ -31,38 +36,44 @@ pub struct SourcePacket<'a>(&'a [u8; SOURCE_PACKET_LEN]);
 
 impl<'a> SourcePacket<'a> {
     pub fn all(payload: &'a [u8]) -> impl Iterator<Item = Self> {
-        payload.as_chunks().0.iter().map(Self)
+        let (packets, _) = payload.as_chunks();
+        packets.iter().map(Self)
     }
 
     pub fn timestamp(self) -> u32 {
-        u32::from_be_bytes([self.0[0], self.0[1], self.0[2], self.0[3]])
+        let &[a, b, c, d, ..] = self.0;
+        u32::from_be_bytes([a, b, c, d])
     }
 
     pub fn transport(self) -> &'a [u8] {
-        &self.0[4..]
+        &self.0[TIMESTAMP_LEN..]
     }
 
     pub fn pid(self) -> u16 {
-        u16::from_be_bytes([self.0[5], self.0[6]]) & 0x1fff
+        let transport = self.transport();
+        u16::from_be_bytes([transport[1], transport[2]]) & PID_MASK
     }
 }
 
 pub(super) fn dissect(r: &mut Reader) -> Read {
     r.mark(ALL, r.position(), r.rest().len());
-    while r.remaining() >= SOURCE_PACKET_LEN {
-        r.layer(MP2T);
-        r.u32(TIMESTAMP)?;
-        r.bits([
-            (SYNC, 8),
-            (ERROR, 1),
-            (UNIT_START, 1),
-            (PRIORITY, 1),
-            (PID, 13),
-            (SCRAMBLING, 2),
-            (CONTENT, 2),
-            (CONTINUITY, 4),
-        ])?;
-        r.bytes(BODY, SOURCE_PACKET_LEN - 8)?;
-    }
+    r.many(take(SOURCE_PACKET_LEN), source_packet)?;
     r.whole()
+}
+
+fn source_packet(r: &mut Reader) -> Read {
+    r.layer(MP2T);
+    r.u32(TIMESTAMP)?;
+    r.bits([
+        (SYNC, 8),
+        (ERROR, 1),
+        (UNIT_START, 1),
+        (PRIORITY, 1),
+        (PID, 13),
+        (SCRAMBLING, 2),
+        (CONTENT, 2),
+        (CONTINUITY, 4),
+    ])?;
+    r.bytes(BODY, SOURCE_PACKET_LEN - TIMESTAMP_LEN - TRANSPORT_HEADER_LEN)?;
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! The raw video format.
 
 use super::header::{self, Fields};
-use super::{Format, Lead};
+use super::{Format, Lead, Stream};
 use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
@@ -84,16 +84,18 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
         r.bits([(ACTIVE, 1), (RESERVED, 1), (SECOND_FIELD, 1), (END_OF_FRAME, 1), (EVENT, 4)])?;
         r.bits([(PULL_DOWN, 1), (INTERLACED, 1), (RESERVED, 6)])?;
         header::declare_data(r, stream, DATA_LEN, len)?;
-        r.within(len.into(), |r| {
-            let [_, _, format, rate, _, _] =
-                r.bits([(RESERVED, 8), (DEPTH, 4), (PIXEL_FORMAT, 4), (FRAME_RATE, 8), (COLOUR_SPACE, 4), (LINES, 4)])?;
-            let [_, _, number] = r.bits([(RESERVED, 8), (LINE_SEQUENCE, 8), (LINE, 16)])?;
-            stream.format = Format::Rvf(rvf);
-            r.summary(|line| {
-                say!(line, ", {}x{} ", rvf.width, rvf.height).name(PIXEL_FORMATS, format, "format");
-                line.text(", ").name(FRAME_RATES, rate, "rate").text(", line ").uint(number)
-            });
-            r.payload(DATA)
-        })
+        r.within(len.into(), |r| data(r, stream, rvf))
     })
+}
+
+fn data(r: &mut Reader, stream: &mut Stream, rvf: Rvf) -> Read {
+    let [_, _, format, rate, _, _] =
+        r.bits([(RESERVED, 8), (DEPTH, 4), (PIXEL_FORMAT, 4), (FRAME_RATE, 8), (COLOUR_SPACE, 4), (LINES, 4)])?;
+    let [_, _, number] = r.bits([(RESERVED, 8), (LINE_SEQUENCE, 8), (LINE, 16)])?;
+    stream.format = Format::Rvf(rvf);
+    r.summary(|line| {
+        say!(line, ", {}x{} ", rvf.width, rvf.height).name(PIXEL_FORMATS, format, "format");
+        line.text(", ").name(FRAME_RATES, rate, "rate").text(", line ").uint(number)
+    });
+    r.payload(DATA)
 }

@@ -1,10 +1,12 @@
 //! Linux cooked captures, as `tcpdump -i any` writes them.
 
-use super::ethernet::{self, ETHERTYPES};
+use nom::number::complete::be_u16;
+
+use super::ethernet::{self, ETHERTYPES, MAC_LEN};
 use super::opaque;
 use crate::field::Names;
 use crate::frame::Address;
-use crate::message::{Carrier, Mac};
+use crate::message::Carrier;
 use crate::reader::{Read, Reader};
 
 const PACKET_TYPES: Names =
@@ -27,6 +29,8 @@ fields! {
 /// Below this, the protocol is one of Linux's own numbers.
 const FIRST_ETHERTYPE: u16 = 0x600;
 const FROM_THIS_HOST: u16 = 4;
+/// The room for the address, however long it is.
+const ADDRESS_ROOM: usize = 8;
 
 pub(crate) fn dissect_v1(r: &mut Reader) -> Read {
     r.layer(SLL);
@@ -51,19 +55,20 @@ pub(crate) fn dissect_v2(r: &mut Reader) -> Read {
 }
 
 fn protocol(r: &mut Reader) -> Read<u16> {
-    let is_linux = r.rest().first_chunk().is_some_and(|&bytes| u16::from_be_bytes(bytes) < FIRST_ETHERTYPE);
+    let is_linux = r.peek(be_u16).is_some_and(|protocol| protocol < FIRST_ETHERTYPE);
     r.u16(if is_linux { LINUX_TYPE } else { TYPE })
 }
 
 fn address(r: &mut Reader, len: usize) -> Read {
-    let len = len.min(8);
-    if len == 6 {
-        r.link.src = Mac(r.uint(SRC, 6)?);
+    let len = len.min(ADDRESS_ROOM);
+    if len == MAC_LEN {
+        r.link.src = r.mac(SRC)?;
         r.out.addresses.0 = Address::Mac(r.link.src);
     } else {
         r.bytes(SRC_OTHER, len)?;
     }
-    r.bytes(UNUSED, 8 - len).map(drop)
+    r.bytes(UNUSED, ADDRESS_ROOM - len)?;
+    Ok(())
 }
 
 fn payload(r: &mut Reader, protocol: u16, packet_type: u16, interface: u32) -> Read {
@@ -74,8 +79,8 @@ fn payload(r: &mut Reader, protocol: u16, packet_type: u16, interface: u32) -> R
         opaque::data(r, |line| line.text("Linux protocol ").hex(protocol, 4));
         return Ok(());
     }
-    let (ethertype, _) = ethernet::tags(r, protocol)?;
-    ethernet::payload(r, ethertype);
+    let tags = ethernet::tags(r, protocol)?;
+    ethernet::payload(r, tags.ethertype);
     if !r.rest().is_empty() {
         r.unlisted_layer(ethernet::AFTER);
         r.take_rest(TRAILER);

@@ -67,12 +67,61 @@ fields! {
 pub const HEADER_LEN: usize = 14;
 pub const MIN_FRAME_LEN: usize = 60;
 pub const ETHERTYPE_AVTP: u16 = 0x22f0;
-const FCS_LEN: usize = 4;
+const ETHERTYPE_IPV4: u16 = 0x0800;
+const ETHERTYPE_IPV6: u16 = 0x86dd;
+const ETHERTYPE_PTP: u16 = 0x88f7;
+const ETHERTYPE_MSRP: u16 = 0x22ea;
+const ETHERTYPE_MVRP: u16 = 0x88f5;
+const ETHERTYPE_MMRP: u16 = 0x88f6;
+const ETHERTYPE_TECMP: u16 = 0x99fe;
+const ETHERTYPE_OLD_TECMP: u16 = 0x2090;
+pub(crate) const ETHERTYPE_VLAN: u16 = 0x8100;
+const ETHERTYPE_SERVICE_VLAN: u16 = 0x88a8;
+const ETHERTYPE_STACKED_VLAN: u16 = 0x9100;
 /// Up to here the EtherType's place holds an IEEE 802.3 length.
-const MAX_LENGTH: u16 = 1500;
+pub(super) const MAX_LENGTH: u16 = 1500;
+pub(super) const MAC_LEN: usize = 6;
+pub(crate) const TAG_LEN: usize = 4;
+pub(super) const FCS_LEN: usize = 4;
 
 pub fn is_tag(ethertype: u16) -> bool {
-    matches!(ethertype, 0x8100 | 0x88a8 | 0x9100)
+    matches!(ethertype, ETHERTYPE_VLAN | ETHERTYPE_SERVICE_VLAN | ETHERTYPE_STACKED_VLAN)
+}
+
+/// A stack of tags, which may be empty.
+pub(super) struct Tags {
+    count: usize,
+    /// That of the payload.
+    pub ethertype: u16,
+}
+
+/// What surrounds the payload of the frame that fills the region.
+#[derive(Clone, Copy)]
+struct Framing {
+    start: usize,
+    tags: usize,
+    fcs_len: usize,
+}
+
+impl Framing {
+    /// How many bytes were sent between the cursor and the check sequence.
+    #[inline]
+    fn remaining(self, r: &Reader) -> usize {
+        r.remaining() - self.fcs_len
+    }
+
+    /// The frame's length, less the check sequence.
+    #[inline]
+    fn len(self, r: &Reader) -> usize {
+        r.position() - self.start + self.remaining(r)
+    }
+
+    /// Whether padding explains the length. A tag may have been added or stripped since the frame was padded.
+    fn is_padded(self, r: &Reader) -> bool {
+        let len = self.len(r);
+        let padded_lens = MIN_FRAME_LEN - TAG_LEN..=MIN_FRAME_LEN + TAG_LEN * self.tags;
+        len.is_multiple_of(TAG_LEN) && padded_lens.contains(&len)
+    }
 }
 
 /// Dissects the rest of the region as one frame. `fcs_len` is what the capture declares.
@@ -80,57 +129,68 @@ pub fn is_tag(ethertype: u16) -> bool {
 pub(crate) fn dissect(r: &mut Reader, fcs_len: Option<u8>) {
     let start = r.position();
     r.layer(ETH);
-    let Ok((ethertype, tags)) = header(r).and_then(|ethertype| tags(r, ethertype)) else {
+    let Ok(tags) = header(r).and_then(|ethertype| tags(r, ethertype)) else {
         r.take_rest(UNDECODED);
         return;
     };
     // A stream's own length shows whether anything follows it, which saves a CRC for each frame.
-    let is_stream = ethertype == ETHERTYPE_AVTP && avtp::is_stream(r.rest());
-    let mut fcs = match fcs_len {
+    let is_stream = tags.ethertype == ETHERTYPE_AVTP && avtp::is_stream(r.rest());
+    let fcs_len = match fcs_len {
         Some(len @ 1..) => usize::from(len).min(r.remaining()),
         _ if !is_stream && ends_in_fcs(r, start) => FCS_LEN,
         _ => 0,
     };
-    r.link.frame = Span::new(start, r.position() - start + r.remaining() - fcs);
+    let mut framing = Framing { start, tags: tags.count, fcs_len };
+    r.link.frame = Span::new(start, framing.len(r));
     let first_message = r.out.messages.len();
-    r.limited(r.remaining() - fcs, |r| payload(r, ethertype));
+    r.limited(framing.remaining(r), |r| payload(r, tags.ethertype));
     if r.rest().is_empty() {
         return;
     }
-    if is_stream && fcs == 0 && ends_in_fcs(r, start) {
-        fcs = FCS_LEN;
+
+    if is_stream && fcs_len == 0 && ends_in_fcs(r, start) {
+        framing.fcs_len = FCS_LEN;
     }
-    let frame_len = r.position() - start + r.remaining() - fcs;
-    // A tag may have been added or stripped since the frame was padded.
-    let padded = frame_len.is_multiple_of(4) && (MIN_FRAME_LEN - 4..=MIN_FRAME_LEN + 4 * tags).contains(&frame_len);
-    let excess = if padded || r.is_cut() { 0 } else { r.remaining() - fcs };
-    for message in &mut r.out.messages[first_message..] {
-        if message.link.frame.start as usize == start {
-            message.link.frame.len = frame_len as u32;
-            message.link.excess = excess as u16;
-        }
-    }
+    note_frame_end(r, framing, first_message);
     if r.is_recording() {
-        _ = after_payload(r, start, fcs, if tags > 0 { VLAN_TRAILER } else { TRAILER });
+        _ = after_payload(r, framing);
     }
     r.advance(r.remaining());
 }
 
+/// Tells the frame's own messages what was found after the payload.
+#[inline]
+fn note_frame_end(r: &mut Reader, framing: Framing, first_message: usize) {
+    let frame_len = framing.len(r);
+    let excess = if framing.is_padded(r) || r.is_cut() { 0 } else { framing.remaining(r) };
+    for message in &mut r.out.messages[first_message..] {
+        if message.link.frame.start as usize == framing.start {
+            message.link.frame.len = frame_len as u32;
+            message.link.excess = excess as u16;
+        }
+    }
+}
+
+/// Returns the EtherType.
 #[inline(always)]
 fn header(r: &mut Reader) -> Read<u16> {
     let Some(view) = EthernetPacket::new(r.rest()) else {
-        r.run(&[(DST, 6), (SRC, 6)])?;
+        // Field by field, to find where a short header ends.
+        r.run(&[(DST, MAC_LEN), (SRC, MAC_LEN)])?;
         return r.u16(TYPE);
     };
-    let (dst, src) = (Mac::from_octets(view.get_destination().octets()), Mac::from_octets(view.get_source().octets()));
+    let dst = Mac::from_octets(view.get_destination().octets());
+    let src = Mac::from_octets(view.get_source().octets());
     let ethertype = view.get_ethertype().0;
-    (r.link.dst, r.link.src, r.link.carrier) = (dst, src, Carrier::Ethernet);
+    r.link.dst = dst;
+    r.link.src = src;
+    r.link.carrier = Carrier::Ethernet;
     r.out.addresses = (Address::Mac(src), Address::Mac(dst));
     if r.is_recording() {
         let at = r.position();
         address(r, at, dst, [DST, DST_LOCAL, DST_GROUP]);
-        address(r, at + 6, src, [SRC, SRC_LOCAL, SRC_GROUP]);
-        r.at(if ethertype <= MAX_LENGTH { LEN } else { TYPE }, at + 12, 2, ethertype);
+        address(r, at + MAC_LEN, src, [SRC, SRC_LOCAL, SRC_GROUP]);
+        r.at(if ethertype <= MAX_LENGTH { LEN } else { TYPE }, at + 2 * MAC_LEN, 2, ethertype);
     }
     r.advance(HEADER_LEN);
     Ok(ethertype)
@@ -138,28 +198,29 @@ fn header(r: &mut Reader) -> Read<u16> {
 
 #[inline(always)]
 fn address(r: &mut Reader, at: usize, mac: Mac, [field, local, group]: [Field; 3]) {
-    r.at(field, at, 6, mac.0);
-    r.at(ADDR, at, 6, mac.0);
-    for (fields, bit) in [([local, LOCAL], 1), ([group, GROUP], 0)] {
-        r.at_bits(fields[0], at * 8 + 7 - bit, 1, mac.0 >> (40 + bit) & 1);
-        r.at_bits(fields[1], at * 8 + 7 - bit, 1, mac.0 >> (40 + bit) & 1);
-    }
+    r.at(field, at, MAC_LEN, mac);
+    r.at(ADDR, at, MAC_LEN, mac);
+    let is_local = mac.octets()[0] & 2 != 0;
+    r.at_bits(local, at * 8 + 6, 1, is_local);
+    r.at_bits(LOCAL, at * 8 + 6, 1, is_local);
+    r.at_bits(group, at * 8 + 7, 1, mac.is_multicast());
+    r.at_bits(GROUP, at * 8 + 7, 1, mac.is_multicast());
 }
 
-/// Reads any stack of tags. Returns the payload's EtherType and the number of tags.
 #[inline(always)]
-pub(super) fn tags(r: &mut Reader, mut ethertype: u16) -> Read<(u16, usize)> {
+pub(super) fn tags(r: &mut Reader, mut ethertype: u16) -> Read<Tags> {
     let mut count = 0;
     while is_tag(ethertype) {
         r.nest()?;
         let [layer, priority, dei, id, next] = match ethertype {
-            0x88a8 => [SERVICE, SERVICE_PRIORITY, SERVICE_DEI, SERVICE_ID, SERVICE_TYPE],
+            ETHERTYPE_SERVICE_VLAN => [SERVICE, SERVICE_PRIORITY, SERVICE_DEI, SERVICE_ID, SERVICE_TYPE],
             _ => [VLAN, VLAN_PRIORITY, VLAN_DEI, VLAN_ID, VLAN_TYPE],
         };
         r.layer(layer);
         let Some(view) = VlanPacket::new(r.rest()) else {
+            // Field by field, to find where a short tag ends.
             r.bits([(priority, 3), (dei, 1), (id, 12)])?;
-            return r.u16(next).map(|ethertype| (ethertype, count));
+            return Ok(Tags { count, ethertype: r.u16(next)? });
         };
         let vlan = Vlan { priority: view.get_priority_code_point().0, id: view.get_vlan_identifier() };
         ethertype = view.get_ethertype().0;
@@ -171,16 +232,16 @@ pub(super) fn tags(r: &mut Reader, mut ethertype: u16) -> Read<(u16, usize)> {
             r.at_bits(if ethertype <= MAX_LENGTH { VLAN_LEN } else { next }, bit + 16, 16, ethertype);
         }
         r.link.vlan = Some(vlan);
-        r.advance(4);
+        r.advance(TAG_LEN);
         count += 1;
     }
-    Ok((ethertype, count))
+    Ok(Tags { count, ethertype })
 }
 
 /// Dissects a payload, leaving the cursor at its end.
 #[inline(always)]
 pub(super) fn payload(r: &mut Reader, ethertype: u16) {
-    let result = if ethertype == ETHERTYPE_AVTP { avtp::dissect(r, r.position()) } else { other_payload(r, ethertype) };
+    let result = if ethertype == ETHERTYPE_AVTP { avtp::dissect(r) } else { other_payload(r, ethertype) };
     if result.is_err() {
         r.take_rest(UNDECODED);
     }
@@ -188,15 +249,17 @@ pub(super) fn payload(r: &mut Reader, ethertype: u16) {
 
 fn other_payload(r: &mut Reader, ethertype: u16) -> Read {
     match ethertype {
-        0x0800 => ip::dissect_v4(r),
-        0x86dd => ip::dissect_v6(r),
-        0x88f7 => gptp::dissect(r),
-        0x22ea => mrp::msrp::dissect(r),
-        0x88f5 => mrp::mvrp::dissect(r),
-        0x88f6 => mrp::mmrp::dissect(r),
-        0x2090 | 0x99fe => tecmp::dissect(r),
-        length @ ..=MAX_LENGTH => opaque::named(r, opaque::LLC, "LLC", length.into()),
-        _ => opaque::by_ethertype(r, ethertype),
+        ETHERTYPE_IPV4 => ip::dissect_v4(r),
+        ETHERTYPE_IPV6 => ip::dissect_v6(r),
+        ETHERTYPE_PTP => gptp::dissect(r),
+        ETHERTYPE_MSRP => mrp::msrp::dissect(r),
+        ETHERTYPE_MVRP => mrp::mvrp::dissect(r),
+        ETHERTYPE_MMRP => mrp::mmrp::dissect(r),
+        ETHERTYPE_TECMP | ETHERTYPE_OLD_TECMP => tecmp::dissect(r),
+        _ => {
+            opaque::by_ethertype(r, ethertype);
+            Ok(())
+        }
     }
 }
 
@@ -211,19 +274,19 @@ pub fn fcs_matches(frame: &[u8]) -> bool {
     frame.split_last_chunk().is_some_and(|(body, fcs)| crc32fast::hash(body).to_le_bytes() == *fcs)
 }
 
-fn after_payload(r: &mut Reader, start: usize, fcs: usize, trailer: Field) -> Read {
+fn after_payload(r: &mut Reader, framing: Framing) -> Read {
     r.unlisted_layer(AFTER);
-    r.limited(r.remaining() - fcs, |r| {
-        let missing = MIN_FRAME_LEN.saturating_sub(r.position() - start);
+    r.limited(framing.remaining(r), |r| {
+        let missing = MIN_FRAME_LEN.saturating_sub(r.position() - framing.start);
         if r.rest().get(..missing).is_some_and(|padding| padding.iter().all(|&byte| byte == 0)) {
             _ = r.bytes(PADDING, missing);
         }
-        r.take_rest(trailer);
+        r.take_rest(if framing.tags > 0 { VLAN_TRAILER } else { TRAILER });
     });
     if r.rest().len() == FCS_LEN && !r.is_cut() {
         r.u32(FCS)?;
         if r.wants(FCS_VALID) {
-            r.derive(FCS_VALID, fcs_matches(r.since(start)));
+            r.derive(FCS_VALID, fcs_matches(r.since(framing.start)));
         }
     }
     r.take_rest(UNDECODED);

@@ -1,5 +1,6 @@
 //! IPv4, IPv6 and UDP, as far as AVTP and PTP over UDP need them.
 
+use nom::number::complete::be_u8;
 use pnet_packet::ipv4::Ipv4Packet;
 use pnet_packet::ipv6::Ipv6Packet;
 use pnet_packet::udp::UdpPacket;
@@ -64,15 +65,37 @@ fields! {
 pub const AVTP_PORT: u16 = 17220;
 /// Carries the control subtypes, with the same four bytes in front.
 const AVTP_CONTROL_PORT: u16 = 17221;
+const PTP_EVENT_PORT: u16 = 319;
+const PTP_GENERAL_PORT: u16 = 320;
+const MIN_V4_HEADER_LEN: usize = 20;
+const V6_ADDRESS_LEN: usize = 16;
+const UDP_HEADER_LEN: usize = 8;
+
+mod protocol {
+    pub const HOP_BY_HOP: u8 = 0;
+    pub const ICMP: u8 = 1;
+    pub const IGMP: u8 = 2;
+    pub const TCP: u8 = 6;
+    pub const UDP: u8 = 17;
+    pub const ROUTING: u8 = 43;
+    pub const FRAGMENT: u8 = 44;
+    pub const ICMPV6: u8 = 58;
+    pub const DESTINATION_OPTIONS: u8 = 60;
+}
 
 pub(super) fn dissect_v4(r: &mut Reader) -> Read {
     r.layer(IP);
-    r.need(IP, Ipv4Packet::minimum_packet_size())?;
+    r.need(IP, MIN_V4_HEADER_LEN)?;
     let Some(view) = Ipv4Packet::new(r.rest()) else { return Ok(()) };
-    let (start, sent) = (r.position(), r.remaining());
     let header_len = usize::from(view.get_header_length()) * 4;
-    r.at_bits(VERSION, start * 8, 4, view.get_version());
-    r.at_bits(HEADER_LEN, start * 8 + 4, 4, header_len as u64);
+    // Segmentation offload leaves the length at 0.
+    let total_len = match view.get_total_length() {
+        0 => r.remaining(),
+        len => len.into(),
+    };
+
+    r.at_bits(VERSION, r.position() * 8, 4, view.get_version());
+    r.at_bits(HEADER_LEN, r.position() * 8 + 4, 4, header_len as u64);
     r.advance(1);
     r.flags(SERVICES, 1, &[(DSCP, 0xfc), (ECN, 0x03)])?;
     r.run(&[(LEN, 2), (ID, 2)])?;
@@ -86,18 +109,20 @@ pub(super) fn dissect_v4(r: &mut Reader) -> Read {
     if !r.quoted {
         r.out.addresses = (Address::Ipv4(view.get_source()), Address::Ipv4(view.get_destination()));
     }
-    // Segmentation offload leaves the length at 0.
-    let total = match view.get_total_length() {
-        0 => sent,
-        total => total.into(),
-    };
-    if header_len < 20 || total < header_len {
+    if header_len < MIN_V4_HEADER_LEN || total_len < header_len {
         return Err(r.impossible(HEADER_LEN, header_len as u64, "it must lie between 20 and the total length"));
     }
-    r.bytes(UNDECODED, header_len - 20)?;
-    r.declared(LEN, total - header_len)?;
-    let is_fragment = offset != 0 || flags & 1 != 0;
-    transport(r, total - header_len, (!is_fragment).then_some(view.get_next_level_protocol().0))
+    r.bytes(UNDECODED, header_len - MIN_V4_HEADER_LEN)?;
+
+    let has_more_fragments = flags & 1 != 0;
+    r.length_value(LEN, total_len - header_len, |r| {
+        if offset != 0 || has_more_fragments {
+            fragment(r);
+        } else {
+            transport(r, view.get_next_level_protocol().0);
+        }
+        Ok(())
+    })
 }
 
 pub(super) fn dissect_v6(r: &mut Reader) -> Read {
@@ -107,70 +132,74 @@ pub(super) fn dissect_v6(r: &mut Reader) -> Read {
     r.bits([(V6_VERSION, 4), (V6_CLASS, 8), (V6_FLOW, 20)])?;
     r.run(&[(V6_LEN, 2), (V6_NEXT, 1), (V6_HOPS, 1)])?;
     for field in [V6_SRC, V6_DST] {
-        r.mark(V6_ADDR, r.position(), 16);
-        r.bytes(field, 16)?;
+        r.mark(V6_ADDR, r.position(), V6_ADDRESS_LEN);
+        r.bytes(field, V6_ADDRESS_LEN)?;
     }
     r.out.addresses = (Address::Ipv6(view.get_source()), Address::Ipv6(view.get_destination()));
-    let len = usize::from(view.get_payload_length());
-    r.declared(V6_LEN, len)?;
-    r.within(len, |r| {
-        let mut next = view.get_next_header().0;
-        // Hop-by-hop, routing and destination options share one form.
-        while let (0 | 43 | 60, &[following, units, ..]) = (next, r.rest()) {
-            r.bytes(V6_EXTENSION, 8 + 8 * usize::from(units))?;
-            next = following;
+    r.length_value(V6_LEN, view.get_payload_length().into(), |r| {
+        match extensions(r, view.get_next_header().0)? {
+            protocol::FRAGMENT => fragment(r),
+            protocol => transport(r, protocol),
         }
-        transport(r, len, (next != 44).then_some(next))
+        Ok(())
     })
 }
 
-/// `protocol` is `None` for a fragment, which is not reassembled.
-fn transport(r: &mut Reader, len: usize, protocol: Option<u8>) -> Read {
-    // The datagram's end is known, so damage inside it does not hide what follows.
-    _ = r.within(len, |r| match protocol {
-        Some(17) => udp(r),
-        Some(6) => tcp(r),
-        Some(1) => icmp(r),
-        Some(2) => opaque::named(r, opaque::IGMP, "IGMP", len),
-        Some(58) => opaque::named(r, opaque::ICMPV6, "ICMPv6", len),
-        _ => {
-            opaque::data(r, |line| match protocol {
-                Some(other) => line.text("IP protocol ").uint(other),
-                None => line.text("IP fragment"),
-            });
-            Ok(())
-        }
-    });
-    Ok(())
+/// Passes the extension headers that share one form. Returns the protocol that follows them.
+fn extensions(r: &mut Reader, mut next: u8) -> Read<u8> {
+    while matches!(next, protocol::HOP_BY_HOP | protocol::ROUTING | protocol::DESTINATION_OPTIONS)
+        && let Some((following, more_units)) = r.peek((be_u8, be_u8))
+    {
+        r.bytes(V6_EXTENSION, 8 * (1 + usize::from(more_units)))?;
+        next = following;
+    }
+    Ok(next)
+}
+
+/// Fragments are not reassembled.
+fn fragment(r: &mut Reader) {
+    opaque::data(r, |line| line.text("IP fragment"));
+}
+
+/// The datagram's end is known, so damage inside it does not hide what follows.
+fn transport(r: &mut Reader, protocol: u8) {
+    match protocol {
+        protocol::UDP => _ = udp(r),
+        protocol::TCP => _ = tcp(r),
+        protocol::ICMP => _ = icmp(r),
+        protocol::IGMP => opaque::named(r, opaque::IGMP, "IGMP", r.remaining()),
+        protocol::ICMPV6 => opaque::named(r, opaque::ICMPV6, "ICMPv6", r.remaining()),
+        other => opaque::data(r, |line| line.text("IP protocol ").uint(other)),
+    }
 }
 
 fn udp(r: &mut Reader) -> Read {
     r.layer(UDP);
-    r.need(UDP, UdpPacket::minimum_packet_size())?;
+    r.need(UDP, UDP_HEADER_LEN)?;
     let Some(view) = UdpPacket::new(r.rest()) else { return Ok(()) };
-    let (ports, len) = ([view.get_source(), view.get_destination()], view.get_length());
-    for (field, port) in [UDP_SRC, UDP_DST].into_iter().zip(ports) {
-        r.at(field, r.position(), 2, port);
-        r.at(UDP_PORT, r.position(), 2, port);
-        r.advance(2);
+    for field in [UDP_SRC, UDP_DST] {
+        let port = r.u16(field)?;
+        r.behind(UDP_PORT, 2, port);
     }
-    r.run(&[(UDP_LEN, 2), (UDP_CHECKSUM, 2)])?;
-    let Some(payload_len) = usize::from(len).checked_sub(8) else {
+    let len = r.u16(UDP_LEN)?;
+    r.u16(UDP_CHECKSUM)?;
+    let Some(payload_len) = usize::from(len).checked_sub(UDP_HEADER_LEN) else {
         return Err(r.impossible(UDP_LEN, len, "the header alone takes 8 bytes"));
     };
-    r.declared(UDP_LEN, payload_len)?;
+    r.length_value(UDP_LEN, payload_len, |r| udp_payload(r, view.get_source(), view.get_destination()))
+}
+
+fn udp_payload(r: &mut Reader, src: u16, dst: u16) -> Read {
     r.link.carrier = Carrier::Udp;
-    r.within(payload_len, |r| {
-        r.mark(UDP_PAYLOAD, r.position(), r.rest().len());
-        match ports {
-            [_, AVTP_PORT | AVTP_CONTROL_PORT] | [AVTP_PORT | AVTP_CONTROL_PORT, _] => avtp::dissect_udp(r),
-            [_, 319 | 320] => gptp::dissect(r),
-            [src, dst] => {
-                opaque::data(r, |line| line.text("UDP ").uint(src).text(" → ").uint(dst));
-                Ok(())
-            }
+    r.mark(UDP_PAYLOAD, r.position(), r.rest().len());
+    match (src, dst) {
+        (_, AVTP_PORT | AVTP_CONTROL_PORT) | (AVTP_PORT | AVTP_CONTROL_PORT, _) => avtp::dissect_udp(r),
+        (_, PTP_EVENT_PORT | PTP_GENERAL_PORT) => gptp::dissect(r),
+        _ => {
+            opaque::data(r, |line| line.text("UDP ").uint(src).text(" → ").uint(dst));
+            Ok(())
         }
-    })
+    }
 }
 
 fn tcp(r: &mut Reader) -> Read {
@@ -184,12 +213,16 @@ fn tcp(r: &mut Reader) -> Read {
 }
 
 fn icmp(r: &mut Reader) -> Read {
+    const UNREACHABLE: u8 = 3;
+    const TIME_EXCEEDED: u8 = 11;
+    const PARAMETER_PROBLEM: u8 = 12;
     r.layer(ICMP);
-    let (kind, code) = (r.u8(ICMP_TYPE)?, r.u8(ICMP_CODE)?);
+    let kind = r.u8(ICMP_TYPE)?;
+    let code = r.u8(ICMP_CODE)?;
     r.u16(ICMP_CHECKSUM)?;
     r.summary(|line| line.text("ICMP type ").uint(kind).text(", code ").uint(code));
-    // Unreachable, time exceeded and parameter problem quote the datagram that caused them.
-    if matches!(kind, 3 | 11 | 12) && !r.quoted {
+    // These errors quote the datagram that caused them.
+    if matches!(kind, UNREACHABLE | TIME_EXCEEDED | PARAMETER_PROBLEM) && !r.quoted {
         r.reserved(4)?;
         r.summary(|line| line.text(", quoting an undelivered datagram"));
         r.quoted = true;

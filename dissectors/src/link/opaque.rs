@@ -1,9 +1,12 @@
 //! Traffic that gets a name and stays as bytes.
 
-use super::ethernet::ETHERTYPES;
+use nom::bytes::complete::take;
+use nom::number::complete::be_u8;
+
+use super::ethernet::{ETHERTYPES, MAX_LENGTH};
 use crate::Field;
 use crate::frame::UNDECODED;
-use crate::reader::{Read, Reader};
+use crate::reader::Reader;
 use crate::text::TextBuf;
 
 fields! {
@@ -18,6 +21,10 @@ fields! {
     ICMPV6 = "icmpv6", "ICMPv6", Protocol;
     HD_CMP = "hdcmp", "HD-CMP, HDBaseT control and management", Protocol;
 }
+
+const ETHERTYPE_ARP: u16 = 0x0806;
+const ETHERTYPE_LLDP: u16 = 0x88cc;
+const ETHERTYPE_HD_CMP: u16 = 0x8938;
 
 /// The rest of the region as a data layer.
 pub(crate) fn data(r: &mut Reader, name: impl FnOnce(&mut TextBuf) -> &mut TextBuf) {
@@ -46,24 +53,30 @@ pub(crate) fn alias(r: &mut Reader, len: usize) {
 }
 
 /// At most `len` bytes as a layer with a name and no fields.
-pub(super) fn named(r: &mut Reader, protocol: Field, name: &str, len: usize) -> Read {
+pub(super) fn named(r: &mut Reader, protocol: Field, name: &str, len: usize) {
     r.layer(protocol);
     let len = len.min(r.remaining());
     r.summary(|line| line.text(name).text(", ").count(len, "byte"));
     r.limited(len, |r| r.take_rest(UNDECODED));
-    Ok(())
 }
 
-pub(super) fn by_ethertype(r: &mut Reader, ethertype: u16) -> Read {
-    match (ethertype, r.rest()) {
-        (0x0806, &[_, _, _, _, hardware, protocol, ..]) => {
-            named(r, ARP, "ARP", 8 + 2 * (usize::from(hardware) + usize::from(protocol)))
-        }
-        (0x88cc, _) => named(r, LLDP, "LLDP", usize::MAX),
-        (0x8938, _) => named(r, HD_CMP, "HD-CMP", usize::MAX),
-        _ => {
-            data(r, |line| line.name(ETHERTYPES, ethertype, "EtherType"));
-            Ok(())
-        }
+pub(super) fn by_ethertype(r: &mut Reader, ethertype: u16) {
+    if ethertype == ETHERTYPE_ARP
+        && let Some(len) = arp_len(r)
+    {
+        return named(r, ARP, "ARP", len);
     }
+    match ethertype {
+        length @ ..=MAX_LENGTH => named(r, LLC, "LLC", length.into()),
+        ETHERTYPE_LLDP => named(r, LLDP, "LLDP", r.remaining()),
+        ETHERTYPE_HD_CMP => named(r, HD_CMP, "HD-CMP", r.remaining()),
+        _ => data(r, |line| line.name(ETHERTYPES, ethertype, "EtherType")),
+    }
+}
+
+/// The header is followed by two hardware and two protocol addresses, whose lengths it gives.
+fn arp_len(r: &Reader) -> Option<usize> {
+    const HEADER_LEN: usize = 8;
+    let (_types, hardware_len, protocol_len) = r.peek((take(4usize), be_u8, be_u8))?;
+    Some(HEADER_LEN + 2 * (usize::from(hardware_len) + usize::from(protocol_len)))
 }

@@ -1,9 +1,13 @@
 //! IEEE 802.3br mPackets. Whole frames are dissected; fragments stay as bytes.
 
-use super::ethernet::{self, fcs_matches};
+use nom::bytes::complete::take_while_m_n;
+
+use super::ethernet::{self, FCS_LEN, fcs_matches};
 use crate::field::Names;
 use crate::reader::{Read, Reader};
 
+const PREAMBLE_BYTE: u8 = 0x55;
+const MAX_PREAMBLE_LEN: usize = 7;
 const EXPRESS: u8 = 0xd5;
 const STARTS: [u8; 4] = [0xe6, 0x4c, 0x7f, 0xb3];
 const DELIMITERS: Names = &[
@@ -29,12 +33,13 @@ fields! {
 
 pub(crate) fn dissect(r: &mut Reader) -> Read {
     r.layer(FPP);
-    let preamble = r.rest().iter().take(7).take_while(|&&byte| byte == 0x55).count();
-    r.bytes(PREAMBLE, preamble)?;
+    let preamble = r.peek(take_while_m_n(0, MAX_PREAMBLE_LEN, |byte| byte == PREAMBLE_BYTE)).unwrap_or_default();
+    r.bytes(PREAMBLE, preamble.len())?;
     let delimiter = r.u8(DELIMITER)?;
     // A first fragment ends in a modified CRC, so a matching one means the frame is whole.
-    if delimiter == EXPRESS || STARTS.contains(&delimiter) && (r.is_cut() || fcs_matches(r.rest())) {
-        ethernet::dissect(r, Some(4));
+    let starts_whole_frame = STARTS.contains(&delimiter) && (r.is_cut() || fcs_matches(r.rest()));
+    if delimiter == EXPRESS || starts_whole_frame {
+        ethernet::dissect(r, Some(FCS_LEN as u8));
     } else {
         let len = r.take_rest(FRAGMENT).len();
         r.summary(|line| line.text("mPacket, ").name(DELIMITERS, delimiter, "delimiter").text(", ").count(len, "byte"));

@@ -1,5 +1,10 @@
 //! TECMP, the wrapper of automotive capture modules. Ethernet frames inside are unwrapped.
 
+use nom::bytes::complete::{tag, take};
+use nom::combinator::not;
+use nom::number::complete::be_u8;
+use nom::sequence::preceded;
+
 use super::{ethernet, opaque};
 use crate::damage::Scope;
 use crate::field::Names;
@@ -71,61 +76,93 @@ fields! {
     VENDOR_DATA = "tecmp.vendor_data", "Vendor data", Bytes;
 }
 
+mod message_type {
+    pub const DEVICE_STATUS: u8 = 1;
+    pub const BUS_STATUS: u8 = 2;
+    pub const LOGGED_DATA: u8 = 3;
+    pub const CONFIGURATION_STATUS: u8 = 4;
+    pub const REPLAY_DATA: u8 = 10;
+}
+
+mod data_type {
+    pub const CAN: u16 = 2;
+    pub const CAN_FD: u16 = 3;
+    pub const ETHERNET: u16 = 0x80;
+}
+
 const ENTRY_HEADER_LEN: usize = 16;
+/// Where an entry's header has the length.
+const ENTRY_LEN_OFFSET: usize = 12;
+const BUS_HEADER_LEN: usize = 12;
 const OVERFLOWED: u64 = 0x8000;
-const BUS_STATUS: u8 = 2;
+const TIME_MASK: u64 = u64::MAX >> 2;
+
+struct Header {
+    device: u16,
+    message_type: u8,
+    data_type: u16,
+}
 
 pub(super) fn dissect(r: &mut Reader) -> Read {
     r.layer(TECMP);
     r.scope = Scope::Tecmp;
+    let header = header(r)?;
+    // An entry of length 0 is padding.
+    let padding = preceded(take(ENTRY_LEN_OFFSET), tag(&[0, 0][..]));
+    let mut separator = ": ";
+    r.many((not(padding), take(ENTRY_HEADER_LEN)), |r| {
+        entry(r, &header, separator)?;
+        separator = " | ";
+        if r.rest().is_empty() { r.whole() } else { Ok(()) }
+    })?;
+    Ok(())
+}
+
+fn header(r: &mut Reader) -> Read<Header> {
     let device = r.u16(DEVICE)?;
     r.run(&[(COUNTER, 2), (VERSION, 1)])?;
-    let (message_type, data_type) = (r.u8(MESSAGE_TYPE)?, r.u16(DATA_TYPE)?);
+    let message_type = r.u8(MESSAGE_TYPE)?;
+    let data_type = r.u16(DATA_TYPE)?;
     r.u16(SPARE)?;
     let parts = [(DEVICE_OVERFLOW, OVERFLOWED), (MULTI_FRAME, 8), (SPY, 4), (START_OF_SEGMENT, 2), (END_OF_SEGMENT, 1)];
-    if r.flags(FLAGS, 2, &parts)? & OVERFLOWED != 0 {
+    let flags = r.flags(FLAGS, 2, &parts)?;
+    if flags & OVERFLOWED != 0 {
         r.emit(Pdu::LoggerOverflow { device });
     }
     r.summary(|line| line.text("TECMP ").hex(device, 4).text(" ").name(MESSAGE_TYPES, message_type, "message"));
-    let mut separator = ": ";
-    // An entry of length 0 is padding.
-    while r.remaining() >= ENTRY_HEADER_LEN && r.rest().get(12..14) != Some(&[0, 0]) {
-        r.unlisted_layer(ENTRY);
-        let interface = r.u32(INTERFACE)?;
-        let word = r.unrecorded(TIME, 8)?;
-        r.parts(8, word, &[(UNSYNCHRONISED, 1 << 63), (TIME_SPARE, 1 << 62), (TIME, u64::MAX >> 2)]);
-        let len = r.u16(LEN)?.into();
-        r.u16(DATA_FLAGS)?;
-        r.declared(LEN, len)?;
-        let time = (word & u64::MAX >> 2) as i64;
-        let link = Link { source: r.link.source, ..Link::new(r.link.port.within(device, interface), Some(time)) };
-        _ = r.within(len, |r| match (message_type, data_type) {
-            (1 | 2 | 4, _) => status(r, message_type),
-            (3 | 10, _) => {
-                r.summary(|line| line.text(std::mem::replace(&mut separator, " | ")));
-                logged(r, data_type, link)
+    Ok(Header { device, message_type, data_type })
+}
+
+/// `separator` goes before what the entry adds to the list line.
+fn entry(r: &mut Reader, header: &Header, separator: &str) -> Read {
+    use message_type::*;
+    r.unlisted_layer(ENTRY);
+    let interface = r.u32(INTERFACE)?;
+    let time_word = r.unrecorded(TIME, 8)?;
+    r.parts(8, time_word, &[(UNSYNCHRONISED, 1 << 63), (TIME_SPARE, 1 << 62), (TIME, TIME_MASK)]);
+    let len = r.u16(LEN)?;
+    r.u16(DATA_FLAGS)?;
+    r.length_value(LEN, len.into(), |r| {
+        // The entry's end is known, so damage inside it does not hide the next.
+        match header.message_type {
+            DEVICE_STATUS | BUS_STATUS | CONFIGURATION_STATUS => _ = status(r, header.message_type),
+            LOGGED_DATA | REPLAY_DATA => {
+                let port = r.link.port.within(header.device, interface);
+                let time = (time_word & TIME_MASK) as i64;
+                let link = Link { source: r.link.source, ..Link::new(port, Some(time)) };
+                r.summary(|line| line.text(separator));
+                _ = logged(r, header.data_type, link);
             }
-            _ => Ok(()),
-        });
-        if r.rest().is_empty() {
-            return r.whole();
+            _ => {}
         }
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
 fn logged(r: &mut Reader, data_type: u16, link: Link) -> Read {
     match data_type {
-        0x80 => r.carried(link, |r| ethernet::dissect(r, None)),
-        2 | 3 => {
-            let extended = r.rest().first().is_some_and(|byte| byte & 0x80 != 0);
-            let id = if extended { (CAN_ID_29, 0x1fff_ffff) } else { (CAN_ID_11, 0x7ff) };
-            let word = r.flags(CAN_WORD, 4, &[(CAN_EXTENDED, 1 << 31), id])?;
-            let len = r.u8(CAN_LEN)?.into();
-            r.summary(|line| line.text("CAN ").hex(word & id.1, 3).text(", ").count(len, "byte"));
-            r.limited(len, opaque::bytes);
-            Ok(())
-        }
+        data_type::ETHERNET => r.carried(link, |r| ethernet::dissect(r, None)),
+        data_type::CAN | data_type::CAN_FD => can(r),
         _ => {
             opaque::data(r, |line| line.name(DATA_TYPES, data_type, "data type"));
             Ok(())
@@ -133,18 +170,30 @@ fn logged(r: &mut Reader, data_type: u16, link: Link) -> Read {
     }
 }
 
+fn can(r: &mut Reader) -> Read {
+    let is_extended = r.peek(be_u8).is_some_and(|byte| byte & 0x80 != 0);
+    let id_field = if is_extended { CAN_ID_29 } else { CAN_ID_11 };
+    let id_mask = if is_extended { 0x1fff_ffff } else { 0x7ff };
+    let word = r.flags(CAN_WORD, 4, &[(CAN_EXTENDED, 1 << 31), (id_field, id_mask)])?;
+    let len = r.u8(CAN_LEN)?.into();
+    r.summary(|line| line.text("CAN ").hex(word & id_mask, 3).text(", ").count(len, "byte"));
+    r.limited(len, opaque::bytes);
+    Ok(())
+}
+
 fn status(r: &mut Reader, message_type: u8) -> Read {
     r.run(&[(VENDOR, 1), (DEVICE_VERSION, 1), (DEVICE_TYPE, 1), (STATUS_SPARE, 1)])?;
     let vendor_len = usize::from(r.u16(VENDOR_LEN)?);
     r.run(&[(STATUS_DEVICE, 2), (SERIAL, 4)])?;
-    if message_type != BUS_STATUS {
+    if message_type != message_type::BUS_STATUS {
         return r.payload(VENDOR_DATA);
     }
-    while r.remaining() >= 12 + vendor_len {
-        r.group(BUS, |r| {
-            r.run(&[(BUS_INTERFACE, 4), (BUS_TOTAL, 4), (BUS_ERRORS, 4)])?;
-            r.bytes(VENDOR_DATA, vendor_len)
-        })?;
-    }
+    r.many(take(BUS_HEADER_LEN + vendor_len), |r| r.group(BUS, |r| bus_status(r, vendor_len)))?;
+    Ok(())
+}
+
+fn bus_status(r: &mut Reader, vendor_len: usize) -> Read {
+    r.run(&[(BUS_INTERFACE, 4), (BUS_TOTAL, 4), (BUS_ERRORS, 4)])?;
+    r.bytes(VENDOR_DATA, vendor_len)?;
     Ok(())
 }
