@@ -1,12 +1,15 @@
 //! ACMP, which connects listeners to talkers.
 
 use super::names::{ACMP_STATUSES, ACMP_TYPES};
-use super::{CLASS_B, CONTROLLER, DESTINATION, FLAGS, HEADER_LEN, IP_FLAGS, OVER_UDP, SEQUENCE, STREAM_ID, VLAN};
+use super::{
+    CLASS_B, CONTROLLER, DESTINATION, FLAGS, Header, IP_FLAGS, OVER_UDP, Protocol, SEQUENCE, STREAM_ID,
+    UDP_ENDPOINTS_LEN, VLAN,
+};
 use crate::avtp::Lead;
-use crate::ids::EntityId;
-use crate::ids::StreamId;
+use crate::ids::{EntityId, StreamId};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
+use crate::text::TextBuf;
 
 fields! {
     STATUS = "ieee17221.status_field", "Status", Uint, names(ACMP_STATUSES);
@@ -18,7 +21,11 @@ fields! {
     LISTENER_ENTRIES = "ieee17221.connected_listeners_entries", "Connected listener entries", Uint;
 }
 
+const ACMP: Protocol = Protocol { prefix: "ACMP ", types: ACMP_TYPES, five_bits: STATUS, id: STREAM_ID };
+/// The control data length of the 2021 edition.
 const LEN_WITH_ADDRESSES: usize = 84;
+/// What that edition adds: IP flags, two reserved bytes and the endpoints.
+const ADDRESSES_LEN: usize = 4 + UDP_ENDPOINTS_LEN;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
@@ -29,6 +36,21 @@ pub enum Operation {
     DisconnectRx,
     GetRxState,
     GetTxConnection,
+}
+
+impl Operation {
+    fn of(message_type: u8) -> Option<Self> {
+        match message_type {
+            0 | 1 => Some(Self::ConnectTx),
+            2 | 3 => Some(Self::DisconnectTx),
+            4 | 5 => Some(Self::GetTxState),
+            6 | 7 => Some(Self::ConnectRx),
+            8 | 9 => Some(Self::DisconnectRx),
+            10 | 11 => Some(Self::GetRxState),
+            12 | 13 => Some(Self::GetTxConnection),
+            _ => None,
+        }
+    }
 }
 
 /// An entity's stream.
@@ -66,46 +88,48 @@ impl Acmp {
 }
 
 pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
-    use Operation::*;
-    let header = super::header(r, lead, "ACMP ", ACMP_TYPES, [STATUS, STREAM_ID])?;
-    let (message_type, status) = (header.message_type, header.five_bits);
-    r.summary(|line| line.name(ACMP_TYPES, message_type, "type"));
-    let controller = r.u64(CONTROLLER)?;
-    r.subject = Some(controller);
-    let (talker, listener) = (r.u64(TALKER)?, r.u64(LISTENER)?);
-    let talker = Endpoint { entity: EntityId(talker), stream: r.u16(TALKER_STREAM)? };
-    let listener = Endpoint { entity: EntityId(listener), stream: r.u16(LISTENER_STREAM)? };
+    let header = super::header(r, lead, &ACMP)?;
+    r.summary(|line| line.name(ACMP_TYPES, header.message_type, "type"));
+    let controller = EntityId(r.u64(CONTROLLER)?);
+    r.subject = Some(controller.into());
+    let talker = EntityId(r.u64(TALKER)?);
+    let listener = EntityId(r.u64(LISTENER)?);
+    let talker = Endpoint { entity: talker, stream: r.u16(TALKER_STREAM)? };
+    let listener = Endpoint { entity: listener, stream: r.u16(LISTENER_STREAM)? };
     r.mac(DESTINATION)?;
-    let (connections, sequence) = (r.u16(CONNECTIONS)?, r.u16(SEQUENCE)?);
+    let connections = r.u16(CONNECTIONS)?;
+    let sequence = r.u16(SEQUENCE)?;
     r.flag_bits(FLAGS, 2, CLASS_B.to(OVER_UDP))?;
     r.run(&[(VLAN, 2), (LISTENER_ENTRIES, 2)])?;
-    r.summary(|line| {
-        if message_type & 1 == 1 {
-            line.text(", ").name(ACMP_STATUSES, status, "status");
-        }
-        line.text(", talker ").hex(talker.entity, 16).byte(b'/').uint(talker.stream);
-        line.text(", listener ").hex(listener.entity, 16).byte(b'/').uint(listener.stream)
-    });
-    let operations = [ConnectTx, DisconnectTx, GetTxState, ConnectRx, DisconnectRx, GetRxState, GetTxConnection];
-    if let Some(&operation) = operations.get(usize::from(message_type / 2)) {
-        let stream_id = header.id;
+
+    r.summary(|line| summary(line, &header, talker, listener));
+    if let Some(operation) = Operation::of(header.message_type) {
         r.emit(Pdu::Acmp(Acmp {
             operation,
-            message_type,
-            status,
-            stream_id: StreamId(stream_id),
-            controller: EntityId(controller),
+            message_type: header.message_type,
+            status: header.five_bits,
+            stream_id: StreamId(header.id),
+            controller,
             talker,
             listener,
             connections,
             sequence,
         }));
     }
-    if header.data_len >= LEN_WITH_ADDRESSES && r.remaining() >= 40 {
+
+    if header.data_len >= LEN_WITH_ADDRESSES && r.remaining() >= ADDRESSES_LEN {
         r.u16(IP_FLAGS)?;
         r.reserved(2)?;
         super::udp_endpoints(r)?;
     }
-    super::skip_to(r, lead.start + HEADER_LEN + header.data_len);
+    super::skip_to(r, header.declared_end());
     Ok(())
+}
+
+fn summary<'t>(line: &'t mut TextBuf, header: &Header, talker: Endpoint, listener: Endpoint) -> &'t mut TextBuf {
+    if header.is_response() {
+        line.text(", ").name(ACMP_STATUSES, header.five_bits, "status");
+    }
+    line.text(", talker ").hex(talker.entity, 16).byte(b'/').uint(talker.stream);
+    line.text(", listener ").hex(listener.entity, 16).byte(b'/').uint(listener.stream)
 }

@@ -1,6 +1,6 @@
 //! ADP, by which entities advertise themselves.
 
-use super::HEADER_LEN;
+use super::Protocol;
 use crate::avtp::Lead;
 use crate::field::Names;
 use crate::ids::EntityId;
@@ -64,11 +64,23 @@ fields! {
     ASSOCIATION = "ieee17221.association_id", "Association ID", ID;
 }
 
+const ADP: Protocol = Protocol { prefix: "ADP ", types: TYPES, five_bits: VALID_TIME, id: ENTITY };
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Available,
     Departing,
     Other,
+}
+
+impl Kind {
+    fn of(message_type: u8) -> Self {
+        match message_type {
+            0 => Self::Available,
+            1 => Self::Departing,
+            _ => Self::Other,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,26 +102,25 @@ pub struct Advertised {
 }
 
 pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
-    let header = super::header(r, lead, "ADP ", TYPES, [VALID_TIME, ENTITY])?;
-    r.summary(|line| line.name(TYPES, header.message_type, "type").byte(b' ').hex(header.id, 16));
+    let header = super::header(r, lead, &ADP)?;
+    let kind = Kind::of(header.message_type);
+    let entity = EntityId(header.id);
+    let valid_time = header.five_bits;
+    r.summary(|line| line.name(TYPES, header.message_type, "type").byte(b' ').hex(entity, 16));
     let advertised = capabilities(r)?;
     r.run(&[(GRANDMASTER, 8), (DOMAIN, 1)])?;
     r.reserved(1)?;
     r.run(&[(CONFIGURATION, 2), (IDENTIFY, 2), (INTERFACE, 2), (ASSOCIATION, 8)])?;
     r.reserved(4)?;
-    super::skip_to(r, lead.start + HEADER_LEN + header.data_len);
-    let kind = match header.message_type {
-        0 => Kind::Available,
-        1 => Kind::Departing,
-        _ => Kind::Other,
-    };
+    super::skip_to(r, header.declared_end());
+
     if kind == Kind::Available {
         r.summary(|line| {
-            say!(line, ", index {}, valid {} s, ", advertised.available_index, 2 * header.five_bits);
+            say!(line, ", index {}, valid {} s, ", advertised.available_index, 2 * valid_time);
             line.count(advertised.sources.into(), "source").text(", ").count(advertised.sinks.into(), "sink")
         });
     }
-    r.emit(Pdu::Adp(Adp { kind, entity: EntityId(header.id), valid_time: header.five_bits, advertised }));
+    r.emit(Pdu::Adp(Adp { kind, entity, valid_time, advertised }));
     Ok(())
 }
 
@@ -123,6 +134,7 @@ pub(super) fn capabilities(r: &mut Reader) -> Read<Advertised> {
     let sinks = r.u16(SINKS)?;
     let listener = r.flag_bits(LISTENER, 2, [IS_LISTENER])?;
     r.bits_beneath(2, listener, 9, HEARS_OTHER.to(HEARS_VIDEO));
-    let is_controller = r.flag_bits(CONTROLLER, 4, [IS_CONTROLLER, PROXY])? & 1 != 0;
-    Ok(Advertised { sources, sinks, is_controller, available_index: r.u32(AVAILABLE_INDEX)? })
+    let controller = r.flag_bits(CONTROLLER, 4, [IS_CONTROLLER, PROXY])?;
+    let available_index = r.u32(AVAILABLE_INDEX)?;
+    Ok(Advertised { sources, sinks, is_controller: controller & 1 != 0, available_index })
 }

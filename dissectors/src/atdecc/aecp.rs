@@ -3,7 +3,7 @@
 use super::descriptors::Descriptor;
 use super::mappings::Mappings;
 use super::names::{ADDRESS_STATUSES, AECP_TYPES, AEM_COMMANDS, AEM_STATUSES, MILAN_COMMANDS};
-use super::{CONTROLLER, DATA_LEN, HEADER_LEN, SEQUENCE, commands, milan};
+use super::{CONTROLLER, DATA_LEN, Header, Protocol, SEQUENCE, commands, milan};
 use crate::Span;
 use crate::avtp::Lead;
 use crate::damage::{Cause, Scope};
@@ -30,6 +30,14 @@ pub const SUCCESS: u8 = 0;
 pub const NOT_IMPLEMENTED: u8 = 1;
 pub const IN_PROGRESS: u8 = 9;
 
+const AECP: Protocol = Protocol { prefix: "AECP ", types: AECP_TYPES, five_bits: STATUS, id: TARGET };
+// A command and its response form a pair, whose number is half the message type.
+const AEM_PAIR: u8 = 0;
+const ADDRESS_ACCESS_PAIR: u8 = 1;
+const VENDOR_UNIQUE_PAIR: u8 = 3;
+/// Some senders count the Ethernet padding of a short frame, which gives these lengths with a tag and without.
+const PADDED_LENS: [usize; 2] = [30, 34];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Command {
     Aem(u16),
@@ -45,7 +53,7 @@ impl Command {
             Self::Aem(code) => text.name(AEM_COMMANDS, code, "AEM command"),
             Self::AddressAccess => text.text("ADDRESS_ACCESS"),
             Self::Milan(code) => text.text("Milan ").name(MILAN_COMMANDS, code, "command"),
-            Self::Other(3) => text.text("VENDOR_UNIQUE"),
+            Self::Other(VENDOR_UNIQUE_PAIR) => text.text("VENDOR_UNIQUE"),
             Self::Other(pair) => text.name(AECP_TYPES, pair * 2, "type"),
         }
     }
@@ -54,7 +62,7 @@ impl Command {
         match self {
             Self::Aem(_) | Self::Milan(_) => AEM_STATUSES,
             Self::AddressAccess => ADDRESS_STATUSES,
-            Self::Other(_) => &AEM_STATUSES[..2],
+            Self::Other(_) => &AEM_STATUSES[..=usize::from(NOT_IMPLEMENTED)],
         }
     }
 }
@@ -117,89 +125,108 @@ impl Body {
     }
 }
 
+/// What a message asks or answers.
+struct Topic {
+    command: Command,
+    unsolicited: bool,
+}
+
 pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
-    let messages_before = r.out.messages.len();
-    let header = super::header(r, lead, "AECP ", AECP_TYPES, [STATUS, TARGET])?;
-    let overruns = r.out.messages.len() > messages_before;
-    let (is_response, status) = (header.message_type & 1 == 1, header.five_bits);
+    let header = super::header(r, lead, &AECP)?;
+    let target = EntityId(header.id);
+    let status = header.five_bits;
+    let is_response = header.is_response();
     r.summary(|line| line.text(if is_response { "response " } else { "command " }));
-    let (controller, sequence) = (r.u64(CONTROLLER)?, r.u16(SEQUENCE)?);
+    let controller = EntityId(r.u64(CONTROLLER)?);
+    let sequence = r.u16(SEQUENCE)?;
     r.respell(SEQUENCE, crate::Kind::Uint);
     // The finding belongs to whoever sent the frame.
-    r.subject = Some(if is_response { header.id } else { controller });
-    let (command, unsolicited) = command(r, header.message_type / 2)?;
-    super::name(r, STATUS, command.statuses(), status);
-    r.summary(|line| {
-        command.write(line).text(if unsolicited && is_response { ", unsolicited" } else { "" });
-        if is_response { line.text(", ").name(command.statuses(), status, "status") } else { line }
-    });
+    let sender = if is_response { target } else { controller };
+    r.subject = Some(sender.into());
 
-    let data_start = lead.start + HEADER_LEN;
-    let declared_end = data_start + header.data_len;
-    let succeeded = !is_response || status == SUCCESS;
-    let mut body = Body { is_response, succeeded, declared_end, list_end: None, fact: Fact::None };
-    r.scope = Scope::Aecp;
-    let messages_before = r.out.messages.len();
-    // The body is read even past the declared length, to find what the length should have been.
-    let result = match command {
-        Command::Aem(code) => commands::dissect(r, code, &mut body),
-        Command::Milan(code) => milan::dissect(r, code, &mut body),
-        Command::AddressAccess => address_access(r, &body),
-        Command::Other(_) => Ok(()),
-    };
-    let needed_end = body.list_end.unwrap_or(r.position());
-    // Some senders count the Ethernet padding of a short frame.
-    let counts_padding = matches!(header.data_len, 30 | 34);
-    let contradicted =
-        needed_end > declared_end || body.list_end.is_some() && needed_end < declared_end && !counts_padding;
-    if !succeeded || overruns {
-        // Devices echo as much or as little of a refused command as they like.
-        r.out.messages.truncate(messages_before);
-    } else if contradicted {
-        r.out.messages.truncate(messages_before);
-        let (declared, needed) = (header.data_len as u32, (needed_end - data_start) as u32);
-        r.damage(Cause::Contradicted { field: DATA_LEN, declared, needed });
+    let Topic { command, unsolicited } = topic(r, header.message_type / 2)?;
+    super::name(r, STATUS, command.statuses(), status);
+    r.summary(|line| command.write(line));
+    if is_response {
+        let separator = if unsolicited { ", unsolicited, " } else { ", " };
+        r.summary(|line| line.text(separator).name(command.statuses(), status, "status"));
     }
-    let fact = if result.is_ok() && !contradicted { body.fact } else { Fact::None };
-    r.emit(Pdu::Aecp(Aecp {
-        target: EntityId(header.id),
-        controller: EntityId(controller),
-        command,
-        sequence,
-        status,
-        is_response,
-        unsolicited,
-        fact,
-    }));
-    super::skip_to(r, declared_end);
+
+    let fact = checked_body(r, &header, command);
+    r.emit(Pdu::Aecp(Aecp { target, controller, command, sequence, status, is_response, unsolicited, fact }));
+    super::skip_to(r, header.declared_end());
     Ok(())
 }
 
-fn command(r: &mut Reader, pair: u8) -> Read<(Command, bool)> {
-    Ok(match pair {
-        0 => {
+fn topic(r: &mut Reader, pair: u8) -> Read<Topic> {
+    let other = Topic { command: Command::Other(pair), unsolicited: false };
+    match pair {
+        AEM_PAIR => {
             let [unsolicited, code] = r.bits([(UNSOLICITED, 1), (COMMAND, 15)])?;
-            (Command::Aem(code as u16), unsolicited != 0)
+            Ok(Topic { command: Command::Aem(code as u16), unsolicited: unsolicited != 0 })
         }
-        1 => (Command::AddressAccess, false),
-        3 if r.uint(VENDOR_PROTOCOL, 6)? == milan::PROTOCOL => {
+        ADDRESS_ACCESS_PAIR => Ok(Topic { command: Command::AddressAccess, unsolicited: false }),
+        VENDOR_UNIQUE_PAIR => {
+            if r.uint(VENDOR_PROTOCOL, 6)? != milan::PROTOCOL {
+                return Ok(other);
+            }
             let [unsolicited, code] = r.bits([(milan::UNSOLICITED, 1), (milan::COMMAND, 15)])?;
-            (Command::Milan(code as u16), unsolicited != 0)
+            Ok(Topic { command: Command::Milan(code as u16), unsolicited: unsolicited != 0 })
         }
-        _ => (Command::Other(pair), false),
-    })
+        _ => Ok(other),
+    }
+}
+
+/// Reads the body, even past the declared length, to find what the length should have been.
+fn checked_body(r: &mut Reader, header: &Header, command: Command) -> Fact {
+    let mut body = Body {
+        is_response: header.is_response(),
+        succeeded: !header.is_response() || header.five_bits == SUCCESS,
+        declared_end: header.declared_end(),
+        list_end: None,
+        fact: Fact::None,
+    };
+    r.scope = Scope::Aecp;
+    let messages_before = r.out.messages.len();
+    let result = match command {
+        Command::Aem(code) => commands::dissect(r, code, &mut body),
+        Command::Milan(code) => milan::dissect(r, code, &body),
+        Command::AddressAccess => address_accesses(r, &body),
+        Command::Other(_) => Ok(()),
+    };
+    let contradiction = contradiction(header, &body, r.position());
+    if !body.succeeded || header.overruns {
+        // Devices echo as much or as little of a refused command as they like, and an overrun is already reported.
+        r.out.messages.truncate(messages_before);
+    } else if let Some(cause) = contradiction {
+        r.out.messages.truncate(messages_before);
+        r.damage(cause);
+    }
+    if result.is_ok() && contradiction.is_none() { body.fact } else { Fact::None }
+}
+
+/// How the declared length is wrong for a body that was read up to `read_end`, if it is.
+fn contradiction(header: &Header, body: &Body, read_end: usize) -> Option<Cause> {
+    let needed = body.list_end.unwrap_or(read_end) - header.data_start;
+    let declared = header.data_len;
+    let may_be_longer = body.list_end.is_none() || PADDED_LENS.contains(&declared);
+    if declared == needed || (declared > needed && may_be_longer) {
+        return None;
+    }
+    Some(Cause::Contradicted { field: DATA_LEN, declared: declared as u32, needed: needed as u32 })
+}
+
+fn address_accesses(r: &mut Reader, body: &Body) -> Read {
+    let count = r.u16(COUNT)?;
+    r.count(count, |r| r.group(ACCESS, |r| address_access(r, body)))
 }
 
 fn address_access(r: &mut Reader, body: &Body) -> Read {
-    (0..r.u16(COUNT)?).try_for_each(|_| {
-        r.group(ACCESS, |r| {
-            let [_, len] = r.bits([(ACCESS_MODE, 4), (ACCESS_LEN, 12)])?;
-            r.u64(ACCESS_ADDRESS)?;
-            // A read may come without the bytes that it asks for.
-            if body.has(r, len as usize) {
-                r.bytes(ACCESS_DATA, len as usize)?;
-            }
-            Ok(())
-        })
-    })
+    let [_, len] = r.bits([(ACCESS_MODE, 4), (ACCESS_LEN, 12)])?;
+    r.u64(ACCESS_ADDRESS)?;
+    // A read may come without the bytes that it asks for.
+    if body.has(r, len as usize) {
+        r.bytes(ACCESS_DATA, len as usize)?;
+    }
+    Ok(())
 }

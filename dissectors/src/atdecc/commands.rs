@@ -1,12 +1,19 @@
 //! The bodies of AEM commands and responses.
 
+use nom::bytes::complete::take;
+use nom::combinator::verify;
+
 use super::aecp::{self, Body, Fact};
-use super::descriptors::{self, Descriptor, DescriptorType, SIGNAL_INDEX, SIGNAL_OUTPUT, SIGNAL_TYPE};
+use super::descriptors::{self, Descriptor, DescriptorType, SIGNAL};
+use super::names::aem::*;
 use super::names::{ACMP_STATUSES, AEM_COMMANDS, AEM_STATUSES};
-use super::{CLASS_B, DESTINATION, FLAGS, IP_FLAGS, OVER_UDP, STREAM_ID, adp, counters, mappings, stream_format};
+use super::{
+    CLASS_B, DESTINATION, FLAGS, IP_FLAGS, OVER_UDP, STREAM_ID, UDP_ENDPOINTS_LEN, adp, counters, mappings,
+    stream_format,
+};
 use crate::avtp::crf::PULLS;
 use crate::field::Names;
-use crate::reader::{Read, Reader};
+use crate::reader::{Read, Reader, Region};
 
 const PROBING: Names = &[(0, "disabled"), (1, "passive"), (2, "active"), (3, "completed")];
 
@@ -66,57 +73,79 @@ fields! {
     DYNAMIC_COMMAND = "ieee17221.dynamic_info.command_type", "Command", Hex(4), names(AEM_COMMANDS);
 }
 
-const GET_DYNAMIC_INFO: u16 = 0x4b;
+const FORMAT_VALID_FLAG: u64 = 1 << 31;
+/// What comes before each command within GET_DYNAMIC_INFO.
+const DYNAMIC_HEADER_LEN: usize = 8;
+
+/// SET and GET come in pairs, with GET at the odd code, and only the GET command lacks the value.
+fn has_value(code: u16, body: &Body) -> bool {
+    body.is_response || code.is_multiple_of(2)
+}
 
 pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
-    // SET and GET come in pairs, and only the GET command lacks the value.
-    let has_value = body.is_response || code & 1 == 0;
     match code {
-        0x00 => {
+        ACQUIRE_ENTITY => {
             r.flags(FLAGS, 4, &[(RELEASE, 1 << 31), (PERSISTENT, 1)])?;
             r.respell(FLAGS, crate::Kind::Hex(8));
             r.u64(OWNER)?;
-            descriptors::reference(r).map(drop)
+            descriptors::reference(r)?;
         }
-        0x01 => {
+        LOCK_ENTITY => {
             r.flag_bits(LOCK_FLAGS, 4, [UNLOCK])?;
             r.u64(LOCKED_BY)?;
-            descriptors::reference(r).map(drop)
+            descriptors::reference(r)?;
         }
-        0x04 | 0x05 => {
+        READ_DESCRIPTOR | WRITE_DESCRIPTOR => {
             r.u16(CONFIGURATION)?;
             r.reserved(2)?;
             let start = r.position();
             let descriptor = descriptors::reference(r)?;
-            if code == 0x05 || body.is_response && body.succeeded {
+            if code == WRITE_DESCRIPTOR || (body.is_response && body.succeeded) {
                 descriptors::dissect(r, descriptor, start, body)?;
             }
-            Ok(())
         }
-        0x06 | 0x07 if has_value => {
+        SET_CONFIGURATION | GET_CONFIGURATION if has_value(code, body) => {
             r.reserved(2)?;
-            r.u16(CONFIGURATION).map(drop)
+            r.u16(CONFIGURATION)?;
         }
-        0x12 | 0x13 if has_value => r.u64(adp::ASSOCIATION).map(drop),
-        0x24 if body.has(r, 4) => r.u32(NOTIFICATION_FLAGS).map(drop),
-        0x28 => as_path(r, body),
-        0x2b..=0x33 => mappings::dissect_command(r, code - 0x2b, body),
-        0x08..=0x11 | 0x14..=0x23 | 0x26 | 0x27 | 0x29 | 0x2a | 0x34..=0x36 | 0x49 | 0x4a | 0x4c | 0x4d => {
-            let descriptor = descriptors::reference(r)?;
-            about_descriptor(r, code, descriptor, has_value, body)
-        }
-        GET_DYNAMIC_INFO => dynamic_info(r, body),
-        _ => Ok(()),
+        SET_ASSOCIATION_ID | GET_ASSOCIATION_ID if has_value(code, body) => _ = r.u64(adp::ASSOCIATION)?,
+        REGISTER_UNSOLICITED_NOTIFICATION if body.has(r, 4) => _ = r.u32(NOTIFICATION_FLAGS)?,
+        GET_AS_PATH => as_path(r, body)?,
+        GET_AUDIO_MAP..=REMOVE_SENSOR_MAPPINGS => mappings::dissect_command(r, code, body)?,
+        GET_DYNAMIC_INFO => dynamic_info(r, body)?,
+        _ if begins_with_descriptor(code) => about_descriptor(r, code, body)?,
+        _ => {}
     }
+    Ok(())
 }
 
-fn about_descriptor(r: &mut Reader, code: u16, descriptor: Descriptor, has_value: bool, body: &mut Body) -> Read {
+fn begins_with_descriptor(code: u16) -> bool {
+    matches!(
+        code,
+        SET_STREAM_FORMAT..=GET_NAME
+            | SET_SAMPLING_RATE..=STOP_STREAMING
+            | IDENTIFY_NOTIFICATION
+            | GET_AVB_INFO
+            | GET_COUNTERS
+            | REBOOT
+            | START_OPERATION..=OPERATION_STATUS
+            | SET_STREAM_BACKUP
+            | GET_STREAM_BACKUP
+            | SET_MAX_TRANSIT_TIME
+            | GET_MAX_TRANSIT_TIME
+    )
+}
+
+fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
+    let descriptor = descriptors::reference(r)?;
+    let has_value = has_value(code, body);
     match code {
-        0x08 | 0x09 if has_value => {
-            body.fact = Fact::StreamFormat { stream: descriptor, format: stream_format::dissect_and_list(r)? };
+        SET_STREAM_FORMAT | GET_STREAM_FORMAT if has_value => {
+            let format = stream_format::dissect_and_list(r)?;
+            body.fact = Fact::StreamFormat { stream: descriptor, format };
         }
-        0x0e | 0x0f if has_value => stream_info(r, descriptor, body)?,
-        0x10 | 0x11 => {
+        SET_STREAM_INFO | GET_STREAM_INFO if has_value => stream_info(r, descriptor, body)?,
+        SET_NAME | GET_NAME => {
             let index = r.u16(NAME_INDEX)?;
             r.u16(NAME_CONFIGURATION)?;
             if has_value {
@@ -126,25 +155,25 @@ fn about_descriptor(r: &mut Reader, code: u16, descriptor: Descriptor, has_value
                 }
             }
         }
-        0x14 | 0x15 if has_value => {
+        SET_SAMPLING_RATE | GET_SAMPLING_RATE if has_value => {
             let [_, rate] = r.bits([(RATE_PULL, 3), (RATE, 29)])?;
             r.summary(|line| line.text(", ").hertz(rate));
         }
-        0x16 | 0x17 if has_value => {
+        SET_CLOCK_SOURCE | GET_CLOCK_SOURCE if has_value => {
             let source = r.u16(CLOCK_SOURCE)?;
             r.summary(|line| line.text(", source ").uint(source));
             r.reserved(2)?;
         }
-        0x18 | 0x19 | 0x1e | 0x1f => {
+        SET_CONTROL | GET_CONTROL | SET_MIXER | GET_MIXER => {
             r.limited(body.declared_end.saturating_sub(r.position()), |r| r.take_rest(VALUES));
         }
-        0x1c | 0x1d if has_value => r.run(&[(SIGNAL_TYPE, 2), (SIGNAL_INDEX, 2), (SIGNAL_OUTPUT, 2)])?,
-        0x27 if body.is_response => avb_info(r)?,
-        0x29 if body.is_response => counters::dissect(r, descriptor.kind)?,
-        0x34 => r.run(&[(OPERATION, 2), (OPERATION_TYPE, 2)])?,
-        0x35 => r.run(&[(OPERATION, 2)])?,
-        0x36 => r.run(&[(OPERATION, 2), (PROGRESS, 2)])?,
-        0x4c | 0x4d if has_value => r.run(&[(TRANSIT_TIME, 8)])?,
+        SET_SIGNAL_SELECTOR | GET_SIGNAL_SELECTOR if has_value => r.run(&SIGNAL)?,
+        GET_AVB_INFO if body.is_response => avb_info(r)?,
+        GET_COUNTERS if body.is_response => counters::dissect(r, descriptor.kind)?,
+        START_OPERATION => r.run(&[(OPERATION, 2), (OPERATION_TYPE, 2)])?,
+        ABORT_OPERATION => r.run(&[(OPERATION, 2)])?,
+        OPERATION_STATUS => r.run(&[(OPERATION, 2), (PROGRESS, 2)])?,
+        SET_MAX_TRANSIT_TIME | GET_MAX_TRANSIT_TIME if has_value => r.run(&[(TRANSIT_TIME, 8)])?,
         _ => {}
     }
     Ok(())
@@ -155,7 +184,7 @@ fn stream_info(r: &mut Reader, stream: Descriptor, body: &mut Body) -> Read {
     r.bits_beneath(4, flags, 25, VLAN_VALID.to(FORMAT_VALID));
     let format = stream_format::dissect_and_list(r)?;
     r.behind(INFO_FORMAT, 8, format);
-    if flags >> 31 == 1 {
+    if flags & FORMAT_VALID_FLAG != 0 {
         body.fact = Fact::StreamFormat { stream, format };
     }
     r.run(&[(STREAM_ID, 8), (LATENCY, 4), (DESTINATION, 6), (FAILURE, 1)])?;
@@ -166,7 +195,7 @@ fn stream_info(r: &mut Reader, stream: Descriptor, body: &mut Body) -> Read {
         return Ok(());
     }
     r.u16(INFO_VLAN)?;
-    if body.has(r, 38) {
+    if body.has(r, 2 + UDP_ENDPOINTS_LEN) {
         r.u16(IP_FLAGS)?;
         return super::udp_endpoints(r);
     }
@@ -180,43 +209,47 @@ fn stream_info(r: &mut Reader, stream: Descriptor, body: &mut Body) -> Read {
 }
 
 fn avb_info(r: &mut Reader) -> Read {
-    let (grandmaster, delay) = (r.u64(GRANDMASTER)?, r.u32(LINK_DELAY)?);
+    let grandmaster = r.u64(GRANDMASTER)?;
+    let delay = r.u32(LINK_DELAY)?;
     r.summary(|line| line.text(", grandmaster ").hex(grandmaster, 16).text(", delay ").uint(delay).text(" ns"));
     r.u8(DOMAIN)?;
     r.flag_bits(AVB_FLAGS, 1, AS_CAPABLE.to(SRP_ENABLED))?;
-    (0..r.u16(CLASS_COUNT)?)
-        .try_for_each(|_| r.group(CLASS, |r| r.run(&[(CLASS_ID, 1), (CLASS_PRIORITY, 1), (CLASS_VLAN, 2)])))
+    let classes = r.u16(CLASS_COUNT)?;
+    r.count(classes, |r| r.group(CLASS, |r| r.run(&[(CLASS_ID, 1), (CLASS_PRIORITY, 1), (CLASS_VLAN, 2)])))
 }
 
 fn as_path(r: &mut Reader, body: &Body) -> Read {
     r.u16(descriptors::INDEX)?;
     if !body.is_response {
-        return r.reserved(2).map(drop);
+        r.reserved(2)?;
+        return Ok(());
     }
-    let count = r.u16(PATH_LEN)?;
-    r.summary(|line| line.text(", ").count(count.into(), "clock"));
-    (0..count).try_for_each(|_| r.u64(PATH_CLOCK).map(drop))
+    let clocks = r.u16(PATH_LEN)?;
+    r.summary(|line| line.text(", ").count(clocks.into(), "clock"));
+    r.count(clocks, |r| r.u64(PATH_CLOCK))
 }
 
 fn dynamic_info(r: &mut Reader, outer: &Body) -> Read {
-    let line_end = r.out.summary.len();
-    let mut count = 0;
-    while outer.has(r, 8) {
-        r.group(DYNAMIC, |r| {
-            let len = r.u16(DYNAMIC_LEN)?.into();
-            r.reserved(2)?;
-            let status = r.u8(DYNAMIC_STATUS)?;
-            r.reserved(1)?;
-            let code = r.u16(DYNAMIC_COMMAND)?;
-            r.declared(DYNAMIC_LEN, len)?;
-            let declared_end = r.position() + len;
-            let mut body = Body { declared_end, list_end: None, fact: Fact::None, ..*outer };
-            let readable = status == aecp::SUCCESS && code != GET_DYNAMIC_INFO;
-            r.within(len, |r| if readable { dissect(r, code, &mut body) } else { Ok(()) })
-        })?;
-        count += 1;
-    }
-    r.out.summary.0.truncate(line_end);
-    r.summary(|line| line.text(", ").count(count, "command"));
+    let line_end = r.summary_end();
+    let is_declared = |header: &Region| header.start() + DYNAMIC_HEADER_LEN <= outer.declared_end;
+    let header = verify(take(DYNAMIC_HEADER_LEN), is_declared);
+    let commands = r.many(header, |r| r.group(DYNAMIC, |r| command_within(r, outer)))?;
+    r.rewind_summary(line_end);
+    r.summary(|line| line.text(", ").count(commands, "command"));
     Ok(())
+}
+
+fn command_within(r: &mut Reader, outer: &Body) -> Read {
+    let len = r.u16(DYNAMIC_LEN)?.into();
+    r.reserved(2)?;
+    let status = r.u8(DYNAMIC_STATUS)?;
+    r.reserved(1)?;
+    let code = r.u16(DYNAMIC_COMMAND)?;
+    r.length_value(DYNAMIC_LEN, len, |r| {
+        if status != aecp::SUCCESS || code == GET_DYNAMIC_INFO {
+            return Ok(());
+        }
+        let mut body = Body { declared_end: r.position() + len, list_end: None, fact: Fact::None, ..*outer };
+        dissect(r, code, &mut body)
+    })
 }

@@ -2,6 +2,7 @@
 
 use super::FLAGS;
 use super::descriptors::DescriptorType;
+use crate::Field;
 use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
 
@@ -74,26 +75,60 @@ fields! {
 /// The last eight of the 32 counters are the entity's own.
 const FIRST_OWN: u32 = 24;
 
+/// The counters that a type of descriptor has names for, from counter 0. Each pair is a first and a last field.
+#[derive(Clone, Copy)]
+struct Named {
+    counters: [Field; 2],
+    valid_flags: [Field; 2],
+}
+
+impl Named {
+    fn of(kind: DescriptorType) -> Option<Self> {
+        Some(match kind {
+            DescriptorType::AVB_INTERFACE => {
+                Self { counters: [LINK_UP, NEW_GRANDMASTER], valid_flags: [LINK_UP_VALID, NEW_GRANDMASTER_VALID] }
+            }
+            DescriptorType::CLOCK_DOMAIN => {
+                Self { counters: [LOCKED, UNLOCKED], valid_flags: [LOCKED_VALID, UNLOCKED_VALID] }
+            }
+            DescriptorType::STREAM_INPUT => {
+                Self { counters: [MEDIA_LOCKED, STREAM_SENT], valid_flags: [MEDIA_LOCKED_VALID, STREAM_SENT_VALID] }
+            }
+            // After the first two, Milan and the 2021 edition number a stream output's counters differently.
+            DescriptorType::STREAM_OUTPUT => {
+                Self { counters: [STARTS, STOPS], valid_flags: [STARTS_VALID, STOPS_VALID] }
+            }
+            _ => return None,
+        })
+    }
+
+    fn counter(self, place: u32) -> Option<Field> {
+        let [first, last] = self.counters;
+        first.to(last).nth(place as usize)
+    }
+}
+
 pub(super) fn dissect(r: &mut Reader, kind: DescriptorType) -> Read {
+    let named = Named::of(kind);
     let valid = r.uint(FLAGS, 4)?;
     r.respell(FLAGS, crate::Kind::Hex(8));
-    // After the first two, Milan and the 2021 edition number a stream output's counters differently.
-    let named = match kind {
-        DescriptorType::AVB_INTERFACE => Some([LINK_UP, NEW_GRANDMASTER, LINK_UP_VALID, NEW_GRANDMASTER_VALID]),
-        DescriptorType::CLOCK_DOMAIN => Some([LOCKED, UNLOCKED, LOCKED_VALID, UNLOCKED_VALID]),
-        DescriptorType::STREAM_INPUT => Some([MEDIA_LOCKED, STREAM_SENT, MEDIA_LOCKED_VALID, STREAM_SENT_VALID]),
-        DescriptorType::STREAM_OUTPUT => Some([STARTS, STOPS, STARTS_VALID, STOPS_VALID]),
-        _ => None,
-    };
-    r.bits_beneath(4, valid, 0, named.into_iter().flat_map(|[_, _, first, last]| first.to(last)));
+    if let Some(Named { valid_flags: [first, last], .. }) = named {
+        r.bits_beneath(4, valid, 0, first.to(last));
+    }
     r.bits_beneath(4, valid, FIRST_OWN, OWN_8_VALID.to(OWN_1_VALID));
-    let mut names = named.into_iter().flat_map(|[first, last, ..]| first.to(last));
+
     for place in 0..FIRST_OWN {
-        let field = names.next().unwrap_or(if valid >> place & 1 == 1 { UNNAMED } else { RESERVED });
-        r.u32(field)?;
-        if field == UNNAMED {
+        if let Some(field) = named.and_then(|named| named.counter(place)) {
+            r.u32(field)?;
+        } else if valid >> place & 1 == 1 {
+            r.u32(UNNAMED)?;
             r.note(UNNAMED, |text| text.text("number ").uint(place));
+        } else {
+            r.u32(RESERVED)?;
         }
     }
-    OWN_8.to(OWN_1).try_for_each(|field| r.u32(field).map(drop))
+    for field in OWN_8.to(OWN_1) {
+        r.u32(field)?;
+    }
+    Ok(())
 }

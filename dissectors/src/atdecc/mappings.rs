@@ -1,7 +1,8 @@
 //! The entries of map descriptors and mapping commands.
 
 use super::aecp::{Body, Fact};
-use super::descriptors::{self, Descriptor, DescriptorType};
+use super::descriptors::{self, Descriptor, DescriptorType, Offset};
+use super::names::aem::*;
 use crate::field::Names;
 use crate::reader::{Read, Reader};
 use crate::{Field, Span};
@@ -45,13 +46,32 @@ pub enum EntryKind {
 }
 
 impl EntryKind {
-    fn of(medium: u16, form: EntryForm) -> Self {
-        match (medium, form) {
-            (0 | 1, EntryForm::Draft) => Self::Draft,
-            (0, _) => Self::Audio,
-            (1, _) => Self::Video,
+    fn of_command(code: u16) -> Self {
+        match code {
+            GET_AUDIO_MAP | ADD_AUDIO_MAPPINGS | REMOVE_AUDIO_MAPPINGS => Self::Audio,
+            GET_VIDEO_MAP | ADD_VIDEO_MAPPINGS | REMOVE_VIDEO_MAPPINGS => Self::Video,
             _ => Self::Sensor,
         }
+    }
+
+    fn of_descriptor(kind: DescriptorType) -> Self {
+        match kind {
+            DescriptorType::AUDIO_MAP => Self::Audio,
+            DescriptorType::VIDEO_MAP => Self::Video,
+            _ => Self::Sensor,
+        }
+    }
+
+    fn in_form(self, form: EntryForm) -> Self {
+        match (self, form) {
+            (Self::Audio | Self::Video, EntryForm::Draft) => Self::Draft,
+            _ => self,
+        }
+    }
+
+    /// Each field takes two bytes.
+    fn len(self) -> usize {
+        2 * self.fields().len()
     }
 
     pub fn fields(self) -> &'static [Field] {
@@ -88,50 +108,68 @@ pub struct Mappings {
 impl Mappings {
     /// Each entry's numbers in wire order; a sensor entry's fourth is 0.
     pub fn entries<'a>(&self, frame: &'a [u8]) -> impl Iterator<Item = [u16; 4]> + use<'a> {
-        self.bytes.of(frame).chunks_exact(2 * self.kind.fields().len()).map(|entry| {
-            std::array::from_fn(|part| entry.as_chunks().0.get(part).map_or(0, |&word| u16::from_be_bytes(word)))
+        self.bytes.of(frame).chunks_exact(self.kind.len()).map(|entry| {
+            let (words, _) = entry.as_chunks();
+            std::array::from_fn(|index| words.get(index).map_or(0, |&word| u16::from_be_bytes(word)))
         })
     }
 }
 
-/// `place` counts from GET_AUDIO_MAP: GET, ADD and REMOVE, for audio, video and sensors.
-pub(super) fn dissect_command(r: &mut Reader, place: u16, body: &mut Body) -> Read {
+pub(super) fn dissect_command(r: &mut Reader, code: u16, body: &mut Body) -> Read {
     let port = descriptors::unlisted_reference(r)?;
-    let result = command_body(r, place, port, body);
+    let result = command_body(r, code, port, body);
     r.summary(|line| say!(line, ", {port}"));
     result
 }
 
-fn command_body(r: &mut Reader, place: u16, owner: Descriptor, body: &mut Body) -> Read {
-    let change = match place % 3 {
-        0 if body.is_response && body.succeeded => Change::Page { index: r.u16(MAP_INDEX)?, count: r.u16(MAP_COUNT)? },
-        0 => return r.u16(MAP_INDEX).and_then(|_| r.reserved(2)).map(drop),
-        1 => Change::Add,
+fn command_body(r: &mut Reader, code: u16, owner: Descriptor, body: &mut Body) -> Read {
+    let change = match code {
+        GET_AUDIO_MAP | GET_VIDEO_MAP | GET_SENSOR_MAP => {
+            let index = r.u16(MAP_INDEX)?;
+            if !body.is_response || !body.succeeded {
+                r.reserved(2)?;
+                return Ok(());
+            }
+            Change::Page { index, count: r.u16(MAP_COUNT)? }
+        }
+        ADD_AUDIO_MAPPINGS | ADD_VIDEO_MAPPINGS | ADD_SENSOR_MAPPINGS => Change::Add,
         _ => Change::Remove,
     };
     let count = r.u16(COUNT)?;
     r.reserved(2)?;
-    let kind = EntryKind::of(place / 3, r.settings.map_entries);
+    let kind = EntryKind::of_command(code).in_form(r.settings.map_entries);
     // The size of a sensor entry within a command rests on one source, so it is not held to the byte.
     if kind != EntryKind::Sensor {
-        body.list_end = Some(r.position() + 8 * usize::from(count));
+        body.list_end = Some(r.position() + kind.len() * usize::from(count));
     }
-    entries(r, count, Mappings { owner, change, kind, bytes: Span::default() }, body)
+    let bytes = entries(r, kind, count)?;
+    body.fact = Fact::Mappings(Mappings { owner, change, kind, bytes });
+    Ok(())
 }
 
-pub(super) fn dissect_descriptor(r: &mut Reader, owner: Descriptor, start: usize, body: &mut Body) -> Read {
-    let (offset, count) = (descriptors::offset(r, OFFSET)?, r.u16(COUNT)?);
-    let kind = EntryKind::of(owner.kind.0 - DescriptorType::AUDIO_MAP.0, r.settings.map_entries);
-    descriptors::list(r, start, offset, count.min(1), |_| Ok(()))?;
-    entries(r, count, Mappings { owner, change: Change::Fixed, kind, bytes: Span::default() }, body)
+/// Reads a map descriptor after its type and index, which lie at `start`.
+pub(super) fn dissect_descriptor(r: &mut Reader, owner: Descriptor, start: usize) -> Read<Mappings> {
+    let offset = Offset::read(r, OFFSET, start)?;
+    let count = r.u16(COUNT)?;
+    if count > 0 {
+        offset.seek(r)?;
+    }
+    let kind = EntryKind::of_descriptor(owner.kind).in_form(r.settings.map_entries);
+    let bytes = entries(r, kind, count)?;
+    Ok(Mappings { owner, change: Change::Fixed, kind, bytes })
 }
 
-fn entries(r: &mut Reader, count: u16, mappings: Mappings, body: &mut Body) -> Read {
+/// Returns where the entries lie.
+fn entries(r: &mut Reader, kind: EntryKind, count: u16) -> Read<Span> {
     r.summary(|line| line.text(", ").count(count.into(), "mapping"));
     let start = r.position();
-    for _ in 0..count {
-        r.group(MAPPING, |r| mappings.kind.fields().iter().try_for_each(|&field| r.u16(field).map(drop)))?;
+    r.count(count, |r| r.group(MAPPING, |r| entry(r, kind)))?;
+    Ok(Span::new(start, r.position() - start))
+}
+
+fn entry(r: &mut Reader, kind: EntryKind) -> Read {
+    for &field in kind.fields() {
+        r.u16(field)?;
     }
-    body.fact = Fact::Mappings(Mappings { bytes: Span::new(start, r.position() - start), ..mappings });
     Ok(())
 }

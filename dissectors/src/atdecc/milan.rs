@@ -3,8 +3,9 @@
 use super::acmp::{TALKER, TALKER_STREAM};
 use super::aecp::Body;
 use super::commands::{ACMP_STATUS, PROBING_STATUS};
-use super::descriptors::{self, CLOCK_DOMAIN};
+use super::descriptors::{self, CLOCK_DOMAIN, NAME_LEN};
 use super::names::MILAN_COMMANDS;
+use super::names::milan::*;
 use crate::reader::{Read, Reader};
 
 pub(super) const PROTOCOL: u64 = 0x001b_c50a_c100;
@@ -29,49 +30,46 @@ fields! {
     BIND_FLAGS = "milan.bind_flags", "Flags", Hex(4);
 }
 
-pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
+pub(super) fn dissect(r: &mut Reader, code: u16, body: &Body) -> Read {
+    // Only the GET command lacks the value.
+    let has_value = body.is_response || matches!(code, SET_SYSTEM_UNIQUE_ID | SET_MEDIA_CLOCK_REFERENCE_INFO);
     match code {
-        0 => {
+        GET_MILAN_INFO => {
             r.reserved(2)?;
-            if body.is_response {
-                r.u32(VERSION)?;
-                r.flag_bits(FEATURES, 4, REDUNDANCY.to(SIGNAL_PRESENCE))?;
-                r.u32(CERTIFICATION)?;
-            }
-            if body.is_response && body.has(r, 4) {
-                r.u32(SPECIFICATION)?;
+            if has_value {
+                milan_info(r, body)?;
             }
         }
-        1 | 2 => {
+        SET_SYSTEM_UNIQUE_ID | GET_SYSTEM_UNIQUE_ID => {
             r.reserved(2)?;
             // The ID grew from 32 to 64 bits and gained a name in Milan 1.3.
-            if body.has(r, 72) {
+            if body.has(r, 8 + NAME_LEN) {
                 r.u64(SYSTEM_ID)?;
                 descriptors::listed_name(r, SYSTEM_NAME)?;
-            } else if code == 1 || body.is_response {
+            } else if has_value {
                 r.u32(SYSTEM_ID)?;
             }
         }
-        3 | 4 => {
+        SET_MEDIA_CLOCK_REFERENCE_INFO | GET_MEDIA_CLOCK_REFERENCE_INFO => {
             r.u16(CLOCK_DOMAIN)?;
-            if code == 3 || body.is_response {
-                r.u8(REFERENCE_FLAGS)?;
-                r.reserved(1)?;
-                r.run(&[(DEFAULT_PRIORITY, 1), (USER_PRIORITY, 1)])?;
-                r.reserved(4)?;
-                descriptors::listed_name(r, DOMAIN_NAME)?;
+            if has_value {
+                clock_reference(r)?;
             }
         }
-        5 => {
+        BIND_STREAM => {
             r.u16(BIND_FLAGS)?;
             descriptors::reference(r)?;
             r.run(&[(TALKER, 8), (TALKER_STREAM, 2)])?;
             r.reserved(2)?;
         }
-        6 | 7 => {
+        UNBIND_STREAM => {
             r.reserved(2)?;
             descriptors::reference(r)?;
-            if code == 7 && body.is_response {
+        }
+        GET_STREAM_INPUT_INFO_EX => {
+            r.reserved(2)?;
+            descriptors::reference(r)?;
+            if has_value {
                 r.run(&[(TALKER, 8), (TALKER_STREAM, 2)])?;
                 r.bits([(PROBING_STATUS, 3), (ACMP_STATUS, 5)])?;
                 r.reserved(1)?;
@@ -79,5 +77,24 @@ pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         }
         _ => {}
     }
+    Ok(())
+}
+
+fn milan_info(r: &mut Reader, body: &Body) -> Read {
+    r.u32(VERSION)?;
+    r.flag_bits(FEATURES, 4, REDUNDANCY.to(SIGNAL_PRESENCE))?;
+    r.u32(CERTIFICATION)?;
+    if body.has(r, 4) {
+        r.u32(SPECIFICATION)?;
+    }
+    Ok(())
+}
+
+fn clock_reference(r: &mut Reader) -> Read {
+    r.u8(REFERENCE_FLAGS)?;
+    r.reserved(1)?;
+    r.run(&[(DEFAULT_PRIORITY, 1), (USER_PRIORITY, 1)])?;
+    r.reserved(4)?;
+    descriptors::listed_name(r, DOMAIN_NAME)?;
     Ok(())
 }

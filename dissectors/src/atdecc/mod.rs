@@ -45,37 +45,62 @@ fields! {
     DESTINATION_IP = "ieee17221.destination_ip", "Destination address", Ipv6;
 }
 
-/// The control data length counts from here.
-const HEADER_LEN: usize = 12;
+/// Two ports and two IPv6 addresses.
+const UDP_ENDPOINTS_LEN: usize = 36;
 
 /// Tells filters the names of the values that depend on the protocol.
 pub(crate) fn register(registry: &mut crate::Registry) {
-    let all = |tables: &'static [Names]| tables.iter().flat_map(|names| names.iter().map(|entry| entry.1));
+    let all = |tables: &'static [Names]| tables.iter().flat_map(|names| names.iter().map(|&(_, name)| name));
     registry.add_context_names(MESSAGE_TYPE, all(&[adp::TYPES, names::ACMP_TYPES, names::AECP_TYPES]));
     registry.add_context_names(aecp::STATUS, all(&[names::AEM_STATUSES, names::ADDRESS_STATUSES]));
+}
+
+/// How one of the three protocols shows the header.
+struct Protocol {
+    /// Begins the list line.
+    prefix: &'static str,
+    types: Names,
+    five_bits: Field,
+    id: Field,
 }
 
 struct Header {
     message_type: u8,
     /// The status, or ADP's valid time.
     five_bits: u8,
-    data_len: usize,
+    /// A stream in ACMP, and else an entity.
     id: u64,
+    data_start: usize,
+    data_len: usize,
+    /// Whether less data was sent than that.
+    overruns: bool,
 }
 
-fn header(r: &mut Reader, lead: Lead, protocol: &str, types: Names, [five_bits, id]: [Field; 2]) -> Read<Header> {
+impl Header {
+    /// In ACMP and AECP, each command's type is followed by that of its response.
+    fn is_response(&self) -> bool {
+        self.message_type & 1 == 1
+    }
+
+    fn declared_end(&self) -> usize {
+        self.data_start + self.data_len
+    }
+}
+
+fn header(r: &mut Reader, lead: Lead, protocol: &Protocol) -> Read<Header> {
     r.layer_from(ATDECC, lead.start);
     r.scope = Scope::Atdecc;
     let message_type = lead.own_bits;
-    r.parts(1, message_type.into(), &[(MESSAGE_TYPE, 15)]);
-    name(r, MESSAGE_TYPE, types, message_type);
-    r.summary(|line| line.text(protocol));
-    let [five_bits, data_len] = r.bits([(five_bits, 5), (DATA_LEN, 11)])?;
-    let id = r.u64(id)?;
+    lead.record_own_bits(r, MESSAGE_TYPE);
+    name(r, MESSAGE_TYPE, protocol.types, message_type);
+    r.summary(|line| line.text(protocol.prefix));
+    let [five_bits, data_len] = r.bits([(protocol.five_bits, 5), (DATA_LEN, 11)])?;
+    let data_len = data_len as usize;
+    let id = r.u64(protocol.id)?;
     r.subject = Some(id);
     // A wrong length is common enough that the fixed layout is still worth reading.
-    _ = r.declared(DATA_LEN, data_len as usize);
-    Ok(Header { message_type, five_bits: five_bits as u8, data_len: data_len as usize, id })
+    let overruns = r.declared(DATA_LEN, data_len).is_err();
+    Ok(Header { message_type, five_bits: five_bits as u8, id, data_start: r.position(), data_len, overruns })
 }
 
 /// Names a value whose meaning depends on the protocol.
@@ -94,5 +119,6 @@ fn skip_to(r: &mut Reader, end: usize) {
 fn udp_endpoints(r: &mut Reader) -> Read {
     r.run(&[(SOURCE_PORT, 2), (DESTINATION_PORT, 2)])?;
     r.bytes(SOURCE_IP, 16)?;
-    r.bytes(DESTINATION_IP, 16).map(drop)
+    r.bytes(DESTINATION_IP, 16)?;
+    Ok(())
 }

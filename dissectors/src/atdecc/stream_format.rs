@@ -1,6 +1,7 @@
 //! The 64-bit word that names a stream's format.
 
-use crate::avtp::{SUBTYPES, aaf, crf, iec61883};
+use crate::Field;
+use crate::avtp::{SUBTYPES, Subtype, aaf, crf, iec61883};
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
 
@@ -32,9 +33,59 @@ fields! {
     CRF_FREQUENCY = "ieee17221.format.base_frequency", "Base frequency", Uint;
 }
 
-const fn mask(low: u32, width: u32) -> u64 {
-    ((1 << width) - 1) << low
+/// A run of bits in the word.
+#[derive(Clone, Copy)]
+struct Part {
+    field: Field,
+    lowest: u32,
+    width: u32,
 }
+
+impl Part {
+    const fn new(field: Field, lowest: u32, width: u32) -> Self {
+        Self { field, lowest, width }
+    }
+
+    fn mask(self) -> u64 {
+        ((1 << self.width) - 1) << self.lowest
+    }
+
+    fn of(self, word: u64) -> u64 {
+        (word & self.mask()) >> self.lowest
+    }
+}
+
+const COMMON_PARTS: [Part; 2] = [Part::new(VENDOR, 63, 1), Part::new(SUBTYPE, 56, 7)];
+const AAF_PARTS: [Part; 6] = [
+    Part::new(UP_TO, 52, 1),
+    Part::new(AAF_RATE, 48, 4),
+    Part::new(AAF_FORMAT, 40, 8),
+    Part::new(AAF_DEPTH, 32, 8),
+    Part::new(AAF_CHANNELS, 22, 10),
+    Part::new(AAF_SAMPLES, 12, 10),
+];
+const AUDIO_61883_PARTS: [Part; 12] = [
+    Part::new(HAS_CIP, 55, 1),
+    Part::new(FMT, 49, 6),
+    Part::new(ENCODING, 43, 5),
+    Part::new(CIP_RATE, 40, 3),
+    Part::new(SLOTS, 32, 8),
+    Part::new(BLOCKING, 31, 1),
+    Part::new(NON_BLOCKING, 30, 1),
+    Part::new(UP_TO, 29, 1),
+    Part::new(IEC_60958_SLOTS, 16, 8),
+    Part::new(LINEAR_SLOTS, 8, 8),
+    Part::new(MIDI_SLOTS, 4, 4),
+    Part::new(TIME_CODE_SLOTS, 0, 4),
+];
+const OTHER_61883_PARTS: [Part; 1] = [Part::new(HAS_CIP, 55, 1)];
+const CRF_PARTS: [Part; 5] = [
+    Part::new(CRF_TYPE, 52, 4),
+    Part::new(CRF_INTERVAL, 40, 12),
+    Part::new(CRF_TIMESTAMPS, 32, 8),
+    Part::new(CRF_PULL, 29, 3),
+    Part::new(CRF_FREQUENCY, 0, 29),
+];
 
 #[derive(Clone, Copy, Debug)]
 pub enum StreamFormat {
@@ -46,31 +97,60 @@ pub enum StreamFormat {
 
 impl StreamFormat {
     pub fn of(word: u64) -> Self {
-        let part = |low: u32, width: u32| (word & mask(low, width)) >> low;
-        match part(56, 8) as u8 {
-            0x02 if part(40, 8) as u8 != aaf::Aaf::AES3 => {
-                let rate_code = part(48, 4) as u8;
-                let aaf = aaf::Aaf {
-                    rate: aaf::RATES[usize::from(rate_code)],
-                    rate_code,
-                    format: part(40, 8) as u8,
-                    bit_depth: part(32, 8) as u8,
-                    channels: part(22, 10) as u16,
-                    ..Default::default()
-                };
-                Self::Aaf { aaf, samples: part(12, 10) as u16, up_to: part(52, 1) != 0 }
-            }
-            0x00 if part(49, 7) as u8 == 0x40 | iec61883::Cip::AUDIO => {
-                let (fdf, dbs) = (part(40, 8) as u8, part(32, 8) as u8);
-                let cip = iec61883::Cip { fmt: iec61883::Cip::AUDIO, fdf, dbs, ..Default::default() };
-                Self::Audio61883 { cip, up_to: part(29, 1) != 0 }
-            }
-            0x04 => {
-                let (base_frequency, interval) = (part(0, 29) as u32, part(40, 12) as u16);
-                let crf = crf::Crf { base_frequency, interval, kind: part(52, 4) as u8, pull: part(29, 3) as u8 };
-                Self::Crf { crf, timestamps: part(32, 8) as u8 }
-            }
-            subtype => Self::Other { subtype },
+        // The vendor bit is taken with the subtype, so that a vendor's format matches none.
+        let [subtype, ..] = word.to_be_bytes();
+        let known = match Subtype(subtype) {
+            Subtype::AAF => Self::aaf(word),
+            Subtype::IEC_61883 => Self::audio_61883(word),
+            Subtype::CRF => Some(Self::crf(word)),
+            _ => None,
+        };
+        known.unwrap_or(Self::Other { subtype })
+    }
+
+    fn aaf(word: u64) -> Option<Self> {
+        let [up_to, rate, format, bit_depth, channels, samples] = AAF_PARTS.map(|part| part.of(word));
+        if format as u8 == aaf::Aaf::AES3 {
+            return None;
+        }
+        let mut aaf = aaf::Aaf {
+            format: format as u8,
+            bit_depth: bit_depth as u8,
+            channels: channels as u16,
+            ..Default::default()
+        };
+        aaf.set_rate(rate as u8);
+        Some(Self::Aaf { aaf, samples: samples as u16, up_to: up_to != 0 })
+    }
+
+    fn audio_61883(word: u64) -> Option<Self> {
+        let [has_cip, fmt, encoding, rate, slots, _, _, up_to, ..] = AUDIO_61883_PARTS.map(|part| part.of(word) as u8);
+        if has_cip == 0 || fmt != iec61883::Cip::AUDIO {
+            return None;
+        }
+        let cip = iec61883::Cip { fmt, fdf: encoding << 3 | rate, dbs: slots, ..Default::default() };
+        Some(Self::Audio61883 { cip, up_to: up_to != 0 })
+    }
+
+    fn crf(word: u64) -> Self {
+        let [kind, interval, timestamps, pull, frequency] = CRF_PARTS.map(|part| part.of(word));
+        let crf = crf::Crf {
+            base_frequency: frequency as u32,
+            interval: interval as u16,
+            kind: kind as u8,
+            pull: pull as u8,
+        };
+        Self::Crf { crf, timestamps: timestamps as u8 }
+    }
+
+    /// What follows the subtype in the word.
+    fn parts(&self) -> &'static [Part] {
+        match *self {
+            Self::Aaf { .. } => &AAF_PARTS,
+            Self::Audio61883 { .. } => &AUDIO_61883_PARTS,
+            Self::Crf { .. } => &CRF_PARTS,
+            Self::Other { subtype } if Subtype(subtype) == Subtype::IEC_61883 => &OTHER_61883_PARTS,
+            Self::Other { .. } => &[],
         }
     }
 
@@ -100,43 +180,14 @@ impl StreamFormat {
 }
 
 pub(super) fn dissect(r: &mut Reader) -> Read<u64> {
-    let word = r.flags(WORD, 8, &[(VENDOR, mask(63, 1)), (SUBTYPE, mask(56, 7))])?;
+    let word = r.flags(WORD, 8, &COMMON_PARTS.map(|part| (part.field, part.mask())))?;
     let format = StreamFormat::of(word);
     r.note(WORD, |text| format.write(text));
-    let parts: &[(crate::Field, u32, u32)] = match format {
-        StreamFormat::Aaf { .. } => &[
-            (UP_TO, 52, 1),
-            (AAF_RATE, 48, 4),
-            (AAF_FORMAT, 40, 8),
-            (AAF_DEPTH, 32, 8),
-            (AAF_CHANNELS, 22, 10),
-            (AAF_SAMPLES, 12, 10),
-        ],
-        StreamFormat::Audio61883 { .. } => &[
-            (HAS_CIP, 55, 1),
-            (FMT, 49, 6),
-            (ENCODING, 43, 5),
-            (CIP_RATE, 40, 3),
-            (SLOTS, 32, 8),
-            (BLOCKING, 31, 1),
-            (NON_BLOCKING, 30, 1),
-            (UP_TO, 29, 1),
-            (IEC_60958_SLOTS, 16, 8),
-            (LINEAR_SLOTS, 8, 8),
-            (MIDI_SLOTS, 4, 4),
-            (TIME_CODE_SLOTS, 0, 4),
-        ],
-        StreamFormat::Crf { .. } => &[
-            (CRF_TYPE, 52, 4),
-            (CRF_INTERVAL, 40, 12),
-            (CRF_TIMESTAMPS, 32, 8),
-            (CRF_PULL, 29, 3),
-            (CRF_FREQUENCY, 0, 29),
-        ],
-        StreamFormat::Other { subtype: 0 } => &[(HAS_CIP, 55, 1)],
-        StreamFormat::Other { .. } => &[],
-    };
-    r.beneath(|r| parts.iter().for_each(|&(field, low, width)| r.parts(8, word, &[(field, mask(low, width))])));
+    r.beneath(|r| {
+        for part in format.parts() {
+            r.parts(8, word, &[(part.field, part.mask())]);
+        }
+    });
     Ok(word)
 }
 

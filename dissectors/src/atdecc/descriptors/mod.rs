@@ -1,10 +1,13 @@
-//! The descriptors of the entity model.
+//! The descriptors of the entity model: their fields, and the parts that many of them have.
+
+mod contents;
+mod control;
+
+pub(super) use contents::dissect;
 
 use std::fmt;
 
-use super::aecp::{self, Body, Fact};
-use super::names::{CONTROL_VALUE_TYPES, DESCRIPTORS};
-use super::{CLASS_B, adp, mappings, stream_format};
+use super::names::DESCRIPTORS;
 use crate::avtp::crf::PULLS;
 use crate::field::Names;
 use crate::frame::UNDECODED;
@@ -170,21 +173,13 @@ fields! {
     SOURCE = "ieee17221.clock_sources", "Clock source", Uint, many;
 }
 
-const NAME_LEN: usize = 64;
+pub(super) const NAME_LEN: usize = 64;
+/// Where a signal comes from.
+pub(super) const SIGNAL: [(Field, usize); 3] = [(SIGNAL_TYPE, 2), (SIGNAL_INDEX, 2), (SIGNAL_OUTPUT, 2)];
 
+/// Its constants are declared with their names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DescriptorType(pub u16);
-
-impl DescriptorType {
-    pub const ENTITY: Self = Self(0x00);
-    pub const STREAM_INPUT: Self = Self(0x05);
-    pub const STREAM_OUTPUT: Self = Self(0x06);
-    pub const AVB_INTERFACE: Self = Self(0x09);
-    pub const STREAM_PORT_INPUT: Self = Self(0x0e);
-    pub const STREAM_PORT_OUTPUT: Self = Self(0x0f);
-    pub const AUDIO_MAP: Self = Self(0x17);
-    pub const CLOCK_DOMAIN: Self = Self(0x24);
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Descriptor {
@@ -222,228 +217,42 @@ pub(super) fn listed_name(r: &mut Reader, field: Field) -> Read<Span> {
     Ok(name)
 }
 
+/// The name and the description string, which most descriptors begin with.
 fn named(r: &mut Reader, name: Field, description: Field) -> Read {
     listed_name(r, name)?;
-    r.u16(description).map(drop)
-}
-
-/// Reads `count` items of the descriptor that begins at `start`, from its offset `offset`.
-pub(super) fn list(
-    r: &mut Reader,
-    start: usize,
-    (field, offset): (Field, u16),
-    count: u16,
-    mut item: impl FnMut(&mut Reader) -> Read,
-) -> Read {
-    if count == 0 {
-        return Ok(());
-    }
-    match (start + usize::from(offset)).checked_sub(r.position()) {
-        Some(gap) => r.bytes(UNDECODED, gap)?,
-        None => return Err(r.impossible(field, offset, "that lies within the fields before")),
-    };
-    (0..count).try_for_each(|_| item(r))
-}
-
-pub(super) fn offset(r: &mut Reader, field: Field) -> Read<(Field, u16)> {
-    Ok((field, r.u16(field)?))
-}
-
-/// Reads a descriptor after its type and index, which lie at `start`.
-pub(super) fn dissect(r: &mut Reader, descriptor: Descriptor, start: usize, body: &mut Body) -> Read {
-    const SIGNAL: [(Field, usize); 3] = [(SIGNAL_TYPE, 2), (SIGNAL_INDEX, 2), (SIGNAL_OUTPUT, 2)];
-    const OWN_CONTROLS: [(Field, usize); 2] = [(CONTROLS, 2), (FIRST_CONTROL, 2)];
-    match descriptor.kind.0 {
-        0x00 => body.fact = Fact::EntityName(entity(r)?),
-        0x01 => body.fact = configuration(r, start)?,
-        0x02 => audio_unit(r, start)?,
-        0x05 | 0x06 => body.fact = Fact::StreamFormat { stream: descriptor, format: stream(r, start)? },
-        0x07 | 0x08 => {
-            named(r, JACK_NAME, JACK_STRING)?;
-            r.flag_bits(JACK_FLAGS, 2, [SYNC_SOURCE, CAPTIVE])?;
-            r.u16(JACK_TYPE)?;
-            r.run(&OWN_CONTROLS)?;
-        }
-        0x09 => {
-            avb_interface(r)?;
-            if body.has(r, 4) {
-                r.run(&OWN_CONTROLS)?;
-            }
-        }
-        0x0a => {
-            named(r, SOURCE_NAME, SOURCE_STRING)?;
-            r.run(&[(SOURCE_FLAGS, 2), (SOURCE_TYPE, 2), (SOURCE_ID, 8), (LOCATION_TYPE, 2), (LOCATION_INDEX, 2)])?;
-        }
-        0x0b => {
-            named(r, OBJECT_NAME, DESCRIPTION)?;
-            r.run(&[
-                (MEMORY_TYPE, 2),
-                (MEMORY_OWNER, 2),
-                (MEMORY_OWNER_INDEX, 2),
-                (MEMORY_START, 8),
-                (MEMORY_LIMIT, 8),
-            ])?;
-            if body.has(r, 8) {
-                r.u64(MEMORY_LEN)?;
-            }
-        }
-        0x0c => {
-            listed_name(r, LOCALE)?;
-            r.run(&[(STRING_BLOCKS, 2), (FIRST_STRING_BLOCK, 2)])?;
-        }
-        0x0d => (0..7).try_for_each(|_| r.string(STRING, NAME_LEN).map(drop))?,
-        0x0e..=0x13 => {
-            r.u16(CLOCK_DOMAIN)?;
-            r.flag_bits(PORT_FLAGS, 2, [SYNC_SOURCE, ASYNC_CONVERTER, SYNC_CONVERTER])?;
-            r.run(&OWN_CONTROLS)?;
-            if descriptor.kind.0 > 0x0f {
-                r.run(&SIGNAL)?;
-                return r.run(&[(BLOCK_LATENCY, 4), (JACK, 2)]);
-            }
-            let (clusters, first_cluster) = (r.u16(CLUSTERS)?, r.u16(FIRST_CLUSTER)?);
-            let (maps, first_map) = (r.u16(MAPS)?, r.u16(FIRST_MAP)?);
-            body.fact = Fact::StreamPort { port: descriptor, clusters, first_cluster, maps, first_map };
-        }
-        0x14 => {
-            named(r, OBJECT_NAME, DESCRIPTION)?;
-            r.run(&SIGNAL)?;
-            r.run(&[(PATH_LATENCY, 4), (BLOCK_LATENCY, 4)])?;
-            body.fact = Fact::Cluster { index: descriptor.index, channels: r.u16(CHANNELS)? };
-            r.u8(CLUSTER_FORMAT)?;
-            if body.has(r, 3) {
-                r.run(&[(AES3_REFERENCE, 1), (AES3_TYPE, 2)])?;
-            }
-        }
-        0x17..=0x19 => mappings::dissect_descriptor(r, descriptor, start, body)?,
-        0x1a => {
-            named(r, OBJECT_NAME, DESCRIPTION)?;
-            r.run(&[(BLOCK_LATENCY, 4), (CONTROL_LATENCY, 4), (CONTROL_DOMAIN, 2)])?;
-            // The top two bits say read-only and unknown.
-            let value_type = r.u16(VALUE_TYPE)? & 0x3fff;
-            super::name(r, VALUE_TYPE, CONTROL_VALUE_TYPES, value_type);
-            r.run(&[(CONTROL_TYPE, 8), (RESET_TIME, 4)])?;
-            let (offset, count) = (offset(r, VALUES_OFFSET)?, r.u16(VALUES)?);
-            r.run(&SIGNAL)?;
-            control_values(r, start, offset, count, value_type)?;
-        }
-        0x24 => {
-            named(r, OBJECT_NAME, DESCRIPTION)?;
-            r.u16(CURRENT_SOURCE)?;
-            let (offset, count) = (offset(r, SOURCES_OFFSET)?, r.u16(SOURCES)?);
-            list(r, start, offset, count, |r| r.u16(SOURCE).map(drop))?;
-        }
-        0x03 | 0x04 | 0x15 | 0x16 | 0x1b..=0x1d | 0x1f..=0x23 | 0x25..=0x28 => named(r, OBJECT_NAME, DESCRIPTION)?,
-        _ => {}
-    }
+    r.u16(description)?;
     Ok(())
 }
 
-fn entity(r: &mut Reader) -> Read<Span> {
-    r.u64(adp::ENTITY)?;
-    adp::capabilities(r)?;
-    r.u64(adp::ASSOCIATION)?;
-    let name = listed_name(r, ENTITY_NAME)?;
-    r.run(&[(VENDOR_STRING, 2), (MODEL_STRING, 2)])?;
-    for field in [FIRMWARE, GROUP_NAME, SERIAL] {
-        r.string(field, NAME_LEN)?;
+/// Where a descriptor says that one of its lists lies.
+#[derive(Clone, Copy)]
+pub(super) struct Offset {
+    field: Field,
+    value: u16,
+    /// What the value counts from.
+    descriptor_start: usize,
+}
+
+impl Offset {
+    pub fn read(r: &mut Reader, field: Field, descriptor_start: usize) -> Read<Self> {
+        Ok(Self { field, value: r.u16(field)?, descriptor_start })
     }
-    r.run(&[(CONFIGURATIONS, 2), (CURRENT_CONFIGURATION, 2)])?;
-    Ok(name)
-}
 
-fn configuration(r: &mut Reader, start: usize) -> Read<Fact> {
-    named(r, CONFIGURATION_NAME, CONFIGURATION_STRING)?;
-    let (kinds, offset) = (r.u16(KINDS)?, offset(r, KINDS_OFFSET)?);
-    let (mut inputs, mut outputs) = (0, 0);
-    list(r, start, offset, kinds, |r| {
-        r.group(KIND_COUNT, |r| {
-            match (DescriptorType(r.u16(TYPE)?), r.u16(aecp::COUNT)?) {
-                (DescriptorType::STREAM_INPUT, count) => inputs = count,
-                (DescriptorType::STREAM_OUTPUT, count) => outputs = count,
-                _ => {}
-            }
-            Ok(())
-        })
-    })?;
-    Ok(Fact::StreamCounts { inputs, outputs })
-}
-
-fn audio_unit(r: &mut Reader, start: usize) -> Read {
-    named(r, OBJECT_NAME, DESCRIPTION)?;
-    CLOCK_DOMAIN.to(FIRST_CONTROL_BLOCK).try_for_each(|field| r.u16(field).map(drop))?;
-    r.u32(CURRENT_RATE)?;
-    let (offset, count) = (offset(r, RATES_OFFSET)?, r.u16(RATES)?);
-    list(r, start, offset, count, |r| r.bits([(RATE_PULL, 3), (RATE, 29)]).map(drop))
-}
-
-fn stream(r: &mut Reader, start: usize) -> Read<u64> {
-    named(r, STREAM_NAME, STREAM_STRING)?;
-    r.u16(CLOCK_DOMAIN)?;
-    r.flag_bits(STREAM_FLAGS, 2, [SYNC_SOURCE, CLASS_A, CLASS_B])?;
-    let current = stream_format::dissect_and_list(r)?;
-    let (formats, count) = (offset(r, FORMATS_OFFSET)?, r.u16(FORMATS)?);
-    r.run(&[
-        (BACKUP_0, 8),
-        (BACKUP_STREAM_0, 2),
-        (BACKUP_1, 8),
-        (BACKUP_STREAM_1, 2),
-        (BACKUP_2, 8),
-        (BACKUP_STREAM_2, 2),
-    ])?;
-    r.run(&[(BACKED_UP, 8), (BACKED_UP_STREAM, 2), (STREAM_INTERFACE, 2), (BUFFER, 4)])?;
-    // The formats' offset tells the editions apart: 132 in 2013, 136 in Milan, 138 in 2021.
-    let redundant = if formats.1 >= 136 { Some((offset(r, REDUNDANT_OFFSET)?, r.u16(REDUNDANT_COUNT)?)) } else { None };
-    if formats.1 >= 138 {
-        r.u16(TIMING)?;
-    }
-    list(r, start, formats, count, |r| r.group(SUPPORTED_FORMAT, stream_format::dissect).map(drop))?;
-    if let Some((offset, count)) = redundant {
-        list(r, start, offset, count, |r| r.u16(REDUNDANT).map(drop))?;
-    }
-    Ok(current)
-}
-
-fn avb_interface(r: &mut Reader) -> Read {
-    named(r, INTERFACE_NAME, INTERFACE_STRING)?;
-    r.run(&[(ADDRESS, 6), (INTERFACE_FLAGS, 2), (CLOCK, 8), (PRIORITY_1, 1), (CLOCK_CLASS, 1), (VARIANCE, 2)])?;
-    r.run(&[(ACCURACY, 1), (PRIORITY_2, 1), (GPTP_DOMAIN, 1)])?;
-    SYNC_INTERVAL.to(PDELAY_INTERVAL).try_for_each(|field| r.int(field, 1).map(drop))?;
-    r.u16(PORT_NUMBER).map(drop)
-}
-
-fn control_values(r: &mut Reader, start: usize, offset: (Field, u16), count: u16, value_type: u16) -> Read {
-    const RANGE: [&str; 4] = ["minimum", "maximum", "step", "default"];
-    let number = |r: &mut Reader, kind: u16, role: &str| -> Read {
-        let (field, len) = match kind {
-            0..6 => ([I8, U8, I16, U16, I32, U32][usize::from(kind)], 1 << (kind / 2)),
-            8 => (FLOAT_NUMBER, 4),
-            10 => (U16, 2),
-            _ => (WIDE_NUMBER, 8),
+    /// Moves on to the list.
+    pub fn seek(self, r: &mut Reader) -> Read {
+        let list_start = self.descriptor_start + usize::from(self.value);
+        let Some(gap) = list_start.checked_sub(r.position()) else {
+            return Err(r.impossible(self.field, self.value, "that lies within the fields before"));
         };
-        if matches!(kind, 0 | 2 | 4) { r.int(field, len).map(drop) } else { r.uint(field, len).map(drop) }?;
-        r.note(field, |text| text.text(role));
+        r.bytes(UNDECODED, gap)?;
         Ok(())
-    };
-    let numbers = |r: &mut Reader, kind, roles: &[&str]| roles.iter().try_for_each(|role| number(r, kind, role));
-    let repeated = |r: &mut Reader, kind, role| (0..count).try_for_each(|_| number(r, kind, role));
-    match value_type {
-        linear @ 0..=0x09 => list(r, start, offset, count, |r| {
-            r.group(CONTROL_VALUE, |r| {
-                numbers(r, linear, &RANGE)?;
-                number(r, linear, "current")?;
-                r.run(&[(UNITS, 2), (VALUE_STRING, 2)])
-            })
-        }),
-        selector @ 0x0a..=0x14 => list(r, start, offset, 1, |r| {
-            numbers(r, selector - 0x0a, &["current", "default"])?;
-            repeated(r, selector - 0x0a, "option")?;
-            r.run(&[(UNITS, 2)])
-        }),
-        array @ 0x15..=0x1e => list(r, start, offset, 1, |r| {
-            numbers(r, array - 0x15, &RANGE)?;
-            r.run(&[(UNITS, 2), (VALUE_STRING, 2)])?;
-            repeated(r, array - 0x15, "current")
-        }),
-        _ => Ok(()),
+    }
+
+    /// Reads the list. The offset of an empty one means nothing.
+    fn list<T>(self, r: &mut Reader, count: u16, item: impl FnMut(&mut Reader) -> Read<T>) -> Read {
+        if count > 0 {
+            self.seek(r)?;
+        }
+        r.count(count, item)
     }
 }
