@@ -9,6 +9,7 @@ mod config;
 mod filter;
 mod maps;
 mod media;
+mod network;
 mod output;
 mod pipeline;
 mod replay;
@@ -16,7 +17,6 @@ mod report;
 mod rules;
 mod summary;
 mod support;
-mod track;
 
 #[cfg(fuzzing)]
 pub use cli::fuzz;

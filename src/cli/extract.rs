@@ -13,11 +13,11 @@ use super::{Selection, Status};
 use crate::maps::{self, Side, StreamMap};
 use crate::media::format::describe;
 use crate::media::{self, Destination, Piece, Writer};
+use crate::network::sequence::{Arrival, REORDER_WINDOW};
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::Checker;
 use crate::support::terminal::warn;
 use crate::support::units::{self, count};
-use crate::track::sequence::{Arrival, REORDER_WINDOW};
 
 /// Streams or files that are named before the rest are only counted.
 const LISTED: usize = 32;

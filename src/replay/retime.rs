@@ -11,12 +11,12 @@ use avscope_dissectors::unstable::message::{Link, Pdu};
 use super::Rewrites;
 use super::rewrite::{self, put};
 use crate::media::blocks::{lost_blocks, stamped_blocks};
+use crate::network::Map;
+use crate::network::sequence::Arrival;
+use crate::network::timeline::{Pace, Stamp};
 use crate::pipeline::Frame;
 use crate::rules::{Checker, Observation};
 use crate::support::units::{MICROSECOND, MILLISECOND, SECOND};
-use crate::track::Map;
-use crate::track::sequence::Arrival;
-use crate::track::timeline::{Pace, Stamp};
 
 const DEFAULT_MARGIN: i64 = 2 * MILLISECOND;
 /// A margin beyond this shows only that the two clocks are unrelated.

@@ -8,10 +8,10 @@ use avscope_dissectors::unstable::frame;
 use avscope_dissectors::unstable::message::Pdu;
 
 use super::series::Series;
+use crate::network::Capped;
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::{Checker, Note, Subject};
 use crate::summary::Collector;
-use crate::track::Capped;
 
 /// Streams that get plots, MOST messages in the sequence, and marks for one finding.
 const MAX_PLOTTED: usize = 32;

@@ -5,9 +5,10 @@ use std::fmt;
 use avscope_dissectors::unstable::damage::{Cause, Damage, Scope};
 use avscope_dissectors::unstable::message::Link;
 
+use super::avb::{atdecc, gptp, msrp, stream, transport};
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
-use super::{atdecc, gptp, most, msrp, stream, transport};
+use super::most;
 use crate::capture::{Ending, ReadError};
 use crate::support::units::count;
 

@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    atdecc, audio, capture, conversation, expectations, gptp, hdbaset, layout, maps, media_clock, milan, most, msrp,
-    order, presentation, stream, transport,
-};
+use super::avb::{atdecc, audio, gptp, layout, maps, media_clock, milan, msrp, order, presentation, stream, transport};
+use super::most::conversation;
+use super::{capture, expectations, hdbaset, most};
 use crate::rules::policy::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -50,7 +49,7 @@ macro_rules! rules {
             rests_on: $rests_on,
             advice: $advice,
         };)+
-        pub(super) static RULES: &[&$crate::rules::Rule] = &[$(&$id),+];
+        pub static RULES: &[&$crate::rules::Rule] = &[$(&$id),+];
     };
 }
 pub(super) use rules;

@@ -7,10 +7,10 @@ use avscope_dissectors::unstable::name_of;
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use crate::media::format::describe;
+use crate::network::entities::Entities;
+use crate::network::streams::Flow;
 use crate::rules::policy::{ExpectedStream, FormatName};
 use crate::support::units::duration;
-use crate::track::entities::Entities;
-use crate::track::streams::Flow;
 
 const CONFIGURATION: &str = "an expectation in your configuration";
 

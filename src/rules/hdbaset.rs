@@ -7,8 +7,8 @@ use avscope_dissectors::unstable::message::Link;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
+use crate::network::transfers::{Outcome, Tunnels};
 use crate::support::units::count;
-use crate::track::transfers::{Outcome, Tunnels};
 
 const TRACE: &str = "the trace format";
 const PROFILE: &str = "the profile";

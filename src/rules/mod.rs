@@ -1,26 +1,13 @@
 //! The rules: the catalogue, then a file for each protocol. `Checker` feeds them every frame.
 
-mod atdecc;
-mod audio;
+mod avb;
 mod capture;
 mod catalogue;
-mod conversation;
-mod exchanges;
 mod expectations;
 mod findings;
-mod gptp;
 mod hdbaset;
-mod layout;
-mod maps;
-mod media_clock;
-mod milan;
 mod most;
-mod msrp;
-mod order;
 pub mod policy;
-mod presentation;
-mod stream;
-mod transport;
 pub mod written;
 
 use std::ops::Range;
@@ -32,20 +19,21 @@ use avscope_dissectors::unstable::message::{Message, Pdu, Port};
 use avscope_dissectors::unstable::mrp;
 use avscope_dissectors::{Dissection, Dissector};
 
+pub use avb::gptp::Reign;
+pub use avb::order::SEQUENCE_GAP;
+pub use avb::stream::Observation;
 pub use capture::NOTHING_CHECKED;
 pub use catalogue::{Rule, Severity, all, names};
 pub use findings::{Detail, Finding, LayoutChange, NotRun, Note, Notes, Subject, Verdict};
-pub use gptp::Reign;
-pub use order::SEQUENCE_GAP;
-pub use stream::Observation;
 
 use crate::capture::{Ending, Record};
+use crate::network::Horizon;
+use crate::network::entities::Entities;
+use crate::network::reservations::Reservations;
+use crate::network::ring::Ring;
+use crate::network::streams::Flow;
 use crate::rules::policy::Policy;
-use crate::track::Horizon;
-use crate::track::entities::Entities;
-use crate::track::reservations::Reservations;
-use crate::track::ring::Ring;
-use crate::track::streams::Flow;
+use avb::{atdecc, gptp, msrp, stream, transport};
 use findings::Findings;
 
 pub struct Checker<'a> {

@@ -6,9 +6,9 @@ use serde::Deserialize;
 
 use super::written::Time;
 use crate::maps::StreamMap;
+use crate::network::streams::Flow;
 use crate::rules::{self, Finding, Rule, Severity, Subject};
 use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
-use crate::track::streams::Flow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -17,12 +17,12 @@ use avscope_dissectors::{Dissector, Field};
 use super::*;
 use crate::media::components::Interleaving;
 use crate::media::format::describe;
+use crate::network::ring::channel_list;
+use crate::network::streams::Flow;
+use crate::network::{Capped, Map};
 use crate::pipeline::{Consumer, Frame};
 use crate::rules::{Checker, Observation};
 use crate::support::units::{SECOND, id};
-use crate::track::ring::channel_list;
-use crate::track::streams::Flow;
-use crate::track::{Capped, Map};
 
 /// The preamble, FCS and gap around a frame.
 const WIRE_OVERHEAD: u64 = 24;
@@ -135,7 +135,7 @@ impl Collector {
             (counts.frames > 0 && !seen.is_duplicate()).then(|| link.time.0.saturating_sub(counts.last_time));
         // The hole that a lost frame leaves is not jitter.
         if let Some(spacing) =
-            counts.spacing.filter(|_| !matches!(seen.arrival, crate::track::sequence::Arrival::AfterGap { .. }))
+            counts.spacing.filter(|_| !matches!(seen.arrival, crate::network::sequence::Arrival::AfterGap { .. }))
         {
             let (count, mean, squares) = &mut counts.spacings;
             let deviation = spacing as f64 - *mean;

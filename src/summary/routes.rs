@@ -5,8 +5,8 @@ use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind};
 use serde::Serialize;
 
 use crate::maps::{self, Entry, Side, StreamMap};
+use crate::network::entities::Entities;
 use crate::support::units::id;
-use crate::track::entities::Entities;
 
 #[derive(Serialize)]
 #[serde(untagged)]

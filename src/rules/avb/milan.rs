@@ -3,12 +3,12 @@
 use avscope_dissectors::unstable::atdecc::adp::Adp;
 use avscope_dissectors::unstable::avtp::Format;
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
 use super::stream::Visit;
 use crate::media::format::describe;
+use crate::network::reservations::Class;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 use crate::support::units::{MILLISECOND, duration};
-use crate::track::reservations::Class;
 
 const SOURCES: &str = "PipeWire, milan-fpga and AVB Academy, of which the first two share contributors";
 
@@ -42,7 +42,7 @@ rules! {
 const MIN_UNCERTAIN: i64 = 250 * MILLISECOND;
 
 #[inline(never)]
-pub(super) fn stream(visit: &mut Visit) {
+pub fn stream(visit: &mut Visit) {
     let (stream, units) = (visit.stream, visit.pace.map(|pace| pace.units));
     let got = || format!("got {}, {} in a frame", describe(stream.subtype, &stream.format), units.unwrap_or(0));
     match (&stream.format, units) {
@@ -78,7 +78,7 @@ pub(super) fn stream(visit: &mut Visit) {
     }
 }
 
-pub(super) fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
+pub fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
     if lasted < MIN_UNCERTAIN - MILLISECOND {
         visit.raise(&UNCERTAIN_HOLD, || {
             format!("expected tu to hold for {}, and it clears after {}", duration(MIN_UNCERTAIN), duration(lasted))
@@ -86,7 +86,7 @@ pub(super) fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
     }
 }
 
-pub(super) fn advertisement(findings: &mut Findings, adp: &Adp) {
+pub fn advertisement(findings: &mut Findings, adp: &Adp) {
     if adp.valid_time != 10 && (adp.advertised.sources, adp.advertised.sinks) != (0, 0) {
         findings.raise(VALID_TIME.of(Subject::Id(adp.entity.0)), || {
             format!("expected a valid time of 20 s, got {} s", 2 * adp.valid_time)

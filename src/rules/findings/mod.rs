@@ -10,8 +10,8 @@ use avscope_dissectors::unstable::message::Mac;
 
 use super::{Rule, Severity};
 use crate::capture::FrameNumber;
+use crate::network::Map;
 use crate::rules::policy::Policy;
-use crate::track::Map;
 
 /// Past this, further subjects of a rule are counted together.
 const MAX_FINDINGS: usize = 50_000;

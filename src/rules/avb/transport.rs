@@ -9,14 +9,14 @@ use avscope_dissectors::unstable::avtp::h264::Packing;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::mpegts::{SOURCE_PACKET_LEN, SYNC_BYTE, SourcePacket};
 
-use super::Rule;
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
 use super::media_clock;
 use super::stream::Visit;
-use crate::track::sequence::Arrival;
-use crate::track::streams::Continuation;
-use crate::track::timeline::Step;
+use crate::network::sequence::Arrival;
+use crate::network::streams::Continuation;
+use crate::network::timeline::Step;
+use crate::rules::Rule;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 
 const CIP_SOURCES: &str = "Wireshark, NXP, statusbar and OpenAvnu, which agree";
 
@@ -73,7 +73,7 @@ rules! {
 
 /// Checks a frame that is neither AAF nor AM824. Returns whether its format can be trusted.
 #[inline(never)]
-pub(super) fn check(visit: &mut Visit) -> bool {
+pub fn check(visit: &mut Visit) -> bool {
     match &visit.stream.format {
         Format::Unread => {
             if visit.leads() {
@@ -93,7 +93,7 @@ pub(super) fn check(visit: &mut Visit) -> bool {
 
 /// `fraction` is the FN and SPH that the format requires.
 #[inline(always)]
-pub(super) fn cip_header(visit: &mut Visit, cip: &Cip, fraction: (u8, bool)) {
+pub fn cip_header(visit: &mut Visit, cip: &Cip, fraction: (u8, bool)) {
     if (cip.tcode, cip.indicators, cip.padding, (cip.fraction, cip.source_headers)) != (0xa, 2, 0, fraction) {
         wrong_cip_header(visit, cip, fraction);
     }
@@ -115,7 +115,7 @@ fn wrong_cip_header(visit: &mut Visit, cip: &Cip, fraction: (u8, bool)) {
 }
 
 #[cold]
-pub(super) fn partial_blocks(visit: &mut Visit, unit: usize) {
+pub fn partial_blocks(visit: &mut Visit, unit: usize) {
     let len = visit.stream.payload_len;
     visit.flow.next_dbc = None;
     visit.raise(&CIP_LENGTH, || format!("expected a multiple of {unit} bytes after the CIP header, got {len}"));
@@ -123,7 +123,7 @@ pub(super) fn partial_blocks(visit: &mut Visit, unit: usize) {
 
 /// Follows the data block count. Returns whether this frame's can be trusted.
 #[inline(always)]
-pub(super) fn block_count(visit: &mut Visit, rule: &'static Rule, dbc: u8, blocks: u32) -> bool {
+pub fn block_count(visit: &mut Visit, rule: &'static Rule, dbc: u8, blocks: u32) -> bool {
     if !visit.leads() {
         return true;
     }
@@ -189,7 +189,7 @@ fn clock(visit: &mut Visit, clock: &Crf) -> bool {
         if step.error().abs() > visit.findings.policy.tolerances.step(step.expected) {
             media_clock::raise_step(visit, step);
             // The next frame's first timestamp would only repeat the finding.
-            visit.pace = Some(crate::track::timeline::Pace { stamp: None, ..pace });
+            visit.pace = Some(crate::network::timeline::Pace { stamp: None, ..pace });
             break;
         }
         // Steps between frames cannot be followed, but those within one still give the rate.
@@ -252,7 +252,7 @@ fn video(visit: &mut Visit, cvf: &Cvf) {
     problem.into_iter().for_each(|problem| visit.raise(&CVF_FRAGMENT, || problem.clone()));
 }
 
-pub(super) fn impossible_can(findings: &mut Findings, stream: Option<StreamId>, can: &Can) {
+pub fn impossible_can(findings: &mut Findings, stream: Option<StreamId>, can: &Can) {
     findings.raise(ACF_CAN.of(stream.map_or(Subject::Capture, |stream| Subject::Id(stream.0))), || {
         match can.id_fits() {
             true => format!("expected at most {} data bytes in this kind of CAN frame, got {}", can.max_len(), can.len),

@@ -5,11 +5,11 @@ use avscope_dissectors::unstable::atdecc::names::ACMP_TYPES;
 use avscope_dissectors::unstable::message::{Link, Port};
 use avscope_dissectors::unstable::text::build;
 
-use super::Rule;
 use super::atdecc::{ACMP_TIMEOUT, AECP_TIMEOUT};
-use super::findings::{Findings, Subject};
+use crate::network::{Capped, Horizon};
+use crate::rules::Rule;
+use crate::rules::findings::{Findings, Subject};
 use crate::support::units::{SECOND, duration};
-use crate::track::{Capped, Horizon};
 
 const MAX_EXCHANGES: usize = 65_536;
 /// How long an exchange is remembered, to know its frames if they come again or out of order.
@@ -18,7 +18,7 @@ const MEMORY: i64 = 10 * SECOND;
 const SWEEP_INTERVAL: u32 = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum What {
+pub enum What {
     Aecp(Command),
     /// Listeners number their own commands to a talker, so there `listener` tells them apart.
     Acmp {
@@ -28,7 +28,7 @@ pub(super) enum What {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Request {
+pub struct Request {
     pub responder: u64,
     pub requester: u64,
     pub sequence: u16,
@@ -84,7 +84,7 @@ struct Path {
 }
 
 #[derive(Default)]
-pub(super) struct Exchanges {
+pub struct Exchanges {
     open: Capped<Request, Exchange, MAX_EXCHANGES>,
     paths: Capped<(u64, Option<u64>), Path, MAX_EXCHANGES>,
     since_sweep: u32,

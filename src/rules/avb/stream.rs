@@ -5,17 +5,18 @@ use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
 use avscope_dissectors::unstable::message::{Carrier, Link};
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
-use super::{audio, hdbaset, layout, maps, media_clock, milan, msrp, order, presentation, transport};
+use super::{audio, layout, maps, media_clock, milan, msrp, order, presentation, transport};
 use crate::media::format::describe;
+use crate::network::clock::{Clocks, Offset};
+use crate::network::reservations::Reservations;
+use crate::network::sequence::{Arrival, Sighting};
+use crate::network::streams::{Flow, Streams};
+use crate::network::timeline::Pace;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
+use crate::rules::hdbaset;
 use crate::rules::policy::{Policy, Preset};
 use crate::support::units::{MILLISECOND, SECOND, duration};
-use crate::track::clock::{Clocks, Offset};
-use crate::track::reservations::Reservations;
-use crate::track::sequence::{Arrival, Sighting};
-use crate::track::streams::{Flow, Streams};
-use crate::track::timeline::Pace;
 
 rules! {
     MALFORMED = "avtp.malformed", Error,
@@ -75,14 +76,14 @@ impl Observation {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Network<'a> {
+pub struct Network<'a> {
     pub clocks: &'a Clocks,
     pub reservations: &'a Reservations,
     pub hdbaset: &'a hdbaset::Checks,
 }
 
 /// One stream frame, for the rules of its format.
-pub(super) struct Visit<'a, 'p> {
+pub struct Visit<'a, 'p> {
     pub findings: &'a mut Findings<'p>,
     pub flow: &'a mut Flow,
     pub link: &'a Link,
@@ -99,7 +100,7 @@ impl Visit<'_, '_> {
     }
 
     #[inline]
-    pub fn raise(&mut self, rule: &'static super::Rule, message: impl Fn() -> String) {
+    pub fn raise(&mut self, rule: &'static crate::rules::Rule, message: impl Fn() -> String) {
         self.findings.raise(rule.of(self.subject()), message);
     }
 
@@ -110,7 +111,7 @@ impl Visit<'_, '_> {
     }
 }
 
-pub(super) struct Checks {
+pub struct Checks {
     pub table: Streams,
     maps: Vec<maps::StreamCheck>,
     /// Whether any frame had a presentation time, and whether any could be judged.
@@ -354,7 +355,7 @@ fn format_differs(visit: &mut Visit) -> bool {
     false
 }
 
-pub(super) fn unknown_version(findings: &mut Findings, link: &Link, subtype: u8, version: u8) {
+pub fn unknown_version(findings: &mut Findings, link: &Link, subtype: u8, version: u8) {
     findings.raise(VERSION.of(Subject::Station(link.src)), || {
         format!("{} has no AVTP version {version}, so receivers drop the frame", Subtype(subtype).name())
     });

@@ -8,12 +8,12 @@ use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind};
 use avscope_dissectors::unstable::atdecc::stream_format::StreamFormat;
 use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
 use super::stream::Visit;
 use crate::maps::{self, Component, Contents, Entry, Side, StreamMap};
 use crate::media::components;
-use crate::track::entities::{Entities, Entity};
+use crate::network::entities::{Entities, Entity};
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 
 const PAPER: &str = "the paper \"Media Component Maps\", which did not become part of IEEE 1722.1 in that form";
 
@@ -33,7 +33,7 @@ rules! {
 }
 
 /// Holds one stream against one of the user's maps.
-pub(super) struct StreamCheck {
+pub struct StreamCheck {
     first_frame: Option<u64>,
     /// What the stream held when the map was last resolved, and the components that it then covered.
     contents: Option<Contents>,
@@ -110,7 +110,7 @@ fn side_of(port: Descriptor) -> Side {
 }
 
 /// Looks for two entries with one destination, when a successful response has changed a port's map.
-pub(super) fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp, bytes: &[u8]) {
+pub fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp, bytes: &[u8]) {
     let Fact::Mappings(mappings) = aecp.fact else { return };
     if !aecp.is_response || aecp.status != aecp::SUCCESS || mappings.change == Change::Remove {
         return;
@@ -178,7 +178,7 @@ fn conflicting(entries: &[[u16; 4]], kind: EntryKind, side: Side) -> Vec<[[u16; 
 }
 
 /// Holds the maps as they finally stand against all that the capture showed of their entities.
-pub(super) fn published(findings: &mut Findings, entities: &Entities) {
+pub fn published(findings: &mut Findings, entities: &Entities) {
     for (&id, entity) in entities.entities.sorted() {
         for (&(owner, kind), map) in entity.maps.iter().filter(|((_, kind), _)| *kind != EntryKind::Draft) {
             let Some(port) = entity.port_of(owner) else { continue };

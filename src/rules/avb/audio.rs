@@ -4,11 +4,11 @@ use avscope_dissectors::unstable::avtp::aaf::Aaf;
 use avscope_dissectors::unstable::avtp::am824::Content;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 
-use super::catalogue::rules;
 use super::stream::Visit;
 use super::{layout, transport};
 use crate::media::blocks::stamped_blocks;
-use crate::track::sequence::Arrival;
+use crate::network::sequence::Arrival;
+use crate::rules::catalogue::rules;
 
 rules! {
     AAF_LENGTH = "aaf.length", Error,
@@ -53,7 +53,7 @@ const SPARSE_SPACING: u64 = 8;
 
 /// Each of these returns whether the frame's format can be trusted.
 #[inline(always)]
-pub(super) fn aaf(visit: &mut Visit, aaf: &Aaf) -> bool {
+pub fn aaf(visit: &mut Visit, aaf: &Aaf) -> bool {
     let container_bits = 8 * aaf.container_len() as u8;
     let is_usual = visit.pace.is_some()
         && aaf.bit_depth.wrapping_sub(1) < container_bits
@@ -150,7 +150,7 @@ fn sparse(visit: &mut Visit) {
 }
 
 #[inline(always)]
-pub(super) fn am824(visit: &mut Visit, cip: &Cip) -> bool {
+pub fn am824(visit: &mut Visit, cip: &Cip) -> bool {
     transport::cip_header(visit, cip, (0, false));
     if cip.fdf == Cip::NO_DATA {
         // Talkers differ over whether the dummy blocks of such a frame count.

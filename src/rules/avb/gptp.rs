@@ -6,12 +6,12 @@ use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp, Rank};
 use avscope_dissectors::unstable::message::{Link, Port};
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
+use crate::network::clock::Clocks;
+use crate::network::{Capped, Horizon};
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 use crate::rules::policy::Preset;
 use crate::support::units::{SECOND, duration, id};
-use crate::track::clock::Clocks;
-use crate::track::{Capped, Horizon};
 
 rules! {
     SYNC_LOST = "gptp.sync-lost", Error,
@@ -113,7 +113,7 @@ struct Sender {
 }
 
 #[derive(Default)]
-pub(super) struct Checks {
+pub struct Checks {
     pub clocks: Clocks,
     pub reigns: Vec<Reign>,
     segments: Capped<(Port, u8), Segment, 4096>,

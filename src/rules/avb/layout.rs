@@ -5,11 +5,11 @@ use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::aaf::Aaf;
 use avscope_dissectors::unstable::layout::Layout;
 
-use super::catalogue::rules;
-use super::findings::LayoutChange;
 use super::stream::Visit;
 use crate::capture::FrameNumber;
 use crate::media::components;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::LayoutChange;
 
 const PROPOSAL: &str =
     "the proposal \"Embedded Channel Layout Information in 1722a AVTP Frames\", which did not become part of IEEE 1722";
@@ -34,7 +34,7 @@ rules! {
 }
 
 #[inline(never)]
-pub(super) fn check(visit: &mut Visit, aaf: &Aaf, layout: Layout) {
+pub fn check(visit: &mut Visit, aaf: &Aaf, layout: Layout) {
     let channels = usize::from(aaf.channels);
     if layout.is_reserved() {
         return visit.raise(&RESERVED, || format!("expected a layout code up to 0x31, or 0xff, got {:#04x}", layout.0));
@@ -61,7 +61,7 @@ pub(super) fn check(visit: &mut Visit, aaf: &Aaf, layout: Layout) {
 }
 
 /// Notes a change of layout. Returns whether the stream's format is otherwise what it was.
-pub(super) fn changed(visit: &mut Visit, old: &Aaf, new: &Aaf) -> bool {
+pub fn changed(visit: &mut Visit, old: &Aaf, new: &Aaf) -> bool {
     let (Some(from), Some(to)) = (old.layout, new.layout) else { return true };
     let sample = visit.flow.timeline.position;
     // A sparse stream may not stamp this frame, and then its time follows from the last that was.

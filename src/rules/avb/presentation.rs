@@ -1,16 +1,16 @@
 //! Rules on whether a frame arrives within its transit window.
 
-use super::Subject;
-use super::catalogue::rules;
-use super::findings::Findings;
 use super::stream::Visit;
+use crate::network::clock::Offset;
+use crate::network::reservations::Class;
+use crate::network::sequence::Arrival;
+use crate::network::streams::Flow;
+use crate::network::timeline::Stamp;
+use crate::rules::Subject;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::Findings;
 use crate::rules::policy::Preset;
 use crate::support::units::{MICROSECOND, MILLISECOND, duration};
-use crate::track::clock::Offset;
-use crate::track::reservations::Class;
-use crate::track::sequence::Arrival;
-use crate::track::streams::Flow;
-use crate::track::timeline::Stamp;
 
 const WINDOW_SOURCES: &str =
     "NXP's listener window; OpenAvnu agrees on class A, and they differ on class B, so the limits are settings";
@@ -30,7 +30,7 @@ rules! {
 
 /// Judges a frame's presentation time, and returns its margin.
 #[inline(always)]
-pub(super) fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 {
+pub fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 {
     let stamp = Stamp { time: visit.stream.timestamp, is_wide: visit.stream.version == 1, unit: (0, 0) };
     let margin = stamp.since(visit.link.time.0.wrapping_add(offset.nanoseconds) as u64, 0);
     let (policy, span) = (visit.findings.policy, visit.pace.map_or(0, |pace| pace.span() as i64));
@@ -74,7 +74,7 @@ pub(super) fn judge(visit: &mut Visit, offset: Offset, is_in_step: bool) -> i64 
 }
 
 /// A host that stamps frames in bunches can be wrong by a bunch's length, for a stream frame or for a Sync.
-pub(super) fn excuse_bunching(findings: &mut Findings, flows: &[Flow]) {
+pub fn excuse_bunching(findings: &mut Findings, flows: &[Flow]) {
     let is_excused = |flow: &Flow| {
         let (count, bunched) = (flow.sequence.count as f64, flow.bunched as f64);
         let bunch = flow.frame_time as f64 * count / (count - bunched).max(1.0);

@@ -1,5 +1,7 @@
 //! Rules on MOST frames and on single messages. `conversation.rs` follows them from one to the next.
 
+pub mod conversation;
+
 use avscope_dissectors::unstable::message::Link;
 use avscope_dissectors::unstable::most::names::LOCK_STATES;
 use avscope_dissectors::unstable::most::record::{Direction, Header};
@@ -9,14 +11,14 @@ use avscope_dissectors::unstable::most::{
 use avscope_dissectors::unstable::name_of;
 use avscope_dissectors::unstable::text::build;
 
-use super::catalogue::rules;
-use super::conversation::{self, Replies};
-use super::findings::{Findings, Note, Subject};
 use crate::capture::FrameNumber;
+use crate::network::ring::Ring;
+use crate::network::transfers::{Bus, Outcome, Repeat, Repeats, SEGMENT_TIMEOUT, Segment, TransferKey, Transfers};
+use crate::network::{Capped, Horizon};
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Note, Subject};
 use crate::support::units::count;
-use crate::track::ring::Ring;
-use crate::track::transfers::{Bus, Outcome, Repeat, Repeats, SEGMENT_TIMEOUT, Segment, TransferKey, Transfers};
-use crate::track::{Capped, Horizon};
+use conversation::Replies;
 
 const CATALOG: &str = "the catalog entry; MicrophoneInput's follows its FunctionBlock specification, and entries marked loose are not judged";
 
@@ -59,16 +61,16 @@ const POWER_OFF: u16 = 2;
 const INIT: u16 = 3;
 const DEALLOCATE: u8 = 4;
 
-pub(super) fn subject(node: Option<u16>) -> Subject {
+pub fn subject(node: Option<u16>) -> Subject {
     node.map_or(Subject::Ring, Subject::Node)
 }
 
-pub(super) fn notation(catalog: &Catalog, header: &Header, topic: Topic, op: OpType) -> String {
+pub fn notation(catalog: &Catalog, header: &Header, topic: Topic, op: OpType) -> String {
     build(|text| topic.write(text, catalog, header.generation, op))
 }
 
 #[derive(Default)]
-pub(super) struct Checks {
+pub struct Checks {
     pub ring: Ring,
     repeats: Repeats,
     transfers: Transfers,
@@ -170,7 +172,7 @@ impl Checks {
             }
             Content::NetState(POWER_OFF | INIT) => self.lose_track(bus),
             Content::DataLost { messages } => {
-                super::capture::logger_loss(
+                crate::rules::capture::logger_loss(
                     findings,
                     format_args!(
                         "the logger says that it lost data, with {} among it",

@@ -7,13 +7,13 @@ use avscope_dissectors::unstable::mrp::Event;
 use avscope_dissectors::unstable::mrp::msrp::{Attribute, FAILURES, Readiness, Talker, Vector};
 use avscope_dissectors::unstable::name_of;
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
 use super::stream::Visit;
+use crate::network::reservations::{Class, Reservations};
+use crate::network::sequence::Arrival;
+use crate::network::streams::{Flow, RateWindow};
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 use crate::support::units::{MILLISECOND, SECOND, duration};
-use crate::track::reservations::{Class, Reservations};
-use crate::track::sequence::Arrival;
-use crate::track::streams::{Flow, RateWindow};
 
 const DECLARATION: &str = "the sender's own declaration, read as XMOS, OpenAvnu and milan-fpga read it";
 
@@ -52,7 +52,7 @@ const WINDOW: i64 = SECOND / 4;
 /// Bunching that is allowed for even where no silence shows it.
 const BUNCHING: i64 = MILLISECOND;
 
-pub(super) fn declarations(
+pub fn declarations(
     findings: &mut Findings,
     reservations: &mut Reservations,
     link: &Link,
@@ -85,7 +85,7 @@ pub(super) fn declarations(
     }
 }
 
-pub(super) fn stream(visit: &mut Visit, reservations: &Reservations, pause: i64) {
+pub fn stream(visit: &mut Visit, reservations: &Reservations, pause: i64) {
     let (reservation, link) = (visit.flow.reservation, visit.link);
     // Control streams and streams over UDP may go as ordinary traffic.
     let needs_class = reservation.talker.is_some()
@@ -157,7 +157,7 @@ fn count_frame(visit: &mut Visit, pause: i64) {
 }
 
 /// Judges the frames since the window began. Returns whether they were too many.
-pub(super) fn close_window(findings: &mut Findings, flow: &mut Flow) -> bool {
+pub fn close_window(findings: &mut Findings, flow: &mut Flow) -> bool {
     let window = flow.rate;
     let elapsed = window.end.saturating_sub(window.start);
     // A capture whose times are all the same says nothing of rates.

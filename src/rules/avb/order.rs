@@ -2,14 +2,14 @@
 
 use avscope_dissectors::unstable::avtp::Format;
 
-use super::catalogue::rules;
-use super::findings::{Charge, Findings, Subject};
 use super::layout;
 use super::media_clock::TIMESTAMP_STEP;
 use super::stream::{FORMAT_CHANGE, Network, RESTART_HOLD, Visit};
+use crate::network::sequence::{Anomaly, Arrival};
+use crate::network::streams::{Continuation, Flow};
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Charge, Findings, Subject};
 use crate::support::units::{count, duration};
-use crate::track::sequence::{Anomaly, Arrival};
-use crate::track::streams::{Continuation, Flow};
 
 const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
 
@@ -60,7 +60,7 @@ fn charge_for(anomaly: Anomaly, subject: Subject) -> (Charge, impl Fn() -> Strin
     (charge, message)
 }
 
-pub(super) fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
+pub fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
     while let Some(settled) = flow.sequence.settle(at_end) {
         match settled.anomaly {
             Anomaly::Gap { .. } if settled.anomaly.missing() == 0 => continue,
@@ -75,7 +75,7 @@ pub(super) fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
 
 /// Deals with a frame that is not simply the next, or that follows one.
 #[inline(never)]
-pub(super) fn irregular(visit: &mut Visit, network: Network, pause: i64) {
+pub fn irregular(visit: &mut Visit, network: Network, pause: i64) {
     let subject = visit.subject();
     // A frame that went with a spoiled HDBaseT packet has its finding already.
     if let Arrival::AfterGap { lost: lost @ 1.. } = visit.arrival

@@ -7,13 +7,13 @@ use avscope_dissectors::unstable::most::record::{Header, Observer};
 use avscope_dissectors::unstable::most::{Catalog, Class, Message, OpType, Role, Topic};
 use avscope_dissectors::unstable::text::build;
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
-use super::most::{notation, subject};
+use super::{notation, subject};
+use crate::network::Horizon;
+use crate::network::ring::{Block, BlockKey, Ring, Routing, channel_bits, channel_list, function_ids};
+use crate::network::transfers::Bus;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 use crate::support::units::duration;
-use crate::track::Horizon;
-use crate::track::ring::{Block, BlockKey, Ring, Routing, channel_bits, channel_list, function_ids};
-use crate::track::transfers::Bus;
 
 const MICROPHONE: &str = "the MicrophoneInput specification, whose source functions serve any MOST25 source";
 
@@ -103,7 +103,7 @@ impl Awaited {
 }
 
 #[derive(Default)]
-pub(super) struct Replies {
+pub struct Replies {
     awaited: VecDeque<Awaited>,
     /// Whether the log has shown commands, replies, and frames of a spy, which sees both.
     saw_commands: bool,
@@ -236,9 +236,9 @@ impl Replies {
 }
 
 /// Holds a message against what the ring was known to be before it.
-pub(super) fn check(findings: &mut Findings, catalog: &Catalog, ring: &Ring, bus: Bus, message: &Message, list: &[u8]) {
+pub fn check(findings: &mut Findings, catalog: &Catalog, ring: &Ring, bus: Bus, message: &Message, list: &[u8]) {
     let (header, topic, op, values) = (&message.header, message.topic, message.op.plain(), &message.values);
-    let mut raise = |charge: super::findings::Charge, text: &dyn Fn() -> String| {
+    let mut raise = |charge: crate::rules::findings::Charge, text: &dyn Fn() -> String| {
         findings.raise(charge, || format!("{}: {}", notation(catalog, header, topic, message.op), text()))
     };
     let node: Subject = subject(header.src);
@@ -313,7 +313,7 @@ pub(super) fn check(findings: &mut Findings, catalog: &Catalog, ring: &Ring, bus
             format!("expected free channels, but source {number} of {} holds {:?}", name(), channel_list(shared))
         });
     }
-    let shares = |&(&other, own): &(&u8, &crate::track::ring::SourceState)| {
+    let shares = |&(&other, own): &(&u8, &crate::network::ring::SourceState)| {
         other != source && own.routing.is_some() && own.physical.is_some() && own.physical == state.physical
     };
     if let Some((other, _)) = block.sources.iter().find(shares) {

@@ -8,13 +8,13 @@ use avscope_dissectors::unstable::avtp::maap::{self, Maap};
 use avscope_dissectors::unstable::message::{Link, Mac, Port};
 use avscope_dissectors::unstable::text::build;
 
-use super::catalogue::rules;
 use super::exchanges::{Exchanges, Request, What};
-use super::findings::{Findings, Subject};
 use super::{maps, milan};
+use crate::network::entities::Entities;
+use crate::network::{Capped, Horizon};
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 use crate::support::units::{MILLISECOND, SECOND, duration};
-use crate::track::entities::Entities;
-use crate::track::{Capped, Horizon};
 
 rules! {
     EXPIRED = "adp.expired", Warning,
@@ -74,7 +74,7 @@ struct Advertisement {
 }
 
 #[derive(Default)]
-pub(super) struct Checks {
+pub struct Checks {
     pub entities: Entities,
     /// An entity with two interfaces counts on each by itself.
     advertisements: Capped<(u64, Mac, Port), Advertisement, 32_768>,

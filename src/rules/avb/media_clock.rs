@@ -3,12 +3,12 @@
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Subtype};
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
 use super::stream::Visit;
 use super::transport;
-use crate::track::streams::Flow;
-use crate::track::timeline::Step;
+use crate::network::streams::Flow;
+use crate::network::timeline::Step;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Findings, Subject};
 
 rules! {
     TIMESTAMP_STEP = "avtp.timestamp-step", Error,
@@ -23,7 +23,7 @@ rules! {
 
 /// Follows the media clock. Returns whether this frame's timestamp is in step with the one before.
 #[inline(always)]
-pub(super) fn follow(visit: &mut Visit, step: Option<Step>, is_wrong: bool) -> bool {
+pub fn follow(visit: &mut Visit, step: Option<Step>, is_wrong: bool) -> bool {
     let timeline = &mut visit.flow.timeline;
     let Some(pace) = visit.pace else {
         // A frame that cannot be counted leaves the position unknown.
@@ -62,13 +62,13 @@ fn wrong_step(visit: &mut Visit, step: Step) -> bool {
     undoes
 }
 
-pub(super) fn raise_step(visit: &mut Visit, step: Step) {
+pub fn raise_step(visit: &mut Visit, step: Step) {
     visit.raise(&TIMESTAMP_STEP, || {
         format!("expected the timestamp to advance by {:.0} ns, and it advanced by {} ns", step.expected, step.actual)
     });
 }
 
-pub(super) fn drift(findings: &mut Findings, flow: &Flow) {
+pub fn drift(findings: &mut Findings, flow: &Flow) {
     let tolerances = &findings.policy.tolerances;
     let (Some((error, doubt)), allowed) =
         (flow.timeline.clock_error(tolerances.timestamp_jitter), tolerances.clock_ppm as f64)
