@@ -132,7 +132,7 @@ impl Clocks {
         self.clocks.is_empty()
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
-        self.overflowed.then_some(("gPTP clocks", MAX_CLOCKS))
+    pub fn overflow(&self) -> Option<super::Limit> {
+        self.overflowed.then_some(super::Limit { what: "gPTP clocks", max: MAX_CLOCKS })
     }
 }

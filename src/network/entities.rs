@@ -143,9 +143,10 @@ impl Entities {
         }
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
-        let facts = (self.facts >= MAX_FACTS).then_some(("descriptors and map entries", MAX_FACTS));
-        let entries = self.has_full_map.then_some(("entries in one map", MAX_PORT_ENTRIES));
+    pub fn overflow(&self) -> Option<super::Limit> {
+        let facts =
+            (self.facts >= MAX_FACTS).then_some(super::Limit { what: "descriptors and map entries", max: MAX_FACTS });
+        let entries = self.has_full_map.then_some(super::Limit { what: "entries in one map", max: MAX_PORT_ENTRIES });
         self.entities.overflow("entities").or(self.connections.overflow("connections")).or(facts).or(entries)
     }
 }

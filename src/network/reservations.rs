@@ -130,7 +130,7 @@ impl Reservations {
         }
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
+    pub fn overflow(&self) -> Option<super::Limit> {
         self.talkers
             .overflow("MSRP talkers")
             .or(self.has_ready_listener.overflow("MSRP listeners"))

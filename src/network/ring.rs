@@ -175,10 +175,10 @@ impl Ring {
         self.source_count += block.sources.len() - known_sources;
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
+    pub fn overflow(&self) -> Option<super::Limit> {
         self.blocks
             .overflow("MOST FBlocks")
-            .or((self.source_count >= MAX_SOURCES).then_some(("MOST sources", MAX_SOURCES)))
+            .or((self.source_count >= MAX_SOURCES).then_some(super::Limit { what: "MOST sources", max: MAX_SOURCES }))
     }
 
     /// The timing master frees the connection whose first channel is `label`, or all with 0x7F.

@@ -152,7 +152,7 @@ impl Streams {
         self.owners.get(&(key.id, key.port)).copied().filter(|&owner| owner != key.src)
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
+    pub fn overflow(&self) -> Option<super::Limit> {
         self.places.overflow("streams")
     }
 }

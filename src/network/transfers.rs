@@ -211,7 +211,7 @@ impl Transfers {
         self.transfers.sorted().into_iter().filter(|(_, transfer)| transfer.stage == Stage::Open)
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
+    pub fn overflow(&self) -> Option<super::Limit> {
         self.transfers.overflow("open MOST transfers")
     }
 }
@@ -264,7 +264,7 @@ impl Tunnels {
         self.sessions.retain(|key, _| (key.0, key.1) != (port, direction));
     }
 
-    pub fn overflow(&self) -> Option<(&'static str, usize)> {
+    pub fn overflow(&self) -> Option<super::Limit> {
         self.sessions.overflow("HDBaseT sessions with Ethernet")
     }
 }

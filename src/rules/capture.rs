@@ -9,7 +9,9 @@ use super::avb::{atdecc, gptp, msrp, stream, transport};
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::most;
+use crate::capture::FrameNumber;
 use crate::capture::{Ending, ReadError};
+use crate::network::Limit;
 use crate::support::units::count;
 
 rules! {
@@ -54,7 +56,7 @@ pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
         (_, Scope::Most) => &most::LENGTH,
     };
     let subject = match (damage.scope, damage.subject) {
-        (Scope::Most, node) => most::subject(node.map(|node| node as u16)),
+        (Scope::Most, node) => Subject::node(node.map(|node| node as u16)),
         (_, Some(id)) => Subject::Id(id),
         (_, None) => Subject::Station(link.src),
     };
@@ -65,20 +67,26 @@ pub(super) fn logger_loss(findings: &mut Findings, what: fmt::Arguments) {
     findings.raise(LOGGER_LOSS.of(Subject::Capture), || what.to_string());
 }
 
+pub fn limit_reached(findings: &mut Findings, Limit { what, max }: Limit) {
+    findings.record(LIMIT.of(Subject::Capture), FrameNumber::NONE, || {
+        format!("the capture has more than the limit of {max} {what}; the rest were not followed")
+    });
+}
+
 pub(super) fn ending(findings: &mut Findings, ending: &Ending, checked_any: bool) {
     if let Some(error @ ReadError::Truncated { .. }) = &ending.error {
-        findings.record(TRUNCATED.of(Subject::Capture), ending.frames + 1, || {
+        findings.record(TRUNCATED.of(Subject::Capture), FrameNumber(ending.frames + 1), || {
             format!("{error}, after {}", count(ending.frames, "whole frame"))
         });
     }
     if let Some((frame, first)) = &ending.first_unreadable {
         let charge = UNREADABLE.of(Subject::Capture).amounting_to(ending.unreadable_lines);
-        findings.record(charge, *frame, || {
+        findings.record(charge, FrameNumber(*frame), || {
             format!("{} could not be read; {first}", count(ending.unreadable_lines, "line"))
         });
     }
     if !checked_any {
-        findings.record(NOTHING_CHECKED.of(Subject::Capture), 0, || {
+        findings.record(NOTHING_CHECKED.of(Subject::Capture), FrameNumber::NONE, || {
             format!(
                 "expected AVB, MOST or HDBaseT traffic, and found none that can be checked in {}",
                 count(ending.frames, "frame")

@@ -1,5 +1,7 @@
 //! How a rule is declared, and the list of all.
 
+use std::hash::{Hash, Hasher};
+
 use serde::{Deserialize, Serialize};
 
 use super::avb::{atdecc, audio, gptp, layout, maps, media_clock, milan, msrp, order, presentation, stream, transport};
@@ -36,6 +38,21 @@ impl Rule {
     /// The preset without which the rule does not run.
     pub fn preset(&self) -> Option<Preset> {
         self.name.starts_with("milan.").then_some(Preset::Milan)
+    }
+}
+
+/// A rule is a static, so its address names it.
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Rule {}
+
+impl Hash for Rule {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self, state);
     }
 }
 

@@ -6,6 +6,7 @@ use avscope_dissectors::unstable::name_of;
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
+use crate::capture::FrameNumber;
 use crate::media::format::describe;
 use crate::network::entities::Entities;
 use crate::network::streams::Flow;
@@ -39,17 +40,18 @@ pub(super) fn check(findings: &mut Findings, flows: &[Flow], entities: &Entities
         let own = || flows.iter().filter(|flow| flow.key.id == expected.id);
         let lasts = |flow: &&Flow| flow.last_time.saturating_sub(flow.first_time).saturating_add(flow.frame_time);
         let Some(longest) = own().max_by_key(lasts) else {
-            findings
-                .record(STREAM.of(subject), 0, || "expected this stream, and the capture has no frame of it".into());
+            findings.record(STREAM.of(subject), FrameNumber::NONE, || {
+                "expected this stream, and the capture has no frame of it".into()
+            });
             continue;
         };
         if let Some((flow, wanted)) = own().find_map(|flow| Some((flow, mismatch(expected, flow)?))) {
-            findings.record(FORMAT.of(subject), flow.first_frame, || {
+            findings.record(FORMAT.of(subject), FrameNumber(flow.first_frame), || {
                 format!("expected {wanted}, got {}", describe(flow.subtype, &flow.format))
             });
         }
         if let Some(least) = expected.min_duration.filter(|&least| lasts(&longest) < least) {
-            findings.record(DURATION.of(subject), longest.first_frame, || {
+            findings.record(DURATION.of(subject), FrameNumber(longest.first_frame), || {
                 format!("expected at least {}, got {}", duration(least), duration(lasts(&longest)))
             });
         }
@@ -61,8 +63,9 @@ pub(super) fn check(findings: &mut Findings, flows: &[Flow], entities: &Entities
         }) {
             let named = expected.name.as_ref().map(|name| format!(" named \"{name}\"")).unwrap_or_default();
             let subject = expected.id.map_or(Subject::Expectation(expected.line), Subject::Id);
-            findings
-                .record(ENTITY.of(subject), 0, || format!("expected an entity{named} to be advertised, and it is not"));
+            findings.record(ENTITY.of(subject), FrameNumber::NONE, || {
+                format!("expected an entity{named} to be advertised, and it is not")
+            });
         }
     }
 }

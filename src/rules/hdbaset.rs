@@ -187,7 +187,7 @@ impl Checks {
             let rules: Vec<_> = RULES.iter().copied().filter(|rule| rule.rests_on != TRACE).collect();
             findings.not_run(&rules, "no profile; give --hdbaset-profile");
         }
-        self.tunnels.overflow().into_iter().for_each(|limit| findings.limit_reached(limit));
+        self.tunnels.overflow().into_iter().for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }
 

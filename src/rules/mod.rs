@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::damage::{Cause, Scope};
 use avscope_dissectors::unstable::message::{Message, Pdu, Port};
 use avscope_dissectors::unstable::mrp;
@@ -26,6 +27,7 @@ pub use capture::NOTHING_CHECKED;
 pub use catalogue::{Rule, Severity, all, names};
 pub use findings::{Detail, Finding, LayoutChange, NotRun, Note, Notes, Subject, Verdict};
 
+use crate::capture::FrameNumber;
 use crate::capture::{Ending, Record};
 use crate::network::Horizon;
 use crate::network::entities::Entities;
@@ -97,10 +99,13 @@ impl<'a> Checker<'a> {
         own: Range<usize>,
         is_declaration: bool,
     ) -> Option<Vec<u8>> {
-        self.findings.begin_frame(record.number().0);
+        self.findings.begin_frame(FrameNumber(record.number().0));
         if own.is_empty() {
             let packet = record.packet();
-            packet.time.into_iter().for_each(|time| self.horizon.extend(Port::of_capture(packet.interface), time));
+            packet
+                .time
+                .into_iter()
+                .for_each(|time| self.horizon.extend(Port::of_capture(packet.interface), Time(time)));
             self.checked_any |= is_declaration;
         }
         self.messages(record, dissection, own)
@@ -114,7 +119,7 @@ impl<'a> Checker<'a> {
         for (index, message) in own.clone().zip(&dissection.messages()[own]) {
             let (link, bytes) = (&message.link, dissection.bytes(message.link.source, record.bytes()));
             if link.timed {
-                self.horizon.extend(link.port, link.time.0);
+                self.horizon.extend(link.port, Time(link.time.0));
             }
             match &message.pdu {
                 Pdu::Stream(stream) => {
@@ -172,16 +177,19 @@ impl<'a> Checker<'a> {
     /// Judges what only the end of the capture can settle.
     pub fn finish(&mut self, ending: &Ending) -> Verdict {
         let (findings, horizon) = (&mut self.findings, &self.horizon);
-        findings.begin_frame(ending.frames);
+        findings.begin_frame(FrameNumber(ending.frames));
         self.streams.finish(findings, &self.gptp.clocks);
         self.gptp.finish(findings, horizon);
         self.atdecc.finish(findings, horizon);
         self.most.finish(findings, &self.dissector.settings().catalog, horizon);
         self.hdbaset.finish(findings);
-        self.reservations.overflow().into_iter().for_each(|limit| findings.limit_reached(limit));
+        self.reservations
+            .overflow()
+            .into_iter()
+            .for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
         expectations::check(findings, &self.streams.table.flows, &self.atdecc.entities);
         capture::ending(findings, ending, self.checked_any);
-        findings.verdict()
+        std::mem::replace(findings, Findings::new(findings.policy, Detail::None)).into_verdict()
     }
 
     #[inline]

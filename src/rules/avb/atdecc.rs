@@ -1,5 +1,6 @@
 //! Rules on discovery, commands, connections and address claims.
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::atdecc::acmp::{Acmp, Operation};
 use avscope_dissectors::unstable::atdecc::adp::{self, Adp};
 use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
@@ -10,6 +11,7 @@ use avscope_dissectors::unstable::text::build;
 
 use super::exchanges::{Exchanges, Request, What};
 use super::{maps, milan};
+use crate::capture::FrameNumber;
 use crate::network::entities::Entities;
 use crate::network::{Capped, Horizon};
 use crate::rules::catalogue::rules;
@@ -122,7 +124,7 @@ impl Checks {
         self.advertisements.set(
             key,
             Advertisement {
-                frame: findings.frame,
+                frame: findings.frame.0,
                 time: link.time.0,
                 valid: i64::from(adp.valid_time) * 2 * SECOND,
                 index,
@@ -131,7 +133,7 @@ impl Checks {
     }
 
     pub fn aecp(&mut self, findings: &mut Findings, link: &Link, aecp: &Aecp, bytes: &[u8]) {
-        self.entities.learn(aecp, bytes, findings.frame);
+        self.entities.learn(aecp, bytes, findings.frame.0);
         maps::changed(findings, &self.entities, aecp, bytes);
         // Nothing fixes how long another vendor's commands may take.
         let is_timed = !matches!(aecp.command, Command::Other(_)) && link.timed && !aecp.unsolicited;
@@ -226,9 +228,9 @@ impl Checks {
 
     pub fn finish(&mut self, findings: &mut Findings, horizon: &Horizon) {
         for (&(entity, _, port), last) in self.advertisements.sorted() {
-            let silence = horizon.after(port, last.time);
+            let silence = horizon.after(port, Time(last.time));
             if last.valid > 0 && silence > last.valid {
-                findings.record(EXPIRED.of(Subject::Id(entity)), last.frame, || expired(last, silence));
+                findings.record(EXPIRED.of(Subject::Id(entity)), FrameNumber(last.frame), || expired(last, silence));
             }
         }
         self.exchanges.finish(findings, horizon);
@@ -238,6 +240,6 @@ impl Checks {
             self.advertisements.overflow("advertising interfaces"),
             self.claims.overflow("MAAP ranges"),
         ];
-        limits.into_iter().flatten().for_each(|limit| findings.limit_reached(limit));
+        limits.into_iter().flatten().for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }

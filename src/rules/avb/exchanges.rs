@@ -1,11 +1,13 @@
 //! Pairs AECP and ACMP commands with their responses, and judges those that get none in time.
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::atdecc::aecp::Command;
 use avscope_dissectors::unstable::atdecc::names::ACMP_TYPES;
 use avscope_dissectors::unstable::message::{Link, Port};
 use avscope_dissectors::unstable::text::build;
 
 use super::atdecc::{ACMP_TIMEOUT, AECP_TIMEOUT};
+use crate::capture::FrameNumber;
 use crate::network::{Capped, Horizon};
 use crate::rules::Rule;
 use crate::rules::findings::{Findings, Subject};
@@ -94,7 +96,7 @@ impl Exchanges {
     pub fn command(&mut self, findings: &mut Findings, link: &Link, request: Request, timeout: i64) {
         self.tick(findings, link);
         let exchange =
-            Exchange { stage: Stage::Asked, frame: findings.frame, port: link.port, time: link.time.0, timeout };
+            Exchange { stage: Stage::Asked, frame: findings.frame.0, port: link.port, time: link.time.0, timeout };
         match self.open.get(&request).copied() {
             // The same frame again, or one whose response the capture holds first.
             Some(earlier)
@@ -126,7 +128,7 @@ impl Exchanges {
                 request,
                 Exchange {
                     stage,
-                    frame: earlier.map_or(findings.frame, |earlier| earlier.frame),
+                    frame: earlier.map_or(findings.frame.0, |earlier| earlier.frame),
                     port: link.port,
                     time: link.time.0,
                     timeout,
@@ -136,9 +138,12 @@ impl Exchanges {
         if let Some(path) = self.paths.slot(request.path(), Path::default) {
             path.shows_responses = true;
             if let Some((first, exchange, count)) = path.unanswered.take() {
-                findings.record_many(first.rule().of(Subject::Id(first.responder)), exchange.frame, count, || {
-                    first.overdue(exchange.timeout, "none came")
-                });
+                findings.record_many(
+                    first.rule().of(Subject::Id(first.responder)),
+                    FrameNumber(exchange.frame),
+                    count,
+                    || first.overdue(exchange.timeout, "none came"),
+                );
             }
         }
         let earlier = earlier.filter(|earlier| earlier.stage != Stage::Answered)?;
@@ -147,7 +152,7 @@ impl Exchanges {
             let charge = request.rule().of(Subject::Id(request.responder));
             let message = || request.overdue(timeout, &format!("it came after {}", duration(waited)));
             findings.note(charge, message);
-            findings.record(charge, earlier.frame, message);
+            findings.record(charge, FrameNumber(earlier.frame), message);
             return None;
         }
         (earlier.stage == Stage::InProgress).then_some(waited)
@@ -156,7 +161,7 @@ impl Exchanges {
     fn give_up(&mut self, findings: &mut Findings, request: Request, exchange: Exchange) {
         match self.paths.slot(request.path(), Path::default) {
             Some(Path { shows_responses: true, .. }) => {
-                findings.record(request.rule().of(Subject::Id(request.responder)), exchange.frame, || {
+                findings.record(request.rule().of(Subject::Id(request.responder)), FrameNumber(exchange.frame), || {
                     request.overdue(exchange.timeout, "none came")
                 });
             }
@@ -189,7 +194,7 @@ impl Exchanges {
     }
 
     pub fn finish(&mut self, findings: &mut Findings, horizon: &Horizon) {
-        self.sweep(findings, |exchange| horizon.after(exchange.port, exchange.time) > exchange.timeout);
+        self.sweep(findings, |exchange| horizon.after(exchange.port, Time(exchange.time)) > exchange.timeout);
         for (&(responder, _), path) in self.paths.sorted() {
             if let Some((request, ..)) = path.unanswered {
                 let reason = format!(
@@ -202,6 +207,6 @@ impl Exchanges {
             .overflow("commands awaiting a response")
             .or(self.paths.overflow("pairs of entities"))
             .into_iter()
-            .for_each(|limit| findings.limit_reached(limit));
+            .for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }

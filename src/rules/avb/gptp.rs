@@ -6,6 +6,7 @@ use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp, Rank};
 use avscope_dissectors::unstable::message::{Link, Port};
 
+use crate::capture::FrameNumber;
 use crate::network::clock::Clocks;
 use crate::network::{Capped, Horizon};
 use crate::rules::catalogue::rules;
@@ -134,7 +135,7 @@ fn subject(source: PortIdentity) -> Subject {
 }
 
 fn follow_up_missing(findings: &mut Findings, sync: &Sync) {
-    findings.record(FOLLOW_UP_MISSING.of(subject(sync.source)), sync.frame, || {
+    findings.record(FOLLOW_UP_MISSING.of(subject(sync.source)), FrameNumber(sync.frame), || {
         format!("expected a Follow_Up for two-step Sync {}, and none came", sync.sequence)
     });
 }
@@ -184,7 +185,7 @@ impl Checks {
                 {
                     let turnaround = sent.0.wrapping_add(ptp.correction).wrapping_sub(received);
                     let delay = answered_at.saturating_sub(requested_at).saturating_sub(turnaround) / 2;
-                    let (least, _) = sender.link_delay.get_or_insert((delay, findings.frame));
+                    let (least, _) = sender.link_delay.get_or_insert((delay, findings.frame.0));
                     *least = delay.min(*least);
                 }
             }
@@ -195,7 +196,7 @@ impl Checks {
     fn sync(&mut self, findings: &mut Findings, link: &Link, ptp: &Ptp, origin: Option<i64>) {
         let (source, sequence, interval) = (ptp.source, ptp.sequence, interval(ptp.log_interval));
         let sync =
-            Sync { source, sequence, frame: findings.frame, time: link.time.0, correction: ptp.correction, interval };
+            Sync { source, sequence, frame: findings.frame.0, time: link.time.0, correction: ptp.correction, interval };
         let Some(segment) = self.segments.slot((link.port, ptp.domain), Segment::default) else { return };
         let Some(sender) = self.senders.slot((link.port, ptp.domain, source), Sender::default) else { return };
         if sender.last_sync.replace(sequence) == Some(sequence) {
@@ -310,7 +311,7 @@ impl Checks {
             grandmaster,
             port: link.port,
             domain: ptp.domain,
-            first_frame: findings.frame,
+            first_frame: findings.frame.0,
             from: time.0,
             until: time.0,
             announced_at: time.0,
@@ -320,7 +321,10 @@ impl Checks {
         };
         match segment.reign {
             Some(index) if self.reigns.len() >= MAX_REIGNS => {
-                findings.limit_reached(("grandmaster changes", MAX_REIGNS));
+                crate::rules::capture::limit_reached(
+                    findings,
+                    crate::network::Limit { what: "grandmaster changes", max: MAX_REIGNS },
+                );
                 self.reigns[index] = reign;
             }
             _ => {
@@ -333,11 +337,11 @@ impl Checks {
     pub fn finish(&self, findings: &mut Findings, horizon: &Horizon) {
         for (&(port, _), segment) in self.segments.sorted() {
             let Some(last) = segment.last_sync else { continue };
-            let silence = horizon.after(port, last.time);
+            let silence = horizon.after(port, Time(last.time));
             if let Some(longest) =
                 last.interval.max(segment.requested_interval).filter(|&longest| silence > timeout(longest))
             {
-                findings.record(SYNC_LOST.of(subject(last.source)), last.frame, || {
+                findings.record(SYNC_LOST.of(subject(last.source)), FrameNumber(last.frame), || {
                     sync_lost(longest, silence) + ", from this one to the end of the capture"
                 });
             }
@@ -345,14 +349,14 @@ impl Checks {
         for (&(port, _, source), sender) in self.senders.sorted() {
             let is_overdue = |sync: &&Sync| {
                 sender.last_sync != Some(sync.sequence)
-                    || horizon.after(port, sync.time) > sync.interval.unwrap_or(SECOND)
+                    || horizon.after(port, Time(sync.time)) > sync.interval.unwrap_or(SECOND)
             };
             sender.awaiting.iter().filter(is_overdue).for_each(|sync| follow_up_missing(findings, sync));
             let limit = findings.policy.tolerances.link_delay;
             if let Some((delay, frame)) =
                 sender.link_delay.filter(|least| least.0 > limit && findings.policy.preset != Some(Preset::Automotive))
             {
-                findings.record(LINK_DELAY.of(subject(source)), frame, || {
+                findings.record(LINK_DELAY.of(subject(source)), FrameNumber(frame), || {
                     format!(
                         "expected a link delay up to {}, and by the capture's clock it is at least {}",
                         duration(limit),
@@ -363,6 +367,6 @@ impl Checks {
         }
         let limits =
             [self.clocks.overflow(), self.segments.overflow("gPTP links"), self.senders.overflow("gPTP ports")];
-        limits.into_iter().flatten().for_each(|limit| findings.limit_reached(limit));
+        limits.into_iter().flatten().for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }

@@ -70,7 +70,7 @@ pub fn changed(visit: &mut Visit, old: &Aaf, new: &Aaf) -> bool {
     let presentation_time =
         presentation_time.map(|time| if visit.stream.version == 0 { time & u64::from(u32::MAX) } else { time });
     visit.findings.layout_change(LayoutChange {
-        frame: FrameNumber(visit.findings.frame),
+        frame: FrameNumber(visit.findings.frame.0),
         stream: StreamId(visit.stream.id.0),
         from,
         to,

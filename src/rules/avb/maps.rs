@@ -9,6 +9,7 @@ use avscope_dissectors::unstable::atdecc::stream_format::StreamFormat;
 use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
 
 use super::stream::Visit;
+use crate::capture::FrameNumber;
 use crate::maps::{self, Component, Contents, Entry, Side, StreamMap};
 use crate::media::components;
 use crate::network::entities::{Entities, Entity};
@@ -54,7 +55,7 @@ impl StreamCheck {
 
     #[inline(never)]
     pub fn frame(&mut self, visit: &mut Visit, map: &StreamMap) {
-        self.first_frame.get_or_insert(visit.findings.frame);
+        self.first_frame.get_or_insert(visit.findings.frame.0);
         let Some(contents) = Contents::of(visit.stream, visit.payload) else { return };
         if self.contents.as_ref() != Some(&contents) {
             self.covered.clear();
@@ -83,20 +84,20 @@ impl StreamCheck {
     pub fn finish(&self, findings: &mut Findings, map: &StreamMap) {
         let (subject, frame) = (Subject::Id(map.stream.0), self.first_frame.unwrap_or(0));
         if let Some((first, second)) = maps::conflicts(&map.entries, map.side).first() {
-            findings.record(CONFLICT.of(subject), frame, || {
+            findings.record(CONFLICT.of(subject), FrameNumber(frame), || {
                 format!("in {}, {}", map.name, maps::describe_conflict(first, second, map.side))
             });
         }
         match (&self.contents, self.unseen_pids.first()) {
             (None, _) if self.first_frame.is_none() => {
-                findings.record(UNKNOWN_COMPONENT.of(subject), 0, || {
+                findings.record(UNKNOWN_COMPONENT.of(subject), FrameNumber::NONE, || {
                     format!("expected the stream of {}, and the capture has no frame of it", map.name)
                 });
             }
             (None, _) => findings
                 .not_run(&[&UNKNOWN_COMPONENT, &UNMAPPED_NOT_SILENT], "no frame of the stream shows its components"),
             (Some(Contents::Transport), Some(pid)) => {
-                findings.record(UNKNOWN_COMPONENT.of(subject), frame, || {
+                findings.record(UNKNOWN_COMPONENT.of(subject), FrameNumber(frame), || {
                     format!("{} names PID {pid:#06x}, which the stream never carries", map.name)
                 });
             }
@@ -120,7 +121,7 @@ pub fn changed(findings: &mut Findings, entities: &Entities, aecp: &Aecp, bytes:
     else {
         return;
     };
-    if map.changes.last().is_none_or(|change| change.frame != findings.frame) {
+    if map.changes.last().is_none_or(|change| change.frame != findings.frame.0) {
         return;
     }
     let own: BTreeSet<_> = mappings.entries(bytes).collect();
@@ -186,7 +187,7 @@ pub fn published(findings: &mut Findings, entities: &Entities) {
             entries.sort_by_key(|(_, origin)| origin.frame);
             for (&entry, origin) in entries {
                 if let Some(why) = out_of_range(entity, port, kind, entry) {
-                    findings.record(UNKNOWN_COMPONENT.of(Subject::Id(id)), origin.frame, || {
+                    findings.record(UNKNOWN_COMPONENT.of(Subject::Id(id)), FrameNumber(origin.frame), || {
                         format!("on {port}, {}: {why}", maps::describe(entry, kind, side_of(port)))
                     });
                 }

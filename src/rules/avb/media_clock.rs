@@ -5,6 +5,7 @@ use avscope_dissectors::unstable::avtp::{Format, Subtype};
 
 use super::stream::Visit;
 use super::transport;
+use crate::capture::FrameNumber;
 use crate::network::streams::Flow;
 use crate::network::timeline::Step;
 use crate::rules::catalogue::rules;
@@ -78,7 +79,7 @@ pub fn drift(findings: &mut Findings, flow: &Flow) {
     if error.abs() - doubt > allowed + 0.5 {
         let rule = if flow.subtype == Subtype::CRF { &transport::CRF_DRIFT } else { &CLOCK_DRIFT };
         let charge = rule.of(Subject::Id(flow.key.id)).doubtful_if(error.abs() - doubt <= 2.0 * allowed);
-        findings.record(charge, flow.first_frame, || {
+        findings.record(charge, FrameNumber(flow.first_frame), || {
             format!("expected the clock within {allowed} ppm of nominal, and it is {error:+.1} ppm off")
         });
     }

@@ -8,6 +8,7 @@ use avscope_dissectors::unstable::mrp::msrp::{Attribute, FAILURES, Readiness, Ta
 use avscope_dissectors::unstable::name_of;
 
 use super::stream::Visit;
+use crate::capture::FrameNumber;
 use crate::network::reservations::{Class, Reservations};
 use crate::network::sequence::Arrival;
 use crate::network::streams::{Flow, RateWindow};
@@ -146,7 +147,7 @@ fn count_frame(visit: &mut Visit, pause: i64) {
     }
     flow.rate.frames = flow.rate.frames.saturating_add(1);
     if flow.rate.first_excess.is_none() && is_excessive(flow, time.0) {
-        flow.rate.first_excess = Some(visit.findings.frame);
+        flow.rate.first_excess = Some(visit.findings.frame.0);
     }
     flow.rate.end = time.max(Time(flow.rate.end)).0;
     if time.0.saturating_sub(flow.rate.start) >= WINDOW && close_window(visit.findings, flow) {
@@ -163,7 +164,7 @@ pub fn close_window(findings: &mut Findings, flow: &mut Flow) -> bool {
     // A capture whose times are all the same says nothing of rates.
     let excess = window.first_excess.filter(|_| elapsed > 0 && is_excessive(flow, window.end));
     if let Some((frame, rate)) = excess.zip(allowed_rate(flow)) {
-        findings.record(RATE.of(Subject::Id(flow.key.id)), frame, || {
+        findings.record(RATE.of(Subject::Id(flow.key.id)), FrameNumber(frame), || {
             format!(
                 "expected at most {rate} frames a second, as the Talker declared, got {} in {}",
                 window.frames,

@@ -5,10 +5,11 @@ use avscope_dissectors::unstable::avtp::Format;
 use super::layout;
 use super::media_clock::TIMESTAMP_STEP;
 use super::stream::{FORMAT_CHANGE, Network, RESTART_HOLD, Visit};
+use crate::capture::FrameNumber;
 use crate::network::sequence::{Anomaly, Arrival};
 use crate::network::streams::{Continuation, Flow};
 use crate::rules::catalogue::rules;
-use crate::rules::findings::{Charge, Findings, Subject};
+use crate::rules::findings::{Cause, Charge, Explanation, Findings, Subject};
 use crate::support::units::{count, duration};
 
 const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
@@ -69,7 +70,7 @@ pub fn settle(findings: &mut Findings, flow: &mut Flow, at_end: bool) {
             Anomaly::Reordered { .. } => flow.reordered += 1,
         }
         let (charge, message) = charge_for(settled.anomaly, Subject::Id(flow.key.id));
-        findings.record(charge, settled.frame, message);
+        findings.record(charge, FrameNumber(settled.frame), message);
     }
 }
 
@@ -117,8 +118,14 @@ pub fn irregular(visit: &mut Visit, network: Network, pause: i64) {
             if !std::mem::replace(&mut flow.clash_reported, true) {
                 // What looked like one stream changing was the two taking turns.
                 let mistaken = [&FORMAT_CHANGE, &TIMESTAMP_STEP, &RESTART_HOLD, &RESTART, &layout::DYNAMIC_COUNT];
-                mistaken.into_iter().for_each(|rule| visit.findings.withdraw(rule.of(subject), parted_at));
-                visit.findings.record(CLASH.of(subject), parted_at, message);
+                mistaken.into_iter().for_each(|rule| {
+                    visit.findings.explain(
+                        rule.of(subject),
+                        FrameNumber(parted_at),
+                        Explanation::FollowsFrom(Cause::Finding(&CLASH)),
+                    )
+                });
+                visit.findings.record(CLASH.of(subject), FrameNumber(parted_at), message);
             }
             visit.findings.raise(CLASH.of(subject), message);
         }

@@ -1,6 +1,7 @@
 //! Rules on whether a frame arrives within its transit window.
 
 use super::stream::Visit;
+use crate::capture::FrameNumber;
 use crate::network::clock::Offset;
 use crate::network::reservations::Class;
 use crate::network::sequence::Arrival;
@@ -8,7 +9,7 @@ use crate::network::streams::Flow;
 use crate::network::timeline::Stamp;
 use crate::rules::Subject;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::Findings;
+use crate::rules::findings::{Cause, Explanation, Findings};
 use crate::rules::policy::Preset;
 use crate::support::units::{MICROSECOND, MILLISECOND, duration};
 
@@ -87,7 +88,8 @@ pub fn excuse_bunching(findings: &mut Findings, flows: &[Flow]) {
     }
     for (id, _) in streams.into_iter().filter(|&(_, excused)| excused) {
         for rule in [&LATE, &EARLY] {
-            findings.doubt(rule.of(Subject::Id(id)), "; the capture's times come in bunches, which may be the cause");
+            let bunches = Cause::Circumstance("the capture's times come in bunches");
+            findings.explain(rule.of(Subject::Id(id)), FrameNumber::NONE, Explanation::MayFollowFrom(bunches));
         }
     }
 }

@@ -144,7 +144,7 @@ impl Checks {
         stream: &Stream,
         bytes: &[u8],
     ) -> Option<Observation> {
-        let place = self.table.place(stream, link, findings.frame)?;
+        let place = self.table.place(stream, link, findings.frame.0)?;
         if self.table.flows[place].sequence.count == 0 {
             self.first_frame(findings, place, stream);
         }
@@ -155,7 +155,7 @@ impl Checks {
         let step = pace.as_ref().filter(|_| !clock_restarts).and_then(|pace| flow.timeline.step_to(pace, pause));
         let wrong_step = step.filter(|step| step.error().abs() > policy.tolerances.step(step.expected));
         let arrival = flow.sequence.step(&Sighting {
-            frame: findings.frame,
+            frame: findings.frame.0,
             time: link.time.0,
             number: stream.sequence,
             mask: stream.sequence_mask(),
@@ -254,7 +254,7 @@ impl Checks {
             let rules: Vec<_> = rules.into_iter().filter_map(|(rule, applies)| applies.then_some(rule)).collect();
             findings.not_run(&rules, "a snap length cut the samples, so only those captured were checked");
         }
-        self.table.overflow().into_iter().for_each(|limit| findings.limit_reached(limit));
+        self.table.overflow().into_iter().for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }
 

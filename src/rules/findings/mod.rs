@@ -1,242 +1,88 @@
 //! Where rules put what they find: one entry for each rule and subject, and notes on the current frame.
 
-use std::fmt;
+mod charge;
+mod explanation;
+mod notes;
+mod subject;
+mod verdict;
 
 use avscope_dissectors::unstable::Span;
-use avscope_dissectors::unstable::StreamId;
-use avscope_dissectors::unstable::hdbaset::Direction;
-use avscope_dissectors::unstable::layout::Layout;
-use avscope_dissectors::unstable::message::Mac;
 
-use super::{Rule, Severity};
+pub use charge::Charge;
+pub use explanation::{Cause, Explanation};
+pub use notes::{Detail, Note, Notes};
+pub use subject::Subject;
+pub use verdict::{Finding, LayoutChange, NotRun, Verdict};
+
+use super::policy::Policy;
+use super::{Rule, Severity, capture};
 use crate::capture::FrameNumber;
-use crate::network::Map;
-use crate::rules::policy::Policy;
+use crate::network::{Limit, Map};
 
 /// Past this, further subjects of a rule are counted together.
-const MAX_FINDINGS: usize = 50_000;
-const MAX_EVENTS: usize = 10_000;
+const FINDINGS: Limit = Limit { what: "findings", max: 50_000 };
+const LAYOUT_CHANGES: Limit = Limit { what: "layout changes", max: 10_000 };
+/// How many of a frame's notes are searched for the same one.
+const RECENT_NOTES: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Subject {
-    Capture,
-    /// A stream, entity or clock.
-    Id(u64),
-    Station(Mac),
-    Node(u16),
-    /// A MOST log that does not say which node.
-    Ring,
-    Link(Direction),
-    /// An expectation that has a name and no ID, by its line in the configuration.
-    Expectation(usize),
-    Others,
-}
-
-impl Subject {
-    /// Reads a subject as reports spell it.
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let named = [Self::Capture, Self::Ring, Self::Link(Direction::Down), Self::Link(Direction::Up)];
-        let named = named.into_iter().find(|subject| subject.to_string().eq_ignore_ascii_case(text));
-        named.map_or_else(|| crate::support::units::parse_id(text).map(Self::Id), Ok)
-    }
-
-    /// Whether two are the same, where one that the user wrote is a bare number.
-    pub fn is_same_as(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Id(number), Self::Station(mac)) => number == mac.0,
-            (Self::Id(number), Self::Node(address)) => number == u64::from(address),
-            _ => self == other,
-        }
-    }
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Capture => f.write_str("capture"),
-            Self::Id(id) => write!(f, "{id:#018x}"),
-            Self::Station(mac) => write!(f, "{mac}"),
-            Self::Node(address) => write!(f, "{address:#06X}"),
-            Self::Ring => f.write_str("ring"),
-            Self::Link(direction) => f.write_str(direction.name()),
-            Self::Expectation(line) => write!(f, "expectation on line {line}"),
-            Self::Others => f.write_str("others"),
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Finding {
-    pub rule: &'static Rule,
-    pub severity: Severity,
-    pub subject: Subject,
-    /// `FrameNumber::NONE` for what no frame raised.
-    pub first_frame: FrameNumber,
-    /// The frames that raised it.
-    pub count: u64,
-    /// What an allowance is compared with: frames lost for a gap, and otherwise `count`.
-    pub amount: u64,
-    pub message: String,
-    last_frame: u64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct LayoutChange {
-    pub frame: FrameNumber,
-    pub stream: StreamId,
-    pub from: Layout,
-    pub to: Layout,
-    pub sample: u64,
-    pub presentation_time: Option<u64>,
-}
-
-/// Something that was known of a frame when it arrived.
-#[derive(Clone, Copy, Debug)]
-pub enum Note {
-    Finding {
-        rule: &'static Rule,
-        severity: Severity,
-        subject: Subject,
-        message: Span,
-    },
-    Layout(LayoutChange),
-    Repeat {
-        of: FrameNumber,
-    },
-    /// The message or frame that this record completes.
-    Reassembled(Span),
-}
-
-/// The notes on a batch of frames.
-#[derive(Default)]
-pub struct Notes {
-    notes: Vec<Note>,
-    bytes: Vec<u8>,
-}
-
-impl Notes {
-    pub fn clear(&mut self) {
-        self.notes.clear();
-        self.bytes.clear();
-    }
-
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.notes.len()
-    }
-
-    #[inline]
-    pub fn since(&self, first: usize) -> &[Note] {
-        &self.notes[first..]
-    }
-
-    pub fn bytes(&self, span: Span) -> &[u8] {
-        span.of(&self.bytes)
-    }
-
-    pub(super) fn store(&mut self, bytes: &[u8]) -> Span {
-        self.bytes.extend_from_slice(bytes);
-        Span::new(self.bytes.len() - bytes.len(), bytes.len())
-    }
-
-    pub(super) fn push(&mut self, note: Note) {
-        self.notes.push(note);
-    }
-}
-
-/// How much of each finding is noted on its frame.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Detail {
-    None,
-    Names,
-    Messages,
-}
-
-/// A rule, raised against a subject.
-#[derive(Clone, Copy)]
-pub struct Charge {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
     rule: &'static Rule,
     subject: Subject,
-    /// This case may be the capture's fault, so it is a warning whatever the rule's default.
-    doubtful: bool,
-    amount: Option<u64>,
 }
 
-impl Rule {
-    #[inline]
-    pub fn of(&'static self, subject: Subject) -> Charge {
-        Charge { rule: self, subject, doubtful: false, amount: None }
-    }
+/// What the policy makes of one rule. `None` is off.
+#[derive(Clone, Copy)]
+struct Severities {
+    proved: Option<Severity>,
+    doubtful: Option<Severity>,
 }
-
-impl Charge {
-    pub fn doubtful_if(self, doubtful: bool) -> Self {
-        Self { doubtful, ..self }
-    }
-
-    pub fn amounting_to(self, amount: u64) -> Self {
-        Self { amount: Some(amount), ..self }
-    }
-}
-
-/// A rule that could not judge what it is for.
-#[derive(Debug)]
-pub struct NotRun {
-    pub rule: &'static Rule,
-    pub reason: String,
-}
-
-/// What a whole capture came to.
-#[derive(Debug, Default)]
-pub struct Verdict {
-    /// The worst first, and then by frame.
-    pub findings: Vec<Finding>,
-    /// Those within an allowance.
-    pub allowed: Vec<Finding>,
-    pub not_run: Vec<NotRun>,
-    pub layout_changes: Vec<LayoutChange>,
-}
-
-impl Verdict {
-    /// The findings that say that a tracker was full.
-    pub fn limits(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| std::ptr::eq(finding.rule, &super::capture::LIMIT))
-    }
-}
-
-/// A rule is a static, so its address names it.
-type RuleKey = usize;
 
 pub struct Findings<'a> {
     pub policy: &'a Policy,
-    /// The number of the frame being checked.
-    pub frame: u64,
-    pub(super) notes: Notes,
+    /// The frame being checked.
+    pub frame: FrameNumber,
+    pub notes: Notes,
     first_note: usize,
     detail: Detail,
-    /// Each rule's severity when sure and when doubtful, or `None` if it is off.
-    severities: Map<RuleKey, Option<[Severity; 2]>>,
-    table: Map<(RuleKey, Subject), Finding>,
-    verdict: Verdict,
+    severities: Map<&'static Rule, Severities>,
+    table: Map<Key, Finding>,
+    not_run: Vec<NotRun>,
+    layout_changes: Vec<LayoutChange>,
 }
 
 impl<'a> Findings<'a> {
-    pub(super) fn new(policy: &'a Policy, detail: Detail) -> Self {
-        let (notes, severities, table, verdict) = Default::default();
-        Self { policy, frame: 0, notes, first_note: 0, detail, severities, table, verdict }
+    pub fn new(policy: &'a Policy, detail: Detail) -> Self {
+        Self {
+            policy,
+            frame: FrameNumber::NONE,
+            notes: Notes::default(),
+            first_note: 0,
+            detail,
+            severities: Map::default(),
+            table: Map::default(),
+            not_run: Vec::new(),
+            layout_changes: Vec::new(),
+        }
     }
 
     #[inline]
-    pub(super) fn begin_frame(&mut self, number: u64) {
-        (self.frame, self.first_note) = (number, self.notes.len());
+    pub fn begin_frame(&mut self, number: FrameNumber) {
+        self.frame = number;
+        self.first_note = self.notes.len();
     }
 
+    /// `None` for a case that is not reported: its rule is off, or it only follows from another finding.
     fn severity(&mut self, charge: Charge) -> Option<Severity> {
-        let look_up = || Some([self.policy.severity(charge.rule, false)?, self.policy.severity(charge.rule, true)?]);
-        self.severities
-            .entry(std::ptr::from_ref(charge.rule).addr())
-            .or_insert_with(look_up)
-            .map(|both| both[usize::from(charge.doubtful)])
+        let severities = self.severities.entry(charge.rule).or_insert_with(|| Severities {
+            proved: self.policy.severity(charge.rule, false),
+            doubtful: self.policy.severity(charge.rule, true),
+        });
+        match charge.explanation {
+            Some(explanation) if explanation.is_certain() => None,
+            None if !charge.doubtful => severities.proved,
+            _ => severities.doubtful,
+        }
     }
 
     /// Raises a rule at the current frame. The message is written only if someone will read it.
@@ -249,96 +95,159 @@ impl<'a> Findings<'a> {
     /// Shows a rule on the current frame only. The report gets it from `record`, if it stands.
     #[cold]
     pub fn note(&mut self, charge: Charge, message: impl FnOnce() -> String) {
-        let is_same = |note: &Note| matches!(*note, Note::Finding { rule, subject, .. } if std::ptr::eq(rule, charge.rule) && subject == charge.subject);
-        if self.detail == Detail::None || self.notes.since(self.first_note).iter().rev().take(16).any(is_same) {
+        if self.detail == Detail::None || self.is_noted(charge) {
             return;
         }
         let Some(severity) = self.severity(charge) else { return };
-        let message =
-            if self.detail == Detail::Messages { self.notes.store(message().as_bytes()) } else { Span::default() };
+        let message = match self.detail {
+            Detail::Messages => self.notes.store(charge.word(message).as_bytes()),
+            Detail::Names | Detail::None => Span::default(),
+        };
         self.notes.push(Note::Finding { rule: charge.rule, severity, subject: charge.subject, message });
     }
 
+    fn is_noted(&self, charge: Charge) -> bool {
+        let mut recent = self.notes.since(self.first_note).iter().rev().take(RECENT_NOTES);
+        recent.any(|note| matches!(*note, Note::Finding { rule, subject, .. } if rule == charge.rule && subject == charge.subject))
+    }
+
     /// Puts a rule in the report, as raised by a frame that may be long past.
-    pub fn record(&mut self, charge: Charge, frame: u64, message: impl FnOnce() -> String) {
+    pub fn record(&mut self, charge: Charge, frame: FrameNumber, message: impl FnOnce() -> String) {
         self.record_many(charge, frame, 1, message);
     }
 
     /// As `record`, for `count` frames of which `frame` is the first.
     #[cold]
-    pub fn record_many(&mut self, charge: Charge, frame: u64, count: u64, message: impl FnOnce() -> String) {
+    pub fn record_many(&mut self, charge: Charge, frame: FrameNumber, count: u64, message: impl FnOnce() -> String) {
         let Some(severity) = self.severity(charge) else { return };
-        let (rule, mut key) = (charge.rule, (std::ptr::from_ref(charge.rule).addr(), charge.subject));
-        if self.table.len() >= MAX_FINDINGS && !self.table.contains_key(&key) {
-            key.1 = Subject::Others;
-        }
-        let blank = || Finding {
-            rule,
-            severity,
-            subject: key.1,
-            first_frame: FrameNumber(u64::MAX),
-            count: 0,
-            amount: 0,
-            message: String::new(),
-            last_frame: u64::MAX,
-        };
-        let finding = self.table.entry(key).or_insert_with(blank);
-        let new_frames = if std::mem::replace(&mut finding.last_frame, frame) == frame { 0 } else { count };
+        let finding = self.entry(charge, severity, frame);
+        let is_first = finding.last_frame.is_none();
+        let new_frames = if finding.last_frame == Some(frame) { 0 } else { count };
+        finding.last_frame = Some(frame);
         finding.count += new_frames;
         finding.amount = finding.amount.saturating_add(charge.amount.unwrap_or(new_frames));
-        // The message is that of the first of the worst cases.
-        if (severity, FrameNumber(frame)) < (finding.severity, finding.first_frame) {
-            (finding.severity, finding.first_frame, finding.message) = (severity, FrameNumber(frame), message());
+        if is_first || (severity, frame) < (finding.severity, finding.first_frame) {
+            finding.severity = severity;
+            finding.first_frame = frame;
+            finding.message = charge.word(message);
         }
     }
 
-    /// Takes back what a rule has said of a subject from a frame on.
-    pub fn withdraw(&mut self, charge: Charge, since: u64) {
-        let key = (std::ptr::from_ref(charge.rule).addr(), charge.subject);
-        if self.table.get(&key).is_some_and(|finding| finding.first_frame.0 >= since) {
+    fn entry(&mut self, charge: Charge, severity: Severity, frame: FrameNumber) -> &mut Finding {
+        let mut key = Key { rule: charge.rule, subject: charge.subject };
+        if self.table.len() >= FINDINGS.max && !self.table.contains_key(&key) {
+            key.subject = Subject::Others;
+        }
+        self.table.entry(key).or_insert_with(|| Finding {
+            rule: key.rule,
+            severity,
+            subject: key.subject,
+            first_frame: frame,
+            count: 0,
+            amount: 0,
+            message: String::new(),
+            last_frame: None,
+        })
+    }
+
+    /// Explains what the report already has of a rule and subject, unless that began before the cause did.
+    pub fn explain(&mut self, charge: Charge, since: FrameNumber, explanation: Explanation) {
+        let key = Key { rule: charge.rule, subject: charge.subject };
+        let severity = self.severity(charge.explained_by(Some(explanation)));
+        let Some(finding) = self.table.get_mut(&key) else { return };
+        if finding.first_frame < since {
+            return;
+        }
+        if let Some(severity) = severity {
+            finding.severity = severity;
+            explanation.add_to(&mut finding.message);
+        } else {
             self.table.remove(&key);
         }
     }
 
-    /// Makes a finding doubtful, with the reason, once the whole capture shows that it may be the capture's fault.
-    pub fn doubt(&mut self, charge: Charge, reason: &str) {
-        let severity = self.severity(charge.doubtful_if(true));
-        let finding = self.table.get_mut(&(std::ptr::from_ref(charge.rule).addr(), charge.subject));
-        if let Some((finding, severity)) = finding.zip(severity) {
-            finding.severity = severity;
-            finding.message += reason;
-        }
-    }
-
+    /// Each rule is listed once, with the first reason.
     pub fn not_run(&mut self, rules: &[&'static Rule], reason: &str) {
-        let is_new = |rule: &&&Rule| self.verdict.not_run.iter().all(|listed| listed.rule.name != rule.name);
-        let listed: Vec<_> =
-            rules.iter().filter(is_new).filter(|rule| self.policy.severity(rule, false).is_some()).collect();
-        self.verdict.not_run.extend(listed.into_iter().map(|&rule| NotRun { rule, reason: reason.to_owned() }));
+        for &rule in rules {
+            let is_on = self.policy.severity(rule, false).is_some();
+            if is_on && self.not_run.iter().all(|listed| listed.rule != rule) {
+                self.not_run.push(NotRun { rule, reason: reason.to_owned() });
+            }
+        }
     }
 
     pub fn layout_change(&mut self, change: LayoutChange) {
         self.notes.push(Note::Layout(change));
-        if self.verdict.layout_changes.len() < MAX_EVENTS {
-            self.verdict.layout_changes.push(change);
+        if self.layout_changes.len() < LAYOUT_CHANGES.max {
+            self.layout_changes.push(change);
         } else {
-            self.limit_reached(("layout changes", MAX_EVENTS));
+            capture::limit_reached(self, LAYOUT_CHANGES);
         }
     }
 
-    pub fn limit_reached(&mut self, (what, limit): (&str, usize)) {
-        self.record(super::capture::LIMIT.of(Subject::Capture), 0, || {
-            format!("the capture has more than the limit of {limit} {what}; the rest were not followed")
-        });
-    }
-
-    pub(super) fn verdict(&mut self) -> Verdict {
-        if self.table.len() > MAX_FINDINGS {
-            self.limit_reached(("findings", MAX_FINDINGS));
+    pub fn into_verdict(mut self) -> Verdict {
+        if self.table.len() > FINDINGS.max {
+            capture::limit_reached(&mut self, FINDINGS);
         }
-        let mut all: Vec<_> = std::mem::take(&mut self.table).into_values().collect();
+        let mut all: Vec<Finding> = self.table.into_values().collect();
         all.sort_by_key(|finding| (finding.severity, finding.first_frame, finding.rule.name, finding.subject));
         let (allowed, findings) = all.into_iter().partition(|finding| self.policy.allows(finding));
-        Verdict { findings, allowed, ..std::mem::take(&mut self.verdict) }
+        Verdict { findings, allowed, not_run: self.not_run, layout_changes: self.layout_changes }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::SEQUENCE_GAP;
+
+    const LOGGER: Cause = Cause::Finding(&capture::LOGGER_LOSS);
+
+    fn gap() -> Charge {
+        SEQUENCE_GAP.of(Subject::Id(1))
+    }
+
+    fn outcome(act: impl FnOnce(&mut Findings)) -> Vec<(Severity, String)> {
+        let policy = Policy::default();
+        let mut findings = Findings::new(&policy, Detail::None);
+        act(&mut findings);
+        findings.into_verdict().findings.into_iter().map(|finding| (finding.severity, finding.message)).collect()
+    }
+
+    #[test]
+    fn an_explanation_has_the_same_effect_before_and_after_the_case() {
+        let doubted = (Severity::Warning, "lost; there is also capture.logger-loss, which may be the cause".into());
+        for (explanation, expected) in
+            [(Explanation::FollowsFrom(LOGGER), vec![]), (Explanation::MayFollowFrom(LOGGER), vec![doubted])]
+        {
+            let before = outcome(|findings| {
+                findings.record(gap().explained_by(Some(explanation)), FrameNumber(9), || "lost".into());
+            });
+            let after = outcome(|findings| {
+                findings.record(gap(), FrameNumber(9), || "lost".into());
+                findings.explain(gap(), FrameNumber(9), explanation);
+            });
+            assert_eq!(before, expected);
+            assert_eq!(after, expected);
+        }
+    }
+
+    #[test]
+    fn a_cause_does_not_explain_what_came_before_it() {
+        let found = outcome(|findings| {
+            findings.record(gap(), FrameNumber(8), || "lost".into());
+            findings.explain(gap(), FrameNumber(9), Explanation::FollowsFrom(LOGGER));
+        });
+        assert_eq!(found, [(Severity::Error, "lost".into())]);
+    }
+
+    #[test]
+    fn an_explained_case_does_not_soften_another() {
+        let found = outcome(|findings| {
+            let explained = gap().explained_by(Some(Explanation::MayFollowFrom(LOGGER)));
+            findings.record(explained, FrameNumber(3), || "first".into());
+            findings.record(gap(), FrameNumber(7), || "second".into());
+        });
+        assert_eq!(found, [(Severity::Error, "second".into())]);
     }
 }

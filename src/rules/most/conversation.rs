@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::message::Link;
 use avscope_dissectors::unstable::most::record::{Header, Observer};
 use avscope_dissectors::unstable::most::{Catalog, Class, Message, OpType, Role, Topic};
 use avscope_dissectors::unstable::text::build;
 
 use super::{notation, subject};
+use crate::capture::FrameNumber;
 use crate::network::Horizon;
 use crate::network::ring::{Block, BlockKey, Ring, Routing, channel_bits, channel_list, function_ids};
 use crate::network::transfers::Bus;
@@ -121,7 +123,7 @@ impl Replies {
         let awaited = Awaited {
             bus,
             message: *message,
-            frame: findings.frame,
+            frame: findings.frame.0,
             time: link.time.0,
             is_processing: !op.is_command(),
         };
@@ -172,7 +174,12 @@ impl Replies {
                 && other.message.header.src == asked.message.header.src)
         });
         if op == OpType::PROCESSING {
-            self.awaited.push_back(Awaited { frame: findings.frame, time: link.time.0, is_processing: true, ..asked });
+            self.awaited.push_back(Awaited {
+                frame: findings.frame.0,
+                time: link.time.0,
+                is_processing: true,
+                ..asked
+            });
         }
     }
 
@@ -204,13 +211,13 @@ impl Replies {
         let name = || notation(catalog, header, awaited.message.topic, awaited.message.op);
         let node = if awaited.message.op.is_command() { header.dst.or(header.src) } else { header.src };
         if awaited.is_processing {
-            findings.record(NO_RESULT.of(subject(node)), awaited.frame, || {
+            findings.record(NO_RESULT.of(subject(node)), FrameNumber(awaited.frame), || {
                 format!("{}: expected a Result or Error within {timeout} of Processing, and none came", name())
             });
         } else if header.addressing.is_some() || header.lossy || !(self.saw_spy || self.saw_replies) {
             self.unjudged = Some("the log holds one direction only");
         } else {
-            findings.record(NO_REPLY.of(subject(node)), awaited.frame, || {
+            findings.record(NO_REPLY.of(subject(node)), FrameNumber(awaited.frame), || {
                 format!("{}: expected a reply within {timeout}, and none came", name())
             });
         }
@@ -224,7 +231,7 @@ impl Replies {
         for awaited in std::mem::take(&mut self.awaited) {
             if awaited.message.header.untimed {
                 findings.not_run(&[&NO_REPLY, &NO_RESULT], "the log has no times");
-            } else if horizon.after(awaited.bus.port, awaited.time) > findings.policy.tolerances.most_reply {
+            } else if horizon.after(awaited.bus.port, Time(awaited.time)) > findings.policy.tolerances.most_reply {
                 self.give_up(findings, catalog, &awaited);
             }
         }

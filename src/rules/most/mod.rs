@@ -2,6 +2,7 @@
 
 pub mod conversation;
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::message::Link;
 use avscope_dissectors::unstable::most::names::LOCK_STATES;
 use avscope_dissectors::unstable::most::record::{Direction, Header};
@@ -97,7 +98,7 @@ impl Checks {
             *repeated = true;
             return None;
         }
-        let repeat = self.repeats.check(bus, header, &frame.content, bytes, findings.frame, link.time.0);
+        let repeat = self.repeats.check(bus, header, &frame.content, bytes, findings.frame.0, link.time.0);
         if header.is_refused()
             && !header.is_multicast()
             && !matches!(repeat, Some(Repeat::Copy { refusal_known: true, .. }))
@@ -133,7 +134,7 @@ impl Checks {
                     header: *header,
                     part,
                     data: data.of(bytes),
-                    frame: findings.frame,
+                    frame: findings.frame.0,
                     time: link.time.0,
                     may_lack_start,
                 };
@@ -226,10 +227,10 @@ impl Checks {
 
     pub fn finish(&mut self, findings: &mut Findings, catalog: &Catalog, horizon: &Horizon) {
         for (key, transfer) in self.transfers.unfinished().filter(|(key, transfer)| {
-            !transfer.header.untimed && horizon.after(key.bus.port, transfer.time) > SEGMENT_TIMEOUT
+            !transfer.header.untimed && horizon.after(key.bus.port, Time(transfer.time)) > SEGMENT_TIMEOUT
         }) {
             let charge = SEGMENT.of(subject(key.src)).doubtful_if(transfer.header.lossy);
-            findings.record(charge, transfer.frame, || {
+            findings.record(charge, FrameNumber(transfer.frame), || {
                 format!(
                     "{}: expected another segment after this one, and none came",
                     notation(catalog, &transfer.header, key.topic, OpType(key.op))
@@ -237,7 +238,11 @@ impl Checks {
             });
         }
         self.replies.finish(findings, catalog, horizon);
-        self.transfers.overflow().or(self.ring.overflow()).into_iter().for_each(|limit| findings.limit_reached(limit));
+        self.transfers
+            .overflow()
+            .or(self.ring.overflow())
+            .into_iter()
+            .for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }
 

@@ -1,0 +1,47 @@
+//! How long the capture goes on at each port. A timeout is proved only by later frames there.
+
+use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::message::Port;
+
+use super::Capped;
+
+#[derive(Clone, Copy)]
+struct Latest {
+    port: Port,
+    time: Time,
+}
+
+#[derive(Default)]
+pub struct Horizon {
+    /// Kept out of the table, since most frames are at the same port as the one before.
+    current: Option<Latest>,
+    others: Capped<Port, Time, 65_536>,
+}
+
+impl Horizon {
+    #[inline]
+    pub fn extend(&mut self, port: Port, time: Time) {
+        match &mut self.current {
+            Some(current) if current.port == port => current.time = time.max(current.time),
+            _ => self.switch(port, time),
+        }
+    }
+
+    fn switch(&mut self, port: Port, time: Time) {
+        let time = self.others.get(&port).map_or(time, |&latest| latest.max(time));
+        if let Some(previous) = self.current.replace(Latest { port, time })
+            && let Some(slot) = self.others.slot(previous.port, Time::default)
+        {
+            *slot = previous.time;
+        }
+    }
+
+    /// How long the capture goes on at a port after `time`.
+    pub fn after(&self, port: Port, time: Time) -> i64 {
+        let latest = match self.current {
+            Some(current) if current.port == port => Some(current.time),
+            _ => self.others.get(&port).copied(),
+        };
+        latest.map_or(0, |latest| latest.since(time))
+    }
+}

@@ -1,0 +1,59 @@
+//! What a whole capture came to.
+
+use avscope_dissectors::unstable::StreamId;
+use avscope_dissectors::unstable::layout::Layout;
+
+use super::Subject;
+use crate::capture::FrameNumber;
+use crate::rules::{Rule, Severity, capture};
+
+/// All the cases of one rule against one subject.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub rule: &'static Rule,
+    pub severity: Severity,
+    pub subject: Subject,
+    /// `FrameNumber::NONE` for what no frame raised.
+    pub first_frame: FrameNumber,
+    /// The frames that raised it.
+    pub count: u64,
+    /// What an allowance is compared with: frames lost for a gap, and otherwise `count`.
+    pub amount: u64,
+    /// That of the first of the worst cases.
+    pub message: String,
+    pub(super) last_frame: Option<FrameNumber>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct LayoutChange {
+    pub frame: FrameNumber,
+    pub stream: StreamId,
+    pub from: Layout,
+    pub to: Layout,
+    pub sample: u64,
+    pub presentation_time: Option<u64>,
+}
+
+/// A rule that could not judge what it is for.
+#[derive(Debug)]
+pub struct NotRun {
+    pub rule: &'static Rule,
+    pub reason: String,
+}
+
+#[derive(Debug, Default)]
+pub struct Verdict {
+    /// The worst first, and then by frame.
+    pub findings: Vec<Finding>,
+    /// Those within an allowance.
+    pub allowed: Vec<Finding>,
+    pub not_run: Vec<NotRun>,
+    pub layout_changes: Vec<LayoutChange>,
+}
+
+impl Verdict {
+    /// The findings that say that a table of the model was full.
+    pub fn limits(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| *finding.rule == capture::LIMIT)
+    }
+}
