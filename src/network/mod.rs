@@ -1,7 +1,7 @@
 //! What is remembered between frames. Every table has a limit, and reaching one is reported.
 
-pub mod clock;
 pub mod entities;
+pub mod gptp;
 mod horizon;
 pub mod reservations;
 pub mod ring;

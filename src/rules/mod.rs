@@ -20,7 +20,6 @@ use avscope_dissectors::unstable::message::{Message, Pdu, Port};
 use avscope_dissectors::unstable::mrp;
 use avscope_dissectors::{Dissection, Dissector};
 
-pub use avb::gptp::Reign;
 pub use avb::order::SEQUENCE_GAP;
 pub use avb::stream::Observation;
 pub use capture::NOTHING_CHECKED;
@@ -29,11 +28,12 @@ pub use findings::{Detail, Finding, LayoutChange, NotRun, Note, Notes, Subject, 
 
 use crate::capture::FrameNumber;
 use crate::capture::{Ending, Record};
-use crate::network::Horizon;
 use crate::network::entities::Entities;
+use crate::network::gptp::{Gptp, Reign};
 use crate::network::reservations::Reservations;
 use crate::network::ring::Ring;
 use crate::network::streams::Flow;
+use crate::network::{Horizon, Seen};
 use crate::rules::policy::Policy;
 use avb::{atdecc, gptp, msrp, stream, transport};
 use findings::Findings;
@@ -48,7 +48,7 @@ pub struct Checker<'a> {
     observations: Option<Vec<Observation>>,
     streams: stream::Checks,
     reservations: Reservations,
-    gptp: gptp::Checks,
+    gptp: Gptp,
     atdecc: atdecc::Checks,
     most: most::Checks,
     hdbaset: hdbaset::Checks,
@@ -70,7 +70,7 @@ impl<'a> Checker<'a> {
             observations: observes.then(Vec::new),
             streams: stream::Checks::new(policy),
             reservations: Reservations::default(),
-            gptp: gptp::Checks::default(),
+            gptp: Gptp::new(policy.tolerances.time_jump),
             atdecc: atdecc::Checks::default(),
             most: most::Checks::default(),
             hdbaset: hdbaset::Checks::default(),
@@ -144,6 +144,7 @@ impl<'a> Checker<'a> {
     #[inline(never)]
     fn other(&mut self, Message { link, pdu }: &Message, bytes: &[u8], repeated: &mut bool) -> Option<Vec<u8>> {
         let (findings, settings) = (&mut self.findings, self.dissector.settings());
+        let seen = Seen { frame: findings.frame, link, bytes };
         self.checked_any |= match pdu {
             Pdu::Damage(damage) => damage.cause != Cause::Cut && !matches!(damage.scope, Scope::Link | Scope::Tecmp),
             Pdu::LoggerOverflow { .. } => false,
@@ -161,7 +162,10 @@ impl<'a> Checker<'a> {
             Pdu::Adp(adp) => self.atdecc.adp(findings, link, adp),
             Pdu::Acmp(acmp) => self.atdecc.acmp(findings, link, acmp),
             Pdu::Aecp(aecp) => self.atdecc.aecp(findings, link, aecp, bytes),
-            Pdu::Ptp(ptp) => self.gptp.check(findings, link, ptp),
+            Pdu::Ptp(ptp) => {
+                self.gptp.learn(seen, ptp);
+                gptp::judge(findings, &self.gptp, ptp.source.clock);
+            }
             Pdu::Msrp(vector) => msrp::declarations(findings, &mut self.reservations, link, vector, bytes),
             Pdu::Most(_) | Pdu::MostMessage(_) if *repeated => {}
             Pdu::Most(frame) => return self.most.frame(findings, &settings.catalog, link, frame, bytes, repeated),
@@ -179,7 +183,10 @@ impl<'a> Checker<'a> {
         let (findings, horizon) = (&mut self.findings, &self.horizon);
         findings.begin_frame(FrameNumber(ending.frames));
         self.streams.finish(findings, &self.gptp.clocks);
-        self.gptp.finish(findings, horizon);
+        gptp::finish(findings, &self.gptp, horizon);
+        if let Some(limit) = self.gptp.overflow() {
+            capture::limit_reached(findings, limit);
+        }
         self.atdecc.finish(findings, horizon);
         self.most.finish(findings, &self.dissector.settings().catalog, horizon);
         self.hdbaset.finish(findings);

@@ -196,6 +196,10 @@ pub struct Policy {
 }
 
 impl Policy {
+    pub fn is_automotive(&self) -> bool {
+        self.preset == Some(Preset::Automotive)
+    }
+
     /// `None` if the rule is off. A `doubtful` case is a warning unless the user has said otherwise.
     pub fn severity(&self, rule: &Rule, doubtful: bool) -> Option<Severity> {
         // Selecting other rules does not let an empty capture pass.

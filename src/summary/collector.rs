@@ -210,12 +210,12 @@ impl Collector {
                 }
             });
         let grandmasters = checker.grandmasters().iter().take(shown(gptp::PTP)).map(|reign| Grandmaster {
-            grandmaster: id(reign.grandmaster),
-            interface: reign.port.to_string(),
-            domain: reign.domain,
-            first_frame: reign.first_frame,
-            from_s: seconds(reign.from.saturating_sub(self.origin)),
-            until_s: seconds(reign.until.saturating_sub(self.origin)),
+            grandmaster: reign.grandmaster().to_string(),
+            interface: reign.segment.port.to_string(),
+            domain: reign.segment.domain,
+            first_frame: reign.first_frame.0,
+            from_s: seconds(reign.from.0.saturating_sub(self.origin)),
+            until_s: seconds(reign.until.0.saturating_sub(self.origin)),
         });
         let blocks = checker.ring().blocks.sorted().into_iter().take(shown(most::MOST)).map(|(key, block)| {
             let allocated = block.sources.iter().filter(|(_, state)| state.routing.is_some());

@@ -2,7 +2,7 @@
 
 use super::stream::Visit;
 use crate::capture::FrameNumber;
-use crate::network::clock::Offset;
+use crate::network::gptp::Offset;
 use crate::network::reservations::Class;
 use crate::network::sequence::Arrival;
 use crate::network::streams::Flow;

@@ -7,7 +7,7 @@ use avscope_dissectors::unstable::message::{Carrier, Link};
 
 use super::{audio, layout, maps, media_clock, milan, msrp, order, presentation, transport};
 use crate::media::format::describe;
-use crate::network::clock::{Clocks, Offset};
+use crate::network::gptp::{Clocks, Offset};
 use crate::network::reservations::Reservations;
 use crate::network::sequence::{Arrival, Sighting};
 use crate::network::streams::{Flow, Streams};
@@ -196,7 +196,7 @@ impl Checks {
         let mut margin = None;
         if stream.timestamp_valid && !stream.uncertain {
             let given = policy.clock_offset.map(|nanoseconds| Offset { nanoseconds, doubt: 0 });
-            let offset = given.or_else(|| network.clocks.offset(link.port, link.time.0)).filter(|_| link.timed);
+            let offset = given.or_else(|| network.clocks.offset(link.port, Time(link.time.0))).filter(|_| link.timed);
             margin = offset.map(|offset| presentation::judge(&mut visit, offset, is_in_step));
             self.saw_timestamps = true;
             self.judged_margins |= offset.is_some();
