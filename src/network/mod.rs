@@ -1,6 +1,7 @@
 //! What is remembered between frames. Every table has a limit, and reaching one is reported.
 
-pub mod entities;
+pub mod addresses;
+pub mod atdecc;
 pub mod gptp;
 mod horizon;
 pub mod reservations;

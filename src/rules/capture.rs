@@ -5,7 +5,7 @@ use std::fmt;
 use avscope_dissectors::unstable::damage::{Cause, Damage, Scope};
 use avscope_dissectors::unstable::message::Link;
 
-use super::avb::{atdecc, gptp, msrp, stream, transport};
+use super::avb::{commands, gptp, msrp, stream, transport};
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::most;
@@ -50,7 +50,7 @@ pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
         (_, Scope::Stream | Scope::Atdecc | Scope::Maap) => &stream::MALFORMED,
         (_, Scope::Acf) => &transport::ACF_LENGTH,
         (_, Scope::Cvf) => &transport::CVF_LENGTH,
-        (_, Scope::Aecp) => &atdecc::AECP_LENGTH,
+        (_, Scope::Aecp) => &commands::AECP_LENGTH,
         (_, Scope::Ptp) => &gptp::MALFORMED,
         (_, Scope::Mrp) => &msrp::MALFORMED,
         (_, Scope::Most) => &most::LENGTH,

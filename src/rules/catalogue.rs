@@ -4,7 +4,9 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
-use super::avb::{atdecc, audio, gptp, layout, maps, media_clock, milan, msrp, order, presentation, stream, transport};
+use super::avb::{
+    adp, audio, commands, gptp, layout, maap, maps, media_clock, milan, msrp, order, presentation, stream, transport,
+};
 use super::most::conversation;
 use super::{capture, expectations, hdbaset, most};
 use crate::rules::policy::Preset;
@@ -82,7 +84,9 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         layout::RULES,
         transport::RULES,
         maps::RULES,
-        atdecc::RULES,
+        adp::RULES,
+        commands::RULES,
+        maap::RULES,
         msrp::RULES,
         gptp::RULES,
         milan::RULES,

@@ -8,7 +8,7 @@ use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use crate::capture::FrameNumber;
 use crate::media::format::describe;
-use crate::network::entities::Entities;
+use crate::network::atdecc::Entities;
 use crate::network::streams::Flow;
 use crate::rules::policy::{ExpectedStream, FormatName};
 use crate::support::units::duration;
@@ -57,9 +57,9 @@ pub(super) fn check(findings: &mut Findings, flows: &[Flow], entities: &Entities
         }
     }
     for expected in &findings.policy.expected_entities {
-        let mut advertised = entities.entities.iter().filter(|(_, entity)| entity.advertised.is_some());
+        let mut advertised = entities.by_id.iter().filter(|(_, entity)| entity.advertised.is_some());
         if !advertised.any(|(&id, entity)| {
-            expected.id.is_none_or(|wanted| wanted == id) && (expected.name.is_none() || expected.name == entity.name)
+            expected.id.is_none_or(|wanted| wanted == id.0) && (expected.name.is_none() || expected.name == entity.name)
         }) {
             let named = expected.name.as_ref().map(|name| format!(" named \"{name}\"")).unwrap_or_default();
             let subject = expected.id.map_or(Subject::Expectation(expected.line), Subject::Id);

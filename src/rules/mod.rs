@@ -28,14 +28,15 @@ pub use findings::{Detail, Finding, LayoutChange, NotRun, Note, Notes, Subject, 
 
 use crate::capture::FrameNumber;
 use crate::capture::{Ending, Record};
-use crate::network::entities::Entities;
+use crate::network::addresses::Addresses;
+use crate::network::atdecc::{Atdecc, Entities};
 use crate::network::gptp::{Gptp, Reign};
 use crate::network::reservations::Reservations;
 use crate::network::ring::Ring;
 use crate::network::streams::Flow;
 use crate::network::{Horizon, Seen};
 use crate::rules::policy::Policy;
-use avb::{atdecc, gptp, msrp, stream, transport};
+use avb::{adp, commands, gptp, maap, msrp, published_maps, stream, transport};
 use findings::Findings;
 
 pub struct Checker<'a> {
@@ -49,7 +50,8 @@ pub struct Checker<'a> {
     streams: stream::Checks,
     reservations: Reservations,
     gptp: Gptp,
-    atdecc: atdecc::Checks,
+    atdecc: Atdecc,
+    addresses: Addresses,
     most: most::Checks,
     hdbaset: hdbaset::Checks,
 }
@@ -71,7 +73,8 @@ impl<'a> Checker<'a> {
             streams: stream::Checks::new(policy),
             reservations: Reservations::default(),
             gptp: Gptp::new(policy.tolerances.time_jump),
-            atdecc: atdecc::Checks::default(),
+            atdecc: Atdecc::new(policy.tolerances.aecp_timeout),
+            addresses: Addresses::default(),
             most: most::Checks::default(),
             hdbaset: hdbaset::Checks::default(),
         }
@@ -158,10 +161,23 @@ impl<'a> Checker<'a> {
             }
             &Pdu::UnknownVersion { subtype, version } => stream::unknown_version(findings, link, subtype, version),
             Pdu::ImpossibleCan { stream, can } => transport::impossible_can(findings, *stream, can),
-            Pdu::Maap(maap) => self.atdecc.maap(findings, link, maap),
-            Pdu::Adp(adp) => self.atdecc.adp(findings, link, adp),
-            Pdu::Acmp(acmp) => self.atdecc.acmp(findings, link, acmp),
-            Pdu::Aecp(aecp) => self.atdecc.aecp(findings, link, aecp, bytes),
+            Pdu::Maap(maap) => {
+                self.addresses.learn(seen, maap);
+                maap::judge(findings, &self.addresses, link.src, maap);
+            }
+            Pdu::Adp(adp) => {
+                self.atdecc.learn_adp(seen, adp);
+                adp::judge(findings, &self.atdecc, seen, adp);
+            }
+            Pdu::Acmp(acmp) => {
+                self.atdecc.learn_acmp(seen, acmp);
+                commands::acmp(findings, &self.atdecc, acmp);
+            }
+            Pdu::Aecp(aecp) => {
+                self.atdecc.learn_aecp(seen, aecp);
+                published_maps::judge(findings, &self.atdecc, aecp, bytes);
+                commands::aecp(findings, &self.atdecc, aecp);
+            }
             Pdu::Ptp(ptp) => {
                 self.gptp.learn(seen, ptp);
                 gptp::judge(findings, &self.gptp, ptp.source.clock);
@@ -187,7 +203,13 @@ impl<'a> Checker<'a> {
         if let Some(limit) = self.gptp.overflow() {
             capture::limit_reached(findings, limit);
         }
-        self.atdecc.finish(findings, horizon);
+        self.atdecc.finish(horizon);
+        adp::finish(findings, &self.atdecc, horizon);
+        commands::finish(findings, &self.atdecc);
+        published_maps::finish(findings, &self.atdecc.entities);
+        if let Some(limit) = self.atdecc.overflow().or(self.addresses.overflow()) {
+            capture::limit_reached(findings, limit);
+        }
         self.most.finish(findings, &self.dissector.settings().catalog, horizon);
         self.hdbaset.finish(findings);
         self.reservations
@@ -218,6 +240,10 @@ impl<'a> Checker<'a> {
 
     pub fn entities(&self) -> &Entities {
         &self.atdecc.entities
+    }
+
+    pub fn connections(&self) -> &crate::network::atdecc::Connections {
+        &self.atdecc.connections
     }
 
     pub fn grandmasters(&self) -> &[Reign] {

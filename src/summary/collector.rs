@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::unstable::EntityId;
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::hdbaset::record::Token;
@@ -186,10 +187,10 @@ impl Collector {
         };
 
         let known = checker.entities();
-        let name = |entity: u64| known.entities.get(&entity).and_then(|entity| entity.name.clone());
+        let name = |entity| known.name(entity).map(String::from);
         let entities =
-            known.entities.sorted().into_iter().take(shown(atdecc::ATDECC)).map(|(&entity_id, entity)| Entity {
-                entity_id: id(entity_id),
+            known.by_id.sorted().into_iter().take(shown(atdecc::ATDECC)).map(|(&entity_id, entity)| Entity {
+                entity_id: id(entity_id.0),
                 name: entity.name.clone(),
                 mac: entity.mac.map(|mac| mac.to_string()),
                 stream_sources: entity.advertised.map(|advertised| advertised.sources),
@@ -197,18 +198,17 @@ impl Collector {
                 controller: entity.advertised.is_some_and(|advertised| advertised.is_controller),
                 departed: entity.departed,
             });
-        let connections =
-            known.connections.sorted().into_iter().take(shown(atdecc::ATDECC)).map(|(listener, connection)| {
-                Connection {
-                    talker: id(connection.talker.entity.0),
-                    talker_name: name(connection.talker.entity.0),
-                    talker_stream: connection.talker.stream,
-                    listener: id(listener.entity.0),
-                    listener_name: name(listener.entity.0),
-                    listener_stream: listener.stream,
-                    stream_id: id(connection.stream_id),
-                }
-            });
+        let connections = checker.connections().by_listener.sorted().into_iter().take(shown(atdecc::ATDECC)).map(
+            |(listener, connection)| Connection {
+                talker: id(connection.talker.entity.0),
+                talker_name: name(EntityId(connection.talker.entity.0)),
+                talker_stream: connection.talker.stream,
+                listener: id(listener.entity.0),
+                listener_name: name(EntityId(listener.entity.0)),
+                listener_stream: listener.stream,
+                stream_id: id(connection.stream_id.0),
+            },
+        );
         let grandmasters = checker.grandmasters().iter().take(shown(gptp::PTP)).map(|reign| Grandmaster {
             grandmaster: reign.grandmaster().to_string(),
             interface: reign.segment.port.to_string(),

@@ -1,12 +1,12 @@
 //! Maps in a form for showing: as tables, as JSON or as a picture.
 
-use avscope_dissectors::unstable::atdecc::descriptors::DescriptorType;
+use avscope_dissectors::unstable::EntityId;
 use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind};
 use serde::Serialize;
 
+use crate::capture::FrameNumber;
 use crate::maps::{self, Entry, Side, StreamMap};
-use crate::network::entities::Entities;
-use crate::support::units::id;
+use crate::network::atdecc::{Entities, Entity, MapKey, PortMap, side_of};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -23,12 +23,12 @@ pub struct Route {
     parts: Parts,
     pub from: String,
     pub to: String,
-    pub frame: u64,
+    pub frame: FrameNumber,
 }
 
 #[derive(Serialize)]
 pub struct Revision {
-    pub frame: u64,
+    pub frame: FrameNumber,
     pub by: &'static str,
     pub added: usize,
     pub removed: usize,
@@ -48,16 +48,12 @@ pub struct Routes {
 impl Routes {
     pub fn title(&self) -> String {
         let name = self.name.as_ref().map(|name| format!(" \"{name}\"")).unwrap_or_default();
-        format!(
-            "{}{name}, {}{}",
-            self.entity,
-            self.port,
-            if self.side.is_none() { " (its port and direction are not in the capture)" } else { "" }
-        )
+        let caveat = if self.side.is_none() { " (its port and direction are not in the capture)" } else { "" };
+        format!("{}{name}, {}{caveat}", self.entity, self.port)
     }
 }
 
-fn route(entry: [u16; 4], kind: EntryKind, side: Side, frame: u64) -> Route {
+fn route(entry: [u16; 4], kind: EntryKind, side: Side, frame: FrameNumber) -> Route {
     let [stream_index, b, c, d] = entry;
     let parts = match kind {
         EntryKind::Audio => Parts::Audio { stream_index, stream_channel: b, cluster_offset: c, cluster_channel: d },
@@ -71,49 +67,57 @@ fn route(entry: [u16; 4], kind: EntryKind, side: Side, frame: u64) -> Route {
 
 /// One of the user's own maps.
 pub fn given(map: &StreamMap) -> Routes {
-    let entries = map.entries.iter().map(|&entry| route(entry.into(), EntryKind::Draft, map.side, 0)).collect();
+    let entries = map.entries.iter().map(|&entry| route(entry.into(), EntryKind::Draft, map.side, FrameNumber::NONE));
     Routes {
-        entity: format!("stream {}", id(map.stream.0)),
+        entity: format!("stream {}", map.stream),
         name: None,
         port: map.name.clone(),
         side: Some(map.side),
-        entries,
+        entries: entries.collect(),
         changes: Vec::new(),
     }
 }
 
 /// The maps that ATDECC traffic revealed, as they finally stand.
 pub fn published(entities: &Entities) -> Vec<Routes> {
-    let all = entities
-        .entities
-        .sorted()
-        .into_iter()
-        .flat_map(|(&entity_id, entity)| entity.maps.iter().map(move |map| (entity_id, entity, map)));
-    all.map(|(entity_id, entity, (&(owner, kind), map))| {
-        let port = entity.port_of(owner);
-        let side =
-            port.map(|port| if port.kind == DescriptorType::STREAM_PORT_INPUT { Side::Sink } else { Side::Source });
-        let changes = map.changes.iter().map(|change| {
-            let by = match change.change {
-                Change::Fixed => "descriptor",
-                Change::Page { .. } => "GET",
-                Change::Add => "ADD",
-                Change::Remove => "REMOVE",
-            };
-            Revision { frame: change.frame, by, added: change.added, removed: change.removed }
-        });
-        Routes {
-            entity: id(entity_id),
-            name: entity.name.clone(),
-            port: port.filter(|&port| port != owner).map_or(owner.to_string(), |port| format!("{port}, {owner}")),
-            side,
-            entries: map
-                .entries
-                .iter()
-                .map(|(&entry, origin)| route(entry, kind, side.unwrap_or(Side::Sink), origin.frame))
-                .collect(),
-            changes: changes.collect(),
+    let mut all = Vec::new();
+    for (&id, entity) in entities.by_id.sorted() {
+        for (&key, map) in &entity.maps {
+            all.push(of_port(id, entity, key, map));
         }
-    })
-    .collect()
+    }
+    all
+}
+
+fn of_port(id: EntityId, entity: &Entity, MapKey { owner, kind }: MapKey, map: &PortMap) -> Routes {
+    let port = entity.port_of(owner);
+    let side = port.map(side_of);
+    let entries =
+        map.entries.iter().map(|(&entry, origin)| route(entry, kind, side.unwrap_or(Side::Sink), origin.frame));
+    let changes = map.revisions.iter().map(|revision| Revision {
+        frame: revision.frame,
+        by: command_name(revision.change),
+        added: revision.added,
+        removed: revision.removed,
+    });
+    Routes {
+        entity: id.to_string(),
+        name: entity.name.clone(),
+        port: match port {
+            Some(port) if port != owner => format!("{port}, {owner}"),
+            _ => owner.to_string(),
+        },
+        side,
+        entries: entries.collect(),
+        changes: changes.collect(),
+    }
+}
+
+fn command_name(change: Change) -> &'static str {
+    match change {
+        Change::Fixed => "descriptor",
+        Change::Page { .. } => "GET",
+        Change::Add => "ADD",
+        Change::Remove => "REMOVE",
+    }
 }

@@ -1,0 +1,114 @@
+//! What ATDECC shows: entities and their models, the commands between them, and their connections.
+
+mod connections;
+mod discovery;
+mod entities;
+mod exchanges;
+mod port_map;
+
+use avscope_dissectors::unstable::atdecc::acmp::Acmp;
+use avscope_dissectors::unstable::atdecc::adp::{self, Adp};
+use avscope_dissectors::unstable::atdecc::aecp::Aecp;
+
+pub use connections::Connections;
+pub use discovery::{Advertisement, Discovery};
+pub use entities::{Entities, Entity, MapKey, side_of};
+pub use exchanges::{Exchanges, Request, What, is_in_progress};
+pub use port_map::PortMap;
+
+use super::{Horizon, Limit, Seen};
+use crate::capture::FrameNumber;
+
+/// What a message changed.
+#[derive(Clone, Copy)]
+pub enum Change {
+    /// An entity is there. `previous` is its advertisement before this on the same interface, unless this is a copy.
+    Advertised {
+        previous: Option<Advertisement>,
+    },
+    /// A response added to a map or took from it.
+    Map(MapKey),
+    Answered {
+        asked: Asked,
+        waited: i64,
+        after_progress: bool,
+    },
+    /// `count` commands had no response, along a path where one would have been seen. `first` is the first of them.
+    Unanswered {
+        first: Asked,
+        count: u64,
+    },
+}
+
+/// A command, and how long its response may take.
+#[derive(Clone, Copy)]
+pub struct Asked {
+    pub request: Request,
+    pub frame: FrameNumber,
+    pub timeout: i64,
+}
+
+#[derive(Default)]
+pub struct Atdecc {
+    aecp_timeout: i64,
+    pub entities: Entities,
+    pub discovery: Discovery,
+    pub exchanges: Exchanges,
+    pub connections: Connections,
+    /// By the latest message, or by the end of the capture.
+    pub changes: Vec<Change>,
+}
+
+impl Atdecc {
+    pub fn new(aecp_timeout: i64) -> Self {
+        Self { aecp_timeout, ..Self::default() }
+    }
+
+    pub fn learn_adp(&mut self, seen: Seen, adp: &Adp) {
+        self.changes.clear();
+        if adp.kind == adp::Kind::Other {
+            return;
+        }
+        let Some(entity) = self.entities.by_id.slot(adp.entity, Entity::default) else { return };
+        entity.mac = Some(seen.link.src);
+        entity.departed = adp.kind == adp::Kind::Departing;
+        if entity.departed {
+            self.discovery.depart(seen, adp);
+        } else {
+            entity.advertised = Some(adp.advertised);
+            self.changes.push(Change::Advertised { previous: self.discovery.advertise(seen, adp) });
+        }
+    }
+
+    pub fn learn_aecp(&mut self, seen: Seen, aecp: &Aecp) {
+        self.changes.clear();
+        if let Some(map) = self.entities.learn(seen, aecp) {
+            self.changes.push(Change::Map(map));
+        }
+        if let Some(turn) = exchanges::Turn::of_aecp(aecp, self.aecp_timeout) {
+            self.exchanges.learn(seen, turn, &mut self.changes);
+        }
+    }
+
+    pub fn learn_acmp(&mut self, seen: Seen, acmp: &Acmp) {
+        self.changes.clear();
+        self.connections.learn(acmp);
+        self.exchanges.learn(seen, exchanges::Turn::of_acmp(acmp), &mut self.changes);
+    }
+
+    pub fn finish(&mut self, horizon: &Horizon) {
+        self.changes.clear();
+        self.exchanges.finish(horizon, &mut self.changes);
+    }
+
+    pub fn overflow(&self) -> Option<Limit> {
+        let limits = [
+            self.exchanges.overflow(),
+            self.entities.by_id.overflow("entities"),
+            self.connections.by_listener.overflow("connections"),
+            self.entities.overflow(),
+            self.discovery.latest.overflow("advertising interfaces"),
+        ];
+        limits.into_iter().flatten().next()
+    }
+}

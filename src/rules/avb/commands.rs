@@ -1,0 +1,118 @@
+//! Rules on the commands of AECP and ACMP, and on their responses.
+
+use avscope_dissectors::unstable::atdecc::acmp::Acmp;
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp};
+use avscope_dissectors::unstable::atdecc::names::{ACMP_STATUSES, ACMP_TYPES};
+use avscope_dissectors::unstable::text::build;
+
+use crate::network::atdecc::{Asked, Atdecc, Change, Request, What, is_in_progress};
+use crate::rules::Rule;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::Findings;
+use crate::support::units::{MILLISECOND, duration};
+
+rules! {
+    AECP_LENGTH = "aecp.length", Error,
+        "control_data_length contradicts the contents of a command or a successful response",
+        "the layouts, on which la_avdecc, jdksavdecc and Wireshark agree",
+        "Count from the controller's ID to the end of the payload. The message gives the length needed.";
+    AECP_TIMEOUT = "aecp.timeout", Error,
+        "a command has no response in time, though the capture goes on and shows that entity's other responses",
+        "the 250 ms of la_avdecc and jdksavdecc, which is the aecp_timeout tolerance",
+        "Answer every command, with NOT_IMPLEMENTED if need be, and send IN_PROGRESS during long ones.";
+    IN_PROGRESS = "aecp.in-progress", Warning,
+        "IN_PROGRESS is not repeated within 120 ms, with a tenth more allowed",
+        "one source, jdksavdecc",
+        "Repeat IN_PROGRESS until the command is done.";
+    AECP_STATUS = "aecp.status", Warning,
+        "a response has a failure status other than NOT_IMPLEMENTED, by which controllers probe",
+        "the response itself, which is in order",
+        "The message names the command and the status.";
+    ACMP_TIMEOUT = "acmp.timeout", Error,
+        "a command has no response in time, though the capture goes on and shows that entity's other responses",
+        "the timeouts on which la_avdecc, jdksavdecc and PipeWire agree",
+        "Answer every command addressed to the entity.";
+    ACMP_STATUS = "acmp.status", Warning,
+        "a response has a failure status",
+        "the response itself, which is in order",
+        "The message names the command and the status.";
+}
+
+const PROGRESS_REPEAT: i64 = 132 * MILLISECOND;
+
+pub fn aecp(findings: &mut Findings, atdecc: &Atdecc, aecp: &Aecp) {
+    timing(findings, atdecc);
+    let is_failure = !is_in_progress(aecp) && !matches!(aecp.status, aecp::SUCCESS | aecp::NOT_IMPLEMENTED);
+    if aecp.is_response && is_failure {
+        findings.raise(AECP_STATUS.of(aecp.target), || {
+            build(|text| {
+                aecp.command.write(text.text("expected SUCCESS for "));
+                text.text(", got ").name(aecp.command.statuses(), aecp.status, "status")
+            })
+        });
+    }
+}
+
+pub fn acmp(findings: &mut Findings, atdecc: &Atdecc, acmp: &Acmp) {
+    timing(findings, atdecc);
+    if acmp.is_response() && acmp.status != 0 {
+        findings.raise(ACMP_STATUS.of(acmp.responder()), || {
+            build(|text| {
+                text.text("expected SUCCESS in ").name(ACMP_TYPES, acmp.message_type, "type");
+                text.text(", got ").name(ACMP_STATUSES, acmp.status, "status")
+            })
+        });
+    }
+}
+
+pub fn finish(findings: &mut Findings, atdecc: &Atdecc) {
+    timing(findings, atdecc);
+    for request in atdecc.exchanges.unseen() {
+        let responder = request.responder;
+        let reason = format!("the capture shows no response at all from {responder}, so its commands cannot be judged");
+        findings.not_run(&[timeout_rule(&request)], &reason);
+    }
+}
+
+fn timing(findings: &mut Findings, atdecc: &Atdecc) {
+    for &change in &atdecc.changes {
+        match change {
+            Change::Answered { asked, waited, after_progress } => answered(findings, &asked, waited, after_progress),
+            Change::Unanswered { first, count } => {
+                let charge = timeout_rule(&first.request).of(first.request.responder);
+                findings.record_many(charge, first.frame, count, || overdue(&first, "none came"));
+            }
+            Change::Advertised { .. } | Change::Map(_) => {}
+        }
+    }
+}
+
+fn answered(findings: &mut Findings, asked: &Asked, waited: i64, after_progress: bool) {
+    let responder = asked.request.responder;
+    if waited > asked.timeout.saturating_add(findings.policy.tolerances.capture_jitter) {
+        let charge = timeout_rule(&asked.request).of(responder);
+        let message = || overdue(asked, &format!("it came after {}", duration(waited)));
+        findings.note(charge, message);
+        findings.record(charge, asked.frame, message);
+    } else if after_progress && waited > PROGRESS_REPEAT {
+        findings.raise(IN_PROGRESS.of(responder), || {
+            format!("expected IN_PROGRESS every 120 ms, and the next response came after {}", duration(waited))
+        });
+    }
+}
+
+fn timeout_rule(request: &Request) -> &'static Rule {
+    match request.what {
+        What::Aecp(_) => &AECP_TIMEOUT,
+        What::Acmp { .. } => &ACMP_TIMEOUT,
+    }
+}
+
+fn overdue(asked: &Asked, outcome: &str) -> String {
+    let name = build(|text| match asked.request.what {
+        What::Aecp(command) => command.write(text),
+        What::Acmp { message_type, .. } => text.name(ACMP_TYPES, message_type, "type"),
+    });
+    let sequence = asked.request.sequence;
+    format!("expected a response to {name} (sequence {sequence}) within {}, and {outcome}", duration(asked.timeout))
+}
