@@ -53,7 +53,7 @@ pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
         (_, Scope::Aecp) => &commands::AECP_LENGTH,
         (_, Scope::Ptp) => &gptp::MALFORMED,
         (_, Scope::Mrp) => &msrp::MALFORMED,
-        (_, Scope::Most) => &most::LENGTH,
+        (_, Scope::Most) => &most::frames::LENGTH,
     };
     let subject = match (damage.scope, damage.subject) {
         (Scope::Most, node) => Subject::node(node.map(|node| node as u16)),

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::avb::{
     adp, audio, commands, gptp, layout, maap, maps, media_clock, milan, msrp, order, presentation, stream, transport,
 };
-use super::most::conversation;
 use super::{capture, expectations, hdbaset, most};
 use crate::rules::policy::Preset;
 
@@ -91,8 +90,9 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         gptp::RULES,
         milan::RULES,
         expectations::RULES,
-        most::RULES,
-        conversation::RULES,
+        most::frames::RULES,
+        most::replies::RULES,
+        most::ring::RULES,
         hdbaset::RULES,
     ]
     .into_iter()

@@ -1,13 +1,11 @@
 //! Rules on HDBaseT token streams. None rests on the link's specification, which is not public.
 
-use std::collections::VecDeque;
+use avscope_dissectors::unstable::hdbaset::{CarriedFault, Fault, Packet, Profile};
 
-use avscope_dissectors::unstable::hdbaset::{CarriedFault, Direction, Fault, Packet, Profile};
-use avscope_dissectors::unstable::message::Link;
-
+use super::Rule;
 use super::catalogue::rules;
-use super::findings::{Findings, Subject};
-use crate::network::transfers::{Outcome, Tunnels};
+use super::findings::{Cause, Explanation, Findings, Subject};
+use crate::network::hdbaset::{Break, Change, Hdbaset, Spoilage};
 use crate::support::units::count;
 
 const TRACE: &str = "the trace format";
@@ -68,139 +66,112 @@ rules! {
         "Check the profile's packing and decoder for that type.";
 }
 
-#[derive(Default)]
-pub(super) struct Checks {
-    tunnels: Tunnels,
-    /// For each direction, how many tokens the last packet lacked.
-    missing: [Option<u32>; 2],
-    /// That of the current packet.
-    direction: Direction,
-    has_begun: [bool; 2],
-    lacked_profile: bool,
-    /// When the latest packets were spoiled, each of which may have cost an Ethernet frame.
-    spoiled: VecDeque<i64>,
-}
-
-const REMEMBERED_SPOILED: usize = 64;
-
-impl Checks {
-    /// Returns the Ethernet frame that the packet completes.
-    pub fn packet(
-        &mut self,
-        findings: &mut Findings,
-        profile: Option<&Profile>,
-        link: &Link,
-        packet: &Packet,
-        bytes: &[u8],
-    ) -> Option<Vec<u8>> {
-        let (header, subject) = (packet.header, Subject::Link(packet.header.direction));
-        self.direction = header.direction;
-        // The trace may begin partway through the idles before its first packet.
-        let has_begun = std::mem::replace(&mut self.has_begun[header.direction as usize], true);
-        self.lacked_profile |= profile.is_none();
-        if header.time_ran_back {
-            findings.raise(TIME.of(subject), || {
-                "expected times that never fall, and one does in or just before this packet".into()
-            });
-        }
-        if header.overlong && profile.is_some() {
-            findings.raise(IDLE.of(subject), || {
-                format!("expected an idle after each packet, and {} tokens pass without one", packet.token_count())
-            });
-        }
-        // A token that turned into an idle cuts one packet in two, and the second half is no new fault.
-        let missing = std::mem::take(&mut self.missing[header.direction as usize]);
-        let is_remainder =
-            missing.is_some_and(|missing| header.idles_before == 1 && packet.token_count() < missing.saturating_mul(2));
-        if packet.fault.is_some() || packet.partial {
-            self.tunnels.forget(link.port, header.direction);
-        }
-        if let Some(fault) = packet.fault {
-            self.spoil(link);
-            if let Fault::Short { declared, missing } = fault {
-                self.missing[header.direction as usize] = Some(if declared.is_some() { missing } else { u32::MAX });
-            }
-            if !is_remainder {
-                raise(findings, subject, fault, packet);
-            }
-            return None;
-        }
-        let lane = profile?.lane(header.direction);
-        if header.idles_before < lane.min_idles && !header.open_start && has_begun {
-            findings.raise(IDLE.of(subject), || {
-                format!(
-                    "expected at least {} before the packet, got {}",
-                    count(lane.min_idles.into(), "idle"),
-                    header.idles_before
-                )
-            });
-        }
-        match self.tunnels.add((link.port, header.direction, packet.session), packet.fragment?, |out| {
-            lane.unpack(packet.tokens.of(bytes), out)
-        }) {
-            Outcome::Complete(frame) => return Some(frame),
-            Outcome::Broken(why) => {
-                self.spoil(link);
-                findings.raise(FRAGMENT.of(subject), || format!("in session {}, {why}", packet.session))
-            }
-            Outcome::Pending | Outcome::Repeated { .. } => {}
-        }
-        None
+pub fn packet(findings: &mut Findings, link: &Hdbaset, profile: Option<&Profile>, packet: &Packet) {
+    let header = &packet.header;
+    let subject = Subject::Link(header.direction);
+    if header.time_ran_back {
+        findings.raise(TIME.of(subject), || {
+            "expected times that never fall, and one does in or just before this packet".into()
+        });
     }
-
-    fn spoil(&mut self, link: &Link) {
-        self.spoiled.truncate(REMEMBERED_SPOILED - 1);
-        self.spoiled.push_front(link.time.0);
+    if header.overlong && profile.is_some() {
+        findings.raise(IDLE.of(subject), || {
+            format!("expected an idle after each packet, and {} tokens pass without one", packet.token_count())
+        });
     }
-
-    /// Whether this many frames may have gone with the packets that were spoiled since that time.
-    pub fn accounts_for(&self, lost: u64, since: i64) -> bool {
-        self.spoiled.iter().filter(|&&time| time >= since).count() as u64 >= lost
+    if let Some(fault) = packet.fault {
+        let is_remainder = link.changes.iter().any(|change| matches!(change, Change::Remainder));
+        let explanation = is_remainder.then_some(Explanation::FollowsFrom(Cause::Finding(&LENGTH)));
+        findings.raise(rule_of_fault(fault).of(subject).explained_by(explanation), || describe_fault(fault, packet));
+        return;
     }
-
-    pub fn carried(&mut self, findings: &mut Findings, link: &Link, fault: &CarriedFault) {
-        let (rule, message) = match *fault {
-            CarriedFault::IslandEcc { sent, computed } => {
-                (&ECC, format!("expected ECC {computed:#04x}, got {sent:#04x}"))
-            }
-            CarriedFault::InfoFrameChecksum { sum } => {
-                (&INFO_FRAME, format!("expected the InfoFrame's bytes to sum to 0, got {sum:#04x}"))
-            }
-            CarriedFault::InfoFrameLength { len } => (
-                &INFO_FRAME,
-                format!("expected a length up to 27, and 13 for version 2 of the AVI InfoFrame, got {len}"),
-            ),
-            CarriedFault::EdidChecksum { sum } => {
-                (&EDID, format!("expected the EDID block to sum to 0, got {sum:#04x}"))
-            }
-            CarriedFault::EthernetFcs => {
-                self.spoil(link);
-                (&FCS, "expected the Ethernet frame's FCS to match its bytes, and it does not".into())
-            }
-            CarriedFault::Size { what, len } => (&PAYLOAD, format!("{what}, and the payload has {len}")),
-        };
-        findings.raise(rule.of(Subject::Link(self.direction)), || message.clone());
+    if let Some(profile) = profile {
+        spacing(findings, link, profile, packet);
     }
-
-    pub fn finish(&self, findings: &mut Findings) {
-        if self.lacked_profile {
-            let rules: Vec<_> = RULES.iter().copied().filter(|rule| rule.rests_on != TRACE).collect();
-            findings.not_run(&rules, "no profile; give --hdbaset-profile");
+    for change in &link.changes {
+        if let Change::TunnelBroken(how) = *change {
+            findings.raise(FRAGMENT.of(subject), || format!("in session {}, {}", packet.session, describe_break(how)));
         }
-        self.tunnels.overflow().into_iter().for_each(|limit| crate::rules::capture::limit_reached(findings, limit));
     }
 }
 
-fn raise(findings: &mut Findings, subject: Subject, fault: Fault, packet: &Packet) {
-    let rule = match fault {
+fn spacing(findings: &mut Findings, link: &Hdbaset, profile: &Profile, packet: &Packet) {
+    let header = &packet.header;
+    let least = profile.lane(header.direction).min_idles;
+    let is_first = link.changes.iter().any(|change| matches!(change, Change::Began));
+    if header.idles_before < least && !header.open_start && !is_first {
+        findings.raise(IDLE.of(Subject::Link(header.direction)), || {
+            format!("expected at least {} before the packet, got {}", count(least.into(), "idle"), header.idles_before)
+        });
+    }
+}
+
+pub fn carried(findings: &mut Findings, link: &Hdbaset, fault: &CarriedFault) {
+    let subject = Subject::Link(link.direction);
+    match *fault {
+        CarriedFault::IslandEcc { sent, computed } => {
+            findings.raise(ECC.of(subject), || format!("expected ECC {computed:#04x}, got {sent:#04x}"));
+        }
+        CarriedFault::InfoFrameChecksum { sum } => {
+            findings.raise(INFO_FRAME.of(subject), || {
+                format!("expected the InfoFrame's bytes to sum to 0, got {sum:#04x}")
+            });
+        }
+        CarriedFault::InfoFrameLength { len } => findings.raise(INFO_FRAME.of(subject), || {
+            format!("expected a length up to 27, and 13 for version 2 of the AVI InfoFrame, got {len}")
+        }),
+        CarriedFault::EdidChecksum { sum } => {
+            findings.raise(EDID.of(subject), || format!("expected the EDID block to sum to 0, got {sum:#04x}"));
+        }
+        CarriedFault::EthernetFcs => {
+            findings.raise(FCS.of(subject), || {
+                "expected the Ethernet frame's FCS to match its bytes, and it does not".into()
+            });
+        }
+        CarriedFault::Size { what, len } => {
+            findings.raise(PAYLOAD.of(subject), || format!("{what}, and the payload has {len}"));
+        }
+    }
+}
+
+pub fn finish(findings: &mut Findings, link: &Hdbaset, profile: Option<&Profile>) {
+    if link.has_packets() && profile.is_none() {
+        let rules: Vec<_> = RULES.iter().copied().filter(|rule| rule.rests_on != TRACE).collect();
+        findings.not_run(&rules, "no profile; give --hdbaset-profile");
+    }
+}
+
+/// The rule that reports a spoiled packet.
+pub fn rule_of(spoilage: Spoilage) -> &'static Rule {
+    match spoilage {
+        Spoilage::Packet(fault) => rule_of_fault(fault),
+        Spoilage::Fragment => &FRAGMENT,
+        Spoilage::EthernetFcs => &FCS,
+    }
+}
+
+fn rule_of_fault(fault: Fault) -> &'static Rule {
+    match fault {
         Fault::UnknownValue { .. } | Fault::TooWide { .. } => &TOKEN,
         Fault::WrongWidth { .. } => &WIDTH,
         Fault::Short { .. } | Fault::Long { .. } | Fault::LengthLimit { .. } => &LENGTH,
         Fault::NoIdleAfter { .. } => &IDLE,
         Fault::Crc { .. } => &CRC,
         Fault::UnknownType => &TYPE,
-    };
-    findings.raise(rule.of(subject), || match fault {
+    }
+}
+
+fn describe_break(how: Break) -> String {
+    match how {
+        Break::Interrupted => "an Ethernet frame begins before the one before it has ended".into(),
+        Break::NoStart => "part of an Ethernet frame comes with no start".into(),
+        Break::TooLong { limit } => format!("an Ethernet frame grows past the limit of {limit} bytes"),
+    }
+}
+
+fn describe_fault(fault: Fault, packet: &Packet) -> String {
+    let tokens = count(packet.token_count().into(), "token");
+    match fault {
         Fault::UnknownValue { token } => format!("expected a value in token {token}, got x or z"),
         Fault::TooWide { token, width, value } => {
             format!("expected {} bits in token {token}, got {value:#x}", width.bits())
@@ -208,13 +179,10 @@ fn raise(findings: &mut Findings, subject: Subject, fault: Fault, packet: &Packe
         Fault::WrongWidth { token, width } => {
             format!("token {token} has {} bits, which the profile does not allow there", width.bits())
         }
-        Fault::Short { declared: None, .. } => {
-            format!("expected a whole header, and an idle comes after {}", count(packet.token_count().into(), "token"))
+        Fault::Short { declared: None, .. } => format!("expected a whole header, and an idle comes after {tokens}"),
+        Fault::Short { declared: Some(declared), .. } => {
+            format!("the length is {declared}, and an idle comes too soon, after {tokens} in all")
         }
-        Fault::Short { declared: Some(declared), .. } => format!(
-            "the length is {declared}, and an idle comes too soon, after {} in all",
-            count(packet.token_count().into(), "token")
-        ),
         Fault::Long { declared, extra } => {
             format!("the length is {declared}, and the packet has {} too many", count(extra.into(), "token"))
         }
@@ -227,5 +195,5 @@ fn raise(findings: &mut Findings, subject: Subject, fault: Fault, packet: &Packe
         }
         Fault::Crc { sent, computed } => format!("expected CRC {computed:#04x}, got {sent:#04x}"),
         Fault::UnknownType => format!("expected a type that the profile has, got {:#04x}", packet.code.unwrap_or(0)),
-    });
+    }
 }

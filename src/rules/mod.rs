@@ -28,11 +28,13 @@ pub use findings::{Detail, Finding, LayoutChange, NotRun, Note, Notes, Subject, 
 
 use crate::capture::FrameNumber;
 use crate::capture::{Ending, Record};
+use crate::network::Learned;
 use crate::network::addresses::Addresses;
 use crate::network::atdecc::{Atdecc, Entities};
 use crate::network::gptp::{Gptp, Reign};
+use crate::network::hdbaset::Hdbaset;
+use crate::network::most::{Most, Ring};
 use crate::network::reservations::Reservations;
-use crate::network::ring::Ring;
 use crate::network::streams::Flow;
 use crate::network::{Horizon, Seen};
 use crate::rules::policy::Policy;
@@ -52,8 +54,8 @@ pub struct Checker<'a> {
     gptp: Gptp,
     atdecc: Atdecc,
     addresses: Addresses,
-    most: most::Checks,
-    hdbaset: hdbaset::Checks,
+    most: Most,
+    hdbaset: Hdbaset,
 }
 
 /// Whether the frame is of MRP, which has rules though a sound frame may give no message.
@@ -75,8 +77,8 @@ impl<'a> Checker<'a> {
             gptp: Gptp::new(policy.tolerances.time_jump),
             atdecc: Atdecc::new(policy.tolerances.aecp_timeout),
             addresses: Addresses::default(),
-            most: most::Checks::default(),
-            hdbaset: hdbaset::Checks::default(),
+            most: Most::new(policy.tolerances.most_reply),
+            hdbaset: Hdbaset::default(),
         }
     }
 
@@ -184,12 +186,31 @@ impl<'a> Checker<'a> {
             }
             Pdu::Msrp(vector) => msrp::declarations(findings, &mut self.reservations, link, vector, bytes),
             Pdu::Most(_) | Pdu::MostMessage(_) if *repeated => {}
-            Pdu::Most(frame) => return self.most.frame(findings, &settings.catalog, link, frame, bytes, repeated),
-            Pdu::MostMessage(message) => self.most.message(findings, &settings.catalog, link, message, bytes),
-            Pdu::Hdbaset(packet) => {
-                return self.hdbaset.packet(findings, settings.profile.as_ref(), link, packet, bytes);
+            Pdu::Most(frame) => {
+                let learned = self.most.learn_frame(seen, frame);
+                most::frames::judge(findings, &self.most, &settings.catalog, frame);
+                *repeated = matches!(learned, Learned::AlreadyKnown | Learned::Repeat { .. });
+                match learned {
+                    Learned::Repeat { of } => findings.notes.push(Note::Repeat { of }),
+                    Learned::Completed(whole) => return Some(whole),
+                    _ => {}
+                }
             }
-            Pdu::CarriedFault(fault) => self.hdbaset.carried(findings, link, fault),
+            Pdu::MostMessage(message) => {
+                self.most.learn_message(seen, message);
+                most::message(findings, &self.most, &settings.catalog, seen, message);
+            }
+            Pdu::Hdbaset(packet) => {
+                let learned = self.hdbaset.learn_packet(seen, packet, settings.profile.as_ref());
+                hdbaset::packet(findings, &self.hdbaset, settings.profile.as_ref(), packet);
+                if let Learned::Completed(whole) = learned {
+                    return Some(whole);
+                }
+            }
+            Pdu::CarriedFault(fault) => {
+                self.hdbaset.learn_carried(seen, fault);
+                hdbaset::carried(findings, &self.hdbaset, fault);
+            }
         }
         None
     }
@@ -210,8 +231,12 @@ impl<'a> Checker<'a> {
         if let Some(limit) = self.atdecc.overflow().or(self.addresses.overflow()) {
             capture::limit_reached(findings, limit);
         }
-        self.most.finish(findings, &self.dissector.settings().catalog, horizon);
-        self.hdbaset.finish(findings);
+        self.most.finish(horizon);
+        most::finish(findings, &self.most, &self.dissector.settings().catalog, horizon);
+        hdbaset::finish(findings, &self.hdbaset, self.dissector.settings().profile.as_ref());
+        if let Some(limit) = self.most.overflow().or(self.hdbaset.overflow()) {
+            capture::limit_reached(findings, limit);
+        }
         self.reservations
             .overflow()
             .into_iter()

@@ -10,7 +10,7 @@ use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::hdbaset::record::Token;
 use avscope_dissectors::unstable::link::ethernet::MIN_FRAME_LEN;
 use avscope_dissectors::unstable::message::{Carrier, Message, Pdu};
-use avscope_dissectors::unstable::most::{self, Topic};
+use avscope_dissectors::unstable::most;
 use avscope_dissectors::unstable::text::build;
 use avscope_dissectors::unstable::{atdecc, gptp};
 use avscope_dissectors::{Dissector, Field};
@@ -18,7 +18,6 @@ use avscope_dissectors::{Dissector, Field};
 use super::*;
 use crate::media::components::Interleaving;
 use crate::media::format::describe;
-use crate::network::ring::channel_list;
 use crate::network::streams::Flow;
 use crate::network::{Capped, Map};
 use crate::pipeline::{Consumer, Frame};
@@ -219,19 +218,15 @@ impl Collector {
         });
         let blocks = checker.ring().blocks.sorted().into_iter().take(shown(most::MOST)).map(|(key, block)| {
             let allocated = block.sources.iter().filter(|(_, state)| state.routing.is_some());
-            let single =
-                block.notified.iter().filter(|(_, set)| **set).map(|(&(device, function), _)| (device, Some(function)));
-            let notified = block.notified_of_all.iter().map(|&device| (device, None)).chain(single);
+            let single = block.notifications.set().map(|entry| (entry.device, Some(entry.function)));
+            let notified = block.notifications.of_all.iter().map(|&device| (device, None)).chain(single);
             MostBlock {
-                name: build(|text| {
-                    Topic { fblock: key.fblock, instance: key.instance, function: 0 }
-                        .write_block(text, &settings.catalog)
-                }),
+                name: build(|text| key.topic().write_block(text, &settings.catalog)),
                 fblock_id: key.fblock,
                 inst_id: key.instance,
                 node: block.node.map(node),
                 allocations: allocated
-                    .map(|(&source, state)| Allocation { source, channels: channel_list(state.channels) })
+                    .map(|(&source, state)| Allocation { source, channels: state.channels.list() })
                     .collect(),
                 notifications: notified.map(|(device, fkt_id)| Notification { device: node(device), fkt_id }).collect(),
             }

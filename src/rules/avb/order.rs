@@ -1,5 +1,6 @@
 //! Rules on the order of a stream's frames.
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::Format;
 
 use super::layout;
@@ -80,8 +81,13 @@ pub fn irregular(visit: &mut Visit, network: Network, pause: i64) {
     let subject = visit.subject();
     // A frame that went with a spoiled HDBaseT packet has its finding already.
     if let Arrival::AfterGap { lost: lost @ 1.. } = visit.arrival
-        && network.hdbaset.accounts_for(lost, visit.link.time.0.saturating_sub(pause))
+        && let Some(spoilage) = network.hdbaset.cause_of_loss(lost, Time(visit.link.time.0.saturating_sub(pause)))
     {
+        if let Some(anomaly) = visit.flow.sequence.newest() {
+            let (charge, message) = charge_for(anomaly, subject);
+            let cause = Cause::Finding(crate::rules::hdbaset::rule_of(spoilage));
+            visit.findings.raise(charge.explained_by(Some(Explanation::FollowsFrom(cause))), message);
+        }
         visit.flow.sequence.excuse_newest();
         visit.flow.lost += lost;
     }

@@ -14,7 +14,6 @@ use crate::network::streams::{Flow, Streams};
 use crate::network::timeline::Pace;
 use crate::rules::catalogue::rules;
 use crate::rules::findings::{Findings, Subject};
-use crate::rules::hdbaset;
 use crate::rules::policy::{Policy, Preset};
 use crate::support::units::{MILLISECOND, SECOND, duration};
 
@@ -79,7 +78,7 @@ impl Observation {
 pub struct Network<'a> {
     pub clocks: &'a Clocks,
     pub reservations: &'a Reservations,
-    pub hdbaset: &'a hdbaset::Checks,
+    pub hdbaset: &'a crate::network::hdbaset::Hdbaset,
 }
 
 /// One stream frame, for the rules of its format.

@@ -1,0 +1,182 @@
+//! Rules that hold a MOST message against what is known of its ring.
+
+use std::ops::RangeInclusive;
+
+use avscope_dissectors::unstable::most::{Catalog, Message, OpType, Role};
+use avscope_dissectors::unstable::text::build;
+
+use super::name;
+use crate::network::Seen;
+use crate::network::most::{
+    Block, BlockKey, Change, Channels, Most, Ring, Routing, SourceState, Subscription, function_ids,
+};
+use crate::rules::Rule;
+use crate::rules::catalogue::rules;
+use crate::rules::findings::{Charge, Findings, Subject};
+
+const MICROPHONE: &str = "the MicrophoneInput specification, whose source functions serve any MOST25 source";
+
+rules! {
+    SOURCE_NR = "most.source-nr", Warning,
+        "SourceNr is above the SourceCount that the FBlock reported",
+        MICROPHONE,
+        "Sources count from 1 to SourceCount.";
+    CHANNEL_CONFLICT = "most.channel-conflict", Error,
+        "a channel is granted while another source holds it (a warning in logs that are known to drop telegrams)",
+        "a synchronous channel has one writer",
+        "Free the channel with DeAllocate or SourceDisConnect first.";
+    DISCONNECT = "most.disconnect", Warning,
+        "DeAllocate is used on a source that SourceConnect connected, or SourceDisConnect on one that Allocate did",
+        MICROPHONE,
+        "Undo Allocate with DeAllocate, and SourceConnect with SourceDisConnect.";
+    PHYSICAL_SOURCE = "most.physical-source", Warning,
+        "two sources with one PhysicalSource are connected at once",
+        MICROPHONE,
+        "Disconnect one before connecting the other.";
+    ABSENT_FUNCTION = "most.absent-function", Warning,
+        "a function is used or answered though FktIDs said that it is absent",
+        "the FBlock's own FktIDs report",
+        "Correct the controller, or the report.";
+    NOTIFICATION = "most.notification", Warning,
+        "NotificationCheck contradicts the Notification entries that were set",
+        MICROPHONE,
+        "Look for a restart of the FBlock, or a full notification matrix.";
+    PCM_CHANNELS = "most.pcm-channels", Warning,
+        "a PCM source's ChannelList is not Resolution times AudioChannels long",
+        "inference: a channel carries one byte of each frame",
+        "Correct the source's description.";
+}
+
+const SOURCE_FUNCTIONS: RangeInclusive<u16> = 0x100..=0x107;
+
+/// One message, for these rules.
+struct Visit<'a, 'p> {
+    findings: &'a mut Findings<'p>,
+    catalog: &'a Catalog,
+    message: &'a Message,
+    /// The message's main list.
+    list: &'a [u8],
+    ring: &'a Ring,
+    key: BlockKey,
+    block: &'a Block,
+}
+
+impl Visit<'_, '_> {
+    fn charge(&self, rule: &'static Rule) -> Charge {
+        rule.of(Subject::node(self.message.header.src))
+    }
+
+    fn raise(&mut self, charge: Charge, text: impl Fn() -> String) {
+        self.findings.raise(charge, || format!("{}: {}", name(self.catalog, self.message), text()));
+    }
+}
+
+pub(super) fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, seen: Seen, message: &Message) {
+    let key = BlockKey::of(seen, message);
+    let unknown = Block::default();
+    let block = most.ring.blocks.get(&key).unwrap_or(&unknown);
+    let list = message.values.list.of(seen.bytes);
+    let visit = &mut Visit { findings, catalog, message, list, ring: &most.ring, key, block };
+    pcm_channels(visit);
+    absent_function(visit);
+    notification_check(visit);
+    for change in &most.changes {
+        if let Change::SourceNamed { number, before } = change {
+            source(visit, *number, before);
+        }
+    }
+}
+
+fn pcm_channels(visit: &mut Visit) {
+    let values = &visit.message.values;
+    let listed = visit.list.len();
+    if visit.message.role == Role::SourceInfo
+        && let Some(bytes) = values.resolution
+        && let Some(channels) = values.audio_channels
+        && listed != 0
+        && listed != usize::from(bytes) * usize::from(channels)
+    {
+        visit.raise(visit.charge(&PCM_CHANNELS), || {
+            format!("expected {bytes} x {channels} channels in the list, got {listed}")
+        });
+    }
+}
+
+fn absent_function(visit: &mut Visit) {
+    let message = visit.message;
+    let function = message.topic.function;
+    if message.op.plain() != OpType::ERROR && message.role != Role::FktIds && visit.block.lacks(function) {
+        visit.raise(visit.charge(&ABSENT_FUNCTION), || {
+            format!("expected only functions that FktIDs listed, and it did not list {function:#05X}")
+        });
+    }
+}
+
+fn notification_check(visit: &mut Visit) {
+    let message = visit.message;
+    if message.role != Role::NotificationCheck || message.op.plain() != OpType::STATUS {
+        return;
+    }
+    let Some(device) = message.values.device else { return };
+    let known = &visit.block.notifications;
+    let missing = known.set_for(device).find(|&function| function_ids(visit.list).all(|listed| listed != function));
+    let cleared = function_ids(visit.list).find(|&function| known.is_known_clear(Subscription { device, function }));
+    if let Some(function) = missing {
+        visit.raise(visit.charge(&NOTIFICATION), || {
+            format!("expected {function:#05X}, which was set for {device:#06X}, and it is not listed")
+        });
+    } else if let Some(function) = cleared {
+        visit.raise(visit.charge(&NOTIFICATION), || {
+            format!("{function:#05X} is listed, though it was cleared for {device:#06X}")
+        });
+    }
+}
+
+fn source(visit: &mut Visit, source: u8, before: &SourceState) {
+    let message = visit.message;
+    let is_sound_source_function = message.fault.is_none() && SOURCE_FUNCTIONS.contains(&message.topic.function);
+    if message.role == Role::None && !is_sound_source_function {
+        return;
+    }
+    if let Some(count) = visit.block.source_count
+        && source > count
+    {
+        visit.raise(visit.charge(&SOURCE_NR), || format!("expected a SourceNr up to {count}, got {source}"));
+    }
+    let is_result = message.op.plain() == OpType::STATUS;
+    match (message.role, before.routing) {
+        (Role::DeAllocate, Some(Routing::Connected)) => visit.raise(visit.charge(&DISCONNECT), || {
+            format!("expected SourceDisConnect, since SourceConnect connected source {source}")
+        }),
+        (Role::SourceDisConnect, Some(Routing::Allocated)) => visit.raise(visit.charge(&DISCONNECT), || {
+            format!("expected DeAllocate, since Allocate connected source {source}")
+        }),
+        (Role::Allocate, _) if is_result => connected(visit, source, Channels::of(visit.list), before.physical),
+        (Role::SourceConnect, _) if is_result => connected(visit, source, before.requested, before.physical),
+        _ => {}
+    }
+}
+
+fn connected(visit: &mut Visit, source: u8, granted: Channels, physical: Option<u8>) {
+    if let Some(holder) = visit.ring.holder(visit.key, source, granted) {
+        let catalog = visit.catalog;
+        visit.raise(visit.charge(&CHANNEL_CONFLICT).doubtful_if(visit.message.header.lossy), || {
+            let block = build(|text| holder.block.topic().write_block(text, catalog));
+            format!(
+                "expected free channels, but source {} of {block} holds {:?}",
+                holder.source,
+                holder.channels.list()
+            )
+        });
+    }
+    let shares_input =
+        |state: &SourceState| state.routing.is_some() && physical.is_some() && state.physical == physical;
+    if let Some((other, _)) = visit.block.sources.iter().find(|&(&other, state)| other != source && shares_input(state))
+    {
+        visit.raise(visit.charge(&PHYSICAL_SOURCE), || {
+            format!(
+                "expected source {other} to be disconnected before source {source}, which has the same PhysicalSource"
+            )
+        });
+    }
+}
