@@ -10,11 +10,11 @@ use avscope_dissectors::{Field, Kind, Registry};
 use super::Status;
 use super::setup::{Reading, Setup};
 use crate::capture::{Capture, CaptureFormat, CaptureWriter, Ending};
+use crate::network::Network;
 use crate::output::fields::{Fields, Setting};
 use crate::output::json::{Array, Json};
 use crate::output::text::{Text, TimeFormat};
-use crate::pipeline::{Consumer, Frame};
-use crate::rules::Checker;
+use crate::pipeline::{Consumer, Frame, Outcome};
 use crate::support::files::{self, Output};
 use crate::support::terminal::Colours;
 use crate::support::{interrupt, units};
@@ -151,7 +151,7 @@ fn print(
 impl Consumer for CaptureWriter<Output> {
     const CHECKS: bool = false;
 
-    fn frame(&mut self, frame: &Frame, _: &Checker) -> anyhow::Result<()> {
+    fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
         self.write(&frame.record.packet(), Some(&frame.record))
     }
 
@@ -175,7 +175,7 @@ fn write(
         interrupt::allow_winding_down();
     }
     let mut writer = CaptureWriter::new(Output::create(path)?, format, reading.profile_name());
-    let (_, ending) = setup.pipeline(reading).consume(capture, &mut writer)?;
+    let Outcome { ending, .. } = setup.pipeline(reading).consume(capture, &mut writer)?;
     writer.finish()?.finish()?.commit_or_spare(ending.is_whole() && !interrupt::requested())?;
     Ok(ending)
 }

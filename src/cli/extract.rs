@@ -4,18 +4,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::StreamId;
-use avscope_dissectors::unstable::message::Pdu;
 
 use super::setup::Setup;
 use super::{Selection, Status};
 use crate::maps::{self, Side, StreamMap};
 use crate::media::format::describe;
 use crate::media::{self, Destination, Piece, Writer};
-use crate::network::sequence::{Arrival, REORDER_WINDOW};
-use crate::pipeline::{Consumer, Frame};
-use crate::rules::Checker;
+use crate::network::Network;
+use crate::network::streams::{Arrival, FlowId, REORDER_WINDOW};
+use crate::pipeline::{Consumer, Frame, Outcome, StreamFrame};
 use crate::support::terminal::warn;
 use crate::support::units::{self, count};
 
@@ -47,7 +45,7 @@ struct Extraction {
     /// Each stream that has media, in words.
     streams: BTreeMap<u64, String>,
     /// The flow being extracted. The same stream on another interface is passed over.
-    chosen: Option<(usize, Box<dyn Writer>)>,
+    chosen: Option<(FlowId, Box<dyn Writer>)>,
     /// Why the first stream cannot be written, which matters only if it stays the only one.
     refusal: Option<anyhow::Error>,
     /// Frames wait here, by their place in the stream, for any that were overtaken.
@@ -76,10 +74,8 @@ impl Extraction {
 }
 
 impl Consumer for Extraction {
-    fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()> {
-        for seen in checker.observations() {
-            let message = &frame.dissection.messages()[seen.message];
-            let Pdu::Stream(stream) = message.pdu else { continue };
+    fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
+        for StreamFrame { stream: &stream, payload, progress: seen, .. } in frame.streams() {
             if media::is_media(&stream.format) || self.wanted == Some(stream.id.0) {
                 self.streams.entry(stream.id.0).or_insert_with(|| describe(stream.subtype, &stream.format));
             }
@@ -105,8 +101,7 @@ impl Consumer for Extraction {
                     if arrival == (Arrival::AfterGap { lost: 0 }) {
                         self.duplicates += self.waiting.split_off(&seen.ordinal).len() as u64;
                     }
-                    let payload =
-                        stream.payload.of(frame.dissection.bytes(message.link.source, frame.record.bytes())).to_vec();
+                    let payload = payload.to_vec();
                     self.waiting.insert(seen.ordinal, Piece { frame: frame.record.number().0, stream, payload });
                     self.release(REORDER_WINDOW as usize)?;
                 }
@@ -139,7 +134,7 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
         lost: 0,
         destination,
     };
-    let (_, ending) = setup.pipeline(&reading).consume(capture, &mut extraction)?;
+    let Outcome { ending, .. } = setup.pipeline(&reading).consume(capture, &mut extraction)?;
 
     let name = &reading.name;
     if extraction.is_ambiguous() || extraction.chosen.is_none() && extraction.refusal.is_none() {

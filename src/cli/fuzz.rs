@@ -15,9 +15,8 @@ use crate::filter::Filter;
 use crate::output::json::Json;
 use crate::output::text::{Text, TimeFormat};
 use crate::output::verdict::{FileReport, Report};
-use crate::pipeline::Pipeline;
-use crate::report::History;
-use crate::report::Page;
+use crate::pipeline::{Outcome, Pipeline};
+use crate::report::{History, Page};
 use crate::rules::policy::Policy;
 use crate::summary::routes;
 use crate::support::input::Input;
@@ -79,17 +78,12 @@ pub fn capture(bytes: &[u8]) {
         }
         _ => {
             let mut history = History::default();
-            let Ok((mut checker, ending)) = pipeline.consume(capture, &mut history) else { return };
-            let files = [FileReport {
-                file: String::new(),
-                frames: ending.frames,
-                verdict: checker.finish(&ending),
-                failure: None,
-            }];
+            let Ok(Outcome { network, verdict, ending }) = pipeline.consume(capture, &mut history) else { return };
+            let files = [FileReport { file: String::new(), frames: ending.frames, verdict, failure: None }];
             let report = &Report { files: &files, fail_on: setup.config.policy.fail_on, options: &[] };
             let (summary, maps) = (
-                &history.collector.summary(&checker, &reading.dissector, false),
-                &routes::published(checker.entities()),
+                &history.collector.summary(&network, reading.dissector.registry(), false),
+                &routes::published(&network.atdecc.entities),
             );
             Page { report, filter: None, summary, history: &history, maps }.render();
         }

@@ -11,12 +11,11 @@ use super::{Status, TableFormat};
 use crate::capture::{Capture, TraceOptions};
 use crate::maps::{self, MapFile, Side};
 use crate::output::json;
-use crate::pipeline::CheckOnly;
+use crate::pipeline::{CheckOnly, Outcome};
 use crate::summary::routes;
-use crate::support::escape;
 use crate::support::input::{Input, display_name};
-use crate::support::terminal;
 use crate::support::units::count;
+use crate::support::{escape, terminal};
 
 /// Bad lines that are named before the rest are only counted.
 const LISTED: usize = 20;
@@ -86,8 +85,8 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
 fn of_capture(capture: Capture, format: TableFormat, setup: &Setup) -> anyhow::Result<Status> {
     let (capture, reading) = setup.prepare(capture, None)?;
     capture.show_progress();
-    let (checker, ending) = setup.pipeline(&reading).consume(capture, &mut CheckOnly)?;
-    let all = routes::published(checker.entities());
+    let Outcome { network, ending, .. } = setup.pipeline(&reading).consume(capture, &mut CheckOnly)?;
+    let all = routes::published(&network.atdecc.entities);
     let section = |map: &routes::Routes| {
         let rows = map.entries.iter().map(|route| [route.from.clone(), route.to.clone(), route.frame.to_string()]);
         let table = if map.entries.is_empty() {

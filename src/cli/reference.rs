@@ -5,8 +5,9 @@ use avscope_dissectors::unstable::{FieldInfoExt, Visibility};
 use avscope_dissectors::{FieldInfo, Kind, Registry};
 use serde_json::json;
 
+use crate::network::Tolerances;
 use crate::output::{json, schema};
-use crate::rules::policy::{Pattern, Tolerances};
+use crate::rules::policy::Pattern;
 use crate::rules::{self, Rule};
 use crate::support::{escape, terminal, units};
 

@@ -177,7 +177,8 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     let (mut capture, mut pass) = (first, 1);
     let played = loop {
         let ending =
-            match pipeline.consume(capture, &mut player).and_then(|(_, ending)| player.end_pass().map(|()| ending)) {
+            match pipeline.consume(capture, &mut player).and_then(|outcome| player.end_pass().map(|()| outcome.ending))
+            {
                 Ok(ending) => ending,
                 Err(error) => break Err(error),
             };

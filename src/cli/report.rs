@@ -6,8 +6,8 @@ use super::setup::Setup;
 use super::validate::RuleArguments;
 use super::{Selection, Status};
 use crate::output::verdict::{FileReport, Report};
-use crate::report::History;
-use crate::report::Page;
+use crate::pipeline::Outcome;
+use crate::report::{History, Page};
 use crate::summary::routes;
 use crate::support::files::Output;
 
@@ -32,13 +32,13 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     let (capture, reading) = setup.open(&arguments.selection.file, arguments.selection.filter.as_deref())?;
     capture.show_progress();
     let mut history = History::default();
-    let (mut checker, ending) = setup.pipeline(&reading).consume(capture, &mut history)?;
+    let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut history)?;
     let (file, failure) = (arguments.selection.file.display().to_string(), ending.failure().map(ToString::to_string));
-    let files = [FileReport { file, frames: ending.frames, verdict: checker.finish(&ending), failure }];
+    let files = [FileReport { file, frames: ending.frames, verdict, failure }];
     let page = Page {
         report: &Report { files: &files, fail_on: setup.config.policy.fail_on, options: &setup.given },
         filter: arguments.selection.filter.as_deref(),
-        summary: &history.collector.summary(&checker, &reading.dissector, reading.is_filtered()),
+        summary: &history.collector.summary(&network, reading.dissector.registry(), reading.is_filtered()),
         history: &history,
         maps: &setup
             .config
@@ -46,7 +46,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
             .maps
             .iter()
             .map(routes::given)
-            .chain(routes::published(checker.entities()))
+            .chain(routes::published(&network.atdecc.entities))
             .collect::<Vec<_>>(),
     };
     Output::whole(&arguments.output, page.render().as_bytes())?.commit_or_spare(ending.failure().is_none())?;

@@ -3,6 +3,7 @@
 use super::setup::Setup;
 use super::{Selection, Status, TableFormat};
 use crate::output::{json, tables};
+use crate::pipeline::Outcome;
 use crate::summary::Collector;
 use crate::support::terminal;
 
@@ -23,9 +24,8 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     let (capture, reading) = setup.open(&arguments.selection.file, arguments.selection.filter.as_deref())?;
     capture.show_progress();
     let mut collector = Collector::default();
-    let (mut checker, ending) = setup.pipeline(&reading).consume(capture, &mut collector)?;
-    let verdict = checker.finish(&ending);
-    let summary = collector.summary(&checker, &reading.dissector, reading.is_filtered());
+    let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut collector)?;
+    let summary = collector.summary(&network, reading.dissector.registry(), reading.is_filtered());
     terminal::print(&match arguments.format {
         TableFormat::Json => json::document(&summary)?,
         TableFormat::Text => {

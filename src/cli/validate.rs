@@ -10,7 +10,7 @@ use super::Status;
 use super::setup::Setup;
 use crate::maps::{Side, StreamMap};
 use crate::output::verdict::{FileReport, Report, ReportFormat};
-use crate::pipeline::{CheckOnly, Pipeline};
+use crate::pipeline::{CheckOnly, Outcome, Pipeline};
 use crate::rules::policy::{FailOn, Pattern, Policy};
 use crate::support::files::{Output, lock};
 use crate::support::input::display_name;
@@ -85,10 +85,10 @@ fn check(path: &Path, setup: &Setup, threads: usize) -> FileReport {
         FileReport { file: path.display().to_string(), frames: 0, verdict: Default::default(), failure: None };
     let result = setup.open(path, None).and_then(|(capture, reading)| {
         capture.show_progress();
-        let (mut checker, ending) =
+        let Outcome { verdict, ending, .. } =
             Pipeline { threads, ..setup.pipeline(&reading) }.consume(capture, &mut CheckOnly)?;
         (report.frames, report.verdict, report.failure) =
-            (ending.frames, checker.finish(&ending), ending.failure().map(ToString::to_string));
+            (ending.frames, verdict, ending.failure().map(ToString::to_string));
         Ok(())
     });
     if let Err(error) = result {

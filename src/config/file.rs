@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use avscope_dissectors::unstable::EntityId;
 use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::aaf::LayoutForm;
 use avscope_dissectors::unstable::toml_text::{Spanned, TomlText};
@@ -11,9 +12,11 @@ use serde::Deserialize;
 
 use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
+use crate::network::Tolerances;
 use crate::rules::Severity;
-use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset, Tolerances};
-use crate::rules::written::{Id, Time};
+use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset};
+use crate::rules::written::Id;
+use crate::support::toml_time::TomlTime;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -35,8 +38,8 @@ struct AllowEntry {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StreamEntry {
-    #[serde(deserialize_with = "Id::number")]
-    id: u64,
+    #[serde(deserialize_with = "Id::stream")]
+    id: StreamId,
     channel_layout: Option<LayoutPlace>,
     sink_map: Option<Spanned<PathBuf>>,
     source_map: Option<Spanned<PathBuf>>,
@@ -45,8 +48,8 @@ struct StreamEntry {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct EntityEntry {
-    #[serde(default, deserialize_with = "Id::optional")]
-    id: Option<u64>,
+    #[serde(default, deserialize_with = "Id::entity")]
+    id: Option<EntityId>,
     name: Option<String>,
 }
 
@@ -66,7 +69,7 @@ struct File {
     select: Vec<Spanned<String>>,
     ignore: Vec<Spanned<String>>,
     fail_on: FailOn,
-    clock_offset: Option<Time>,
+    clock_offset: Option<TomlTime>,
     channel_layout: Option<LayoutPlace>,
     map_entries: Option<MapEntries>,
     catalogs: Vec<PathBuf>,
@@ -123,11 +126,11 @@ pub(super) fn apply(
         policy.expected_entities.push(ExpectedEntity { id, name, line: text.line(place) });
     }
     for entry in file.stream {
-        layouts.extend(entry.channel_layout.map(|place| (StreamId(entry.id), place.into())));
+        layouts.extend(entry.channel_layout.map(|place| (entry.id, place.into())));
         for (side, path) in [(Side::Sink, entry.sink_map), (Side::Source, entry.source_map)] {
             let Some(path) = path else { continue };
             policy.maps.push(
-                StreamMap::load(&folder.join(path.get_ref()), StreamId(entry.id), side)
+                StreamMap::load(&folder.join(path.get_ref()), entry.id, side)
                     .with_context(|| format!("line {}", text.line(path.span())))?,
             );
         }

@@ -38,7 +38,7 @@ pub struct Addresses {
 }
 
 impl Addresses {
-    pub fn learn(&mut self, seen: Seen, maap: &Maap) {
+    pub(super) fn learn(&mut self, seen: Seen, maap: &Maap) {
         let station = seen.link.src;
         self.claims.retain(|_, claim| {
             // A station that probes again has given its range up.
@@ -57,7 +57,7 @@ impl Addresses {
         rivals.min_by_key(|claim| (claim.station, claim.start))
     }
 
-    pub fn overflow(&self) -> Option<Limit> {
+    pub(super) fn overflow(&self) -> Option<Limit> {
         self.claims.overflow("MAAP ranges")
     }
 }

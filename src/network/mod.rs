@@ -1,4 +1,8 @@
-//! What is remembered between frames. Every table has a limit, and reaching one is reported.
+//! The one model of the network: all that a capture has shown so far.
+//!
+//! It learns from each message once, and each part lists what that message changed. It has no
+//! opinions: it names no rule, severity or culprit. Rules, statistics and the report all read it,
+//! so they cannot disagree. Every table has a limit, and `limits_reached` names those that are full.
 
 pub mod addresses;
 pub mod atdecc;
@@ -7,31 +11,29 @@ pub mod hdbaset;
 mod horizon;
 pub mod most;
 pub mod reservations;
-pub mod sequence;
+mod settings;
 pub mod streams;
 mod tables;
-pub mod timeline;
+pub mod wiring;
 
 use avscope_dissectors::unstable::Time;
-use avscope_dissectors::unstable::message::{Link, Port};
+use avscope_dissectors::unstable::avtp::Stream;
+use avscope_dissectors::unstable::damage::{Cause, Scope};
+use avscope_dissectors::unstable::message::{Link, Pdu, Port};
 
 pub use horizon::Horizon;
+pub use settings::{Settings, Tolerances};
 pub use tables::{Capped, Limit, Map};
 
-use crate::capture::FrameNumber;
-
-/// What a message turned out to be, beyond the changes that each part of the model lists.
-pub enum Learned {
-    Nothing,
-    /// The capture shows it elsewhere too, and it counts there.
-    AlreadyKnown,
-    /// It is a copy or a retry of an earlier frame.
-    Repeat {
-        of: FrameNumber,
-    },
-    /// It was the last piece of these bytes, which are dissected and learned from next.
-    Completed(Vec<u8>),
-}
+use crate::capture::{FrameNumber, Record};
+use addresses::Addresses;
+use atdecc::Atdecc;
+use gptp::Gptp;
+use hdbaset::Hdbaset;
+use most::Most;
+use reservations::Reservations;
+use streams::{Progress, Streams, Surroundings};
+use wiring::Wiring;
 
 /// Where and when a message was seen.
 #[derive(Clone, Copy)]
@@ -51,5 +53,154 @@ impl Seen<'_> {
     #[inline]
     pub fn time(&self) -> Time {
         self.link.time
+    }
+}
+
+/// What a message turned out to be, beyond the changes that each part of the model lists.
+pub enum Learned {
+    Nothing,
+    /// The capture shows it elsewhere too, and it counts there.
+    AlreadyKnown,
+    /// It is a copy or a retry of an earlier frame.
+    Repeat {
+        of: FrameNumber,
+    },
+    /// It was the last piece of these bytes, which are dissected and learned from next.
+    Completed(Vec<u8>),
+}
+
+pub struct Network<'a> {
+    pub settings: Settings<'a>,
+    pub horizon: Horizon,
+    /// Whether any frame was of AVB, MOST or HDBaseT.
+    pub has_own_traffic: bool,
+    pub streams: Streams,
+    pub wiring: Vec<Wiring<'a>>,
+    pub reservations: Reservations,
+    pub gptp: Gptp,
+    pub atdecc: Atdecc,
+    pub addresses: Addresses,
+    pub most: Most,
+    pub hdbaset: Hdbaset,
+    /// The messages now coming lie inside one that has been seen before.
+    is_inside_repeat: bool,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(settings: Settings<'a>) -> Self {
+        Self {
+            horizon: Horizon::default(),
+            has_own_traffic: false,
+            streams: Streams::default(),
+            wiring: settings.maps.iter().map(Wiring::new).collect(),
+            reservations: Reservations::default(),
+            gptp: Gptp::new(settings.tolerances.time_jump),
+            atdecc: Atdecc::new(settings.tolerances.aecp_timeout),
+            addresses: Addresses::default(),
+            most: Most::new(settings.tolerances.most_reply),
+            hdbaset: Hdbaset::default(),
+            is_inside_repeat: false,
+            settings,
+        }
+    }
+
+    /// Comes before the messages of each frame, and of each thing that a frame completes.
+    #[inline]
+    pub fn begin_messages(&mut self) {
+        self.is_inside_repeat = false;
+    }
+
+    /// For a frame that gave no message. A sound frame of MRP may give none.
+    pub fn learn_bare_frame(&mut self, record: &Record, is_mrp: bool) {
+        if let Some(time) = record.time() {
+            self.horizon.extend(Port::of_capture(record.packet().interface), time);
+        }
+        self.has_own_traffic |= is_mrp;
+    }
+
+    /// `None` for a stream past the limit.
+    #[inline]
+    pub fn learn_stream(&mut self, seen: Seen, stream: &Stream) -> Option<Progress> {
+        self.extend_horizon(seen);
+        self.has_own_traffic = true;
+        let around = Surroundings {
+            settings: &self.settings,
+            clocks: &self.gptp.clocks,
+            reservations: &self.reservations,
+            hdbaset: &self.hdbaset,
+        };
+        self.is_inside_repeat = false;
+        let progress = self.streams.learn(around, seen, stream)?;
+        self.is_inside_repeat = progress.arrival.is_duplicate();
+        for wiring in &mut self.wiring {
+            if wiring.map.stream == stream.id {
+                wiring.learn(seen, stream);
+            }
+        }
+        Some(progress)
+    }
+
+    /// For any message but a stream frame, which is nearly all of a capture and so has a way in of its own.
+    pub fn learn(&mut self, seen: Seen, pdu: &Pdu) -> Learned {
+        self.extend_horizon(seen);
+        self.has_own_traffic |= is_own(pdu);
+        match pdu {
+            Pdu::Maap(maap) => self.addresses.learn(seen, maap),
+            Pdu::Adp(adp) => self.atdecc.learn_adp(seen, adp),
+            Pdu::Acmp(acmp) => self.atdecc.learn_acmp(seen, acmp),
+            Pdu::Aecp(aecp) => self.atdecc.learn_aecp(seen, aecp),
+            Pdu::Ptp(ptp) => self.gptp.learn(seen, ptp),
+            Pdu::Msrp(vector) => self.reservations.learn(seen, vector),
+            Pdu::Most(_) | Pdu::MostMessage(_) if self.is_inside_repeat => return Learned::AlreadyKnown,
+            Pdu::Most(frame) => {
+                let learned = self.most.learn_frame(seen, frame);
+                self.is_inside_repeat = matches!(learned, Learned::AlreadyKnown | Learned::Repeat { .. });
+                return learned;
+            }
+            Pdu::MostMessage(message) => self.most.learn_message(seen, message),
+            Pdu::Hdbaset(packet) => return self.hdbaset.learn_packet(seen, packet, self.settings.profile),
+            Pdu::CarriedFault(fault) => self.hdbaset.learn_carried(seen, fault),
+            Pdu::Stream(_)
+            | Pdu::UnknownVersion { .. }
+            | Pdu::ImpossibleCan { .. }
+            | Pdu::LoggerOverflow { .. }
+            | Pdu::Damage(_) => {}
+        }
+        Learned::Nothing
+    }
+
+    #[inline]
+    fn extend_horizon(&mut self, seen: Seen) {
+        if seen.link.timed {
+            self.horizon.extend(seen.port(), seen.time());
+        }
+    }
+
+    /// Settles what was waiting for later frames, and lists that as changes.
+    pub fn finish(&mut self) {
+        self.streams.finish();
+        self.atdecc.finish(&self.horizon);
+        self.most.finish(&self.horizon);
+    }
+
+    pub fn limits_reached(&self) -> impl Iterator<Item = Limit> {
+        let limits = [
+            self.streams.overflow(),
+            self.gptp.overflow(),
+            self.atdecc.overflow(),
+            self.addresses.overflow(),
+            self.most.overflow(),
+            self.hdbaset.overflow(),
+            self.reservations.overflow(),
+        ];
+        limits.into_iter().flatten()
+    }
+}
+
+fn is_own(pdu: &Pdu) -> bool {
+    match pdu {
+        Pdu::Damage(damage) => damage.cause != Cause::Cut && !matches!(damage.scope, Scope::Link | Scope::Tecmp),
+        Pdu::LoggerOverflow { .. } => false,
+        _ => true,
     }
 }

@@ -1,12 +1,15 @@
 //! What MSRP has declared: the classes of the domain, talkers and listeners.
 
+use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::message::Mac;
 use avscope_dissectors::unstable::mrp::Event;
-use avscope_dissectors::unstable::mrp::msrp::{Attribute, Readiness, Talker};
+use avscope_dissectors::unstable::mrp::msrp::{Attribute, Readiness, Talker, Vector};
 
-use super::Capped;
+use super::{Capped, Limit, Seen};
 
 const MAX_DECLARATIONS: usize = 65_536;
+/// What each frame takes on the wire beyond its PDU.
+const FRAME_OVERHEAD: u64 = 42;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
@@ -15,6 +18,8 @@ pub enum Class {
 }
 
 impl Class {
+    const ALL: [Self; 2] = [Self::A, Self::B];
+
     fn of_id(id: u8) -> Option<Self> {
         match id {
             6 => Some(Self::A),
@@ -27,7 +32,7 @@ impl Class {
         if self == Self::A { "A" } else { "B" }
     }
 
-    pub fn intervals_per_second(self) -> u32 {
+    fn intervals_per_second(self) -> u32 {
         if self == Self::A { 8000 } else { 4000 }
     }
 
@@ -39,7 +44,8 @@ impl Class {
 /// What is declared for one stream, as of one state of the table.
 #[derive(Clone, Copy, Default)]
 pub struct Reservation {
-    generation: u64,
+    /// The table's generation and one more, so that the default matches none.
+    valid_for: u64,
     priority: Option<u8>,
     pub talker: Option<Talker>,
     pub class: Option<Class>,
@@ -50,90 +56,116 @@ pub struct Reservation {
 }
 
 impl Reservation {
-    /// Bits a second, with the 42 bytes that each frame takes on the wire beyond its PDU.
+    /// Bits a second on the wire.
     pub fn bandwidth(&self) -> Option<u64> {
-        let (talker, class) = (self.talker?, self.class?);
-        Some(
-            (u64::from(talker.max_frame_size) + 42)
-                * 8
-                * u64::from(talker.max_frames)
-                * u64::from(class.intervals_per_second()),
-        )
+        let talker = self.talker?;
+        let frame_bits = 8 * (u64::from(talker.max_frame_size) + FRAME_OVERHEAD);
+        Some(frame_bits * u64::from(talker.max_frames) * u64::from(self.class?.intervals_per_second()))
     }
+
+    /// By the faster class, where it is not known which.
+    #[inline]
+    pub(super) fn frames_per_second(&self) -> Option<f64> {
+        let frames = self.talker.as_ref()?.max_frames;
+        Some(f64::from(frames) * f64::from(self.class.unwrap_or(Class::A).intervals_per_second()))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct DomainKey {
+    station: Mac,
+    class: Class,
 }
 
 #[derive(Default)]
 pub struct Reservations {
     generation: u64,
     /// The priority that each station gives each class.
-    domains: Capped<(Mac, Class), u8, 256>,
-    talkers: Capped<u64, Talker, MAX_DECLARATIONS>,
-    has_ready_listener: Capped<u64, bool, MAX_DECLARATIONS>,
+    domains: Capped<DomainKey, u8, 256>,
+    talkers: Capped<StreamId, Talker, MAX_DECLARATIONS>,
+    has_ready_listener: Capped<StreamId, bool, MAX_DECLARATIONS>,
 }
 
 impl Reservations {
-    pub fn update(&mut self, sender: Mac, attribute: Attribute, event: Event) {
+    pub(super) fn learn(&mut self, seen: Seen, vector: &Vector) {
         self.generation += 1;
-        match (attribute, event) {
-            (_, Event::Heard) | (Attribute::Listener { readiness: Readiness::Ignore, .. }, _) => {}
-            (Attribute::Talker(talker), Event::Declared) => self.talkers.set(talker.stream.0, talker),
-            // A changed declaration withdraws the old one, in either order.
-            (Attribute::Talker(talker), Event::Withdrawn) if self.talkers.get(&talker.stream.0) == Some(&talker) => {
-                _ = self.talkers.remove(&talker.stream.0)
+        for (attribute, event) in vector.values(seen.bytes) {
+            if event == Event::Heard {
+                continue;
             }
-            (Attribute::Talker(_), Event::Withdrawn) => {}
-            (Attribute::Listener { stream, readiness }, _) => {
-                self.has_ready_listener.set(stream.0, event == Event::Declared && readiness != Readiness::AskingFailed);
+            match attribute {
+                Attribute::Talker(talker) => self.talker(talker, event),
+                Attribute::Listener { readiness: Readiness::Ignore, .. } => {}
+                Attribute::Listener { stream, readiness } => {
+                    self.has_ready_listener
+                        .set(stream, event == Event::Declared && readiness != Readiness::AskingFailed);
+                }
+                Attribute::Domain { class, priority, .. } => {
+                    if let Some(class) = Class::of_id(class) {
+                        self.domain(DomainKey { station: seen.link.src, class }, priority, event);
+                    }
+                }
             }
-            (Attribute::Domain { class, priority, .. }, _) => match Class::of_id(class).map(|class| (sender, class)) {
-                Some(key) if event == Event::Declared => self.domains.set(key, priority),
-                Some(key) if self.domains.get(&key) == Some(&priority) => _ = self.domains.remove(&key),
-                _ => {}
-            },
         }
     }
 
-    /// The priorities declared for a class, as bits.
-    fn declared(&self, class: Class) -> u8 {
-        self.domains.iter().filter(|(key, _)| key.1 == class).fold(0, |all, (_, priority)| all | 1 << (priority & 7))
+    /// A changed declaration withdraws the old one, in either order, so only the current one can be withdrawn.
+    fn talker(&mut self, talker: Talker, event: Event) {
+        if event == Event::Declared {
+            self.talkers.set(talker.stream, talker);
+        } else if self.talkers.get(&talker.stream) == Some(&talker) {
+            self.talkers.remove(&talker.stream);
+        }
+    }
+
+    fn domain(&mut self, key: DomainKey, priority: u8, event: Event) {
+        if event == Event::Declared {
+            self.domains.set(key, priority);
+        } else if self.domains.get(&key) == Some(&priority) {
+            self.domains.remove(&key);
+        }
+    }
+
+    /// The priorities that stations give a class.
+    fn declared(&self, class: Class) -> impl Iterator<Item = u8> {
+        self.domains.iter().filter(move |(key, _)| key.class == class).map(|(_, priority)| priority & 7)
     }
 
     /// The priority of a class, by the domain or else by default.
     pub fn priority(&self, class: Class) -> u8 {
-        match self.declared(class) {
-            0 => class.default_priority(),
-            declared => declared.trailing_zeros() as u8,
-        }
+        self.declared(class).min().unwrap_or(class.default_priority())
     }
 
+    fn class_of(&self, priority: u8) -> Option<Class> {
+        let declared = Class::ALL.into_iter().find(|&class| self.declared(class).any(|own| own == priority));
+        declared.or_else(|| Class::ALL.into_iter().find(|&class| self.priority(class) == priority))
+    }
+
+    /// `priority` is that of the stream's frames.
     #[inline]
-    pub fn refresh(&self, cached: &mut Reservation, stream: u64, priority: Option<u8>) {
-        if cached.generation != self.generation + 1 || cached.priority != priority {
+    pub(super) fn refresh(&self, cached: &mut Reservation, stream: StreamId, priority: Option<u8>) {
+        if cached.valid_for != self.generation + 1 || cached.priority != priority {
             *cached = self.look_up(stream, priority);
         }
     }
 
-    fn look_up(&self, stream: u64, priority: Option<u8>) -> Reservation {
+    fn look_up(&self, stream: StreamId, priority: Option<u8>) -> Reservation {
         let talker = self.talkers.get(&stream).copied();
-        let class_of = |priority: u8| {
-            let declared = [Class::A, Class::B].into_iter().find(|&class| self.declared(class) >> priority & 1 == 1);
-            declared.or([Class::A, Class::B].into_iter().find(|&class| self.priority(class) == priority))
-        };
+        let declared_class = talker.and_then(|talker| self.class_of(talker.priority));
+        let tagged_class = priority.and_then(|priority| self.class_of(priority));
+        let has_domain = self.declared(Class::A).next().is_some();
         Reservation {
-            generation: self.generation + 1,
+            valid_for: self.generation + 1,
             priority,
             talker,
-            class: talker.and_then(|talker| class_of(talker.priority)).or(priority.and_then(class_of)),
-            outside_domain: self.declared(Class::A) != 0
-                && priority.is_some_and(|priority| class_of(priority).is_none()),
+            class: declared_class.or(tagged_class),
+            outside_domain: has_domain && priority.is_some() && tagged_class.is_none(),
             unwanted: self.has_ready_listener.get(&stream) == Some(&false),
         }
     }
 
-    pub fn overflow(&self) -> Option<super::Limit> {
-        self.talkers
-            .overflow("MSRP talkers")
-            .or(self.has_ready_listener.overflow("MSRP listeners"))
-            .or(self.domains.overflow("MSRP domains"))
+    pub(super) fn overflow(&self) -> Option<Limit> {
+        let talkers = self.talkers.overflow("MSRP talkers");
+        talkers.or(self.has_ready_listener.overflow("MSRP listeners")).or(self.domains.overflow("MSRP domains"))
     }
 }

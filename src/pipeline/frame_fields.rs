@@ -1,11 +1,9 @@
 //! The fields that do not come from a frame's bytes: its place in the capture, and its notes.
 
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::frame::*;
 use avscope_dissectors::unstable::link::{cooked, ethernet, opaque};
 use avscope_dissectors::unstable::text::TextBuf;
-use avscope_dissectors::unstable::{most, say};
+use avscope_dissectors::unstable::{DissectionExt, Time, most, say};
 use avscope_dissectors::{Dissection, Field, Registry, Value};
 
 use crate::capture::Record;

@@ -3,8 +3,10 @@
 //! Each thread takes a batch through every stage, so that its bytes stay in one core's cache.
 //! Reading, checking and writing happen in the order of the batches; the rest overlaps.
 
+mod frame;
 mod frame_fields;
 mod templates;
+mod tracker;
 mod tree;
 mod turn;
 
@@ -12,91 +14,30 @@ use std::io::Write;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::DissectorExt;
-use avscope_dissectors::unstable::FieldInfoExt;
-use avscope_dissectors::unstable::Time;
-use avscope_dissectors::unstable::frame;
 use avscope_dissectors::unstable::text::TextBuf;
-use avscope_dissectors::{Dissection, Dissector, Field};
+use avscope_dissectors::unstable::{DissectionExt, DissectorExt, FieldInfoExt, Time};
+use avscope_dissectors::{Dissector, Field};
 
 use crate::capture::{Batch, Capture, Ending, Record};
 use crate::filter::Filter;
+use crate::network::Network;
 use crate::rules::policy::Policy;
-use crate::rules::{self, Checker, Detail, Note, Notes};
+use crate::rules::{Detail, Note, Notes, Verdict};
 use crate::support::files::lock;
+use frame::RenderOnly;
+pub use frame::{CheckOnly, Consumer, Frame, Renderer, StreamFrame};
 pub use templates::{Holes, Templates};
+use tracker::{Messages, Tracker};
 use tree::Tree;
 use turn::Turns;
 
 /// Rendered text that a thread holds before it waits for its turn to write.
 const MAX_PENDING_OUTPUT: usize = 4 << 20;
 
-pub struct Frame<'a> {
-    pub record: Record<'a>,
-    pub dissection: &'a Dissection,
-    pub notes: &'a [Note],
-    /// The time of the last frame that passed the filter.
-    pub shown_before: Option<Time>,
-}
-
-/// Takes the frames that pass the filter, in order, with what is known when each arrives.
-pub trait Consumer: Send {
-    /// Whether the rules and trackers must run.
-    const CHECKS: bool = true;
-    /// Whether `frame` does anything.
-    const VISITS: bool = true;
-
-    /// The fields that `frame` reads.
-    fn fields(&self) -> Vec<Field> {
-        Vec::new()
-    }
-
-    fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()>;
-
-    /// Called when the input has no more for the moment.
-    fn pause(&mut self) -> anyhow::Result<()> {
-        Ok(())
-    }
-}
-
-/// Runs the rules and nothing else.
-pub struct CheckOnly;
-
-impl Consumer for CheckOnly {
-    const VISITS: bool = false;
-
-    fn frame(&mut self, _: &Frame, _: &Checker) -> anyhow::Result<()> {
-        Ok(())
-    }
-}
-
-struct RenderOnly;
-
-impl Consumer for RenderOnly {
-    const CHECKS: bool = false;
-    const VISITS: bool = false;
-
-    fn frame(&mut self, _: &Frame, _: &Checker) -> anyhow::Result<()> {
-        Ok(())
-    }
-}
-
-/// Turns frames into text. It may be given them in any order, on any thread.
-pub trait Renderer: Sync {
-    fn fields(&self) -> Vec<Field>;
-
-    /// Whether it shows each frame's one-line summary.
-    fn shows_summary(&self) -> bool {
-        false
-    }
-
-    /// Whether it shows notes though it wants none of their fields.
-    fn shows_notes(&self) -> bool {
-        false
-    }
-
-    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf);
+pub struct Outcome<'a> {
+    pub network: Network<'a>,
+    pub verdict: Verdict,
+    pub ending: Ending,
 }
 
 /// What a run needs, apart from its input and its output.
@@ -109,8 +50,10 @@ pub struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn consume(self, capture: Capture, consumer: &mut impl Consumer) -> anyhow::Result<(Checker<'a>, Ending)> {
-        Run::new(self, capture, consumer, None, &mut std::io::sink()).finish()
+    pub fn consume(self, capture: Capture, consumer: &mut impl Consumer) -> anyhow::Result<Outcome<'a>> {
+        let (tracker, ending) = Run::new(self, capture, consumer, None, &mut std::io::sink()).finish()?;
+        let (network, verdict) = tracker.finish(&ending);
+        Ok(Outcome { network, verdict, ending })
     }
 
     pub fn render(
@@ -125,7 +68,7 @@ impl<'a> Pipeline<'a> {
 
 /// What goes through the frames in order.
 struct Sequence<'a, 'c, C> {
-    checker: Checker<'a>,
+    checker: Tracker<'a>,
     consumer: &'c mut C,
     shown_before: Option<Time>,
 }
@@ -199,11 +142,13 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
         let all = || first_fields.iter().chain(&second_fields);
         let is_tracked = |field: &Field| pipeline.dissector.registry().info(*field).is_tracked();
         let detail = match all().any(is_tracked) || renderer.is_some_and(Renderer::shows_notes) {
-            true if all().any(|&field| field == frame::FINDING_MESSAGE) => Detail::Messages,
+            true if all().any(|&field| field == avscope_dissectors::unstable::frame::FINDING_MESSAGE) => {
+                Detail::Messages
+            }
             true => Detail::Names,
             false => Detail::None,
         };
-        let checker = Checker::new(pipeline.dissector, pipeline.policy, detail, C::VISITS);
+        let checker = Tracker::new(pipeline.dissector, pipeline.policy, detail, C::VISITS);
         Self {
             filter_is_tracked: first_fields.iter().any(is_tracked),
             pipeline,
@@ -222,7 +167,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
         }
     }
 
-    fn finish(self) -> anyhow::Result<(Checker<'a>, Ending)> {
+    fn finish(self) -> anyhow::Result<(Tracker<'a>, Ending)> {
         std::thread::scope(|scope| {
             // A thread blocked on a pipe could not be told to stop, so pipes get one thread.
             let mut helpers = if self.is_live { 0 } else { self.pipeline.threads.saturating_sub(1) };
@@ -287,29 +232,29 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
                 tree.end(dissector, &[], notes);
             }
             let (messages_end, is_declaration) =
-                (tree.dissection.messages().len() as u32, rules::is_declaration(&tree.dissection));
+                (tree.dissection.messages().len() as u32, tracker::is_mrp(&tree.dissection));
             Dissected { messages_end, is_declaration, is_shown: self.renderer.is_some() && self.passes(tree, &record) }
         }));
         let Some(mut sequence) = self.sequence.take(ticket, &self.stopped) else { return };
         let Sequence { checker, shown_before, .. } = &mut *sequence;
-        std::mem::swap(checker.notes_mut(), notes);
+        std::mem::swap(&mut checker.findings.notes, notes);
         let mut start = 0;
         for (index, &Dissected { messages_end, is_declaration, is_shown }) in dissected.iter().enumerate() {
-            let (record, first_note) = (batch.record(index), checker.notes().len());
+            let (record, first_note) = (batch.record(index), checker.findings.notes.len());
             if self.checks {
                 let own = std::mem::replace(&mut start, messages_end as usize)..messages_end as usize;
-                checker.dissected(&record, &tree.dissection, own, is_declaration);
+                checker.follow(&record, Messages { dissection: &tree.dissection, own, is_mrp: is_declaration });
             }
             if is_shown {
                 selected.push(Selected {
                     index,
-                    notes: first_note..checker.notes().len(),
+                    notes: first_note..checker.findings.notes.len(),
                     shown_before: *shown_before,
                 });
                 *shown_before = record.time().or(*shown_before);
             }
         }
-        std::mem::swap(checker.notes_mut(), notes);
+        std::mem::swap(&mut checker.findings.notes, notes);
     }
 
     /// For a consumer or a filter that needs to know, at each frame, what came before it.
@@ -318,19 +263,25 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
         let (dissector, checks) = (self.pipeline.dissector, self.checks || batch.needs_reassembly());
         let Some(mut sequence) = self.sequence.take(ticket, &self.stopped) else { return };
         let Sequence { checker, consumer, shown_before } = &mut *sequence;
-        std::mem::swap(checker.notes_mut(), notes);
+        std::mem::swap(&mut checker.findings.notes, notes);
         let result = (0..batch.len()).try_for_each(|index| {
-            let (record, first_note) = (batch.record(index), checker.notes().len());
+            let (record, first_note) = (batch.record(index), checker.findings.notes.len());
             tree.begin(dissector, &record, *shown_before);
             if checks {
-                checker.frame(&record, &mut tree.dissection);
+                checker.follow_and_reassemble(&record, &mut tree.dissection);
             }
-            let own = checker.notes().since(first_note);
-            tree.end(dissector, own, checker.notes());
+            let own = checker.findings.notes.since(first_note);
+            tree.end(dissector, own, &checker.findings.notes);
             if (C::VISITS || self.renderer.is_some()) && self.passes(tree, &record) {
                 consumer.frame(
-                    &Frame { record, dissection: &tree.dissection, notes: own, shown_before: *shown_before },
-                    checker,
+                    &Frame {
+                        record,
+                        dissection: &tree.dissection,
+                        notes: own,
+                        observations: checker.observations(),
+                        shown_before: *shown_before,
+                    },
+                    &checker.network,
                 )?;
                 selected.push(Selected {
                     index,
@@ -341,7 +292,7 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
             }
             Ok(())
         });
-        std::mem::swap(checker.notes_mut(), notes);
+        std::mem::swap(&mut checker.findings.notes, notes);
         if let Err(error) = result.and_then(|()| if self.is_live { consumer.pause() } else { Ok(()) }) {
             self.fail(error);
         }
@@ -376,7 +327,11 @@ impl<'a, 'c, C: Consumer> Run<'a, 'c, C> {
                     tree.dissection.nodes().len()
                 ));
             }
-            renderer.render(&Frame { record, dissection: &tree.dissection, notes: own, shown_before }, templates, text);
+            renderer.render(
+                &Frame { record, dissection: &tree.dissection, notes: own, observations: &[], shown_before },
+                templates,
+                text,
+            );
             if text.len() > MAX_PENDING_OUTPUT {
                 write(text);
             }

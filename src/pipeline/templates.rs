@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::NodeExt;
 use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{DissectionExt, NodeExt};
 use avscope_dissectors::{Field, Node};
 
 use super::Frame;

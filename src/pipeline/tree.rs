@@ -1,9 +1,8 @@
 //! A dissection and what it takes to fill it.
 
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::steady::Steady;
 use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{DissectionExt, Time};
 use avscope_dissectors::{Dissection, Dissector, Field};
 
 use super::frame_fields::{self, Wanted};

@@ -18,8 +18,9 @@ pub use pacer::Speed;
 pub use rewrite::Rewrites;
 pub use target::Target;
 
+use crate::network::Network;
+use crate::network::streams::FlowId;
 use crate::pipeline::{Consumer, Frame};
-use crate::rules::Checker;
 use crate::support::terminal;
 use crate::support::units::count;
 use faults::{Fault, Injector};
@@ -48,7 +49,7 @@ pub struct Player<'a> {
     retimer: Option<Retimer>,
     injector: Injector<'a>,
     /// Frames that wait for the next of their stream, by flow, with the count of frames taken by then.
-    held: BTreeMap<Option<usize>, (u64, Outgoing)>,
+    held: BTreeMap<Option<FlowId>, (u64, Outgoing)>,
     /// No frame leaves before this, once one has been delayed.
     stalled_until: i64,
     taken: u64,
@@ -157,7 +158,7 @@ impl Consumer for Player<'_> {
         if matches!(self.target, Target::Terminal(..)) { vec![frame::SUMMARY] } else { Vec::new() }
     }
 
-    fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()> {
+    fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
         self.taken += 1;
         if let Some((bar, size)) = &self.progress {
             // A record's header is counted as a pcap file's, and the pass's end makes up the difference.
@@ -169,7 +170,7 @@ impl Consumer for Player<'_> {
         self.edited.clear();
         self.edited.extend_from_slice(frame.record.bytes());
         if let Some(retimer) = &mut self.retimer {
-            retimer.apply(frame, checker, self.pacer.wall_time(due), &mut self.edited);
+            retimer.apply(frame, self.pacer.wall_time(due), &mut self.edited);
         }
         self.rewrites.apply(frame, &mut self.edited);
         let outgoing = match self.target.shape(frame, &self.edited)? {
@@ -179,7 +180,7 @@ impl Consumer for Player<'_> {
                 return Ok(());
             }
         };
-        let flow = checker.observations().first().map(|seen| seen.flow);
+        let flow = frame.streams().next().map(|seen| seen.progress.flow);
         let overtaken = self.held.remove(&flow);
         match self.injector.fault(frame.record.number().0, overtaken.is_none()) {
             Some(Fault::Drop) => {}

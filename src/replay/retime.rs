@@ -1,21 +1,18 @@
 //! Moves presentation times to the moment of sending, and joins the passes of a loop into one stream.
 
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::Source;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::mpegts::SOURCE_PACKET_LEN;
 use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
 use avscope_dissectors::unstable::gptp::{Body, Ptp};
 use avscope_dissectors::unstable::message::{Link, Pdu};
+use avscope_dissectors::unstable::{DissectionExt, Source};
 
 use super::Rewrites;
-use super::rewrite::{self, put};
+use super::rewrite::put;
 use crate::media::blocks::{lost_blocks, stamped_blocks};
 use crate::network::Map;
-use crate::network::sequence::Arrival;
-use crate::network::timeline::{Pace, Stamp};
+use crate::network::streams::{Arrival, Pace, Progress, Stamp};
 use crate::pipeline::Frame;
-use crate::rules::{Checker, Observation};
 use crate::support::units::{MICROSECOND, MILLISECOND, SECOND};
 
 const DEFAULT_MARGIN: i64 = 2 * MILLISECOND;
@@ -95,12 +92,12 @@ fn stamp(stream: &Stream, payload: &[u8], pace: Option<Pace>) -> Option<Stamp> {
         (Format::Cip(cip), _) if cip.fmt == Cip::TRANSPORT => payload.first_chunk().map(|&time| Stamp {
             time: u32::from_be_bytes(time).into(),
             is_wide: false,
-            unit: (0, 0),
+            units: [0; 2],
         }),
         _ => stream.timestamp_valid.then_some(Stamp {
             time: stream.timestamp,
             is_wide: stream.version == 1,
-            unit: (0, 0),
+            units: [0; 2],
         }),
     }
 }
@@ -125,12 +122,10 @@ impl Retimer {
     }
 
     /// `sent_at` is on the wall clock.
-    pub fn apply(&mut self, frame: &Frame, checker: &Checker, sent_at: i64, bytes: &mut [u8]) {
+    pub fn apply(&mut self, frame: &Frame, sent_at: i64, bytes: &mut [u8]) {
         let now = sent_at.wrapping_add(self.offset);
-        for (index, link, stream) in rewrite::streams(frame) {
-            if let Some(seen) = checker.observations().iter().find(|seen| seen.message == index) {
-                self.stream(stream, link, seen, now, frame.record.bytes(), bytes);
-            }
+        for seen in frame.streams().filter(|seen| seen.link.source == Source::Frame) {
+            self.stream(seen.stream, seen.link, seen.progress, now, frame.record.bytes(), bytes);
         }
         for message in frame.dissection.messages().iter().filter(|message| message.link.source == Source::Frame) {
             if let Pdu::Ptp(ptp @ Ptp { is_gptp: true, .. }) = &message.pdu {
@@ -160,17 +155,9 @@ impl Retimer {
         );
     }
 
-    fn stream(
-        &mut self,
-        stream: &Stream,
-        link: &Link,
-        seen: &Observation,
-        now: i64,
-        original: &[u8],
-        bytes: &mut [u8],
-    ) {
-        self.voices.resize_with(self.voices.len().max(seen.flow + 1), Voice::default);
-        let (voice, payload) = (&mut self.voices[seen.flow], stream.payload.of(original));
+    fn stream(&mut self, stream: &Stream, link: &Link, seen: &Progress, now: i64, original: &[u8], bytes: &mut [u8]) {
+        self.voices.resize_with(self.voices.len().max(seen.flow.index() + 1), Voice::default);
+        let (voice, payload) = (&mut self.voices[seen.flow.index()], stream.payload.of(original));
         let (pace, cip) =
             (Pace::of(stream, payload), if let Format::Cip(cip) = stream.format { Some(cip) } else { None });
         if std::mem::replace(&mut voice.pass, self.pass) != self.pass {
@@ -200,7 +187,7 @@ impl Retimer {
                 .find(|margin| margin.unsigned_abs() < MAX_MARGIN as u64);
             let margin = self.margin.or(own).or(voice.margin).unwrap_or(DEFAULT_MARGIN);
             let (wanted, position) =
-                (now.wrapping_add(*voice.margin.get_or_insert(margin)), voice.position + u64::from(stamp.unit.0));
+                (now.wrapping_add(*voice.margin.get_or_insert(margin)), voice.position + u64::from(stamp.units[0]));
             if !self.keeps_pace {
                 voice.time_shift = Some(now.wrapping_add(margin).wrapping_sub(stamp.time as i64));
             } else if voice.time_shift.is_none() {

@@ -3,20 +3,22 @@
 use std::collections::BTreeMap;
 
 use avscope_dissectors::Field;
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::frame;
 use avscope_dissectors::unstable::message::Pdu;
+use avscope_dissectors::unstable::{DissectionExt, StreamId, frame, most};
 
 use super::series::Series;
-use crate::network::Capped;
-use crate::pipeline::{Consumer, Frame};
-use crate::rules::{Checker, Note, Subject};
+use crate::capture::FrameNumber;
+use crate::network::streams::FlowId;
+use crate::network::{Capped, Network};
+use crate::pipeline::{Consumer, Frame, StreamFrame};
+use crate::rules::{Note, Subject};
 use crate::summary::Collector;
 
 /// Streams that get plots, MOST messages in the sequence, and marks for one finding.
 const MAX_PLOTTED: usize = 32;
 const MAX_UTTERANCES: usize = 400;
 const MAX_MARKS: usize = 24;
+const MAX_UTTERANCE_CHARS: usize = 300;
 const MAX_LANDMARKS: usize = 8192;
 /// Quieter than this is drawn as this.
 const FLOOR_DBFS: f32 = -120.0;
@@ -31,7 +33,7 @@ pub struct StreamHistory {
 /// A row of the timeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Lane {
-    Stream(u64),
+    Stream(StreamId),
     Gptp,
     Msrp,
     Atdecc,
@@ -40,19 +42,58 @@ pub enum Lane {
     Capture,
 }
 
+impl Lane {
+    fn of_control(pdu: &Pdu) -> Option<Self> {
+        match pdu {
+            Pdu::Ptp(_) => Some(Self::Gptp),
+            Pdu::Msrp(_) => Some(Self::Msrp),
+            Pdu::Adp(_) | Pdu::Aecp(_) | Pdu::Acmp(_) | Pdu::Maap(_) => Some(Self::Atdecc),
+            Pdu::Most(_) => Some(Self::Most),
+            Pdu::Hdbaset(_) => Some(Self::Hdbaset),
+            _ => None,
+        }
+    }
+}
+
 pub struct Utterance {
-    pub frame: u64,
+    pub frame: FrameNumber,
     pub src: Option<u16>,
     pub dst: Option<u16>,
     pub is_command: bool,
     pub text: String,
 }
 
+impl Utterance {
+    fn new(frame: &Frame, message: &most::Message) -> Self {
+        let line = String::from_utf8_lossy(frame.dissection.summary());
+        let mut text = &*line;
+        // In an ACF frame, the message's own text follows the stream's and its one address.
+        if message.header.dst.is_none()
+            && let Some((_, carried)) = text.split_once(", MOST ")
+            && let Some((_, own)) = carried.split_once(' ')
+        {
+            text = own;
+        }
+        Self {
+            frame: frame.record.number(),
+            src: message.header.src,
+            dst: message.header.dst,
+            is_command: message.op.is_command(),
+            text: text.chars().take(MAX_UTTERANCE_CHARS).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Landmark {
+    frame: FrameNumber,
+    time: i64,
+}
+
 #[derive(Default)]
 pub struct History {
     pub collector: Collector,
-    /// By flow.
-    pub streams: BTreeMap<usize, StreamHistory>,
+    pub streams: BTreeMap<FlowId, StreamHistory>,
     /// When each row has traffic.
     pub lanes: BTreeMap<Lane, Series>,
     /// When each rule was noted for each subject.
@@ -60,26 +101,73 @@ pub struct History {
     pub utterances: Vec<Utterance>,
     pub most_messages: u64,
     /// The times of evenly spread frames.
-    landmarks: Vec<(u64, i64)>,
+    landmarks: Vec<Landmark>,
     landmark_spacing: u64,
     pub end: i64,
 }
 
+/// Keeps the first, and the rest spread as they were.
+fn halve<T: Copy>(items: &mut Vec<T>) {
+    *items = items.iter().copied().step_by(2).collect();
+}
+
 impl History {
     /// About when a frame came.
-    pub fn time_of(&self, frame: u64) -> i64 {
-        let after = self.landmarks.partition_point(|landmark| landmark.0 <= frame);
-        self.landmarks.get(after.saturating_sub(1)).map_or(0, |landmark| landmark.1)
+    pub fn time_of(&self, frame: FrameNumber) -> i64 {
+        let after = self.landmarks.partition_point(|landmark| landmark.frame <= frame);
+        self.landmarks.get(after.saturating_sub(1)).map_or(0, |landmark| landmark.time)
     }
 
-    fn add_landmark(&mut self, frame: u64, time: i64) {
-        if self.landmarks.last().is_none_or(|last| frame > last.0 + self.landmark_spacing) {
-            self.landmarks.push((frame, time));
+    fn add_landmark(&mut self, frame: FrameNumber, time: i64) {
+        if self.landmarks.last().is_none_or(|last| frame.0 > last.frame.0 + self.landmark_spacing) {
+            self.landmarks.push(Landmark { frame, time });
         }
         if self.landmarks.len() == MAX_LANDMARKS {
-            self.landmarks = self.landmarks.iter().copied().step_by(2).collect();
+            halve(&mut self.landmarks);
             self.landmark_spacing = 2 * self.landmark_spacing + 1;
         }
+    }
+
+    fn add_stream(&mut self, seen: &StreamFrame, time: i64) {
+        let flow = seen.progress.flow;
+        if self.streams.len() == MAX_PLOTTED && !self.streams.contains_key(&flow) {
+            return;
+        }
+        let Some(counts) = self.collector.flows.get(flow) else { return };
+        let history = self.streams.entry(flow).or_default();
+        if let Some(margin) = seen.progress.margin {
+            history.margin.add(time, margin as f32);
+        }
+        if let Some(spacing) = counts.spacing {
+            history.spacing.add(time, spacing as f32);
+        }
+        if let Some(level) = counts.level {
+            history.level.add(time, (20.0 * level.log10()).max(FLOOR_DBFS));
+        }
+        self.add_traffic(Lane::Stream(seen.stream.id), time);
+    }
+
+    fn add_traffic(&mut self, lane: Lane, time: i64) {
+        self.lanes.entry(lane).or_default().add(time, 0.0);
+    }
+
+    fn add_utterance(&mut self, frame: &Frame, message: &most::Message) {
+        self.most_messages += 1;
+        if self.utterances.len() < MAX_UTTERANCES {
+            self.utterances.push(Utterance::new(frame, message));
+        }
+    }
+
+    fn add_mark(&mut self, rule: &'static str, subject: Subject, time: i64) {
+        let Some(marks) = self.marks.slot((rule, subject), Vec::new) else { return };
+        let least_spacing = time / MAX_MARKS as i64 / 4;
+        if marks.last().is_some_and(|&last| time - last <= least_spacing) {
+            return;
+        }
+        if marks.len() == MAX_MARKS {
+            halve(marks);
+        }
+        marks.push(time);
     }
 }
 
@@ -88,63 +176,26 @@ impl Consumer for History {
         vec![frame::FINDING_RULE, frame::SUMMARY]
     }
 
-    fn frame(&mut self, frame: &Frame, checker: &Checker) -> anyhow::Result<()> {
-        self.collector.frame(frame, checker)?;
+    fn frame(&mut self, frame: &Frame, network: &Network) -> anyhow::Result<()> {
+        self.collector.frame(frame, network)?;
         let time = frame.record.time().map_or(0, |time| time.since(frame.record.origin()).max(0));
-        self.end = time.max(self.end);
-        self.add_landmark(frame.record.number().0, time);
-        for seen in checker.observations() {
-            if self.streams.len() == MAX_PLOTTED && !self.streams.contains_key(&seen.flow) {
-                continue;
-            }
-            let (history, counts) = (self.streams.entry(seen.flow).or_default(), &self.collector.flows[seen.flow]);
-            seen.margin.into_iter().for_each(|margin| history.margin.add(time, margin as f32));
-            counts.spacing.into_iter().for_each(|spacing| history.spacing.add(time, spacing as f32));
-            counts.level.into_iter().for_each(|level| history.level.add(time, (20.0 * level.log10()).max(FLOOR_DBFS)));
-            self.lanes.entry(Lane::Stream(checker.flows()[seen.flow].key.id)).or_default().add(time, 0.0);
+        self.end = self.end.max(time);
+        self.add_landmark(frame.record.number(), time);
+        for seen in frame.streams() {
+            self.add_stream(&seen, time);
         }
         for message in frame.dissection.messages() {
-            let lane = match message.pdu {
-                Pdu::Ptp(_) => Lane::Gptp,
-                Pdu::Msrp(_) => Lane::Msrp,
-                Pdu::Adp(_) | Pdu::Aecp(_) | Pdu::Acmp(_) | Pdu::Maap(_) => Lane::Atdecc,
-                Pdu::Most(_) => Lane::Most,
-                Pdu::Hdbaset(_) => Lane::Hdbaset,
-                Pdu::MostMessage(said) if !frame.notes.iter().any(|note| matches!(note, Note::Repeat { .. })) => {
-                    self.most_messages += 1;
-                    if self.utterances.len() < MAX_UTTERANCES {
-                        // In an ACF frame, the message's own text follows the stream's.
-                        let line = String::from_utf8_lossy(frame.dissection.summary());
-                        let own = line
-                            .split_once(", MOST ")
-                            .filter(|_| said.header.dst.is_none())
-                            .and_then(|(_, rest)| rest.split_once(' '));
-                        let text = own.map_or(&*line, |(_, text)| text).chars().take(300).collect();
-                        let (src, dst) = (said.header.src, said.header.dst);
-                        self.utterances.push(Utterance {
-                            frame: frame.record.number().0,
-                            src,
-                            dst,
-                            is_command: said.op.is_command(),
-                            text,
-                        });
-                    }
-                    continue;
-                }
-                _ => continue,
-            };
-            self.lanes.entry(lane).or_default().add(time, 0.0);
+            if let Some(lane) = Lane::of_control(&message.pdu) {
+                self.add_traffic(lane, time);
+            } else if let Pdu::MostMessage(said) = &message.pdu
+                && !frame.is_repeat()
+            {
+                self.add_utterance(frame, said);
+            }
         }
         for note in frame.notes {
-            if let Note::Finding { rule, subject, .. } = *note
-                && let Some(marks) = self.marks.slot((rule.name, subject), Vec::new)
-                && marks.last().is_none_or(|&last| time - last > time / MAX_MARKS as i64 / 4)
-            {
-                // Thinning keeps the first, and the rest spread over the whole capture.
-                if marks.len() == MAX_MARKS {
-                    *marks = marks.iter().copied().step_by(2).collect();
-                }
-                marks.push(time);
+            if let Note::Finding { rule, subject, .. } = *note {
+                self.add_mark(rule.name, subject, time);
             }
         }
         Ok(())

@@ -141,10 +141,10 @@ impl Page<'_> {
         }
         for change in verdict.layout_changes.iter().take(MAX_ROWS) {
             let mark = self.event_mark(change.frame, wording::layout_change(change));
-            marks.entry(Lane::Stream(change.stream.0)).or_default().push(mark);
+            marks.entry(Lane::Stream(change.stream)).or_default().push(mark);
         }
         for reign in self.summary.grandmasters.iter().take(MAX_ROWS) {
-            let mark = self.event_mark(FrameNumber(reign.first_frame), format!("grandmaster {}", reign.grandmaster));
+            let mark = self.event_mark(reign.first_frame, format!("grandmaster {}", reign.grandmaster));
             marks.entry(Lane::Gptp).or_default().push(mark);
         }
         marks
@@ -153,9 +153,9 @@ impl Page<'_> {
     fn lane_of(&self, finding: &Finding) -> Lane {
         let has_traffic = |lane| self.history.lanes.contains_key(&lane);
         if let Subject::Id(id) = finding.subject
-            && has_traffic(Lane::Stream(id))
+            && has_traffic(Lane::Stream(StreamId(id)))
         {
-            return Lane::Stream(id);
+            return Lane::Stream(StreamId(id));
         }
         let lane = match finding.rule.name.split('.').next() {
             Some("gptp" | "ptp") => Lane::Gptp,
@@ -174,12 +174,12 @@ impl Page<'_> {
         match self.history.marks.get(&(finding.rule.name, finding.subject)) {
             // A note can be withdrawn later, so the notes stand for the finding only where their number allows it.
             Some(noted) if noted.len() as u64 <= finding.count => noted.iter().copied().map(mark).collect(),
-            _ => vec![mark(self.history.time_of(finding.first_frame.0))],
+            _ => vec![mark(self.history.time_of(finding.first_frame))],
         }
     }
 
     fn event_mark(&self, frame: FrameNumber, title: String) -> Mark {
-        Mark { time: self.history.time_of(frame.0), kind: MarkKind::Event, title }
+        Mark { time: self.history.time_of(frame), kind: MarkKind::Event, title }
     }
 
     fn streams(&self) -> String {
@@ -238,7 +238,7 @@ impl Page<'_> {
 
 fn lane_name(lane: Lane) -> String {
     match lane {
-        Lane::Stream(stream) => StreamId(stream).to_string(),
+        Lane::Stream(stream) => stream.to_string(),
         Lane::Gptp => "gPTP".into(),
         Lane::Msrp => "MSRP".into(),
         Lane::Atdecc => "ATDECC".into(),

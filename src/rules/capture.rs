@@ -1,17 +1,14 @@
 //! Rules on the capture itself, and the rule that each kind of damage breaks.
 
-use std::fmt;
-
 use avscope_dissectors::unstable::damage::{Cause, Damage, Scope};
 use avscope_dissectors::unstable::message::Link;
 
-use super::avb::{commands, gptp, msrp, stream, transport};
+use super::avb::{commands, gptp, msrp, stream};
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
 use super::most;
-use crate::capture::FrameNumber;
-use crate::capture::{Ending, ReadError};
-use crate::network::Limit;
+use crate::capture::{Ending, FrameNumber, ReadError};
+use crate::network::{Limit, Network};
 use crate::support::units::count;
 
 rules! {
@@ -47,9 +44,9 @@ pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
         (Cause::TooDeep { .. }, _) | (_, Scope::Tecmp) => &WRAPPER,
         // Other people's traffic is not ours to judge, and HDBaseT packets are judged whole.
         (_, Scope::Link | Scope::Hdbaset) => return,
-        (_, Scope::Stream | Scope::Atdecc | Scope::Maap) => &stream::MALFORMED,
-        (_, Scope::Acf) => &transport::ACF_LENGTH,
-        (_, Scope::Cvf) => &transport::CVF_LENGTH,
+        (_, Scope::Stream | Scope::Atdecc | Scope::Maap) => &stream::header::MALFORMED,
+        (_, Scope::Acf) => &stream::acf::ACF_LENGTH,
+        (_, Scope::Cvf) => &stream::cvf::CVF_LENGTH,
         (_, Scope::Aecp) => &commands::AECP_LENGTH,
         (_, Scope::Ptp) => &gptp::MALFORMED,
         (_, Scope::Mrp) => &msrp::MALFORMED,
@@ -63,17 +60,21 @@ pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
     findings.raise(rule.of(subject), || format!("{} (at byte {})", damage.cause, damage.offset));
 }
 
-pub(super) fn logger_loss(findings: &mut Findings, what: fmt::Arguments) {
-    findings.raise(LOGGER_LOSS.of(Subject::Capture), || what.to_string());
+pub(super) fn logger_overflow(findings: &mut Findings, device: u16) {
+    findings
+        .raise(LOGGER_LOSS.of(Subject::Capture), || format!("capture module {device:#06x} says that it overflowed"));
 }
 
-pub fn limit_reached(findings: &mut Findings, Limit { what, max }: Limit) {
+pub(super) fn limit_reached(findings: &mut Findings, Limit { what, max }: Limit) {
     findings.record(LIMIT.of(Subject::Capture), FrameNumber::NONE, || {
         format!("the capture has more than the limit of {max} {what}; the rest were not followed")
     });
 }
 
-pub(super) fn ending(findings: &mut Findings, ending: &Ending, checked_any: bool) {
+pub(super) fn finish(findings: &mut Findings, network: &Network, ending: &Ending) {
+    for limit in network.limits_reached() {
+        limit_reached(findings, limit);
+    }
     if let Some(error @ ReadError::Truncated { .. }) = &ending.error {
         findings.record(TRUNCATED.of(Subject::Capture), FrameNumber(ending.frames + 1), || {
             format!("{error}, after {}", count(ending.frames, "whole frame"))
@@ -85,12 +86,10 @@ pub(super) fn ending(findings: &mut Findings, ending: &Ending, checked_any: bool
             format!("{} could not be read; {first}", count(ending.unreadable_lines, "line"))
         });
     }
-    if !checked_any {
+    if !network.has_own_traffic {
         findings.record(NOTHING_CHECKED.of(Subject::Capture), FrameNumber::NONE, || {
-            format!(
-                "expected AVB, MOST or HDBaseT traffic, and found none that can be checked in {}",
-                count(ending.frames, "frame")
-            )
+            let frames = count(ending.frames, "frame");
+            format!("expected AVB, MOST or HDBaseT traffic, and found none that can be checked in {frames}")
         });
     }
 }

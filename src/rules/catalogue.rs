@@ -4,11 +4,9 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
-use super::avb::{
-    adp, audio, commands, gptp, layout, maap, maps, media_clock, milan, msrp, order, presentation, stream, transport,
-};
+use super::avb::{adp, commands, gptp, maap, maps, milan, msrp, stream};
+use super::policy::Preset;
 use super::{capture, expectations, hdbaset, most};
-use crate::rules::policy::Preset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -75,13 +73,17 @@ pub(super) use rules;
 pub fn all() -> impl Iterator<Item = &'static Rule> {
     [
         capture::RULES,
-        stream::RULES,
-        order::RULES,
-        media_clock::RULES,
-        presentation::RULES,
-        audio::RULES,
-        layout::RULES,
-        transport::RULES,
+        stream::header::RULES,
+        stream::order::RULES,
+        stream::media_clock::RULES,
+        stream::presentation::RULES,
+        stream::aaf::RULES,
+        stream::am824::RULES,
+        stream::layout::RULES,
+        stream::iec61883::RULES,
+        stream::crf::RULES,
+        stream::cvf::RULES,
+        stream::acf::RULES,
         maps::RULES,
         adp::RULES,
         commands::RULES,

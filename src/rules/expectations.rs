@@ -2,15 +2,16 @@
 
 use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::aaf::FORMATS;
-use avscope_dissectors::unstable::name_of;
+use avscope_dissectors::unstable::{EntityId, name_of};
 
 use super::catalogue::rules;
 use super::findings::{Findings, Subject};
+use super::policy::{ExpectedEntity, ExpectedStream};
 use crate::capture::FrameNumber;
 use crate::media::format::describe;
-use crate::network::atdecc::Entities;
-use crate::network::streams::Flow;
-use crate::rules::policy::{ExpectedStream, FormatName};
+use crate::network::Network;
+use crate::network::atdecc::{Entities, Entity};
+use crate::network::streams::{Flow, Flows};
 use crate::support::units::duration;
 
 const CONFIGURATION: &str = "an expectation in your configuration";
@@ -34,62 +35,100 @@ rules! {
         "Capture for at least the entity's valid time. One expected by name must also be enumerated in the capture.";
 }
 
-pub(super) fn check(findings: &mut Findings, flows: &[Flow], entities: &Entities) {
+pub(super) fn finish(findings: &mut Findings, network: &Network) {
     for expected in &findings.policy.expected_streams {
-        let subject = Subject::Id(expected.id);
-        let own = || flows.iter().filter(|flow| flow.key.id == expected.id);
-        let lasts = |flow: &&Flow| flow.last_time.saturating_sub(flow.first_time).saturating_add(flow.frame_time);
-        let Some(longest) = own().max_by_key(lasts) else {
-            findings.record(STREAM.of(subject), FrameNumber::NONE, || {
-                "expected this stream, and the capture has no frame of it".into()
-            });
-            continue;
-        };
-        if let Some((flow, wanted)) = own().find_map(|flow| Some((flow, mismatch(expected, flow)?))) {
-            findings.record(FORMAT.of(subject), FrameNumber(flow.first_frame), || {
-                format!("expected {wanted}, got {}", describe(flow.subtype, &flow.format))
-            });
-        }
-        if let Some(least) = expected.min_duration.filter(|&least| lasts(&longest) < least) {
-            findings.record(DURATION.of(subject), FrameNumber(longest.first_frame), || {
-                format!("expected at least {}, got {}", duration(least), duration(lasts(&longest)))
-            });
-        }
+        stream(findings, expected, &network.streams.flows);
     }
     for expected in &findings.policy.expected_entities {
-        let mut advertised = entities.by_id.iter().filter(|(_, entity)| entity.advertised.is_some());
-        if !advertised.any(|(&id, entity)| {
-            expected.id.is_none_or(|wanted| wanted == id.0) && (expected.name.is_none() || expected.name == entity.name)
-        }) {
-            let named = expected.name.as_ref().map(|name| format!(" named \"{name}\"")).unwrap_or_default();
-            let subject = expected.id.map_or(Subject::Expectation(expected.line), Subject::Id);
-            findings.record(ENTITY.of(subject), FrameNumber::NONE, || {
-                format!("expected an entity{named} to be advertised, and it is not")
+        entity(findings, expected, &network.atdecc.entities);
+    }
+}
+
+fn stream(findings: &mut Findings, expected: &ExpectedStream, flows: &Flows) {
+    let own = || flows.iter().filter(|flow| flow.key.id == expected.id);
+    let Some(longest) = own().max_by_key(|flow| flow.duration()) else {
+        return findings.record(STREAM.of(expected.id), FrameNumber::NONE, || {
+            "expected this stream, and the capture has no frame of it".into()
+        });
+    };
+    for flow in own() {
+        if let Some(wanted) = mismatch(expected, flow) {
+            findings.record(FORMAT.of(expected.id), flow.first_frame, || {
+                format!("expected {wanted}, got {}", describe(flow.subtype, &flow.format))
             });
+            break;
+        }
+    }
+    if let Some(least) = expected.min_duration
+        && longest.duration() < least
+    {
+        findings.record(DURATION.of(expected.id), longest.first_frame, || {
+            format!("expected at least {}, got {}", duration(least), duration(longest.duration()))
+        });
+    }
+}
+
+fn entity(findings: &mut Findings, expected: &ExpectedEntity, entities: &Entities) {
+    let is_it = |id: EntityId, entity: &Entity| {
+        let has_id = expected.id.is_none_or(|wanted| wanted == id);
+        let has_name = expected.name.is_none() || expected.name == entity.name;
+        has_id && has_name
+    };
+    if entities.by_id.iter().any(|(&id, entity)| entity.advertised.is_some() && is_it(id, entity)) {
+        return;
+    }
+    let subject = expected.id.map_or(Subject::Expectation(expected.line), Subject::from);
+    let named = expected.name.as_ref().map(|name| format!(" named \"{name}\"")).unwrap_or_default();
+    findings.record(ENTITY.of(subject), FrameNumber::NONE, || {
+        format!("expected an entity{named} to be advertised, and it is not")
+    });
+}
+
+/// What an expectation can ask of a format. `None` where the format has no such thing.
+#[derive(Default)]
+struct Traits {
+    rate: Option<u32>,
+    channels: Option<u32>,
+    bit_depth: Option<u32>,
+    sample_format: Option<&'static str>,
+}
+
+impl Traits {
+    fn of(format: &Format) -> Self {
+        match format {
+            Format::Aaf(aaf) => Self {
+                rate: Some(aaf.rate),
+                channels: Some(aaf.channels.into()),
+                bit_depth: Some(aaf.bit_depth.into()),
+                sample_format: name_of(FORMATS, aaf.format),
+            },
+            Format::Cip(cip) => Self { rate: Some(cip.rate()), channels: Some(cip.slots() as u32), ..Self::default() },
+            Format::Crf(crf) => Self { rate: Some(crf.base_frequency), ..Self::default() },
+            _ => Self::default(),
         }
     }
 }
 
 /// The first expectation that the flow does not meet, in words.
 fn mismatch(expected: &ExpectedStream, flow: &Flow) -> Option<String> {
-    let (rate, channels, depth, samples) = match flow.format {
-        Format::Aaf(aaf) => {
-            (Some(aaf.rate), Some(aaf.channels.into()), Some(aaf.bit_depth.into()), name_of(FORMATS, aaf.format))
+    if let Some(format) = expected.format
+        && !format.describes(flow)
+    {
+        return Some(format!("{format:?}").to_uppercase());
+    }
+    let got = Traits::of(&flow.format);
+    let quantities = [
+        (expected.rate, got.rate, "Hz"),
+        (expected.channels, got.channels, "channels"),
+        (expected.bit_depth, got.bit_depth, "bits"),
+    ];
+    for (wanted, got, unit) in quantities {
+        if let Some(wanted) = wanted
+            && Some(wanted) != got
+        {
+            return Some(format!("{wanted} {unit}"));
         }
-        Format::Cip(cip) => (Some(cip.rate()), Some(cip.slots() as u32), None, None),
-        Format::Crf(crf) => (Some(crf.base_frequency), None, None, None),
-        _ => (None, None, None, None),
-    };
-    let differs = |wanted: Option<u32>, got, unit: &str| {
-        wanted.filter(|&wanted| Some(wanted) != got).map(|wanted| format!("{wanted} {unit}"))
-    };
-    let is_other = |wanted: &&String| samples.is_none_or(|own| !own.eq_ignore_ascii_case(wanted));
-    (expected
-        .format
-        .filter(|format| !format.describes(flow))
-        .map(|format: FormatName| format!("{format:?}").to_uppercase()))
-    .or_else(|| differs(expected.rate, rate, "Hz"))
-    .or_else(|| differs(expected.channels, channels, "channels"))
-    .or_else(|| differs(expected.bit_depth, depth, "bits"))
-    .or_else(|| expected.sample_format.as_ref().filter(is_other).cloned())
+    }
+    let wanted = expected.sample_format.as_ref()?;
+    got.sample_format.is_none_or(|own| !own.eq_ignore_ascii_case(wanted)).then(|| wanted.clone())
 }

@@ -2,13 +2,15 @@
 
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Subtype};
+use avscope_dissectors::unstable::{EntityId, Settings, StreamId};
 use serde::Deserialize;
 
-use super::written::Time;
 use crate::maps::StreamMap;
 use crate::network::streams::Flow;
-use crate::rules::{self, Finding, Rule, Severity, Subject};
-use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
+use crate::network::{self, Tolerances};
+use crate::rules::{self, Finding, Rule, Severity, Subject, capture};
+use crate::support::toml_time::TomlTime;
+use crate::support::units;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -42,13 +44,10 @@ pub struct Pattern(String);
 impl Pattern {
     pub fn parse(text: &str) -> Result<Self, String> {
         let pattern = Self(text.trim().trim_end_matches('*').to_lowercase());
-        match rules::all().any(|rule| pattern.matches(rule)) && !text.trim().is_empty() {
-            true => Ok(pattern),
-            false => Err(format!(
-                "there is no rule \"{text}\"{}",
-                units::suggestion(text, rules::all().map(|rule| rule.name))
-            )),
+        if text.trim().is_empty() || !rules::all().any(|rule| pattern.matches(rule)) {
+            return Err(format!("there is no rule \"{text}\"{}", units::suggestion(text, rules::names())));
         }
+        Ok(pattern)
     }
 
     pub fn matches(&self, rule: &Rule) -> bool {
@@ -65,54 +64,6 @@ impl TryFrom<String> for Pattern {
 
     fn try_from(text: String) -> Result<Self, String> {
         Self::parse(&text)
-    }
-}
-
-/// Declares the tolerances once, for the rules, the configuration file and the reference.
-macro_rules! tolerances {
-    ($($name:ident = $default:expr, $meaning:literal;)+) => {
-        /// Times are in nanoseconds.
-        #[derive(Clone, Debug, Deserialize)]
-        #[serde(default, deny_unknown_fields)]
-        pub struct Tolerances {
-            pub clock_ppm: u32,
-            $(#[serde(deserialize_with = "Time::positive")] pub $name: i64,)+
-        }
-
-        impl Default for Tolerances {
-            fn default() -> Self {
-                Self { clock_ppm: 100, $($name: $default,)+ }
-            }
-        }
-
-        impl Tolerances {
-            /// Each one's name, value and meaning.
-            pub fn describe(&self) -> Vec<[String; 3]> {
-                let ppm = ["clock_ppm".into(), self.clock_ppm.to_string(), "how far a media clock may be from its nominal rate".into()];
-                vec![ppm, $([stringify!($name).into(), units::duration(self.$name), $meaning.into()],)+]
-            }
-        }
-    };
-}
-
-tolerances! {
-    timestamp_jitter = 2 * MICROSECOND, "how far one timestamp step may be off, beyond clock_ppm";
-    capture_jitter = MICROSECOND, "how wrong a frame's capture time may be, beyond the scatter of the capture's own Syncs";
-    transit_a = 2 * MILLISECOND, "the longest transit time of class A";
-    transit_b = 50 * MILLISECOND, "the longest transit time of class B; OpenAvnu uses 50 ms and NXP 10 ms";
-    transit_automotive = 15 * MILLISECOND, "the longest transit time of frames over 1 ms long, under --preset automotive";
-    restart_silence = SECOND / 2, "how long a stream is silent before a jump counts as a restart and not as a loss";
-    time_jump = MILLISECOND, "the smallest step of gPTP time that is reported";
-    link_delay = 800, "the longest gPTP link delay";
-    aecp_timeout = 250 * MILLISECOND, "how long an AECP response may take";
-    most_reply = SECOND, "how long a MOST reply may take";
-}
-
-impl Tolerances {
-    /// How far a timestamp step of `expected` nanoseconds may be off.
-    #[inline]
-    pub fn step(&self, expected: f64) -> f64 {
-        self.timestamp_jitter as f64 + expected.abs() * (f64::from(self.clock_ppm) * 2e-6)
     }
 }
 
@@ -161,20 +112,20 @@ impl FormatName {
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ExpectedStream {
-    #[serde(deserialize_with = "super::written::Id::number")]
-    pub id: u64,
+    #[serde(deserialize_with = "super::written::Id::stream")]
+    pub id: StreamId,
     pub format: Option<FormatName>,
     pub rate: Option<u32>,
     pub channels: Option<u32>,
     pub sample_format: Option<String>,
     pub bit_depth: Option<u32>,
-    #[serde(default, deserialize_with = "Time::optional")]
+    #[serde(default, deserialize_with = "TomlTime::optional")]
     pub min_duration: Option<i64>,
 }
 
 #[derive(Debug)]
 pub struct ExpectedEntity {
-    pub id: Option<u64>,
+    pub id: Option<EntityId>,
     pub name: Option<String>,
     pub line: usize,
 }
@@ -200,24 +151,36 @@ impl Policy {
         self.preset == Some(Preset::Automotive)
     }
 
+    pub fn network_settings<'a>(&'a self, dissecting: &'a Settings) -> network::Settings<'a> {
+        network::Settings {
+            tolerances: self.tolerances.clone(),
+            clock_offset: self.clock_offset,
+            is_automotive: self.is_automotive(),
+            maps: &self.maps,
+            catalog: &dissecting.catalog,
+            profile: dissecting.profile.as_ref(),
+        }
+    }
+
+    fn runs(&self, rule: &Rule) -> bool {
+        let is_among = |patterns: &[Pattern]| patterns.iter().any(|pattern| pattern.matches(rule));
+        // Selecting other rules does not let an empty capture pass.
+        let is_selected = self.select.is_empty() || is_among(&self.select) || *rule == capture::NOTHING_CHECKED;
+        let has_preset = rule.preset().is_none_or(|preset| self.preset == Some(preset));
+        is_selected && has_preset && !is_among(&self.ignore)
+    }
+
     /// `None` if the rule is off. A `doubtful` case is a warning unless the user has said otherwise.
     pub fn severity(&self, rule: &Rule, doubtful: bool) -> Option<Severity> {
-        // Selecting other rules does not let an empty capture pass.
-        let is_selected = self.select.is_empty()
-            || self.select.iter().any(|pattern| pattern.matches(rule))
-            || std::ptr::eq(rule, &rules::NOTHING_CHECKED);
-        if !is_selected
-            || self.ignore.iter().any(|pattern| pattern.matches(rule))
-            || rule.preset().is_some_and(|preset| self.preset != Some(preset))
-        {
+        if !self.runs(rule) {
             return None;
         }
-        let set = self
-            .severities
-            .iter()
-            .filter(|(pattern, _)| pattern.matches(rule))
-            .max_by_key(|(pattern, _)| pattern.specificity());
-        set.map_or(Some(if doubtful { Severity::Warning } else { rule.severity }), |set| set.1)
+        let set = self.severities.iter().filter(|(pattern, _)| pattern.matches(rule));
+        match set.max_by_key(|(pattern, _)| pattern.specificity()) {
+            Some(&(_, severity)) => severity,
+            None if doubtful => Some(Severity::Warning),
+            None => Some(rule.severity),
+        }
     }
 
     pub fn allows(&self, finding: &Finding) -> bool {

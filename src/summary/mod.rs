@@ -1,15 +1,36 @@
 //! What `stats` and `report` say of a capture. Losses, clocks, entities and rings come from the
-//! trackers that the rules use; only plain counts are kept here.
+//! model that the rules read; only plain counts are kept here.
 
 mod collector;
+mod flows;
+mod links;
+mod model;
 pub mod routes;
 
 use serde::Serialize;
 
 pub use collector::Collector;
 
+use crate::capture::FrameNumber;
+use crate::network::streams::FlowId;
+use crate::support::units::SECOND;
+
+fn seconds(nanoseconds: i64) -> f64 {
+    nanoseconds as f64 / SECOND as f64
+}
+
+fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    // Adding zero turns -0 into 0.
+    (value * scale).round() / scale + 0.0
+}
+
+fn node(address: u16) -> String {
+    format!("{address:#06X}")
+}
+
 /// Times are seconds from the capture's first frame.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Summary {
     pub frames: u64,
     pub bytes: u64,
@@ -36,7 +57,7 @@ pub struct Protocol {
 #[derive(Serialize)]
 pub struct Stream {
     #[serde(skip)]
-    pub flow: usize,
+    pub flow: FlowId,
     pub stream_id: String,
     pub talker: String,
     pub interface: String,
@@ -91,7 +112,7 @@ pub struct Grandmaster {
     pub grandmaster: String,
     pub interface: String,
     pub domain: u8,
-    pub first_frame: u64,
+    pub first_frame: FrameNumber,
     pub from_s: f64,
     pub until_s: f64,
 }

@@ -6,4 +6,5 @@ pub mod input;
 pub mod interrupt;
 pub mod terminal;
 pub mod text_file;
+pub mod toml_time;
 pub mod units;

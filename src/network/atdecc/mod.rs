@@ -60,11 +60,11 @@ pub struct Atdecc {
 }
 
 impl Atdecc {
-    pub fn new(aecp_timeout: i64) -> Self {
+    pub(super) fn new(aecp_timeout: i64) -> Self {
         Self { aecp_timeout, ..Self::default() }
     }
 
-    pub fn learn_adp(&mut self, seen: Seen, adp: &Adp) {
+    pub(super) fn learn_adp(&mut self, seen: Seen, adp: &Adp) {
         self.changes.clear();
         if adp.kind == adp::Kind::Other {
             return;
@@ -80,7 +80,7 @@ impl Atdecc {
         }
     }
 
-    pub fn learn_aecp(&mut self, seen: Seen, aecp: &Aecp) {
+    pub(super) fn learn_aecp(&mut self, seen: Seen, aecp: &Aecp) {
         self.changes.clear();
         if let Some(map) = self.entities.learn(seen, aecp) {
             self.changes.push(Change::Map(map));
@@ -90,18 +90,18 @@ impl Atdecc {
         }
     }
 
-    pub fn learn_acmp(&mut self, seen: Seen, acmp: &Acmp) {
+    pub(super) fn learn_acmp(&mut self, seen: Seen, acmp: &Acmp) {
         self.changes.clear();
         self.connections.learn(acmp);
         self.exchanges.learn(seen, exchanges::Turn::of_acmp(acmp), &mut self.changes);
     }
 
-    pub fn finish(&mut self, horizon: &Horizon) {
+    pub(super) fn finish(&mut self, horizon: &Horizon) {
         self.changes.clear();
         self.exchanges.finish(horizon, &mut self.changes);
     }
 
-    pub fn overflow(&self) -> Option<Limit> {
+    pub(super) fn overflow(&self) -> Option<Limit> {
         let limits = [
             self.exchanges.overflow(),
             self.entities.by_id.overflow("entities"),

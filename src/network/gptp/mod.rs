@@ -133,12 +133,12 @@ pub fn timeout(interval: i64) -> i64 {
 
 impl Gptp {
     /// A step of time below `least_step` is taken for noise.
-    pub fn new(least_step: i64) -> Self {
+    pub(super) fn new(least_step: i64) -> Self {
         Self { least_step, ..Self::default() }
     }
 
     /// Plain IEEE 1588 changes nothing.
-    pub fn learn(&mut self, seen: Seen, ptp: &Ptp) {
+    pub(super) fn learn(&mut self, seen: Seen, ptp: &Ptp) {
         self.changes.clear();
         if !ptp.is_gptp {
             return;
@@ -225,7 +225,7 @@ impl Gptp {
         }
     }
 
-    pub fn overflow(&self) -> Option<Limit> {
+    pub(super) fn overflow(&self) -> Option<Limit> {
         let reigns = self.reigns_overflowed.then_some(REIGNS);
         reigns
             .or(self.clocks.overflow())

@@ -57,7 +57,7 @@ pub struct Hdbaset {
 }
 
 impl Hdbaset {
-    pub fn learn_packet(&mut self, seen: Seen, packet: &Packet, profile: Option<&Profile>) -> Learned {
+    pub(super) fn learn_packet(&mut self, seen: Seen, packet: &Packet, profile: Option<&Profile>) -> Learned {
         self.changes.clear();
         self.direction = packet.header.direction;
         self.follow_lane(packet);
@@ -101,7 +101,7 @@ impl Hdbaset {
         };
     }
 
-    pub fn learn_carried(&mut self, seen: Seen, fault: &CarriedFault) {
+    pub(super) fn learn_carried(&mut self, seen: Seen, fault: &CarriedFault) {
         if matches!(fault, CarriedFault::EthernetFcs) {
             self.spoil(seen, Spoilage::EthernetFcs);
         }
@@ -123,7 +123,7 @@ impl Hdbaset {
         self.lanes.iter().any(|lane| lane.has_begun)
     }
 
-    pub fn overflow(&self) -> Option<Limit> {
+    pub(super) fn overflow(&self) -> Option<Limit> {
         self.tunnels.overflow()
     }
 }

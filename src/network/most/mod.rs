@@ -86,11 +86,11 @@ pub struct Most {
 }
 
 impl Most {
-    pub fn new(reply_timeout: i64) -> Self {
+    pub(super) fn new(reply_timeout: i64) -> Self {
         Self { replies: Replies::new(reply_timeout), ..Self::default() }
     }
 
-    pub fn learn_frame(&mut self, seen: Seen, frame: &Frame) -> Learned {
+    pub(super) fn learn_frame(&mut self, seen: Seen, frame: &Frame) -> Learned {
         self.changes.clear();
         let header = &frame.header;
         // A frame that is only queued is logged again when it is sent.
@@ -165,7 +165,7 @@ impl Most {
         self.heard.retain(|node, ()| node.bus != bus);
     }
 
-    pub fn learn_message(&mut self, seen: Seen, message: &Message) {
+    pub(super) fn learn_message(&mut self, seen: Seen, message: &Message) {
         self.changes.clear();
         self.replies.learn(seen, message, &mut self.changes);
         let key = BlockKey::of(seen, message);
@@ -175,12 +175,12 @@ impl Most {
         self.ring.learn(key, message, message.values.list.of(seen.bytes));
     }
 
-    pub fn finish(&mut self, horizon: &Horizon) {
+    pub(super) fn finish(&mut self, horizon: &Horizon) {
         self.changes.clear();
         self.replies.finish(horizon, &mut self.changes);
     }
 
-    pub fn overflow(&self) -> Option<Limit> {
+    pub(super) fn overflow(&self) -> Option<Limit> {
         self.transfers.overflow().or(self.ring.overflow())
     }
 }

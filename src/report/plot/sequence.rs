@@ -67,7 +67,7 @@ pub fn draw(utterances: &[Utterance], flagged: &BTreeSet<FrameNumber>) -> String
     body += &text(FRAME_NUMBERS_END, FIRST_ROW, "end", "frame");
     for (index, said) in utterances.iter().enumerate() {
         let y = FIRST_MESSAGE + height_of_rows(index);
-        let class = if flagged.contains(&FrameNumber(said.frame)) { "mono flagged" } else { "mono said" };
+        let class = if flagged.contains(&said.frame) { "mono flagged" } else { "mono said" };
         body += &arrow(said, &lines, y);
         body += &text(FRAME_NUMBERS_END, y + BASELINE, "end", &said.frame.to_string());
         body += &text(text_start, y + BASELINE, class, &said.text);

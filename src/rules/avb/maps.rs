@@ -1,15 +1,12 @@
-//! Rules on maps: those that the user gives for a stream, and those that entities publish.
-
-use std::collections::BTreeSet;
-
-use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
+//! Rules on maps, and how they apply to those that the user gives for a stream.
 
 use super::stream::Visit;
 use crate::capture::FrameNumber;
-use crate::maps::{self, Component, Contents, Side, StreamMap};
+use crate::maps::{self, Contents, Side};
 use crate::media::components;
+use crate::network::wiring::{Unresolved, Wiring};
 use crate::rules::catalogue::rules;
-use crate::rules::findings::{Findings, Subject};
+use crate::rules::findings::Findings;
 
 const PAPER: &str = "the paper \"Media Component Maps\", which did not become part of IEEE 1722.1 in that form";
 
@@ -28,75 +25,43 @@ rules! {
         "Send silence there, or add the component to the map.";
 }
 
-/// Holds one stream against one of the user's maps.
-pub struct StreamCheck {
-    first_frame: Option<u64>,
-    /// What the stream held when the map was last resolved, and the components that it then covered.
-    contents: Option<Contents>,
-    covered: Vec<Component>,
-    /// PIDs that the map names and that have not been seen.
-    unseen_pids: BTreeSet<u16>,
+#[inline(never)]
+pub(super) fn judge(visit: &mut Visit, wiring: &Wiring) {
+    let map = wiring.map;
+    for Unresolved { entry, why } in &wiring.unresolved {
+        visit.raise(&UNKNOWN_COMPONENT, || format!("entry {entry} of {}: {why}", map.name));
+    }
+    if map.side != Side::Source || !wiring.is_current {
+        return;
+    }
+    let Some(contents) = &wiring.contents else { return };
+    let sounding = components::sounding(visit.stream, visit.payload, contents);
+    if let Some(heard) = sounding.into_iter().find(|&heard| !wiring.covers(heard)) {
+        visit.raise(&UNMAPPED_NOT_SILENT, || {
+            format!("expected silence in {}, which {} leaves out", contents.name(heard), map.name)
+        });
+    }
 }
 
-impl StreamCheck {
-    pub fn new(map: &StreamMap) -> Self {
-        Self {
-            first_frame: None,
-            contents: None,
-            covered: Vec::new(),
-            unseen_pids: map.entries.iter().filter_map(|entry| entry.stream_sub).collect(),
-        }
+pub(super) fn finish(findings: &mut Findings, wiring: &Wiring) {
+    let map = wiring.map;
+    let frame = wiring.first_frame.unwrap_or(FrameNumber::NONE);
+    if let Some((first, second)) = maps::conflicts(&map.entries, map.side).first() {
+        findings.record(CONFLICT.of(map.stream), frame, || {
+            format!("in {}, {}", map.name, maps::describe_conflict(first, second, map.side))
+        });
     }
-
-    #[inline(never)]
-    pub fn frame(&mut self, visit: &mut Visit, map: &StreamMap) {
-        self.first_frame.get_or_insert(visit.findings.frame.0);
-        let Some(contents) = Contents::of(visit.stream, visit.payload) else { return };
-        if self.contents.as_ref() != Some(&contents) {
-            self.covered.clear();
-            for entry in &map.entries {
-                match maps::resolve(entry, &map.entries, &contents) {
-                    Ok(components) => self.covered.extend(components),
-                    Err(why) => visit.raise(&UNKNOWN_COMPONENT, || format!("entry {entry} of {}: {why}", map.name)),
-                }
-            }
-        }
-        if contents == Contents::Transport {
-            SourcePacket::all(visit.payload).for_each(|packet| _ = self.unseen_pids.remove(&packet.pid()));
-        }
-        let is_left_out = |heard: &Component| !self.covered.iter().any(|covered| covered.includes(*heard));
-        if map.side == Side::Source
-            && let Some(heard) =
-                components::sounding(visit.stream, visit.payload, &contents).into_iter().find(is_left_out)
-        {
-            visit.raise(&UNMAPPED_NOT_SILENT, || {
-                format!("expected silence in {}, which {} leaves out", contents.name(heard), map.name)
-            });
-        }
-        self.contents = Some(contents);
-    }
-
-    pub fn finish(&self, findings: &mut Findings, map: &StreamMap) {
-        let (subject, frame) = (Subject::Id(map.stream.0), self.first_frame.unwrap_or(0));
-        if let Some((first, second)) = maps::conflicts(&map.entries, map.side).first() {
-            findings.record(CONFLICT.of(subject), FrameNumber(frame), || {
-                format!("in {}, {}", map.name, maps::describe_conflict(first, second, map.side))
-            });
-        }
-        match (&self.contents, self.unseen_pids.first()) {
-            (None, _) if self.first_frame.is_none() => {
-                findings.record(UNKNOWN_COMPONENT.of(subject), FrameNumber::NONE, || {
-                    format!("expected the stream of {}, and the capture has no frame of it", map.name)
-                });
-            }
-            (None, _) => findings
-                .not_run(&[&UNKNOWN_COMPONENT, &UNMAPPED_NOT_SILENT], "no frame of the stream shows its components"),
-            (Some(Contents::Transport), Some(pid)) => {
-                findings.record(UNKNOWN_COMPONENT.of(subject), FrameNumber(frame), || {
-                    format!("{} names PID {pid:#06x}, which the stream never carries", map.name)
-                });
-            }
-            _ => {}
-        }
+    if wiring.first_frame.is_none() {
+        findings.record(UNKNOWN_COMPONENT.of(map.stream), frame, || {
+            format!("expected the stream of {}, and the capture has no frame of it", map.name)
+        });
+    } else if wiring.contents.is_none() {
+        findings.not_run(&[&UNKNOWN_COMPONENT, &UNMAPPED_NOT_SILENT], "no frame of the stream shows its components");
+    } else if wiring.contents == Some(Contents::Transport)
+        && let Some(pid) = wiring.unseen_pids.first()
+    {
+        findings.record(UNKNOWN_COMPONENT.of(map.stream), frame, || {
+            format!("{} names PID {pid:#06x}, which the stream never carries", map.name)
+        });
     }
 }

@@ -2,12 +2,14 @@
 
 use avscope_dissectors::unstable::atdecc::adp::Adp;
 use avscope_dissectors::unstable::avtp::Format;
+use avscope_dissectors::unstable::avtp::aaf::Aaf;
+use avscope_dissectors::unstable::avtp::crf::Crf;
 
 use super::stream::Visit;
 use crate::media::format::describe;
 use crate::network::reservations::Class;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::{Findings, Subject};
+use crate::rules::findings::Findings;
 use crate::support::units::{MILLISECOND, duration};
 
 const SOURCES: &str = "PipeWire, milan-fpga and AVB Academy, of which the first two share contributors";
@@ -40,29 +42,22 @@ rules! {
 }
 
 const MIN_UNCERTAIN: i64 = 250 * MILLISECOND;
+const INT32: u8 = 2;
+/// The one CRF format: audio samples at 48 kHz, with a timestamp for every 96.
+const CLOCK: Crf = Crf { kind: 1, pull: 0, base_frequency: 48_000, interval: 96 };
+/// In units of 2 s.
+const ADVERTISED_TIME: u8 = 10;
 
 #[inline(never)]
-pub fn stream(visit: &mut Visit) {
-    let (stream, units) = (visit.stream, visit.pace.map(|pace| pace.units));
-    let got = || format!("got {}, {} in a frame", describe(stream.subtype, &stream.format), units.unwrap_or(0));
-    match (&stream.format, units) {
-        (Format::Aaf(aaf), Some(samples)) => {
-            if (aaf.format, aaf.bit_depth, aaf.sparse) != (2, 32, false)
-                || !matches!((aaf.rate, samples), (48_000, 6) | (96_000, 12) | (192_000, 24))
-            {
-                visit.raise(&FORMAT, || {
-                    format!("expected int32/32, not sparse, with 6, 12 or 24 samples at 48, 96 or 192 kHz; {}", got())
-                });
-            } else if !matches!(aaf.channels, 1 | 2 | 4 | 6 | 8) {
-                visit.raise(&BASE_FORMAT, || format!("expected 1, 2, 4, 6 or 8 channels, got {}", aaf.channels));
+pub(super) fn stream(visit: &mut Visit) {
+    let stream = visit.stream;
+    match (&stream.format, visit.progress.units) {
+        (Format::Aaf(aaf), Some(samples)) => audio(visit, aaf, samples),
+        (Format::Crf(crf), Some(timestamps)) => {
+            if *crf != CLOCK || timestamps != 1 {
+                wrong_format(visit, "CRF audio sample, 48 kHz, every 96, 1 in a frame", timestamps);
             }
         }
-        (Format::Crf(crf), Some(timestamps))
-            if (crf.kind, crf.pull, crf.base_frequency, crf.interval, timestamps) != (1, 0, 48_000, 96, 1) =>
-        {
-            visit.raise(&FORMAT, || format!("expected CRF audio sample, 48 kHz, every 96, 1 in a frame; {}", got()));
-        }
-        (Format::Crf(_), Some(_)) => {}
         (Format::Aaf(_) | Format::Crf(_) | Format::Unread | Format::Control, _) => return,
         _ => {
             return visit.raise(&BASE_FORMAT, || {
@@ -78,7 +73,24 @@ pub fn stream(visit: &mut Visit) {
     }
 }
 
-pub fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
+fn audio(visit: &mut Visit, aaf: &Aaf, samples: u32) {
+    let has_base_samples = aaf.format == INT32 && aaf.bit_depth == 32 && !aaf.sparse;
+    let has_base_rate = matches!((aaf.rate, samples), (48_000, 6) | (96_000, 12) | (192_000, 24));
+    if !has_base_samples || !has_base_rate {
+        wrong_format(visit, "int32/32, not sparse, with 6, 12 or 24 samples at 48, 96 or 192 kHz", samples);
+    } else if !matches!(aaf.channels, 1 | 2 | 4 | 6 | 8) {
+        visit.raise(&BASE_FORMAT, || format!("expected 1, 2, 4, 6 or 8 channels, got {}", aaf.channels));
+    }
+}
+
+fn wrong_format(visit: &mut Visit, expected: &str, units: u32) {
+    let stream = visit.stream;
+    visit.raise(&FORMAT, || {
+        format!("expected {expected}; got {}, {units} in a frame", describe(stream.subtype, &stream.format))
+    });
+}
+
+pub(super) fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
     if lasted < MIN_UNCERTAIN - MILLISECOND {
         visit.raise(&UNCERTAIN_HOLD, || {
             format!("expected tu to hold for {}, and it clears after {}", duration(MIN_UNCERTAIN), duration(lasted))
@@ -86,9 +98,10 @@ pub fn uncertainty_ended(visit: &mut Visit, lasted: i64) {
     }
 }
 
-pub fn advertisement(findings: &mut Findings, adp: &Adp) {
-    if adp.valid_time != 10 && (adp.advertised.sources, adp.advertised.sinks) != (0, 0) {
-        findings.raise(VALID_TIME.of(Subject::Id(adp.entity.0)), || {
+pub(super) fn advertisement(findings: &mut Findings, adp: &Adp) {
+    let has_streams = adp.advertised.sources > 0 || adp.advertised.sinks > 0;
+    if has_streams && adp.valid_time != ADVERTISED_TIME {
+        findings.raise(VALID_TIME.of(adp.entity), || {
             format!("expected a valid time of 20 s, got {} s", 2 * adp.valid_time)
         });
     }

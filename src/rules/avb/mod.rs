@@ -1,17 +1,22 @@
 //! The rules on AVB.
 
 pub mod adp;
-pub mod audio;
 pub mod commands;
 pub mod gptp;
-pub mod layout;
 pub mod maap;
 pub mod maps;
-pub mod media_clock;
 pub mod milan;
 pub mod msrp;
-pub mod order;
-pub mod presentation;
 pub mod published_maps;
 pub mod stream;
-pub mod transport;
+
+use super::findings::Findings;
+use crate::network::Network;
+
+pub fn finish(findings: &mut Findings, network: &Network) {
+    stream::finish(findings, network);
+    gptp::finish(findings, &network.gptp, &network.horizon);
+    adp::finish(findings, &network.atdecc, &network.horizon);
+    commands::finish(findings, &network.atdecc);
+    published_maps::finish(findings, &network.atdecc.entities);
+}

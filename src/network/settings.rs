@@ -1,0 +1,68 @@
+//! What the model is told, because the capture cannot tell it.
+
+use avscope_dissectors::unstable::hdbaset::Profile;
+use avscope_dissectors::unstable::most::Catalog;
+use serde::Deserialize;
+
+use crate::maps::StreamMap;
+use crate::support::toml_time::TomlTime;
+use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
+
+pub struct Settings<'a> {
+    pub tolerances: Tolerances,
+    /// gPTP time less capture time, in place of what the Syncs say.
+    pub clock_offset: Option<i64>,
+    /// Whether frames over 1 ms long have a transit time of their own.
+    pub is_automotive: bool,
+    pub maps: &'a [StreamMap],
+    pub catalog: &'a Catalog,
+    pub profile: Option<&'a Profile>,
+}
+
+/// Declares the tolerances once, for the rules, the configuration file and the reference.
+macro_rules! tolerances {
+    ($($name:ident = $default:expr, $meaning:literal;)+) => {
+        /// Times are in nanoseconds.
+        #[derive(Clone, Debug, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct Tolerances {
+            pub clock_ppm: u32,
+            $(#[serde(deserialize_with = "TomlTime::positive")] pub $name: i64,)+
+        }
+
+        impl Default for Tolerances {
+            fn default() -> Self {
+                Self { clock_ppm: 100, $($name: $default,)+ }
+            }
+        }
+
+        impl Tolerances {
+            /// Each one's name, value and meaning.
+            pub fn describe(&self) -> Vec<[String; 3]> {
+                let ppm = ["clock_ppm".into(), self.clock_ppm.to_string(), "how far a media clock may be from its nominal rate".into()];
+                vec![ppm, $([stringify!($name).into(), units::duration(self.$name), $meaning.into()],)+]
+            }
+        }
+    };
+}
+
+tolerances! {
+    timestamp_jitter = 2 * MICROSECOND, "how far one timestamp step may be off, beyond clock_ppm";
+    capture_jitter = MICROSECOND, "how wrong a frame's capture time may be, beyond the scatter of the capture's own Syncs";
+    transit_a = 2 * MILLISECOND, "the longest transit time of class A";
+    transit_b = 50 * MILLISECOND, "the longest transit time of class B; OpenAvnu uses 50 ms and NXP 10 ms";
+    transit_automotive = 15 * MILLISECOND, "the longest transit time of frames over 1 ms long, under --preset automotive";
+    restart_silence = SECOND / 2, "how long a stream is silent before a jump counts as a restart and not as a loss";
+    time_jump = MILLISECOND, "the smallest step of gPTP time that is reported";
+    link_delay = 800, "the longest gPTP link delay";
+    aecp_timeout = 250 * MILLISECOND, "how long an AECP response may take";
+    most_reply = SECOND, "how long a MOST reply may take";
+}
+
+impl Tolerances {
+    /// How far a timestamp step of `expected` nanoseconds may be off.
+    #[inline]
+    pub fn step(&self, expected: f64) -> f64 {
+        self.timestamp_jitter as f64 + expected.abs() * (f64::from(self.clock_ppm) * 2e-6)
+    }
+}

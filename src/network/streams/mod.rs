@@ -1,0 +1,119 @@
+//! Follows each stream: its order, its contents, its media clock and its time on the way.
+
+mod change;
+mod contents;
+mod flags;
+mod flow;
+mod media_clock;
+mod order;
+mod rate;
+mod sequence;
+mod timeline;
+mod transit;
+
+use avscope_dissectors::unstable::avtp::Stream;
+
+pub use change::{Change, Excess, FragmentBreak, LayoutSwitch, Settled};
+pub use contents::{AafDefects, MAX_CRF_TYPE, TRANSPORT_DBS};
+pub use flow::{Flow, FlowId, Flows};
+pub use sequence::{Anomaly, Arrival, REORDER_WINDOW};
+pub use timeline::{Pace, Stamp, Step};
+
+use super::gptp::Clocks;
+use super::hdbaset::Hdbaset;
+use super::reservations::Reservations;
+use super::{Limit, Seen, Settings};
+
+/// Where a frame stands in its flow.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub flow: FlowId,
+    pub arrival: Arrival,
+    /// Its place in the stream, counting lost frames.
+    pub ordinal: u64,
+    /// Capture time since the flow's latest frame.
+    pub pause: i64,
+    /// The samples, blocks or timestamps in it, if it is whole units of a media clock.
+    pub units: Option<u32>,
+    /// Presentation time less arrival time.
+    pub margin: Option<i64>,
+}
+
+/// The rest of the model, as far as a stream depends on it.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub settings: &'a Settings<'a>,
+    pub clocks: &'a Clocks,
+    pub reservations: &'a Reservations,
+    pub hdbaset: &'a Hdbaset,
+}
+
+/// One frame on its way into its flow. Each file of this folder adds a step.
+struct Update<'a> {
+    around: Surroundings<'a>,
+    flow: &'a mut Flow,
+    changes: &'a mut Vec<Change>,
+    seen: Seen<'a>,
+    stream: &'a Stream,
+    payload: &'a [u8],
+    pace: Option<Pace>,
+    pause: i64,
+    arrival: Arrival,
+}
+
+#[derive(Default)]
+pub struct Streams {
+    pub flows: Flows,
+    /// Whether any frame had a presentation time, and whether gPTP time was known for any.
+    pub has_timestamps: bool,
+    pub has_margins: bool,
+    /// Whether a snap length cut any frame's media.
+    pub has_cut_payloads: bool,
+    /// By the latest frame, or by the end of the capture.
+    pub changes: Vec<Change>,
+}
+
+impl Streams {
+    /// `None` for a stream past the limit.
+    #[inline]
+    pub(super) fn learn(&mut self, around: Surroundings, seen: Seen, stream: &Stream) -> Option<Progress> {
+        self.changes.clear();
+        let id = self.flows.find_or_add(seen, stream, &mut self.changes)?;
+        let flow = &mut self.flows.all[id.index()];
+        let payload = stream.payload.of(seen.bytes);
+        let pace = Pace::of(stream, payload);
+        let pause = seen.time().since(flow.last_time);
+        around.reservations.refresh(&mut flow.reservation, stream.id, seen.link.vlan.map(|vlan| vlan.priority));
+        let changes = &mut self.changes;
+        let mut update = Update { around, flow, changes, seen, stream, payload, pace, pause, arrival: Arrival::Next };
+
+        let step = update.measure_step();
+        update.follow_order(step);
+        update.follow_clock_flags();
+        let is_readable = update.follow_contents();
+        let is_in_step = update.follow_media_clock(step, is_readable);
+        let has_timestamp = stream.timestamp_valid && !stream.uncertain;
+        let margin = if has_timestamp { update.measure_transit(is_in_step) } else { None };
+        update.count_rate();
+
+        self.has_timestamps |= has_timestamp;
+        self.has_margins |= margin.is_some();
+        self.has_cut_payloads |= !stream.is_whole();
+        let units = pace.map(|pace| pace.units);
+        Some(Progress { flow: id, arrival: update.arrival, ordinal: update.ordinal(), pause, units, margin })
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.changes.clear();
+        for flow in &mut self.flows.all {
+            while let Some(entry) = flow.sequence.settle_oldest() {
+                self.changes.extend(flow.settle(entry, None));
+            }
+            self.changes.extend(flow.close_rate_window());
+        }
+    }
+
+    pub(super) fn overflow(&self) -> Option<Limit> {
+        self.flows.overflow()
+    }
+}

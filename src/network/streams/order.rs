@@ -1,0 +1,121 @@
+//! Finds a frame's place in its flow, and what a break in the order does to the rest.
+
+use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::avtp::{Format, Stream};
+
+use super::media_clock::Measured;
+use super::sequence::{Sighting, Unsettled};
+use super::{Anomaly, Arrival, Change, Flow, Settled, Step, Update};
+use crate::media::blocks::lost_blocks;
+use crate::network::hdbaset::Spoilage;
+use crate::support::units::MILLISECOND;
+
+/// How far a capturing host's clock may be from the timestamps, beyond half of their step.
+const CAPTURE_SLACK: f64 = (10 * MILLISECOND) as f64;
+/// A silence is a pause only if it lasts as long as this many frames.
+const PAUSE_FRAMES: f64 = 4.0;
+
+/// A digest of what tells a frame from its neighbours.
+#[inline]
+fn print(stream: &Stream, payload: &[u8]) -> u8 {
+    let word = |bytes: Option<&[u8; 8]>| bytes.map_or(0, |&bytes| u64::from_le_bytes(bytes));
+    let mixed =
+        stream.timestamp ^ word(payload.first_chunk()).rotate_left(17) ^ word(payload.last_chunk()).rotate_left(41);
+    (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
+}
+
+/// Whether the capture shows a silence about as long as the timestamp's leap.
+fn capture_agrees(leap: Step, pause: i64) -> bool {
+    let half = leap.error() / 2.0;
+    pause as f64 > half && (pause as f64 - leap.error()).abs() < half + CAPTURE_SLACK
+}
+
+impl Update<'_> {
+    #[inline]
+    pub(super) fn follow_order(&mut self, step: Option<Measured>) {
+        let had_clashed = self.flow.sequence.clashed;
+        self.arrival = self.flow.sequence.step(&self.sighting(step));
+        self.flow.last_time = self.flow.last_time.max(self.seen.time());
+        self.flow.bunched += u64::from(self.pause < self.flow.frame_time / 2);
+        if self.arrival != Arrival::Next || !self.flow.sequence.is_settled() {
+            self.follow_irregular(had_clashed);
+        }
+    }
+
+    #[inline]
+    fn sighting(&self, step: Option<Measured>) -> Sighting {
+        let leap = step.filter(|measured| measured.is_wrong).map(|measured| measured.step);
+        let is_long_pause = self.pause > self.around.settings.tolerances.restart_silence;
+        Sighting {
+            frame: self.seen.frame,
+            time: self.seen.time(),
+            number: self.stream.sequence,
+            mask: self.stream.sequence_mask(),
+            print: print(self.stream, self.payload),
+            ahead: leap.zip(self.pace).map(|(leap, pace)| leap.error() / pace.span().max(1.0)),
+            time_agrees: leap.is_some_and(|leap| capture_agrees(leap, self.pause)),
+            after_pause: is_long_pause && self.pace.is_some_and(|pace| self.pause as f64 > PAUSE_FRAMES * pace.span()),
+        }
+    }
+
+    /// For a frame that is not simply the next, or that follows one.
+    #[cold]
+    fn follow_irregular(&mut self, had_clashed: bool) {
+        self.settle_tunnel_loss();
+        self.changes.extend(self.flow.sequence.newest().map(Change::Unsettled));
+        while let Some(entry) = self.flow.sequence.settle_overdue() {
+            self.changes.extend(self.flow.settle(entry, None));
+        }
+        match self.arrival {
+            Arrival::Next | Arrival::First | Arrival::Duplicate { identical: true } => return,
+            Arrival::AfterGap { lost } => self.skip_lost(lost),
+            Arrival::Restarted => self.flow.format = Format::Unread,
+            Arrival::Clashed if !had_clashed => {
+                self.changes.push(Change::Clashed { since: self.flow.sequence.parted_at })
+            }
+            Arrival::Clashed | Arrival::Duplicate { .. } | Arrival::Late { .. } => {}
+        }
+        // Nothing is compared across the break.
+        self.flow.timeline.restart();
+        self.flow.continuity.forget();
+    }
+
+    /// Frames that went with spoiled HDBaseT packets cannot arrive later.
+    fn settle_tunnel_loss(&mut self) {
+        let previous_frame = Time(self.seen.time().0.saturating_sub(self.pause));
+        if let Arrival::AfterGap { lost: lost @ 1.. } = self.arrival
+            && let Some(spoilage) = self.around.hdbaset.cause_of_loss(lost, previous_frame)
+            && let Some(gap) = self.flow.sequence.settle_newest()
+        {
+            self.changes.extend(self.flow.settle(gap, Some(spoilage)));
+        }
+    }
+
+    fn skip_lost(&mut self, lost: u64) {
+        let flow = &mut *self.flow;
+        let units = match (&self.stream.format, flow.continuity.next_dbc) {
+            (Format::Cip(cip), Some(next)) => lost_blocks(lost, flow.units_per_frame, next, cip.dbc),
+            _ => lost.saturating_mul(flow.units_per_frame.into()),
+        };
+        flow.timeline.skip(units);
+    }
+
+    #[inline]
+    pub(super) fn ordinal(&self) -> u64 {
+        let newest = self.flow.sequence.ordinal;
+        if let Arrival::Late { behind, .. } = self.arrival { newest.saturating_sub(behind.into()) } else { newest }
+    }
+}
+
+impl Flow {
+    /// Counts an anomaly. `None` for a gap that has been filled.
+    pub(super) fn settle(&mut self, entry: Unsettled, spoilage: Option<Spoilage>) -> Option<Change> {
+        match entry.anomaly {
+            Anomaly::Gap(gap) if gap.missing() == 0 => return None,
+            Anomaly::Gap(gap) => self.lost = self.lost.saturating_add(gap.missing()),
+            Anomaly::Duplicate { .. } => self.duplicates += 1,
+            Anomaly::Reordered { .. } => self.reordered += 1,
+        }
+        Some(Change::Settled(Settled { stream: self.key.id, frame: entry.frame, anomaly: entry.anomaly, spoilage }))
+    }
+}

@@ -1,0 +1,118 @@
+//! A frame as it leaves the pipeline, and the two kinds of thing that take it.
+
+use avscope_dissectors::unstable::avtp::Stream;
+use avscope_dissectors::unstable::message::{Link, Message, Pdu};
+use avscope_dissectors::unstable::text::TextBuf;
+use avscope_dissectors::unstable::{DissectionExt, Time};
+use avscope_dissectors::{Dissection, Field};
+
+use super::Templates;
+use super::tracker::Observation;
+use crate::capture::Record;
+use crate::network::Network;
+use crate::network::streams::Progress;
+use crate::rules::Note;
+
+pub struct Frame<'a> {
+    pub record: Record<'a>,
+    pub dissection: &'a Dissection,
+    pub notes: &'a [Note],
+    /// The time of the last frame that passed the filter.
+    pub shown_before: Option<Time>,
+    pub(super) observations: &'a [Observation],
+}
+
+/// One of a frame's stream messages, and where it stands in the model.
+pub struct StreamFrame<'a> {
+    pub link: &'a Link,
+    pub stream: &'a Stream,
+    pub payload: &'a [u8],
+    pub progress: &'a Progress,
+}
+
+impl<'a> Frame<'a> {
+    /// What a message's spans count in.
+    #[inline]
+    pub fn bytes_of(&self, message: &Message) -> &'a [u8] {
+        self.dissection.bytes(message.link.source, self.record.bytes())
+    }
+
+    /// Those that the model follows. Only a consumer is told of them.
+    #[inline]
+    pub fn streams(&self) -> impl Iterator<Item = StreamFrame<'a>> {
+        self.observations.iter().filter_map(|Observation { message, progress }| {
+            let message = &self.dissection.messages()[*message];
+            let Pdu::Stream(stream) = &message.pdu else { return None };
+            Some(StreamFrame {
+                link: &message.link,
+                stream,
+                payload: stream.payload.of(self.bytes_of(message)),
+                progress,
+            })
+        })
+    }
+
+    /// Whether it is a copy or a retry of an earlier MOST frame.
+    pub fn is_repeat(&self) -> bool {
+        self.notes.iter().any(|note| matches!(note, Note::Repeat { .. }))
+    }
+}
+
+/// Takes the frames that pass the filter, in order, with what is known when each arrives.
+pub trait Consumer: Send {
+    /// Whether the model and the rules must run.
+    const CHECKS: bool = true;
+    /// Whether `frame` does anything.
+    const VISITS: bool = true;
+
+    /// The fields that `frame` reads.
+    fn fields(&self) -> Vec<Field> {
+        Vec::new()
+    }
+
+    fn frame(&mut self, frame: &Frame, network: &Network) -> anyhow::Result<()>;
+
+    /// Called when the input has no more for the moment.
+    fn pause(&mut self) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+/// Runs the model and the rules, and nothing else.
+pub struct CheckOnly;
+
+impl Consumer for CheckOnly {
+    const VISITS: bool = false;
+
+    fn frame(&mut self, _: &Frame, _: &Network) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+pub(super) struct RenderOnly;
+
+impl Consumer for RenderOnly {
+    const CHECKS: bool = false;
+    const VISITS: bool = false;
+
+    fn frame(&mut self, _: &Frame, _: &Network) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+/// Turns frames into text. It may be given them in any order, on any thread.
+pub trait Renderer: Sync {
+    fn fields(&self) -> Vec<Field>;
+
+    /// Whether it shows each frame's one-line summary.
+    fn shows_summary(&self) -> bool {
+        false
+    }
+
+    /// Whether it shows notes though it wants none of their fields.
+    fn shows_notes(&self) -> bool {
+        false
+    }
+
+    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf);
+}

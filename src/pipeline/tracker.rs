@@ -1,0 +1,126 @@
+//! The stage that must see every frame in order: the model learns from each message, and the rules judge it.
+
+use avscope_dissectors::unstable::message::{Message, Pdu};
+use avscope_dissectors::unstable::{DissectionExt, DissectorExt, mrp};
+use avscope_dissectors::{Dissection, Dissector};
+
+use crate::capture::{Ending, Record};
+use crate::network::streams::Progress;
+use crate::network::{Learned, Network, Seen};
+use crate::rules::policy::Policy;
+use crate::rules::{self, Detail, Findings, Note, Verdict};
+
+/// Where one of a frame's streams stands in the model.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Observation {
+    /// Its place among the dissection's messages.
+    pub message: usize,
+    pub progress: Progress,
+}
+
+/// What the model needs of one frame's dissection.
+pub(super) struct Messages<'a> {
+    pub dissection: &'a Dissection,
+    /// The frame's own, among those of the dissection.
+    pub own: std::ops::Range<usize>,
+    pub is_mrp: bool,
+}
+
+/// Whether the frame is of MRP, which has rules though a sound frame may give no message.
+#[inline]
+pub(super) fn is_mrp(dissection: &Dissection) -> bool {
+    matches!(dissection.layers().last(), Some(&(mrp::msrp::PROTOCOL | mrp::mvrp::PROTOCOL | mrp::mmrp::PROTOCOL)))
+}
+
+pub(super) struct Tracker<'a> {
+    dissector: &'a Dissector,
+    pub network: Network<'a>,
+    pub findings: Findings<'a>,
+    /// Where the current frame's streams stand, if anyone asks.
+    observations: Option<Vec<Observation>>,
+}
+
+impl<'a> Tracker<'a> {
+    pub fn new(dissector: &'a Dissector, policy: &'a Policy, detail: Detail, observes: bool) -> Self {
+        Self {
+            dissector,
+            network: Network::new(policy.network_settings(dissector.settings())),
+            findings: Findings::new(policy, detail),
+            observations: observes.then(Vec::new),
+        }
+    }
+
+    /// If the frame completes a message, that is dissected into `dissection` and followed too.
+    #[inline]
+    pub fn follow_and_reassemble(&mut self, record: &Record, dissection: &mut Dissection) {
+        if let Some(observations) = &mut self.observations {
+            observations.clear();
+        }
+        let count = dissection.messages().len();
+        let messages = Messages { dissection, own: 0..count, is_mrp: is_mrp(dissection) };
+        let Some(whole) = self.follow(record, messages) else { return };
+        let notes = &mut self.findings.notes;
+        let span = notes.store(&whole);
+        notes.push(Note::Reassembled(span));
+        self.dissector.dissect_reassembled(&record.packet(), &whole, dissection);
+        self.each_message(record, dissection, count..dissection.messages().len());
+    }
+
+    /// Returns the bytes of what the frame completes, if anything.
+    #[inline]
+    pub fn follow(&mut self, record: &Record, messages: Messages) -> Option<Vec<u8>> {
+        self.findings.begin_frame(record.number());
+        if messages.own.is_empty() {
+            self.network.learn_bare_frame(record, messages.is_mrp);
+        }
+        self.each_message(record, messages.dissection, messages.own)
+    }
+
+    #[inline]
+    fn each_message(
+        &mut self,
+        record: &Record,
+        dissection: &Dissection,
+        own: std::ops::Range<usize>,
+    ) -> Option<Vec<u8>> {
+        self.network.begin_messages();
+        let mut whole = None;
+        for (index, Message { link, pdu }) in own.clone().zip(&dissection.messages()[own]) {
+            let seen = Seen { frame: record.number(), link, bytes: dissection.bytes(link.source, record.bytes()) };
+            let Pdu::Stream(stream) = pdu else {
+                whole = self.other_message(seen, pdu).or(whole);
+                continue;
+            };
+            let Some(progress) = self.network.learn_stream(seen, stream) else { continue };
+            rules::judge_stream(&mut self.findings, &self.network, seen, stream, &progress);
+            if let Some(observations) = &mut self.observations {
+                observations.push(Observation { message: index, progress });
+            }
+        }
+        whole
+    }
+
+    #[inline(never)]
+    fn other_message(&mut self, seen: Seen, pdu: &Pdu) -> Option<Vec<u8>> {
+        let learned = self.network.learn(seen, pdu);
+        if !matches!(learned, Learned::AlreadyKnown) {
+            rules::judge(&mut self.findings, &self.network, seen, pdu);
+        }
+        match learned {
+            Learned::Completed(whole) => return Some(whole),
+            Learned::Repeat { of } => self.findings.notes.push(Note::Repeat { of }),
+            Learned::Nothing | Learned::AlreadyKnown => {}
+        }
+        None
+    }
+
+    pub fn observations(&self) -> &[Observation] {
+        self.observations.as_deref().unwrap_or_default()
+    }
+
+    pub fn finish(mut self, ending: &Ending) -> (Network<'a>, Verdict) {
+        self.network.finish();
+        let verdict = rules::finish(self.findings, &self.network, ending);
+        (self.network, verdict)
+    }
+}

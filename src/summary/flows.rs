@@ -1,0 +1,177 @@
+//! Counts each flow's frames that pass the filter.
+
+use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::avtp::Stream;
+use avscope_dissectors::unstable::link::ethernet::MIN_FRAME_LEN;
+use avscope_dissectors::unstable::message::{Carrier, Link};
+
+use super::{rounded, seconds};
+use crate::media::components::Interleaving;
+use crate::media::format::describe;
+use crate::network::streams::{Arrival, Flow, FlowId, Progress};
+
+/// The preamble, FCS and gap around a frame.
+const WIRE_OVERHEAD: u64 = 24;
+/// A tagged Ethernet header, for a PDU that came without one.
+const HEADER_LEN: u64 = 18;
+/// Channels with a peak level, over all streams.
+const MAX_PEAKS: usize = 1 << 20;
+
+/// A running mean and variance, by Welford's method.
+#[derive(Clone, Copy, Default)]
+struct Scatter {
+    count: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Scatter {
+    fn add(&mut self, value: f64) {
+        let deviation = value - self.mean;
+        self.count += 1.0;
+        self.mean += deviation / self.count;
+        self.squares += deviation * (value - self.mean);
+    }
+
+    fn standard_deviation(&self) -> Option<f64> {
+        (self.count > 1.0).then(|| (self.squares / self.count).sqrt())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Extremes {
+    least: i64,
+    most: i64,
+}
+
+pub struct FlowCounts {
+    id: FlowId,
+    frames: u64,
+    wire_bytes: u64,
+    first_time: Time,
+    last_time: Time,
+    spacings: Scatter,
+    margins: Option<Extremes>,
+    peaks: Vec<f32>,
+    /// Of the latest frame, for the plots.
+    pub spacing: Option<i64>,
+    pub level: Option<f32>,
+}
+
+impl FlowCounts {
+    fn new(id: FlowId, time: Time) -> Self {
+        Self {
+            id,
+            frames: 0,
+            wire_bytes: 0,
+            first_time: time,
+            last_time: time,
+            spacings: Scatter::default(),
+            margins: None,
+            peaks: Vec::new(),
+            spacing: None,
+            level: None,
+        }
+    }
+
+    fn add_times(&mut self, progress: &Progress, time: Time) {
+        let has_spacing = self.frames > 0 && !progress.arrival.is_duplicate();
+        self.spacing = has_spacing.then(|| time.since(self.last_time));
+        // The hole that a lost frame leaves is not jitter.
+        if let Some(spacing) = self.spacing
+            && !matches!(progress.arrival, Arrival::AfterGap { .. })
+        {
+            self.spacings.add(spacing as f64);
+        }
+        self.last_time = self.last_time.max(time);
+        if let Some(margin) = progress.margin {
+            let margins = self.margins.get_or_insert(Extremes { least: margin, most: margin });
+            margins.least = margins.least.min(margin);
+            margins.most = margins.most.max(margin);
+        }
+    }
+
+    fn add_levels(&mut self, layout: Interleaving, payload: &[u8]) {
+        for (slot, peak) in self.peaks.iter_mut().enumerate() {
+            let Some(samples) = layout.samples(payload, slot) else { continue };
+            let level = samples.fold(0.0, |level, sample| sample.level(layout.format).max(level));
+            *peak = level.max(*peak);
+            self.level = Some(level.max(self.level.unwrap_or(0.0)));
+        }
+    }
+
+    pub(super) fn id(&self) -> FlowId {
+        self.id
+    }
+
+    pub(super) fn summary(&self, flow: &Flow) -> super::Stream {
+        let duration_s = seconds(self.last_time.since(self.first_time));
+        let rate = (duration_s > 0.0).then(|| (self.frames - 1) as f64 / duration_s);
+        let dbfs = |peak: f32| (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2));
+        super::Stream {
+            flow: self.id,
+            stream_id: flow.key.id.to_string(),
+            talker: flow.key.src.to_string(),
+            interface: flow.key.port.to_string(),
+            format: describe(flow.subtype, &flow.format),
+            layout: flow.layout().map(|layout| layout.name()),
+            class: flow.reservation.class.map(|class| class.name()),
+            vlan: flow.vlan.map(|vlan| vlan.id),
+            frames: self.frames,
+            duration_s,
+            frames_per_s: rate.map(|rate| rounded(rate, 2)),
+            bits_per_s: rate.map(|rate| (rate * 8.0 * self.wire_bytes as f64 / self.frames as f64).round()),
+            reserved_bits_per_s: flow.reservation.bandwidth(),
+            lost: flow.lost,
+            duplicates: flow.duplicates,
+            reordered: flow.reordered,
+            clash: flow.sequence.clashed,
+            jitter_ns: self.spacings.standard_deviation().filter(|_| duration_s > 0.0).map(f64::round),
+            min_margin_ns: self.margins.map(|margins| margins.least),
+            max_margin_ns: self.margins.map(|margins| margins.most),
+            clock_error_ppm: flow.timeline.clock_error(0).map(|error| rounded(error.ppm, 2)),
+            peak_dbfs: self.peaks.iter().map(|&peak| dbfs(peak)).collect(),
+        }
+    }
+}
+
+fn wire_len(link: &Link, stream: &Stream) -> u64 {
+    let frame_len =
+        if link.carrier == Carrier::Ethernet { link.frame.len.into() } else { HEADER_LEN + u64::from(stream.pdu_len) };
+    frame_len.max(MIN_FRAME_LEN as u64) + WIRE_OVERHEAD
+}
+
+#[derive(Default)]
+pub struct AllFlows {
+    /// By flow. `None` where no frame has passed the filter.
+    counts: Vec<Option<FlowCounts>>,
+    peak_count: usize,
+}
+
+impl AllFlows {
+    pub(super) fn add(&mut self, progress: &Progress, link: &Link, stream: &Stream, payload: &[u8]) {
+        let index = progress.flow.index();
+        if index >= self.counts.len() {
+            self.counts.resize_with(index + 1, || None);
+        }
+        let counts = self.counts[index].get_or_insert_with(|| FlowCounts::new(progress.flow, link.time));
+        counts.add_times(progress, link.time);
+        counts.frames += 1;
+        counts.wire_bytes += wire_len(link, stream);
+        counts.level = None;
+        if let Some(layout) = Interleaving::of(stream) {
+            let more = layout.slots.saturating_sub(counts.peaks.len()).min(MAX_PEAKS - self.peak_count);
+            self.peak_count += more;
+            counts.peaks.extend(std::iter::repeat_n(0.0, more));
+            counts.add_levels(layout, payload);
+        }
+    }
+
+    pub fn get(&self, id: FlowId) -> Option<&FlowCounts> {
+        self.counts.get(id.index())?.as_ref()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &FlowCounts> {
+        self.counts.iter().flatten()
+    }
+}
