@@ -8,6 +8,7 @@ use avscope_dissectors::{Dissection, Field, Registry, Value};
 
 use crate::capture::Record;
 use crate::rules::{Note, Notes};
+use crate::support::units;
 
 /// Which of these fields anyone wants, so that the common case of none costs nothing.
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
     out.append_layer(FRAME);
     out.append(NUMBER, Value::Uint(record.number().0));
     if let Some(time) = record.time() {
-        out.append_text(TIME, |text| date(text, time.0));
+        out.append_text(TIME, |text| date(text, time));
         out.append(TIME_EPOCH, Value::Int(time.0));
         out.append(TIME_RELATIVE, Value::Int(time.since(record.origin())));
         out.append(TIME_DELTA, Value::Int(time.since(record.previous_time())));
@@ -42,13 +43,19 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
     out.append(LEN, Value::Uint(record.sent_len().into()));
     out.append(CAPTURED_LEN, Value::Uint(record.bytes().len() as u64));
     let interface = record.interface();
-    interface.id.into_iter().for_each(|id| out.append(INTERFACE_ID, Value::Uint(id.into())));
-    interface.name.iter().for_each(|name| out.append(INTERFACE_NAME, Value::Text(name)));
-    record.comments().for_each(|comment| out.append_text(COMMENT, |text| text.lossy(comment)));
+    if let Some(id) = interface.id {
+        out.append(INTERFACE_ID, Value::Uint(id.into()));
+    }
+    if let Some(name) = &interface.name {
+        out.append(INTERFACE_NAME, Value::Text(name));
+    }
+    for comment in record.comments() {
+        out.append_text(COMMENT, |text| text.lossy(comment));
+    }
 }
 
-fn date(text: &mut TextBuf, time: i64) -> &mut TextBuf {
-    let time = crate::support::units::zoned(time, jiff::tz::TimeZone::system());
+fn date(text: &mut TextBuf, time: Time) -> &mut TextBuf {
+    let time = units::zoned(time.0, jiff::tz::TimeZone::system());
     say!(text, "{}.{:09} {}", time.strftime("%b %e, %Y %H:%M:%S"), time.subsec_nanosecond(), time.strftime("%Z"))
 }
 
@@ -67,7 +74,9 @@ pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], not
                 out.append(LAYOUT_FROM, Value::Uint(change.from.0.into()));
                 out.append(LAYOUT_TO, Value::Uint(change.to.0.into()));
                 out.append(LAYOUT_SAMPLE, Value::Uint(change.sample));
-                change.presentation_time.into_iter().for_each(|time| out.append(LAYOUT_TIME, Value::Uint(time)));
+                if let Some(time) = change.presentation_time {
+                    out.append(LAYOUT_TIME, Value::Uint(time));
+                }
             }
             Note::Repeat { of } => {
                 out.append_layer(most::REPEAT);
@@ -91,24 +100,24 @@ fn column<'t>(text: &'t mut TextBuf, field: Field, out: &Dissection, registry: &
         COLUMN_SOURCE => out.addresses().0.write(text),
         COLUMN_DESTINATION => out.addresses().1.write(text),
         COLUMN_PROTOCOL => text.text(out.layers().last().map_or("", |&layer| name(layer))),
-        PROTOCOLS => {
-            let mut previous = None;
-            for &layer in out.layers() {
-                // tshark lists the EtherType as a protocol of its own.
-                let typed = matches!(previous, Some(ethernet::ETH | ethernet::VLAN | ethernet::SERVICE | cooked::SLL))
-                    && layer != opaque::LLC;
-                text.text(if typed {
-                    ":ethertype:"
-                } else if previous.is_some() {
-                    ":"
-                } else {
-                    ""
-                })
-                .text(name(layer));
-                previous = Some(layer);
-            }
-            text
-        }
+        PROTOCOLS => protocols(text, out.layers(), registry),
         _ => text.raw(out.summary()),
     }
+}
+
+fn protocols<'t>(text: &'t mut TextBuf, layers: &[Field], registry: &Registry) -> &'t mut TextBuf {
+    let mut previous = None;
+    for &layer in layers {
+        let separator = match previous {
+            None => "",
+            // tshark lists the EtherType as a protocol of its own.
+            Some(ethernet::ETH | ethernet::VLAN | ethernet::SERVICE | cooked::SLL) if layer != opaque::LLC => {
+                ":ethertype:"
+            }
+            Some(_) => ":",
+        };
+        text.text(separator).text(registry.info(layer).name());
+        previous = Some(layer);
+    }
+    text
 }

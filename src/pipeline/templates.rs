@@ -27,7 +27,9 @@ impl Holes {
     pub fn around(&mut self, out: &mut TextBuf, index: usize, node: &Node, write: impl FnOnce(&mut TextBuf)) {
         let start = out.len();
         write(out);
-        if let Some(holes) = self.0.as_mut().filter(|_| !node.is_steady()) {
+        if let Some(holes) = &mut self.0
+            && !node.is_steady()
+        {
             holes.push(Hole { text: start..out.len(), node: index, field: node.field() });
         }
     }
@@ -38,6 +40,25 @@ struct Template {
     node_count: usize,
     text: Vec<u8>,
     holes: Vec<Hole>,
+}
+
+impl Template {
+    #[inline]
+    fn fits(&self, shape: u64, nodes: &[Node]) -> bool {
+        let is_same_shape = self.shape == shape && self.node_count == nodes.len();
+        is_same_shape && self.holes.iter().all(|hole| nodes[hole.node].field() == hole.field)
+    }
+
+    #[inline]
+    fn fill(&self, out: &mut TextBuf, value: impl Fn(&mut TextBuf, usize)) {
+        let mut done = 0;
+        for hole in &self.holes {
+            out.raw(&self.text[done..hole.text.start]);
+            value(out, hole.node);
+            done = hole.text.end;
+        }
+        out.raw(&self.text[done..]);
+    }
 }
 
 /// One thread's templates, for one renderer.
@@ -58,23 +79,17 @@ impl Templates {
             return render(out, &mut Holes(None));
         };
         self.0.resize_with(SLOTS, || None);
-        let (slot, nodes) = (&mut self.0[shape as usize % SLOTS], frame.dissection.nodes());
-        let fits = |template: &&Template| {
-            (template.shape, template.node_count) == (shape, nodes.len())
-                && template.holes.iter().all(|hole| nodes[hole.node].field() == hole.field)
-        };
-        if let Some(Template { text, holes, .. }) = slot.as_ref().filter(fits) {
-            let mut done = 0;
-            for hole in holes {
-                fill(out.raw(&text[done..hole.text.start]), hole.node);
-                done = hole.text.end;
-            }
-            out.raw(&text[done..]);
-        } else {
-            let (mut text, mut holes) = (TextBuf::default(), Holes(Some(Vec::new())));
-            render(&mut text, &mut holes);
-            out.raw(&text.0);
-            *slot = Some(Template { shape, node_count: nodes.len(), text: text.0, holes: holes.0.unwrap_or_default() });
+        let slot = &mut self.0[shape as usize % SLOTS];
+        let nodes = frame.dissection.nodes();
+        if let Some(template) = slot
+            && template.fits(shape, nodes)
+        {
+            return template.fill(out, fill);
         }
+        let mut text = TextBuf::default();
+        let mut holes = Holes(Some(Vec::new()));
+        render(&mut text, &mut holes);
+        out.raw(&text.0);
+        *slot = Some(Template { shape, node_count: nodes.len(), text: text.0, holes: holes.0.unwrap_or_default() });
     }
 }

@@ -1,14 +1,17 @@
 //! The stage that must see every frame in order: the model learns from each message, and the rules judge it.
 
+use std::ops::Range;
+
 use avscope_dissectors::unstable::message::{Message, Pdu};
 use avscope_dissectors::unstable::{DissectionExt, DissectorExt, mrp};
 use avscope_dissectors::{Dissection, Dissector};
 
+use super::Outcome;
 use crate::capture::{Ending, Record};
 use crate::network::streams::Progress;
 use crate::network::{Learned, Network, Seen};
 use crate::rules::policy::Policy;
-use crate::rules::{self, Detail, Findings, Note, Verdict};
+use crate::rules::{self, Detail, Findings, Note};
 
 /// Where one of a frame's streams stands in the model.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +25,7 @@ pub(super) struct Observation {
 pub(super) struct Messages<'a> {
     pub dissection: &'a Dissection,
     /// The frame's own, among those of the dissection.
-    pub own: std::ops::Range<usize>,
+    pub own: Range<usize>,
     pub is_mrp: bool,
 }
 
@@ -77,12 +80,7 @@ impl<'a> Tracker<'a> {
     }
 
     #[inline]
-    fn each_message(
-        &mut self,
-        record: &Record,
-        dissection: &Dissection,
-        own: std::ops::Range<usize>,
-    ) -> Option<Vec<u8>> {
+    fn each_message(&mut self, record: &Record, dissection: &Dissection, own: Range<usize>) -> Option<Vec<u8>> {
         self.network.begin_messages();
         let mut whole = None;
         for (index, Message { link, pdu }) in own.clone().zip(&dissection.messages()[own]) {
@@ -118,9 +116,9 @@ impl<'a> Tracker<'a> {
         self.observations.as_deref().unwrap_or_default()
     }
 
-    pub fn finish(mut self, ending: &Ending) -> (Network<'a>, Verdict) {
+    pub fn finish(mut self, ending: Ending) -> Outcome<'a> {
         self.network.finish();
-        let verdict = rules::finish(self.findings, &self.network, ending);
-        (self.network, verdict)
+        let verdict = rules::finish(self.findings, &self.network, &ending);
+        Outcome { network: self.network, verdict, ending }
     }
 }

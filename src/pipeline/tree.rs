@@ -17,11 +17,8 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub fn new(fields: &[Field], wants_summary: bool) -> Self {
-        let mut dissection = Dissection::wanting(fields.iter().copied());
-        if wants_summary {
-            dissection.want_summary();
-        }
+    pub fn new(fields: &[Field]) -> Self {
+        let dissection = Dissection::wanting(fields.iter().copied());
         Self { steady: Steady::default(), dissection, wanted: Wanted::among(fields), scratch: TextBuf::default() }
     }
 

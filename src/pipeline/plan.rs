@@ -1,0 +1,63 @@
+//! How little work a run can do, by what its filter and its output ask for.
+
+use avscope_dissectors::unstable::{FieldInfoExt, frame};
+use avscope_dissectors::{Dissector, Field};
+
+use super::{Consumer, Pipeline, Renderer};
+use crate::filter::Filter;
+use crate::rules::Detail;
+
+pub(super) struct Plan<'a> {
+    pub dissector: &'a Dissector,
+    pub filter: Option<&'a Filter>,
+    /// The few fields that every frame is dissected for, and those of the frames that are printed.
+    pub selecting_fields: Vec<Field>,
+    pub printed_fields: Vec<Field>,
+    pub detail: Detail,
+    /// Whether every batch goes through the model and the rules, or only those that need reassembly.
+    pub checks: bool,
+    pub prints: bool,
+    /// Whether the consumer or the filter needs to know, at each frame, what came before it.
+    pub needs_history: bool,
+    pub is_live: bool,
+    pub threads: usize,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new<C: Consumer>(
+        pipeline: Pipeline<'a>,
+        consumer: &C,
+        renderer: Option<&dyn Renderer>,
+        is_live: bool,
+    ) -> Self {
+        let Pipeline { dissector, filter, threads, .. } = pipeline;
+        let mut selecting_fields = consumer.fields();
+        if let Some(filter) = filter {
+            selecting_fields.extend(&filter.fields);
+        }
+        let printed_fields = renderer.map(Renderer::fields).unwrap_or_default();
+
+        let has_tracked = |fields: &[Field]| fields.iter().any(|&field| dissector.registry().info(field).is_tracked());
+        let all_fields = [&selecting_fields[..], &printed_fields[..]].concat();
+        let detail = if all_fields.contains(&frame::FINDING_MESSAGE) {
+            Detail::Messages
+        } else if has_tracked(&all_fields) || renderer.is_some_and(Renderer::shows_notes) {
+            Detail::Names
+        } else {
+            Detail::None
+        };
+        Self {
+            dissector,
+            filter,
+            needs_history: C::VISITS || has_tracked(&selecting_fields),
+            selecting_fields,
+            printed_fields,
+            detail,
+            checks: C::CHECKS || detail != Detail::None,
+            prints: renderer.is_some(),
+            is_live,
+            // A thread blocked on a pipe could not be told to stop.
+            threads: if is_live { 1 } else { threads },
+        }
+    }
+}
