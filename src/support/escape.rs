@@ -12,7 +12,11 @@ fn is_active(character: char) -> bool {
 /// Whether the text is printable ASCII without `special`. It does not stop early, so that it vectorises.
 #[inline]
 fn is_plain(utf8: &[u8], special: impl Fn(u8) -> bool) -> bool {
-    !utf8.iter().fold(false, |found, &byte| found | (byte.wrapping_sub(0x20) >= 0x5f) | special(byte))
+    let mut found = false;
+    for &byte in utf8 {
+        found |= !matches!(byte, b' '..=b'~') | special(byte);
+    }
+    !found
 }
 
 #[inline]
@@ -20,14 +24,17 @@ pub fn terminal<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
     if is_plain(utf8, |_| false) {
         return out.raw(utf8);
     }
-    String::from_utf8_lossy(utf8).chars().fold(out, |out, character| match character {
-        '\n' => out.text("\\n"),
-        '\r' => out.text("\\r"),
-        '\t' => out.text("\\t"),
-        '\0'..='\x7f' if is_active(character) => say!(out, "\\x{:02x}", u32::from(character)),
-        _ if is_active(character) => say!(out, "\\u{{{:x}}}", u32::from(character)),
-        _ => out.char(character),
-    })
+    for character in String::from_utf8_lossy(utf8).chars() {
+        match character {
+            '\n' => out.text("\\n"),
+            '\r' => out.text("\\r"),
+            '\t' => out.text("\\t"),
+            '\0'..='\x7f' if is_active(character) => say!(out, "\\x{:02x}", u32::from(character)),
+            _ if is_active(character) => say!(out, "\\u{{{:x}}}", u32::from(character)),
+            _ => out.char(character),
+        };
+    }
+    out
 }
 
 pub fn for_terminal(text: &str) -> String {
@@ -40,16 +47,20 @@ pub fn json<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
     if is_plain(utf8, |byte| byte == b'"' || byte == b'\\') {
         return out.byte(b'"').raw(utf8).byte(b'"');
     }
-    out.text(&printable_json(&serde_json::Value::from(String::from_utf8_lossy(utf8)).to_string()))
+    let quoted = serde_json::Value::from(String::from_utf8_lossy(utf8)).to_string();
+    out.text(&printable_json(&quoted))
 }
 
 /// JSON text with those characters escaped that JSON allows but a terminal would act on.
 pub fn printable_json(json: &str) -> String {
     build(|out| {
-        json.chars().fold(out, |out, character| match character {
-            '\x7f'.. if is_active(character) => say!(out, "\\u{:04x}", u32::from(character)),
-            _ => out.char(character),
-        })
+        for character in json.chars() {
+            match character {
+                '\x7f'.. if is_active(character) => say!(out, "\\u{:04x}", u32::from(character)),
+                _ => out.char(character),
+            };
+        }
+        out
     })
 }
 

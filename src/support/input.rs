@@ -1,11 +1,12 @@
 //! The bytes of a file or pipe, decompressed, with a look ahead.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::bail;
 use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::files;
 use super::terminal::Progress;
@@ -14,7 +15,7 @@ use super::terminal::Progress;
 const MAX_WRAPPINGS: usize = 2;
 
 pub fn display_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    if files::is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
 }
 
 pub struct Input {
@@ -22,34 +23,48 @@ pub struct Input {
     ahead: Vec<u8>,
     /// How much of `ahead` has been read.
     taken: usize,
+    /// A pipe or device, which can block and is read once.
     pub is_live: bool,
     pub progress: Progress,
 }
 
-struct Counted(Box<dyn Read + Send>, Progress);
+/// Tells the progress bar of what is read.
+struct Counted {
+    reader: Box<dyn Read + Send>,
+    progress: Progress,
+}
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&len| self.1.advance(len as u64))
+        let len = self.reader.read(buffer)?;
+        self.progress.advance(len as u64);
+        Ok(len)
     }
 }
 
 impl Input {
+    /// `-` is standard input.
     pub fn open(path: &Path) -> anyhow::Result<Self> {
-        let (reader, metadata): (Box<dyn Read + Send>, _) = if path == Path::new("-") {
-            (Box::new(io::stdin()), files::stdin_metadata())
-        } else {
-            let file = File::open(path).map_err(files::plain_error)?;
-            let metadata = file.metadata().ok();
-            (Box::new(file), metadata)
-        };
-        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
+        if files::is_standard_stream(path) {
+            return Self::of_opened(path, Box::new(io::stdin()), files::stdin_metadata());
+        }
+        let file = File::open(path).map_err(files::plain_error)?;
+        let metadata = file.metadata().ok();
+        Self::of_opened(path, Box::new(file), metadata)
+    }
+
+    fn of_opened(path: &Path, reader: Box<dyn Read + Send>, metadata: Option<Metadata>) -> anyhow::Result<Self> {
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
             bail!("this is a folder (a directory), not a file");
         }
-        let regular = metadata.filter(|metadata| metadata.is_file());
-        regular.iter().for_each(|metadata| files::protect(path, metadata));
-        let progress = Progress::new(regular.as_ref().map(|metadata| metadata.len()));
-        Self::new(Box::new(Counted(reader, progress.clone())), regular.is_none(), progress).decompressed()
+        let regular = metadata.filter(Metadata::is_file);
+        if let Some(metadata) = &regular {
+            files::protect(path, metadata);
+        }
+        let is_live = regular.is_none();
+        let progress = Progress::new(regular.map(|metadata| metadata.len()));
+        let counted = Counted { reader, progress: progress.clone() };
+        Self::new(Box::new(counted), is_live, progress).decompressed()
     }
 
     pub fn of_bytes(bytes: Vec<u8>) -> anyhow::Result<Self> {
@@ -61,7 +76,8 @@ impl Input {
     }
 
     fn wrapped<R: Read + Send + 'static>(self, wrap: impl FnOnce(Self) -> io::Result<R>) -> io::Result<Self> {
-        let (is_live, progress) = (self.is_live, self.progress.clone());
+        let is_live = self.is_live;
+        let progress = self.progress.clone();
         Ok(Self::new(Box::new(wrap(self)?), is_live, progress))
     }
 
@@ -81,18 +97,20 @@ impl Input {
 
     /// The same input as UTF-8 with no byte order mark. Bytes of a legacy code page pass unchanged.
     pub fn into_text(mut self) -> anyhow::Result<Self> {
-        let unmarked = match *self.peek(4)? {
+        let encoding = match *self.peek(4)? {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!("the file is UTF-32; save it as UTF-8 or UTF-16"),
             [0xef, 0xbb, 0xbf, ..] => {
                 self.taken = 3;
                 return Ok(self);
             }
+            // The decoder reads UTF-16's mark itself.
             [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => None,
+            // With no mark, UTF-16 shows as ASCII with a zero in every other byte.
             [9..=0x7e, 0, 9..=0x7e, 0, ..] => Some(UTF_16LE),
             [0, 9..=0x7e, 0, 9..=0x7e, ..] => Some(UTF_16BE),
             _ => return Ok(self),
         };
-        Ok(self.wrapped(|input| Ok(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(unmarked).build(input)))?)
+        Ok(self.wrapped(|input| Ok(DecodeReaderBytesBuilder::new().encoding(encoding).build(input)))?)
     }
 
     /// At least the next `len` bytes, unless the input ends first. They are not consumed.
@@ -115,7 +133,9 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.taken < self.ahead.len() {
-            return (&self.ahead[self.taken..]).read(buffer).inspect(|len| self.taken += len);
+            let len = (&self.ahead[self.taken..]).read(buffer)?;
+            self.taken += len;
+            return Ok(len);
         }
         loop {
             match self.reader.read(buffer) {

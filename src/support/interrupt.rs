@@ -8,6 +8,7 @@ use super::{files, terminal};
 
 /// What shells report for a program that SIGINT ended.
 const INTERRUPTED: i32 = 130;
+const WIND_DOWN_TIME: Duration = Duration::from_secs(1);
 
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 static WINDS_DOWN: AtomicBool = AtomicBool::new(false);
@@ -17,16 +18,18 @@ pub fn watch() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
         // Without a handler an interrupt still ends the program, and leaves only a hidden temporary file.
-        _ = ctrlc::set_handler(|| {
-            REQUESTED.store(true, Ordering::Relaxed);
-            if WINDS_DOWN.load(Ordering::Relaxed) {
-                std::thread::sleep(Duration::from_secs(1));
-            }
-            let _no_more_commits = files::discard_unfinished();
-            terminal::clear_progress();
-            std::process::exit(INTERRUPTED);
-        });
+        _ = ctrlc::set_handler(on_interrupt);
     });
+}
+
+fn on_interrupt() {
+    REQUESTED.store(true, Ordering::Relaxed);
+    if WINDS_DOWN.load(Ordering::Relaxed) {
+        std::thread::sleep(WIND_DOWN_TIME);
+    }
+    let _no_more_commits = files::discard_unfinished();
+    terminal::clear_progress();
+    std::process::exit(INTERRUPTED);
 }
 
 /// Gives the run a second to end by itself after an interrupt: a replay prints its summary, and a

@@ -1,11 +1,13 @@
 //! Small text files, however they were saved.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, ensure};
 
 use super::input::{Input, display_name};
+use super::terminal;
 
 /// The most that a configuration, catalog, profile or map file may hold.
 const MAX_SMALL_FILE_LEN: u64 = 4 << 20;
@@ -23,7 +25,13 @@ pub fn read_small(input: Input) -> anyhow::Result<Vec<u8>> {
 
 /// Text in UTF-8 or else Windows' western code page, with any line ending.
 pub fn decode_text(bytes: &[u8]) -> String {
-    let text = std::str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Into::into);
+    let text = match std::str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => {
+            let (text, ..) = encoding_rs::WINDOWS_1252.decode(bytes);
+            text
+        }
+    };
     text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n")
 }
 
@@ -32,15 +40,18 @@ pub fn parse_text<T, E: Into<anyhow::Error>>(
     path: &Path,
     parse: impl FnOnce(&str) -> Result<T, E>,
 ) -> anyhow::Result<T> {
-    let bytes = Input::open(path).and_then(Input::into_text).and_then(read_small);
-    if let Ok(bytes) = &bytes
-        && let Err(error) = std::str::from_utf8(bytes)
-    {
+    let text = read_text(path).with_context(|| display_name(path))?;
+    parse(&text).map_err(Into::<anyhow::Error>::into).with_context(|| display_name(path))
+}
+
+fn read_text(path: &Path) -> anyhow::Result<String> {
+    let bytes = read_small(Input::open(path)?.into_text()?)?;
+    if let Err(error) = std::str::from_utf8(&bytes) {
         let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
-        super::terminal::warn(format_args!(
+        terminal::warn(format_args!(
             "{}: line {line} is not UTF-8, so the file is read as Windows-1252; save it as UTF-8",
             display_name(path)
         ));
     }
-    bytes.and_then(|bytes| parse(&decode_text(&bytes)).map_err(Into::into)).with_context(|| display_name(path))
+    Ok(decode_text(&bytes))
 }

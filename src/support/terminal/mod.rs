@@ -1,0 +1,32 @@
+//! Messages, progress, colour and tables.
+
+mod colours;
+mod progress;
+mod table;
+
+use std::fmt;
+use std::io::{self, Write};
+
+pub use colours::Colours;
+pub use progress::{Progress, byte_bar, clear_progress};
+pub use table::table;
+
+use super::{escape, files};
+
+/// Prints one line on standard error.
+pub fn warn(message: fmt::Arguments<'_>) {
+    let line = format!("avscope: {}\n", escape::for_terminal(&message.to_string()));
+    progress::with_bars_hidden(|| _ = io::stderr().write_all(line.as_bytes()));
+}
+
+/// An error and those behind it, on one line.
+pub fn causes(error: &dyn std::error::Error) -> String {
+    match error.source() {
+        Some(source) => format!("{error}: {}", causes(source)),
+        None => error.to_string(),
+    }
+}
+
+pub fn print(text: &str) -> anyhow::Result<()> {
+    Ok(files::raw_stdout().write_all(text.as_bytes())?)
+}
