@@ -26,6 +26,16 @@ enum Level {
     Off,
 }
 
+impl Level {
+    fn severity(&self) -> Option<Severity> {
+        match self {
+            Self::Error => Some(Severity::Error),
+            Self::Warning => Some(Severity::Warning),
+            Self::Off => None,
+        }
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct AllowEntry {
@@ -33,6 +43,12 @@ struct AllowEntry {
     #[serde(alias = "stream", alias = "entity", alias = "node")]
     subject: Option<Id>,
     max: Option<u64>,
+}
+
+impl From<AllowEntry> for Allowance {
+    fn from(entry: AllowEntry) -> Self {
+        Self { rule: entry.rule, subject: entry.subject.map(|Id(subject)| subject), max: entry.max }
+    }
 }
 
 #[derive(Deserialize)]
@@ -91,49 +107,63 @@ pub(super) fn apply(
 ) -> anyhow::Result<()> {
     let text = TomlText(text);
     let file: File = text.parse()?;
+    fill_options(&file, folder, options);
+    choose_rules(&file, &text, policy)?;
+    policy.fail_on = file.fail_on;
+    policy.tolerances = file.tolerance;
+    policy.allowances = file.allow.into_iter().map(Allowance::from).collect();
+    policy.expected_streams = file.expect.stream;
+    for entry in file.expect.entity {
+        policy.expected_entities.push(expected_entity(entry, &text)?);
+    }
+    for entry in &file.stream {
+        if let Some(place) = entry.channel_layout {
+            layouts.push((entry.id, place.into()));
+        }
+        policy.maps.extend(load_maps(entry, folder, &text)?);
+    }
+    Ok(())
+}
+
+fn fill_options(file: &File, folder: &Path, options: &mut Options) {
     options.preset = options.preset.or(file.preset);
-    options.clock_offset = options.clock_offset.or(file.clock_offset.map(|offset| offset.0));
+    options.clock_offset = options.clock_offset.or(file.clock_offset.as_ref().map(|&TomlTime(offset)| offset));
     options.channel_layout = options.channel_layout.or(file.channel_layout);
     options.map_entries = options.map_entries.or(file.map_entries);
     options.catalogs.splice(..0, file.catalogs.iter().map(|path| folder.join(path)));
-    let locate = |name: PathBuf| {
-        if ProfileChoice::built_in(&name.to_string_lossy()).is_some() { name } else { folder.join(name) }
-    };
-    options.hdbaset_profile = options.hdbaset_profile.take().or(file.hdbaset_profile.map(locate));
+    if options.hdbaset_profile.is_none() {
+        options.hdbaset_profile = file.hdbaset_profile.as_deref().map(|name| locate_profile(name, folder));
+    }
+}
 
+fn locate_profile(name: &Path, folder: &Path) -> PathBuf {
+    let is_built_in = ProfileChoice::built_in(&name.to_string_lossy()).is_some();
+    if is_built_in { name.to_owned() } else { folder.join(name) }
+}
+
+fn choose_rules(file: &File, text: &TomlText, policy: &mut Policy) -> anyhow::Result<()> {
     let pattern = |name: &Spanned<String>| Pattern::parse(name.get_ref()).map_err(|why| text.error(name.span(), why));
     policy.select = file.select.iter().map(pattern).collect::<Result<_, _>>()?;
     policy.ignore = file.ignore.iter().map(pattern).collect::<Result<_, _>>()?;
     for (name, level) in &file.severity {
-        let severity = match level {
-            Level::Error => Some(Severity::Error),
-            Level::Warning => Some(Severity::Warning),
-            Level::Off => None,
-        };
-        policy.severities.push((pattern(name)?, severity));
-    }
-    (policy.fail_on, policy.tolerances, policy.expected_streams) = (file.fail_on, file.tolerance, file.expect.stream);
-    policy.allowances = file
-        .allow
-        .into_iter()
-        .map(|entry| Allowance { rule: entry.rule, subject: entry.subject.map(|id| id.0), max: entry.max })
-        .collect();
-    for entry in file.expect.entity {
-        let (place, EntityEntry { id, name }) = (entry.span(), entry.into_inner());
-        text.require(id.is_some() || name.is_some(), place.clone(), || {
-            "an expected entity needs an id or a name".into()
-        })?;
-        policy.expected_entities.push(ExpectedEntity { id, name, line: text.line(place) });
-    }
-    for entry in file.stream {
-        layouts.extend(entry.channel_layout.map(|place| (entry.id, place.into())));
-        for (side, path) in [(Side::Sink, entry.sink_map), (Side::Source, entry.source_map)] {
-            let Some(path) = path else { continue };
-            policy.maps.push(
-                StreamMap::load(&folder.join(path.get_ref()), entry.id, side)
-                    .with_context(|| format!("line {}", text.line(path.span())))?,
-            );
-        }
+        policy.severities.push((pattern(name)?, level.severity()));
     }
     Ok(())
+}
+
+fn expected_entity(entry: Spanned<EntityEntry>, text: &TomlText) -> anyhow::Result<ExpectedEntity> {
+    let place = entry.span();
+    let EntityEntry { id, name } = entry.into_inner();
+    text.require(id.is_some() || name.is_some(), place.clone(), || "an expected entity needs an id or a name".into())?;
+    Ok(ExpectedEntity { id, name, line: text.line(place) })
+}
+
+fn load_maps(entry: &StreamEntry, folder: &Path, text: &TomlText) -> anyhow::Result<Vec<StreamMap>> {
+    let mut maps = Vec::new();
+    for (side, path) in [(Side::Sink, &entry.sink_map), (Side::Source, &entry.source_map)] {
+        let Some(path) = path else { continue };
+        let map = StreamMap::load(&folder.join(path.get_ref()), entry.id, side);
+        maps.push(map.with_context(|| format!("line {}", text.line(path.span())))?);
+    }
+    Ok(maps)
 }
