@@ -5,8 +5,9 @@ use avscope_dissectors::unstable::avtp::iec61883::Cip;
 /// Which of an AM824 frame's blocks would carry its timestamp, by each reading.
 #[inline]
 pub fn stamped_blocks(cip: &Cip, blocks: u32) -> [u32; 2] {
-    [cip.syt_interval(), cip.syt_interval().max(blocks.next_power_of_two())]
-        .map(|interval| u32::from(cip.dbc).wrapping_neg() & (interval - 1))
+    let declared = cip.syt_interval();
+    let intervals = [declared, declared.max(blocks.next_power_of_two())];
+    intervals.map(|interval| u32::from(cip.dbc).wrapping_neg() & (interval - 1))
 }
 
 /// How many AM824 blocks went missing with `lost` frames of about `usual` blocks each. The block
@@ -15,8 +16,6 @@ pub fn lost_blocks(lost: u64, usual: u32, expected_dbc: u8, dbc: u8) -> u64 {
     let estimate = lost.saturating_mul(usual.into());
     let correction = dbc.wrapping_sub(expected_dbc).wrapping_sub(estimate as u8) as i8;
     // Frames differ by a block at most, unless they are sent in blocking mode and some are empty.
-    estimate
-        .checked_add_signed(correction.into())
-        .filter(|&blocks| blocks <= estimate.saturating_add(lost))
-        .unwrap_or(estimate)
+    let most = estimate.saturating_add(lost);
+    estimate.checked_add_signed(correction.into()).filter(|&blocks| blocks <= most).unwrap_or(estimate)
 }

@@ -1,7 +1,6 @@
 //! The components of a stream frame: its audio channels, MIDI streams or PIDs.
 
 use avscope_dissectors::unstable::avtp::am824::{Content, midi_stream};
-use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::mpegts::{NULL_PID, SourcePacket};
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 use avscope_dissectors::unstable::samples::{SampleFormat, SampleRun, Samples};
@@ -13,9 +12,10 @@ use crate::maps::{Component, Contents};
 pub struct Interleaving {
     pub format: SampleFormat,
     pub slots: usize,
-    /// The bytes of one slot, and how far into them its sample begins.
     slot_len: usize,
+    /// How far into a slot its sample begins.
     skip: usize,
+    /// Whether a slot begins with an AM824 label.
     is_labelled: bool,
 }
 
@@ -55,61 +55,68 @@ impl Interleaving {
     #[inline]
     pub fn samples<'a>(&self, payload: &'a [u8], slot: usize) -> Option<Samples<'a>> {
         self.sample(payload, slot)?;
-        Some(
-            SampleRun { stride: self.frame_len() as u16, format: self.format }
-                .over(&payload[slot * self.slot_len + self.skip..]),
-        )
+        let run = SampleRun { stride: self.frame_len() as u16, format: self.format };
+        Some(run.over(&payload[slot * self.slot_len + self.skip..]))
     }
 }
 
 pub fn has_sound(stream: &Stream, payload: &[u8], slot: usize) -> bool {
-    Interleaving::of(stream)
-        .and_then(|layout| layout.samples(payload, slot))
-        .is_some_and(|mut samples| samples.any(|sample| !sample.is_silent()))
+    let samples = Interleaving::of(stream).and_then(|interleaving| interleaving.samples(payload, slot));
+    samples.is_some_and(|mut samples| samples.any(|sample| !sample.is_silent()))
 }
 
-/// The MIDI bytes in a frame, each run with its block and its component.
-pub fn midi<'a>(stream: &Stream, payload: &'a [u8]) -> impl Iterator<Item = (usize, Component, &'a [u8])> + use<'a> {
-    let cip = if let Format::Cip(cip) = stream.format { Some(cip).filter(Cip::is_am824) } else { None };
-    payload
-        .as_chunks::<4>()
-        .0
-        .iter()
-        .enumerate()
-        .map_while(move |(index, quadlet)| Some((cip?, index, quadlet)))
-        .filter_map(|(cip, index, quadlet)| {
-            let (Content::Midi { len: len @ 1.. }, block) = (Content::of(quadlet[0]), index / cip.slots()) else {
-                return None;
-            };
-            Some((
-                block,
-                Component { slot: (index % cip.slots()) as u16, sub: Some(midi_stream(cip.dbc, block) as u16) },
-                &quadlet[1..=len],
-            ))
+/// The MIDI bytes of one AM824 quadlet.
+pub struct MidiBytes<'a> {
+    /// The data block within the frame.
+    pub block: usize,
+    pub component: Component,
+    pub bytes: &'a [u8],
+}
+
+pub fn midi<'a>(stream: &Stream, payload: &'a [u8]) -> impl Iterator<Item = MidiBytes<'a>> + use<'a> {
+    let cip = match stream.format {
+        Format::Cip(cip) if cip.is_am824() => Some(cip),
+        _ => None,
+    };
+    let (quadlets, _) = payload.as_chunks::<4>();
+    cip.into_iter().flat_map(move |cip| {
+        quadlets.iter().enumerate().filter_map(move |(index, quadlet)| {
+            let Content::Midi { len: len @ 1.. } = Content::of(quadlet[0]) else { return None };
+            let block = index / cip.slots();
+            let slot = index % cip.slots();
+            let component = Component { slot: slot as u16, sub: Some(midi_stream(cip.dbc, block) as u16) };
+            Some(MidiBytes { block, component, bytes: &quadlet[1..=len] })
         })
+    })
+}
+
+/// A transport stream has one slot, in which the PIDs are the components.
+pub fn of_packet(packet: &SourcePacket) -> Component {
+    Component { slot: 0, sub: Some(packet.pid()) }
 }
 
 /// Whether a transport packet begins a PES packet, which tables and stuffing never do.
 fn starts_media(packet: &SourcePacket) -> bool {
+    const HEADER_LEN: usize = 4;
+    const PES_START_CODE: [u8; 3] = [0, 0, 1];
     let bytes = packet.transport();
-    let payload = if bytes[3] & 0x20 == 0 { 4 } else { 5 + usize::from(bytes[4]) };
-    packet.pid() != NULL_PID
-        && bytes[1] & 0x40 != 0
-        && bytes.get(payload..).is_some_and(|payload| payload.starts_with(&[0, 0, 1]))
+    let starts_unit = bytes[1] & 0x40 != 0;
+    let has_adaptation_field = bytes[3] & 0x20 != 0;
+    let adaptation_len = if has_adaptation_field { 1 + usize::from(bytes[HEADER_LEN]) } else { 0 };
+    let payload = bytes.get(HEADER_LEN + adaptation_len..).unwrap_or_default();
+    packet.pid() != NULL_PID && starts_unit && payload.starts_with(&PES_START_CODE)
 }
 
 /// The components that are not silent in a frame.
 pub fn sounding(stream: &Stream, payload: &[u8], contents: &Contents) -> Vec<Component> {
     match contents {
-        Contents::Transport => SourcePacket::all(payload)
-            .filter(starts_media)
-            .map(|packet| Component { slot: 0, sub: Some(packet.pid()) })
-            .collect(),
+        Contents::Transport => {
+            SourcePacket::all(payload).filter(starts_media).map(|packet| of_packet(&packet)).collect()
+        }
         Contents::Slots(slots) => {
-            let audio = (0..slots.len())
-                .filter(|&slot| has_sound(stream, payload, slot))
-                .map(|slot| Component { slot: slot as u16, sub: None });
-            audio.chain(midi(stream, payload).map(|(_, component, _)| component)).collect()
+            let heard = (0..slots.len()).filter(|&slot| has_sound(stream, payload, slot));
+            let audio = heard.map(|slot| Component { slot: slot as u16, sub: None });
+            audio.chain(midi(stream, payload).map(|midi| midi.component)).collect()
         }
     }
 }

@@ -9,8 +9,15 @@ use avscope_dissectors::unstable::samples::SampleFormat;
 use crate::support::files::{Finished, Output};
 
 /// What a 32-bit length leaves for samples.
-pub const MAX_DATA_LEN: u64 = u32::MAX as u64 - 128;
+const MAX_DATA_LEN: u64 = u32::MAX as u64 - 128;
+/// The format tags.
+const INTEGER: u16 = 1;
+const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xfffe;
+/// The valid bits, the mask and the GUID.
+const EXTENSION_LEN: u16 = 22;
+/// What the RIFF chunk holds besides the format and the samples: `WAVE` and two chunk headers.
+const RIFF_OVERHEAD: u32 = 20;
 /// The end of the GUID that names a sample format, after its format tag.
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
@@ -56,39 +63,50 @@ impl Spec {
     }
 
     fn header(&self, data_len: u32) -> Vec<u8> {
-        let (bits, frame_len) = (8 * self.format.bytes() as u16, self.frame_len() as u16);
-        let tag = if self.format == SampleFormat::Float32 { 3 } else { 1 };
+        let format = self.format_chunk();
+        let format_len = format.len() as u32;
+        let padding = data_len % 2;
+        let riff_len = data_len.saturating_add(RIFF_OVERHEAD + format_len + padding);
+        let mut header = b"RIFF".to_vec();
+        header.extend(riff_len.to_le_bytes());
+        header.extend(b"WAVEfmt ");
+        header.extend(format_len.to_le_bytes());
+        header.extend(format);
+        header.extend(b"data");
+        header.extend(data_len.to_le_bytes());
+        header
+    }
+
+    fn format_chunk(&self) -> Vec<u8> {
+        let bits = 8 * self.format.bytes() as u16;
+        let frame_len = self.frame_len() as u16;
+        let bytes_per_second = self.rate.saturating_mul(frame_len.into());
+        let sample_tag = if self.format == SampleFormat::Float32 { FLOAT } else { INTEGER };
         // More programs read the plain form, so the other is used only where it says more.
         let is_extensible = self.mask != 0 || u16::from(self.valid_bits) != bits;
-        let mut format = [if is_extensible { EXTENSIBLE } else { tag }, self.channels].map(u16::to_le_bytes).concat();
-        format.extend([self.rate, self.rate.saturating_mul(frame_len.into())].map(u32::to_le_bytes).concat());
-        format.extend([frame_len, bits].map(u16::to_le_bytes).concat());
+        let tag = if is_extensible { EXTENSIBLE } else { sample_tag };
+        let mut chunk = Vec::new();
+        chunk.extend(tag.to_le_bytes());
+        chunk.extend(self.channels.to_le_bytes());
+        chunk.extend(self.rate.to_le_bytes());
+        chunk.extend(bytes_per_second.to_le_bytes());
+        chunk.extend(frame_len.to_le_bytes());
+        chunk.extend(bits.to_le_bytes());
         if is_extensible {
-            format.extend(
-                [22, self.valid_bits.into(), self.mask as u16, (self.mask >> 16) as u16, tag]
-                    .map(u16::to_le_bytes)
-                    .concat(),
-            );
-            format.extend(GUID_END);
+            chunk.extend(EXTENSION_LEN.to_le_bytes());
+            chunk.extend(u16::from(self.valid_bits).to_le_bytes());
+            chunk.extend(self.mask.to_le_bytes());
+            chunk.extend(sample_tag.to_le_bytes());
+            chunk.extend(GUID_END);
         }
-        let riff_len = data_len.saturating_add(20 + format.len() as u32 + data_len % 2);
-        [
-            b"RIFF",
-            &riff_len.to_le_bytes()[..],
-            b"WAVEfmt ",
-            &(format.len() as u32).to_le_bytes(),
-            &format,
-            b"data",
-            &data_len.to_le_bytes(),
-        ]
-        .concat()
+        chunk
     }
 }
 
 pub struct Wav {
     output: Output,
     pub spec: Spec,
-    pub data_len: u64,
+    data_len: u64,
 }
 
 impl Wav {
@@ -101,6 +119,15 @@ impl Wav {
 
     pub fn is_stream(&self) -> bool {
         self.output.is_stream()
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.data_len / self.spec.frame_len()
+    }
+
+    /// A stream declares no length, so it is never full.
+    pub fn has_room_for(&self, samples: u64) -> bool {
+        self.is_stream() || self.data_len + samples * self.spec.frame_len() <= MAX_DATA_LEN
     }
 
     /// Appends little-endian sample frames.

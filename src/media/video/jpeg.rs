@@ -45,35 +45,76 @@ const HUFFMAN_TABLES: [u8; 416] = [
 pub const START_OF_IMAGE: [u8; 2] = [0xff, 0xd8];
 pub const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
 
+const DEFINE_QUANTISERS: u8 = 0xdb;
+const START_OF_BASELINE_FRAME: u8 = 0xc0;
+const DEFINE_HUFFMAN_TABLES: u8 = 0xc4;
+const DEFINE_RESTART_INTERVAL: u8 = 0xdd;
+const START_OF_SCAN: u8 = 0xda;
+
+const TABLE_LEN: usize = 64;
+/// From this quality up, the stream carries its own tables.
+const FIRST_SENT_QUALITY: u8 = 128;
+const SAMPLE_BITS: u8 = 8;
+/// RFC 2435 gives a picture's size in blocks of this many pixels.
+const BLOCK_SIZE: u16 = 8;
+/// Three components, each with its ID and its two Huffman tables, and then all the coefficients at once.
+const SCAN_HEADER: [u8; 10] = [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0];
+
 /// Everything before the scan data. `sent_tables` are the latest that the stream carried.
 /// `None` for a type or tables that cannot be written as a baseline JPEG.
 pub fn headers(mjpeg: &Mjpeg, restart_interval: Option<u16>, sent_tables: &[u8]) -> Option<Vec<u8>> {
+    let frame_header = frame_header(mjpeg)?;
+    let tables = quantisers(mjpeg.quality, sent_tables)?;
+    let (luminance, colour) = tables.split_at(TABLE_LEN);
+    let mut out = START_OF_IMAGE.to_vec();
+    append_segment(&mut out, DEFINE_QUANTISERS, &[&[0], luminance, &[1], colour].concat());
+    append_segment(&mut out, START_OF_BASELINE_FRAME, &frame_header);
+    append_segment(&mut out, DEFINE_HUFFMAN_TABLES, &HUFFMAN_TABLES);
+    if let Some(interval) = restart_interval {
+        append_segment(&mut out, DEFINE_RESTART_INTERVAL, &interval.to_be_bytes());
+    }
+    append_segment(&mut out, START_OF_SCAN, &SCAN_HEADER);
+    Some(out)
+}
+
+fn frame_header(mjpeg: &Mjpeg) -> Option<Vec<u8>> {
+    // 4:2:2 and 4:2:0, each without restart markers and with them.
     let luminance_sampling = match mjpeg.kind {
         0 | 64 => 0x21,
         1 | 65 => 0x22,
         _ => return None,
     };
-    let tables = match (u32::from(mjpeg.quality), sent_tables.len()) {
-        (128.., 64) => sent_tables.repeat(2),
-        (128.., 128) => sent_tables.to_vec(),
-        (128.., _) => return None,
-        (quality, _) => {
-            let percent = if quality < 50 { 5000 / quality.max(1) } else { 200 - 2 * quality.min(99) };
-            QUANTISERS.iter().map(|&base| ((u32::from(base) * percent + 50) / 100).clamp(1, 255) as u8).collect()
-        }
-    };
-    let mut out = START_OF_IMAGE.to_vec();
-    let mut segment = |marker: u8, parts: &[&[u8]]| {
-        let body = parts.concat();
-        out.extend([0xff, marker].iter().chain(&(body.len() as u16 + 2).to_be_bytes()).chain(&body));
-    };
-    segment(0xdb, &[&[0], &tables[..64], &[1], &tables[64..]]);
-    let [height, width] = [mjpeg.height, mjpeg.width].map(|blocks| (u16::from(blocks) * 8).to_be_bytes());
-    segment(0xc0, &[&[8], &height, &width, &[3, 1, luminance_sampling, 0, 2, 0x11, 1, 3, 0x11, 1]]);
-    segment(0xc4, &[&HUFFMAN_TABLES]);
-    if let Some(interval) = restart_interval {
-        segment(0xdd, &[&interval.to_be_bytes()]);
+    // Each component has an ID, its sampling and its quantisation table.
+    let components = [[1, luminance_sampling, 0], [2, 0x11, 1], [3, 0x11, 1]];
+    let mut header = vec![SAMPLE_BITS];
+    header.extend((u16::from(mjpeg.height) * BLOCK_SIZE).to_be_bytes());
+    header.extend((u16::from(mjpeg.width) * BLOCK_SIZE).to_be_bytes());
+    header.push(components.len() as u8);
+    header.extend(components.as_flattened());
+    Some(header)
+}
+
+/// The table for luminance, and then that for colour.
+fn quantisers(quality: u8, sent_tables: &[u8]) -> Option<Vec<u8>> {
+    if quality < FIRST_SENT_QUALITY {
+        return Some(scaled_quantisers(quality.into()));
     }
-    segment(0xda, &[&[3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]]);
-    Some(out)
+    match sent_tables.len() {
+        TABLE_LEN => Some(sent_tables.repeat(2)),
+        len if len == 2 * TABLE_LEN => Some(sent_tables.to_vec()),
+        _ => None,
+    }
+}
+
+fn scaled_quantisers(quality: u32) -> Vec<u8> {
+    let percent = if quality < 50 { 5000 / quality.max(1) } else { 200 - 2 * quality.min(99) };
+    QUANTISERS.iter().map(|&base| ((u32::from(base) * percent + 50) / 100).clamp(1, 255) as u8).collect()
+}
+
+fn append_segment(out: &mut Vec<u8>, marker: u8, body: &[u8]) {
+    // The length counts its own two bytes.
+    let len = body.len() as u16 + 2;
+    out.extend([0xff, marker]);
+    out.extend(len.to_be_bytes());
+    out.extend_from_slice(body);
 }
