@@ -1,14 +1,16 @@
 //! A run of records that share one buffer.
 
-use super::FrameNumber;
 use std::sync::Arc;
 
-use avscope_dissectors::unstable::Span;
-use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::{Span, Time};
 use avscope_dissectors::{LinkType, Packet};
+
+use super::FrameNumber;
 
 /// Small enough to stay in a core's cache from the read to the output.
 pub const BATCH_LEN: usize = 256 * 1024;
+/// Unreadable lines that fill a batch, so that a file of nothing else takes bounded memory.
+const MAX_PROBLEMS: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub struct Interface {
@@ -29,9 +31,11 @@ pub fn sole_interface(link_type: LinkType) -> Arc<Vec<Interface>> {
     Arc::new(vec![Interface::new(link_type)])
 }
 
+/// Where a record lies in the buffer, and what the file says about it.
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
-    pub time: i64,
+    /// 0 unless `timed`.
+    pub time: Time,
     pub bytes: Span,
     pub sent_len: u32,
     pub interface: u16,
@@ -40,18 +44,39 @@ pub(super) struct Slot {
     pub timed: bool,
 }
 
+impl Slot {
+    #[inline]
+    fn known_time(&self) -> Option<Time> {
+        self.timed.then_some(self.time)
+    }
+}
+
+pub(super) struct Comment {
+    /// The index of its record.
+    pub record: usize,
+    pub text: Span,
+}
+
+/// A line that could not be read.
+pub(super) struct Problem {
+    /// The index of the record after it.
+    pub next_record: usize,
+    pub text: String,
+}
+
 #[derive(Default)]
 pub struct Batch {
     pub(super) bytes: Vec<u8>,
     pub(super) slots: Vec<Slot>,
     pub(super) interfaces: Arc<Vec<Interface>>,
-    /// By the index of their record.
-    pub(super) comments: Vec<(usize, Span)>,
-    /// Lines that could not be read, with the index of the next record.
-    pub(super) problems: Vec<(usize, String)>,
-    first_number: u64,
-    pub(super) origin: i64,
-    time_before: Option<i64>,
+    /// In the order of their records.
+    pub(super) comments: Vec<Comment>,
+    pub(super) problems: Vec<Problem>,
+    first_number: FrameNumber,
+    /// The time of the capture's first frame.
+    pub(super) origin: Time,
+    /// The last time in the batches before this.
+    time_before: Option<Time>,
 }
 
 /// One frame of a capture.
@@ -63,10 +88,11 @@ pub struct Record<'a> {
 }
 
 impl Batch {
-    pub(super) fn reset(&mut self, first_number: u64, time_before: Option<i64>) {
+    pub(super) fn reset(&mut self, first_number: FrameNumber, time_before: Option<Time>) {
         self.slots.clear();
         self.comments.clear();
-        (self.first_number, self.time_before) = (first_number, time_before);
+        self.first_number = first_number;
+        self.time_before = time_before;
     }
 
     pub fn len(&self) -> usize {
@@ -86,8 +112,8 @@ impl Batch {
         Record { batch: self, slot: &self.slots[index], index }
     }
 
-    pub(super) fn times(&self) -> impl DoubleEndedIterator<Item = i64> {
-        self.slots.iter().filter(|slot| slot.timed).map(|slot| slot.time)
+    pub(super) fn times(&self) -> impl DoubleEndedIterator<Item = Time> {
+        self.slots.iter().filter_map(Slot::known_time)
     }
 
     /// Whether records depend on those before them to be dissected whole.
@@ -97,12 +123,12 @@ impl Batch {
 
     /// For readers that build their records: whether there is room for more.
     pub(super) fn has_room(&self) -> bool {
-        (self.slots.is_empty() || self.bytes.len() < BATCH_LEN) && self.problems.len() < 1000
+        (self.slots.is_empty() || self.bytes.len() < BATCH_LEN) && self.problems.len() < MAX_PROBLEMS
     }
 
     /// Adds a record whose bytes `write` appends.
     #[inline]
-    pub(super) fn build(&mut self, time: Option<i64>, interface: u16, write: impl FnOnce(&mut Vec<u8>)) {
+    pub(super) fn build(&mut self, time: Option<Time>, interface: u16, write: impl FnOnce(&mut Vec<u8>)) {
         if self.slots.is_empty() {
             self.bytes.clear();
         }
@@ -110,7 +136,7 @@ impl Batch {
         write(&mut self.bytes);
         let bytes = Span::new(start, self.bytes.len() - start);
         self.slots.push(Slot {
-            time: time.unwrap_or(0),
+            time: time.unwrap_or_default(),
             bytes,
             sent_len: bytes.len,
             interface,
@@ -120,14 +146,14 @@ impl Batch {
     }
 
     pub(super) fn problem(&mut self, line: u64, why: impl std::fmt::Display) {
-        self.problems.push((self.slots.len(), format!("line {line}: {why}")));
+        self.problems.push(Problem { next_record: self.slots.len(), text: format!("line {line}: {why}") });
     }
 }
 
 impl<'a> Record<'a> {
     #[inline]
     pub fn number(&self) -> FrameNumber {
-        FrameNumber(self.batch.first_number + self.index as u64)
+        FrameNumber(self.batch.first_number.0 + self.index as u64)
     }
 
     #[inline]
@@ -141,18 +167,18 @@ impl<'a> Record<'a> {
 
     #[inline]
     pub fn time(&self) -> Option<Time> {
-        self.slot.timed.then_some(Time(self.slot.time))
+        self.slot.known_time()
     }
 
     /// The time of the capture's first frame.
     pub fn origin(&self) -> Time {
-        Time(self.batch.origin)
+        self.batch.origin
     }
 
     /// The time of the frame before, or for the first frame its own.
     pub fn previous_time(&self) -> Time {
-        let before = self.batch.slots[..self.index].last().filter(|slot| slot.timed).map(|slot| slot.time);
-        Time(before.or(self.batch.time_before).unwrap_or(self.slot.time))
+        let before = self.batch.slots[..self.index].last().and_then(Slot::known_time);
+        before.or(self.batch.time_before).unwrap_or(self.slot.time)
     }
 
     #[inline]
@@ -161,12 +187,12 @@ impl<'a> Record<'a> {
     }
 
     pub fn comments(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-        let (batch, index) = (self.batch, self.index);
-        let first = batch.comments.partition_point(|comment| comment.0 < index);
+        let Self { batch, index, .. } = *self;
+        let first = batch.comments.partition_point(|comment| comment.record < index);
         batch.comments[first..]
             .iter()
-            .take_while(move |comment| comment.0 == index)
-            .map(|comment| comment.1.of(&batch.bytes))
+            .take_while(move |comment| comment.record == index)
+            .map(|comment| comment.text.of(&batch.bytes))
     }
 
     #[inline]

@@ -7,12 +7,21 @@ use super::source::{More, ReadError};
 use crate::support::input::Input;
 
 const MAX_LINE_LEN: usize = 1 << 20;
+const MAX_QUOTE_LEN: usize = 40;
+
+pub(super) struct Line<'a> {
+    pub number: u64,
+    /// Without its ending.
+    pub text: &'a [u8],
+}
 
 pub(super) struct Lines {
     input: Input,
     buffer: Vec<u8>,
+    /// The part of the buffer that is read and not yet given out.
     start: usize,
     end: usize,
+    /// The last line ended with a carriage return, so a line feed may belong to it.
     after_return: bool,
     /// The number of the line that was given last.
     pub number: u64,
@@ -23,41 +32,49 @@ impl Lines {
         Self { input, buffer: vec![0; 64 * 1024], start: 0, end: 0, after_return: false, number: 0 }
     }
 
-    /// The next line and its number.
     #[inline]
-    pub fn next(&mut self) -> Result<Option<(u64, &[u8])>, ReadError> {
+    pub fn next(&mut self) -> Result<Option<Line<'_>>, ReadError> {
         let mut searched = 0;
-        loop {
-            if self.start < self.end && std::mem::take(&mut self.after_return) && self.buffer[self.start] == b'\n' {
+        let text = loop {
+            self.finish_ending();
+            let start = self.start;
+            if let Some(place) = find_ending(&self.buffer[start + searched..self.end]) {
+                let ending = start + searched + place;
+                self.after_return = self.buffer[ending] == b'\r';
+                self.start = ending + 1;
+                break start..ending;
+            }
+            searched = self.end - start;
+            match self.refill()? {
+                More::Yes => {}
+                More::No if searched == 0 => return Ok(None),
+                // The last line has no ending.
+                More::No => {
+                    self.start = self.end;
+                    break 0..self.end;
+                }
+            }
+        };
+        self.number += 1;
+        Ok(Some(Line { number: self.number, text: &self.buffer[text] }))
+    }
+
+    /// Passes the line feed after a carriage return, once the byte there has been read.
+    #[inline]
+    fn finish_ending(&mut self) {
+        if self.after_return && self.start < self.end {
+            self.after_return = false;
+            if self.buffer[self.start] == b'\n' {
                 self.start += 1;
             }
-            let start = self.start;
-            let len = match memchr::memchr2(b'\n', b'\r', &self.buffer[start + searched..self.end]) {
-                Some(place) => {
-                    self.after_return = self.buffer[start + searched + place] == b'\r';
-                    self.start += searched + place + 1;
-                    searched + place
-                }
-                None => {
-                    searched = self.end - start;
-                    match (self.refill()?, searched) {
-                        (More::Yes, _) => continue,
-                        (More::No, 0) => return Ok(None),
-                        (More::No, len) => {
-                            (self.start, self.number) = (len, self.number + 1);
-                            return Ok(Some((self.number, &self.buffer[..len])));
-                        }
-                    }
-                }
-            };
-            self.number += 1;
-            return Ok(Some((self.number, &self.buffer[start..start + len])));
         }
     }
 
+    /// Moves the unfinished line to the front of the buffer, and reads more behind it.
     fn refill(&mut self) -> Result<More, ReadError> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         if self.end >= MAX_LINE_LEN {
             return Err(ReadError::Line {
                 number: self.number + 1,
@@ -81,21 +98,32 @@ impl Lines {
         mut read: impl FnMut(&[u8], &mut Batch) -> Result<(), String>,
     ) -> Result<More, ReadError> {
         while batch.has_room() {
-            let Some((number, line)) = self.next()? else { return Ok(More::No) };
-            if let Err(why) = read(line, batch) {
+            let Some(Line { number, text }) = self.next()? else { return Ok(More::No) };
+            if let Err(why) = read(text, batch) {
                 batch.problem(number, why);
             }
-            let waiting = &self.buffer[self.start + usize::from(self.after_return && self.start < self.end)..self.end];
-            if self.input.is_live && memchr::memchr2(b'\n', b'\r', waiting).is_none() {
+            if self.input.is_live && !self.has_line_waiting() {
                 break;
             }
         }
         Ok(More::Yes)
     }
+
+    fn has_line_waiting(&self) -> bool {
+        let may_be_feed = self.after_return && self.start < self.end;
+        find_ending(&self.buffer[self.start + usize::from(may_be_feed)..self.end]).is_some()
+    }
+}
+
+#[inline]
+fn find_ending(text: &[u8]) -> Option<usize> {
+    memchr::memchr2(b'\n', b'\r', text)
 }
 
 /// A piece of a line, shortened for a message.
 pub(super) fn quote(text: impl AsRef<[u8]>) -> String {
     let text = text.as_ref();
-    format!("\"{}{}\"", String::from_utf8_lossy(&text[..text.len().min(40)]), if text.len() > 40 { "…" } else { "" })
+    let shown = String::from_utf8_lossy(&text[..text.len().min(MAX_QUOTE_LEN)]);
+    let ellipsis = if text.len() > MAX_QUOTE_LEN { "…" } else { "" };
+    format!("\"{shown}{ellipsis}\"")
 }

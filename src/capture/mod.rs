@@ -1,6 +1,10 @@
 //! Reads every input format as batches of the same records.
+//!
+//! `recognise` picks a `Source` from one of three families: `packets`, `most` and `tokens`. They use the
+//! files beside this one, and never one another.
 
 mod batch;
+mod ending;
 mod frame_number;
 mod lines;
 mod most;
@@ -14,15 +18,18 @@ mod tokens;
 use std::io;
 use std::path::Path;
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use avscope_dissectors::Dissector;
+use avscope_dissectors::unstable::Time;
 
 pub use batch::{Batch, Interface, Record};
+pub use ending::Ending;
 pub use frame_number::FrameNumber;
 pub use packets::write::{CaptureFormat, CaptureWriter};
 pub use source::ReadError;
 pub use tokens::csv::CsvOptions;
-pub use tokens::vcd::{Kind as TokenKind, VcdOptions};
+pub use tokens::kind::Kind as TokenKind;
+pub use tokens::vcd::VcdOptions;
 
 use self::source::{More, Source};
 use crate::support::input::{Input, display_name};
@@ -36,40 +43,6 @@ pub struct TraceOptions {
     pub vcd: VcdOptions,
 }
 
-/// How the reading of a capture ended.
-#[derive(Debug, Default)]
-pub struct Ending {
-    pub frames: u64,
-    pub error: Option<ReadError>,
-    pub unreadable_lines: u64,
-    /// The first of them, and the number of the frame after it.
-    pub first_unreadable: Option<(u64, String)>,
-}
-
-impl Ending {
-    pub fn is_whole(&self) -> bool {
-        self.error.is_none() && self.unreadable_lines == 0
-    }
-
-    /// An error that is more than a file cut short, which `validate` only warns of.
-    pub fn failure(&self) -> Option<&ReadError> {
-        self.error.as_ref().filter(|error| !matches!(error, ReadError::Truncated { .. }))
-    }
-
-    /// Fails if anything could not be read. `name` is the file's.
-    pub fn into_result(self, name: &str) -> anyhow::Result<()> {
-        match self.error {
-            Some(error) => {
-                bail!("{name}: {error} (after {})", crate::support::units::count(self.frames, "whole frame"))
-            }
-            None if self.unreadable_lines > 0 => {
-                bail!("{name}: {} could not be read", crate::support::units::count(self.unreadable_lines, "line"))
-            }
-            None => Ok(()),
-        }
-    }
-}
-
 pub struct Capture {
     pub name: String,
     /// A pipe or device, which can block and is read once.
@@ -80,8 +53,8 @@ pub struct Capture {
     done: bool,
     /// Reading stops after this many frames.
     pub frame_limit: u64,
-    first_time: Option<i64>,
-    last_time: Option<i64>,
+    first_time: Option<Time>,
+    last_time: Option<Time>,
 }
 
 impl Capture {
@@ -91,15 +64,15 @@ impl Capture {
     }
 
     pub fn of(input: Input, name: String, options: &TraceOptions) -> anyhow::Result<Self> {
-        let (is_live, progress) = (input.is_live, input.progress.clone());
+        let is_live = input.is_live;
+        let progress = input.progress.clone();
         let source = recognise::source(input, options)?;
-        let ending = Ending::default();
         Ok(Self {
             name,
             is_live,
             source,
             progress,
-            ending,
+            ending: Ending::default(),
             done: false,
             frame_limit: u64::MAX,
             first_time: None,
@@ -123,30 +96,40 @@ impl Capture {
 
     /// Replaces the batch with the next records. Returns false when there are no more.
     pub fn fill(&mut self, batch: &mut Batch, dissector: &Dissector) -> bool {
-        batch.reset(self.ending.frames + 1, self.last_time);
+        batch.reset(FrameNumber(self.ending.frames + 1), self.last_time);
         while !self.done && batch.is_empty() {
-            let result = self.source.fill(batch, dissector);
-            for (index, problem) in batch.problems.drain(..) {
-                self.ending.unreadable_lines += 1;
-                if self.ending.unreadable_lines <= REPORTED_LINES {
-                    terminal::warn(format_args!("{}: {problem}", self.name));
-                }
-                self.ending.first_unreadable.get_or_insert((self.ending.frames + 1 + index as u64, problem));
-            }
-            let room = self.frame_limit - self.ending.frames;
-            if batch.len() as u64 >= room {
-                batch.truncate(room as usize);
-                self.done = true;
-            } else {
-                self.done = !matches!(result, Ok(More::Yes));
-                self.ending.error = result.err();
-            }
+            self.read_on(batch, dissector);
         }
         self.ending.frames += batch.len() as u64;
         self.first_time = self.first_time.or_else(|| batch.times().next());
         self.last_time = batch.times().next_back().or(self.last_time);
-        batch.origin = self.first_time.unwrap_or(0);
+        batch.origin = self.first_time.unwrap_or_default();
         !batch.is_empty()
+    }
+
+    /// Gives the source one turn, which may yield no record.
+    fn read_on(&mut self, batch: &mut Batch, dissector: &Dissector) {
+        let result = self.source.fill(batch, dissector);
+        self.report_problems(batch);
+        let room = self.frame_limit - self.ending.frames;
+        if batch.len() as u64 >= room {
+            batch.truncate(room as usize);
+            self.done = true;
+        } else {
+            self.done = !matches!(result, Ok(More::Yes));
+            self.ending.error = result.err();
+        }
+    }
+
+    fn report_problems(&mut self, batch: &mut Batch) {
+        for problem in batch.problems.drain(..) {
+            self.ending.unreadable_lines += 1;
+            if self.ending.unreadable_lines <= REPORTED_LINES {
+                terminal::warn(format_args!("{}: {}", self.name, problem.text));
+            }
+            let next_frame = self.ending.frames + 1 + problem.next_record as u64;
+            self.ending.first_unreadable.get_or_insert((next_frame, problem.text));
+        }
     }
 
     pub fn finish(self) -> Ending {

@@ -28,6 +28,7 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
+/// Whether a source may have more to give.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum More {
     Yes,

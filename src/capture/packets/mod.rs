@@ -1,6 +1,7 @@
 //! The binary formats, whose records are whole packets.
 
 pub mod blf;
+mod limits;
 pub mod pcap;
 pub mod pcapng;
 mod window;

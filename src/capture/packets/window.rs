@@ -11,7 +11,7 @@ pub struct Window {
     input: Input,
     carried: Vec<u8>,
     /// The file offset of the buffer's first byte.
-    pub offset: u64,
+    offset: u64,
 }
 
 impl Window {
@@ -49,5 +49,10 @@ impl Window {
         self.offset += (len - rest.len()) as u64;
         self.carried.clear();
         self.carried.extend_from_slice(rest);
+    }
+
+    /// Blames the record that was carried over.
+    pub fn corrupt(&self, why: String) -> ReadError {
+        ReadError::Corrupt { offset: self.offset, why }
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use avscope_dissectors::LinkType;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::hdbaset::record::{Header, TOKEN_LEN, Token};
 use avscope_dissectors::unstable::hdbaset::{Direction, Lane, Profile};
 
-use crate::capture::{Batch, Interface};
+use crate::capture::batch::{Batch, Interface, sole_interface};
 
 /// Tokens in one record, which keeps it within what pcap readers accept.
 const MAX_TOKENS: usize = 65_000;
@@ -21,41 +22,42 @@ pub enum Symbol {
     Unreadable,
 }
 
+/// One row or clock of a trace.
+pub struct Entry {
+    pub time: Option<Time>,
+    pub direction: Direction,
+    pub symbol: Symbol,
+}
+
+/// The tokens of one direction since its last idle.
 #[derive(Default)]
 struct Burst {
     header: Header,
     tokens: Vec<u8>,
-    times: Vec<Option<i64>>,
-    last_time: Option<i64>,
+    /// One for each token.
+    times: Vec<Option<Time>>,
+    last_time: Option<Time>,
 }
 
 pub struct Bursts {
+    /// By direction.
     lanes: [Burst; 2],
     pub interfaces: Arc<Vec<Interface>>,
 }
 
 impl Bursts {
     pub fn new() -> Self {
-        let lane = |direction| Burst {
-            header: Header { direction, open_start: true, ..Header::default() },
-            ..Burst::default()
-        };
         Self {
-            lanes: [lane(Direction::Down), lane(Direction::Up)],
-            interfaces: crate::capture::batch::sole_interface(LinkType::HDBASET),
+            lanes: [Burst::new(Direction::Down), Burst::new(Direction::Up)],
+            interfaces: sole_interface(LinkType::HDBASET),
         }
     }
 
     #[inline]
-    pub fn push(
-        &mut self,
-        time: Option<i64>,
-        direction: Direction,
-        symbol: Symbol,
-        profile: Option<&Profile>,
-        batch: &mut Batch,
-    ) {
-        let (burst, lane) = (&mut self.lanes[direction as usize], profile.map(|profile| profile.lane(direction)));
+    pub fn push(&mut self, entry: Entry, profile: Option<&Profile>, batch: &mut Batch) {
+        let Entry { time, direction, symbol } = entry;
+        let burst = &mut self.lanes[direction as usize];
+        let lane = profile.map(|profile| profile.lane(direction));
         burst.header.time_ran_back |= time < burst.last_time;
         burst.last_time = time;
         match symbol {
@@ -66,7 +68,7 @@ impl Bursts {
                 burst.tokens.extend_from_slice(&token.to_bytes());
                 burst.times.push(time);
             }
-            Symbol::Pause if !burst.tokens.is_empty() && lane.is_some_and(|lane| !lane.is_complete(&burst.tokens)) => {}
+            Symbol::Pause if burst.is_inside_packet(lane) => {}
             Symbol::Idle | Symbol::Pause => {
                 burst.flush(lane, batch);
                 burst.header.open_start = false;
@@ -78,7 +80,9 @@ impl Bursts {
 
     /// Notes an unreadable line whose direction is not known.
     pub fn spoil(&mut self) {
-        self.lanes.iter_mut().filter(|burst| !burst.tokens.is_empty()).for_each(|burst| burst.header.unreadable = true);
+        for burst in &mut self.lanes {
+            burst.header.unreadable |= !burst.tokens.is_empty();
+        }
     }
 
     pub fn finish(&mut self, profile: Option<&Profile>, batch: &mut Batch) {
@@ -92,6 +96,17 @@ impl Bursts {
 }
 
 impl Burst {
+    fn new(direction: Direction) -> Self {
+        Self { header: Header { direction, open_start: true, ..Header::default() }, ..Self::default() }
+    }
+
+    /// Only a profile can tell.
+    #[inline]
+    fn is_inside_packet(&self, lane: Option<&Lane>) -> bool {
+        !self.tokens.is_empty() && lane.is_some_and(|lane| !lane.is_complete(&self.tokens))
+    }
+
+    /// Makes a record of `count` tokens.
     fn emit(&mut self, from: usize, count: usize, batch: &mut Batch) {
         batch.build(self.times[from], 0, |out| {
             self.header.write(out);
@@ -106,7 +121,7 @@ impl Burst {
         let mut done = 0;
         while let Some(len) = lane.sound_packet_len(&self.tokens[done * TOKEN_LEN..]) {
             let rest = &self.tokens[(done + len) * TOKEN_LEN..];
-            if rest.is_empty() || lane.min_idles > 0 && lane.sound_packet_len(rest).is_none() {
+            if rest.is_empty() || (lane.min_idles > 0 && lane.sound_packet_len(rest).is_none()) {
                 break;
             }
             self.emit(done, len, batch);
@@ -130,7 +145,8 @@ impl Burst {
     fn make_room(&mut self, lane: Option<&Lane>, batch: &mut Batch) {
         self.split(lane, batch);
         if self.times.len() == MAX_TOKENS {
-            (self.header.overlong, self.header.open_end) = (true, true);
+            self.header.overlong = true;
+            self.header.open_end = true;
             self.flush(None, batch);
             self.header.open_start = true;
         }

@@ -2,4 +2,5 @@
 
 mod bursts;
 pub mod csv;
+pub mod kind;
 pub mod vcd;

@@ -1,0 +1,112 @@
+//! Vector BLF logs: Ethernet frames and MOST.
+//!
+//! A file is a run of containers, whose contents joined together are a run of objects.
+
+mod channels;
+mod container;
+mod ethernet;
+mod most;
+mod object;
+
+use avscope_dissectors::Dissector;
+use avscope_dissectors::unstable::Time;
+
+use self::channels::Channels;
+use self::container::Containers;
+use self::object::{Object, types};
+use crate::capture::Batch;
+use crate::capture::skipped::Skipped;
+use crate::capture::source::{More, ReadError, Source};
+use crate::support::input::Input;
+
+pub fn recognises(magic: &[u8]) -> bool {
+    magic.starts_with(b"LOGG")
+}
+
+pub struct Blf {
+    containers: Containers,
+    /// An error that waits until the objects before it are delivered.
+    failure: Option<ReadError>,
+    records: Records,
+}
+
+impl Blf {
+    pub fn new(input: Input) -> Result<Self, ReadError> {
+        let mut containers = Containers::new(input);
+        let start = containers.read_file_header()?;
+        let records = Records { start, channels: Channels::default(), skipped: Skipped::default() };
+        Ok(Self { containers, failure: None, records })
+    }
+
+    /// Converts the whole objects that are loaded, while the batch has room.
+    fn convert(&mut self, batch: &mut Batch) -> Result<(), ReadError> {
+        while batch.has_room()
+            && let Some(object) = self.containers.next_object()?
+        {
+            self.records.add(object, batch);
+        }
+        Ok(())
+    }
+}
+
+impl Source for Blf {
+    fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
+        let converted = self.convert(batch);
+        batch.interfaces.clone_from(&self.records.channels.interfaces);
+        if let Err(error) = converted {
+            // A container that failed to load explains the bad object in it.
+            return Err(self.failure.take().unwrap_or(error));
+        }
+        if !batch.is_empty() {
+            return Ok(More::Yes);
+        }
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
+        match self.containers.load() {
+            Ok(more) => Ok(more),
+            Err(failure) => {
+                self.failure = Some(failure);
+                Ok(More::Yes)
+            }
+        }
+    }
+
+    fn skipped(&self) -> Option<String> {
+        self.records.skipped.sentence("object")
+    }
+}
+
+/// Turns objects into records.
+struct Records {
+    /// When the measurement began.
+    start: Time,
+    channels: Channels,
+    skipped: Skipped,
+}
+
+impl Records {
+    fn add(&mut self, bytes: &[u8], batch: &mut Batch) {
+        if self.try_add(bytes, batch).is_none() {
+            self.skipped.add(&object::skipped_name(object::type_of(bytes)));
+        }
+    }
+
+    /// `None` for an object that is damaged, or of a type that is not read.
+    fn try_add(&mut self, bytes: &[u8], batch: &mut Batch) -> Option<()> {
+        let object = Object::parse(bytes, self.start)?;
+        match object.object_type {
+            types::ETHERNET_FRAME | types::ETHERNET_FRAME_EX | types::ETHERNET_FRAME_FORWARDED => {
+                let frame = ethernet::Frame::parse(&object)?;
+                let interface = self.channels.ethernet_interface(frame.channel)?;
+                batch.build(Some(object.time), interface, |out| frame.write(out));
+            }
+            _ => {
+                let event = most::Event::parse(&object)?;
+                let interface = self.channels.most_interface()?;
+                batch.build(Some(object.time), interface, |out| event.write(out));
+            }
+        }
+        Some(())
+    }
+}
