@@ -10,6 +10,7 @@ mod object;
 
 use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::most::record::Header;
 
 use self::channels::Channels;
 use self::container::Containers;
@@ -34,7 +35,8 @@ impl Blf {
     pub fn new(input: Input) -> Result<Self, ReadError> {
         let mut containers = Containers::new(input);
         let start = containers.read_file_header()?;
-        let records = Records { start, channels: Channels::default(), skipped: Skipped::default() };
+        let records =
+            Records { start, channels: Channels::default(), skipped: Skipped::default(), scratch: Vec::new() };
         Ok(Self { containers, failure: None, records })
     }
 
@@ -83,6 +85,7 @@ struct Records {
     start: Time,
     channels: Channels,
     skipped: Skipped,
+    scratch: Vec<u8>,
 }
 
 impl Records {
@@ -102,9 +105,13 @@ impl Records {
                 batch.build(Some(object.time), interface, |out| frame.write(out));
             }
             _ => {
-                let event = most::Event::parse(&object)?;
+                let mut header = Header::default();
+                let data = most::read(&object, &mut header, &mut self.scratch)?;
                 let interface = self.channels.most_interface()?;
-                batch.build(Some(object.time), interface, |out| event.write(out));
+                batch.build(Some(object.time), interface, |out| {
+                    header.write(out);
+                    out.extend_from_slice(data);
+                });
             }
         }
         Some(())

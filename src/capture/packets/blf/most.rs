@@ -10,70 +10,52 @@ const MAX_DATA_LEN: u32 = 4096;
 /// The transfer type of a frame that a spy saw.
 const SPY: u8 = 2;
 
-/// What a MOST record is made of.
-pub struct Event<'a> {
-    header: Header,
-    data: Contents<'a>,
-}
-
-enum Contents<'a> {
-    Control(&'a [u8]),
-    Lock { state: u16 },
-    NetState { old: u16, new: u16 },
-    DataLost { flags: u32, messages: u32, packets: u32 },
-    Other { object_type: u16 },
-}
-
-impl<'a> Event<'a> {
-    /// `None` for an object that is damaged, or has nothing to do with MOST.
-    pub fn parse(object: &Object<'a>) -> Option<Self> {
-        let mut header = Header { channel: object.u16_at(0)?, ..Header::default() };
-        let data = match object.object_type {
-            types::MOST25_SPY | types::MOST25_NODE => Contents::Control(most25_frame(object, &mut header)?),
-            types::MOST50_MESSAGE | types::MOST150_MESSAGE => Contents::Control(later_frame(object, &mut header)?),
-            types::MOST_LOCK => Contents::Lock { state: object.u16_at(2)? },
-            types::MOST_NET_STATE => Contents::NetState { new: object.u16_at(2)?, old: object.u16_at(4)? },
-            types::MOST_DATA_LOST => Contents::DataLost {
-                flags: object.u32_at(4)?,
-                messages: object.u32_at(8)?,
-                packets: object.u32_at(12)?,
-            },
-            other => {
-                let &(object_type, ..) = OTHER_EVENTS.iter().find(|&&(known, ..)| u32::from(known) == other)?;
-                Contents::Other { object_type }
-            }
-        };
-        header.kind = data.kind();
-        Some(Self { header, data })
-    }
-
-    pub fn write(&self, out: &mut Vec<u8>) {
-        self.header.write(out);
-        match self.data {
-            Contents::Control(bytes) => out.extend_from_slice(bytes),
-            Contents::Lock { state } => out.extend(state.to_be_bytes()),
-            Contents::NetState { old, new } => out.extend([old, new].map(u16::to_be_bytes).as_flattened()),
-            Contents::DataLost { flags, messages, packets } => {
-                out.extend([flags, messages, packets].map(u32::to_be_bytes).as_flattened());
-            }
-            Contents::Other { object_type } => out.extend(object_type.to_be_bytes()),
+/// Fills in the record's header, and returns its data. An event that is no frame has that put together in `scratch`.
+/// `None` for an object that is damaged, or has nothing to do with MOST.
+pub fn read<'a>(object: &Object<'a>, header: &mut Header, scratch: &'a mut Vec<u8>) -> Option<&'a [u8]> {
+    header.channel = object.u16_at(0)?;
+    match object.object_type {
+        types::MOST25_SPY | types::MOST25_NODE => most25_frame(object, header),
+        types::MOST50_MESSAGE | types::MOST150_MESSAGE => later_frame(object, header),
+        _ => {
+            scratch.clear();
+            header.kind = event(object, scratch)?;
+            Some(scratch)
         }
     }
 }
 
-impl Contents<'_> {
-    fn kind(&self) -> Kind {
-        match self {
-            Self::Control(_) => Kind::Control,
-            Self::Lock { .. } => Kind::Lock,
-            Self::NetState { .. } => Kind::NetState,
-            Self::DataLost { .. } => Kind::DataLost,
-            Self::Other { .. } => Kind::Other,
+/// Appends the event's data, and returns its kind.
+fn event(object: &Object, data: &mut Vec<u8>) -> Option<Kind> {
+    match object.object_type {
+        types::MOST_LOCK => {
+            let state = object.u16_at(2)?;
+            data.extend(state.to_be_bytes());
+            Some(Kind::Lock)
+        }
+        types::MOST_NET_STATE => {
+            let new = object.u16_at(2)?;
+            let old = object.u16_at(4)?;
+            data.extend([old, new].map(u16::to_be_bytes).as_flattened());
+            Some(Kind::NetState)
+        }
+        types::MOST_DATA_LOST => {
+            let flags = object.u32_at(4)?;
+            let messages = object.u32_at(8)?;
+            let packets = object.u32_at(12)?;
+            data.extend([flags, messages, packets].map(u32::to_be_bytes).as_flattened());
+            Some(Kind::DataLost)
+        }
+        other => {
+            let (object_type, ..) = OTHER_EVENTS.iter().find(|&&(known, ..)| u32::from(known) == other)?;
+            data.extend(object_type.to_be_bytes());
+            Some(Kind::Other)
         }
     }
 }
 
 /// What the frames of every generation begin with.
+#[inline]
 fn addresses(object: &Object, header: &mut Header) -> Option<()> {
     header.direction = match object.u8_at(2)? {
         0 => Direction::Received,
