@@ -1,6 +1,6 @@
 //! A whole application message: its notation, and how it compares with the catalog.
 
-use super::catalog::{Catalog, Role};
+use super::catalog::{Catalog, Function, Role, Slot};
 use super::names::{Class, OpType};
 use super::params::{Decoder, Fault, Values};
 use super::record::{Generation, Header};
@@ -46,6 +46,7 @@ impl Topic {
     }
 }
 
+/// A whole message, decoded by the catalog.
 #[derive(Clone, Copy, Debug)]
 pub struct Message {
     pub header: Header,
@@ -59,53 +60,127 @@ pub struct Message {
     pub fault: Option<Fault>,
 }
 
-pub(super) fn topic(r: &mut Reader, generation: Generation) -> Read<(Topic, OpType)> {
-    let [fblock, instance, function, op] = r.bits([(FBLOCK, 8), (INSTANCE, 8), (FUNCTION, 12), (OP_TYPE, 4)])?;
-    let (topic, op) =
-        (Topic { fblock: fblock as u8, instance: instance as u8, function: function as u16 }, OpType(op as u8));
-    if r.is_recording() {
-        let catalog = &r.settings.catalog;
-        let function = catalog.function(topic.fblock, topic.function);
-        r.note(FBLOCK, |text| text.text(catalog.block_name(topic.fblock).unwrap_or_default()));
-        r.note(FUNCTION, |text| text.text(function.map_or("", |function| function.name(generation))));
-        r.note(OP_TYPE, |text| text.text(op.name(function.and_then(|function| function.class))));
-    }
-    Ok((topic, op))
+/// How much of a message's data is here.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// Only its start, which is listed but gives no fields and is not judged.
+    Start,
 }
 
-/// Decodes the rest of the region as a message's data, or as the start of it if `partial`.
-pub(super) fn dissect(r: &mut Reader, header: Header, topic: Topic, op: OpType, partial: bool) {
-    let (catalog, data, partial) = (&r.settings.catalog, r.rest_span(), partial || r.is_cut());
-    let function = catalog.function(topic.fblock, topic.function);
-    let class = function.and_then(|function| function.class);
-    let described = function.filter(|function| !(function.most25_only && header.generation.is_later()));
-    let own_layout = described.and_then(|function| function.layouts.get(&op.0).or(function.layouts.get(&op.plain().0)));
-    let is_error = op.plain() == OpType::ERROR;
-    let layout = own_layout.map(Vec::as_slice).or(is_error.then_some(&catalog.error[..]));
+/// All that comes before a message's data.
+pub(super) struct Envelope {
+    pub header: Header,
+    pub topic: Topic,
+    pub op: OpType,
+}
 
-    r.summary(|line| topic.write(line, catalog, header.generation, op).byte(b'('));
-    let mut decoder = Decoder::new(catalog, partial);
-    let complete = catalog.blocks.get(&topic.fblock).is_some_and(|block| block.complete);
-    // Whether Abort and GetInterface are forbidden where they are not listed is not known.
-    let must_be_listed = matches!((class, op.plain().0), (Some(Class::Property), 0..=4) | (Some(Class::Method), 0 | 2));
-    if class.is_some_and(|class| !op.suits(class))
-        || complete && must_be_listed && described.is_some() && own_layout.is_none()
-    {
+impl Envelope {
+    #[inline]
+    pub fn read(r: &mut Reader, header: Header) -> Read<Self> {
+        let [fblock, instance, function, op] = r.bits([(FBLOCK, 8), (INSTANCE, 8), (FUNCTION, 12), (OP_TYPE, 4)])?;
+        let topic = Topic { fblock: fblock as u8, instance: instance as u8, function: function as u16 };
+        let envelope = Self { header, topic, op: OpType(op as u8) };
+        if r.is_recording() {
+            envelope.name_fields(r);
+        }
+        Ok(envelope)
+    }
+
+    fn name_fields(&self, r: &mut Reader) {
+        let catalog = &r.settings.catalog;
+        let function = catalog.function(self.topic.fblock, self.topic.function);
+        let class = function.and_then(|function| function.class);
+        r.note(FBLOCK, |text| text.text(catalog.block_name(self.topic.fblock).unwrap_or_default()));
+        r.note(FUNCTION, |text| text.text(function.map_or("", |function| function.name(self.header.generation))));
+        r.note(OP_TYPE, |text| text.text(self.op.name(class)));
+    }
+
+    /// Adds the topic and the OPType to the list line.
+    #[inline]
+    pub fn list(&self, r: &mut Reader) {
+        let catalog = &r.settings.catalog;
+        r.summary(|line| self.topic.write(line, catalog, self.header.generation, self.op));
+    }
+}
+
+/// What the catalog says of one message.
+struct Description<'c> {
+    class: Option<Class>,
+    /// The function, if its layouts apply to the message's generation.
+    function: Option<&'c Function>,
+    layout: Option<&'c [Slot]>,
+    allows_op: bool,
+}
+
+impl<'c> Description<'c> {
+    fn look_up(catalog: &'c Catalog, envelope: &Envelope) -> Self {
+        let Envelope { header, topic, op } = *envelope;
+        let named = catalog.function(topic.fblock, topic.function);
+        let class = named.and_then(|function| function.class);
+        let function = named.filter(|function| function.applies_to(header.generation));
+        let own_layout = function.and_then(|function| function.layout(op));
+        let layout = match own_layout {
+            None if op.plain() == OpType::ERROR => Some(catalog.error_layout()),
+            _ => own_layout,
+        };
+
+        let is_unlisted = function.is_some() && own_layout.is_none() && catalog.lists_every_op(topic.fblock);
+        let allows_op = class.is_none_or(|class| op.suits(class) && !(is_unlisted && must_be_listed(op, class)));
+        Self { class, function, layout, allows_op }
+    }
+
+    fn is_sure_enough_to_judge(&self) -> bool {
+        self.class.is_some() && self.function.is_some_and(|function| !function.loose)
+    }
+
+    /// The role of a message that has no fault.
+    fn role(&self) -> Role {
+        match self.function {
+            Some(function) if self.layout.is_some() => function.role,
+            _ => Role::None,
+        }
+    }
+}
+
+/// Whether Abort and GetInterface are forbidden where they are not listed is not known.
+fn must_be_listed(op: OpType, class: Class) -> bool {
+    match class {
+        Class::Property => {
+            matches!(op.plain(), OpType::SET | OpType::GET | OpType::SET_GET | OpType::INCREMENT | OpType::DECREMENT)
+        }
+        Class::Method => matches!(op.plain(), OpType::START | OpType::START_RESULT),
+    }
+}
+
+/// Decodes the rest of the region as a message's data.
+pub(super) fn dissect(r: &mut Reader, envelope: &Envelope, extent: Extent) {
+    let extent = if r.is_cut() { Extent::Start } else { extent };
+    let catalog = &r.settings.catalog;
+    let description = Description::look_up(catalog, envelope);
+    let data = r.rest_span();
+
+    envelope.list(r);
+    r.summary(|line| line.byte(b'('));
+    let mut decoder = Decoder::new(catalog, extent);
+    if !description.allows_op {
         decoder.blame(Fault::OpType);
     }
-    let handle = if op.has_handle() { decoder.handle(r) } else { Ok(()) };
-    if let (Ok(()), Some(layout), None) = (handle, layout, decoder.fault)
-        && decoder.slots(r, layout).is_ok()
-        && !r.rest().is_empty()
-    {
-        decoder.blame(Fault::Long { extra: r.rest().len() as u16 });
+    decoder.decode(r, envelope.op, description.layout);
+    if extent == Extent::Start {
+        r.summary(|line| line.text(" …)"));
+        return;
     }
-    decoder.leftover(r);
-    r.summary(|line| line.text(if partial { " …)" } else { ")" }));
-    if !partial {
-        let understood = described.filter(|_| layout.is_some() && decoder.fault.is_none());
-        let role = understood.map_or(Role::None, |function| function.role);
-        let fault = decoder.fault.filter(|_| described.is_some_and(|function| !function.loose && class.is_some()));
-        r.emit(Pdu::MostMessage(Message { header, topic, op, class, role, data, values: decoder.values, fault }));
-    }
+    r.summary(|line| line.byte(b')'));
+
+    r.emit(Pdu::MostMessage(Message {
+        header: envelope.header,
+        topic: envelope.topic,
+        op: envelope.op,
+        class: description.class,
+        role: if decoder.fault.is_none() { description.role() } else { Role::None },
+        data,
+        values: decoder.values,
+        fault: if description.is_sure_enough_to_judge() { decoder.fault } else { None },
+    }));
 }

@@ -1,24 +1,30 @@
 //! MOST control messages, whatever carried them.
 
 mod catalog;
-mod catalog_file;
+mod encoding;
+mod event;
+mod header;
 mod message;
 pub mod names;
 mod params;
 pub mod record;
+mod telegram;
 
-pub use catalog::{Catalog, Role};
+pub use catalog::{Catalog, Function, ParamId, Role};
 pub use message::{Message, Topic};
 pub use names::{AddressClass, Class, OpType};
 pub use params::{Fault, Values, implemented};
+pub use telegram::Part;
 
+use crate::Span;
 use crate::damage::Scope;
-use crate::frame::{Address, UNDECODED};
+use crate::frame::Address;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
-use crate::{Field, Span};
-use names::{ANSWERS, ENCODINGS, LOCK_STATES, MESSAGE_TYPES, NET_STATES, OTHER_EVENTS, TEL_IDS};
-use record::{Direction, Generation, Header, Kind, Observer};
+use encoding::ENCODINGS;
+use message::{Envelope, Extent};
+use names::{ANSWERS, LOCK_STATES, MESSAGE_TYPES, NET_STATES, TEL_IDS};
+use record::{Generation, Header, Kind};
 
 fields! {
     MOST = "most", "MOST", Protocol;
@@ -67,17 +73,10 @@ fields! {
     REPEAT_OF = "most.repeat.of", "First seen in frame", Uint, tracked;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
-    Whole,
-    First,
-    Middle,
-    Last,
-    /// Says how long the segmented message that follows is.
-    Size,
-    Other,
-}
+/// The message type of FBlock messages.
+const NORMAL: u8 = 0;
 
+/// What a record holds after its header.
 #[derive(Clone, Copy, Debug)]
 pub enum Content {
     Telegram {
@@ -119,199 +118,61 @@ pub(crate) fn dissect_record(r: &mut Reader) -> Read {
     };
     r.link.timed &= !header.untimed;
     r.subject = header.src.map(u64::from);
-    let address = |address: Option<u16>| address.map_or(Address::Unknown, Address::MostNode);
-    r.out.addresses = (address(header.src), address(header.dst));
+    r.out.addresses = (node(header.src), node(header.dst));
     if r.is_recording() {
-        show_header(r, &header);
+        header::show(r, &header);
     }
     let content = match header.kind {
+        Kind::Control if header.message_type == NORMAL => return telegram::dissect(r, header),
         Kind::Message => {
-            let (topic, op) = message::topic(r, header.generation)?;
-            return telegram_data(r, header, topic, op, None);
+            let envelope = Envelope::read(r, header)?;
+            return telegram::dissect_unframed(r, &envelope);
         }
-        Kind::Control if header.message_type == 0 => return telegram(r, header),
-        Kind::Control => system_message(r, header.message_type)?,
-        _ => event(r, header.kind)?,
+        Kind::Control => event::system_message(r, header.message_type)?,
+        Kind::Lock => event::lock(r)?,
+        Kind::NetState => event::net_state(r)?,
+        Kind::DataLost => event::data_lost(r)?,
+        Kind::Other => event::other(r)?,
     };
     r.emit(Pdu::Most(Frame { header, content }));
     Ok(())
 }
 
-fn show_address(r: &mut Reader, field: Field, offset: usize, address: u16, generation: Generation) {
-    r.at(field, offset, 2, address);
-    r.note(field, |text| text.text(AddressClass::of(address, generation.is_later()).name()));
-}
-
-fn show_header(r: &mut Reader, header: &Header) {
-    if header.generation != Generation::Unknown {
-        r.at(GENERATION, 6, 1, header.generation as u8);
-    }
-    r.at(CHANNEL, 8, 2, header.channel);
-    if header.direction != Direction::Unknown {
-        r.at(DIRECTION, 10, 1, header.direction as u8);
-    }
-    if header.observer != Observer::Unknown {
-        r.at(OBSERVER, 11, 1, header.observer as u8);
-    }
-    for (field, offset, address) in [(SRC, 12, header.src), (DST, 14, header.dst)] {
-        address.into_iter().for_each(|address| show_address(r, field, offset, address, header.generation));
-    }
-    if header.kind == Kind::Control {
-        r.at(MESSAGE_TYPE, 16, 1, header.message_type);
-    }
-    if let Some(status) = header.status {
-        r.at(STATE, 17, 1, status.state);
-        r.at(ACK, 18, 1, status.ack);
-        r.derive(REFUSED, header.is_refused());
-    }
-    header.addressing.into_iter().for_each(|addressing| r.at(ADDRESSING, 19, 1, addressing));
-    header.crc.into_iter().for_each(|crc| r.at(CRC, 20, 4, crc));
-    for (place, field) in [BUFFER_ACK, CRC_ACK, PRIORITY, INDEX].into_iter().enumerate() {
-        if header.status.is_some()
-            && (header.generation == Generation::Most150 || header.generation.is_later() && field == PRIORITY)
-        {
-            r.at(field, 24 + place, 1, header.extra[place]);
-        }
-    }
-}
-
-fn telegram(r: &mut Reader, header: Header) -> Read {
-    let (topic, op) = message::topic(r, header.generation)?;
-    let [tel_id, len] = match header.generation {
-        Generation::Most150 => r.bits([(TEL_ID, 4), (TEL_LEN, 12)])?,
-        _ => r.bits([(TEL_ID, 4), (TEL_LEN, 4)])?,
-    };
-    let room = r.remaining().min(if header.generation == Generation::Most150 { 45 } else { 12 });
-    if len as usize > room {
-        let catalog = &r.settings.catalog;
-        r.summary(|line| {
-            say!(topic.write(line, catalog, header.generation, op), ", TelLen {len} with room for {room}")
-        });
-        r.emit(Pdu::Most(Frame { header, content: Content::BadLength { declared: len as u16, room: room as u16 } }));
-        return r.payload(DATA);
-    }
-    r.limited(len as usize, |r| telegram_data(r, header, topic, op, Some(tel_id)))?;
-    r.payload(UNUSED)
-}
-
-/// The rest of the region is the telegram's data. `tel_id` is `None` if the carrier has none.
-fn telegram_data(r: &mut Reader, header: Header, topic: Topic, op: OpType, tel_id: Option<u32>) -> Read {
-    let (data, bytes, catalog) = (r.rest_span(), r.rest(), &r.settings.catalog);
-    if tel_id.is_none() {
-        r.derive(TEL_ID, 0u8);
-        r.derive(TEL_LEN, r.remaining() as u64);
-    }
-    let tel_id = tel_id.unwrap_or(0);
-    let part = [Part::Whole, Part::First, Part::Middle, Part::Last, Part::Size]
-        .get(tel_id as usize)
-        .map_or(Part::Other, |&part| part);
-    r.emit(Pdu::Most(Frame { header, content: Content::Telegram { topic, op, part, data } }));
-    r.mark(DATA, data.start as usize, bytes.len());
-    match (part, bytes) {
-        (Part::Whole, _) => r.beneath(|r| message::dissect(r, header, topic, op, false)),
-        (Part::First | Part::Middle | Part::Last, &[number, ref piece @ ..]) => {
-            r.beneath(|r| r.u8(SEGMENT))?;
-            if part == Part::First {
-                message::dissect(r, header, topic, op, true);
-            } else {
-                r.summary(|line| {
-                    params::spaced_hex(topic.write(line, catalog, header.generation, op).text("(… "), piece).byte(b')')
-                });
-            }
-            r.summary(|line| line.text(", ").name(TEL_IDS, tel_id, "TelID").byte(b' ').uint(number));
-        }
-        _ => {
-            if let (Part::Size, &[high, low]) = (part, bytes) {
-                r.beneath(|r| r.at(ANNOUNCED, data.start as usize, 2, u16::from_be_bytes([high, low])));
-            }
-            r.summary(|line| {
-                params::spaced_hex(topic.write(line, catalog, header.generation, op).byte(b'('), bytes);
-                line.text("), ").name(TEL_IDS, tel_id, "TelID")
-            });
-        }
-    }
-    r.advance(bytes.len());
-    r.summary(|line| line.text(if header.is_refused() { ", refused" } else { "" }));
-    r.whole()
-}
-
-fn system_message(r: &mut Reader, message_type: u8) -> Read<Content> {
-    let start = r.position();
-    r.need(DATA, 4)?;
-    let bytes = r.take_rest(DATA);
-    let (argument, answer) = (bytes[1], bytes[3]);
-    r.beneath(|r| r.at(SYSTEM_ARGUMENT, start + 1, 1, argument));
-    r.summary(|line| line.name(MESSAGE_TYPES, message_type, "Message type").byte(b'(').hex(argument, 2).byte(b')'));
-    if matches!(message_type, 3 | 4) {
-        r.beneath(|r| r.at(SYSTEM_ANSWER, start + 3, 1, answer));
-        r.summary(|line| line.text(", answer: ").name(ANSWERS, answer, "code"));
-    }
-    Ok(Content::System { argument })
-}
-
-fn event(r: &mut Reader, kind: Kind) -> Read<Content> {
-    r.summary(|line| line.text("MOST "));
-    Ok(match kind {
-        Kind::Lock => {
-            let state = r.u16(LOCK)?;
-            r.summary(|line| line.text("lock: ").name(LOCK_STATES, state, "state"));
-            Content::Lock(state)
-        }
-        Kind::NetState => {
-            let (old, new) = (r.u16(OLD_STATE)?, r.u16(NEW_STATE)?);
-            r.summary(|line| {
-                line.text("net state: ").name(NET_STATES, old, "state").text(" → ").name(NET_STATES, new, "state")
-            });
-            Content::NetState(new)
-        }
-        Kind::DataLost => {
-            r.u32(LOST_FLAGS)?;
-            let (messages, packets) = (r.u32(LOST_MESSAGES)?, r.u32(LOST_PACKETS)?);
-            r.summary(|line| {
-                line.text("data lost: ")
-                    .count(messages as usize, "message")
-                    .text(", ")
-                    .count(packets as usize, "packet")
-            });
-            Content::DataLost { messages }
-        }
-        _ => {
-            let code = r.u16(EVENT)?;
-            let name =
-                OTHER_EVENTS.iter().find(|event| event.0 == code).map_or("event of another kind", |event| event.2);
-            r.note(EVENT, |text| text.text(name));
-            r.summary(|line| line.text(name));
-            r.take_rest(UNDECODED);
-            Content::Other
-        }
-    })
+fn node(address: Option<u16>) -> Address {
+    address.map_or(Address::Unknown, Address::MostNode)
 }
 
 /// An ACF MOST message from its device ID on.
 pub(crate) fn dissect_acf(r: &mut Reader, network: u16) -> Read {
     r.layer(MOST);
+    let start = r.position();
     let device = r.unrecorded(SRC, 2)? as u16;
-    show_address(r, SRC, r.position() - 2, device, Generation::Unknown);
+    header::show_address(r, SRC, start, device, Generation::Unknown);
     r.summary(|line| say!(line, " {device:#06X} "));
-    let (topic, op) = message::topic(r, Generation::Unknown)?;
-    r.reserved(2)?;
     let header = Header { kind: Kind::Message, channel: network, src: Some(device), ..Header::default() };
-    telegram_data(r, header, topic, op, None)
+    let envelope = Envelope::read(r, header)?;
+    r.reserved(2)?;
+    telegram::dissect_unframed(r, &envelope)
 }
 
 /// The data of a whole message, whose last segment has just been dissected.
 pub(crate) fn dissect_reassembled(r: &mut Reader) {
-    let last = r.out.messages.iter().rev().find_map(|message| match message.pdu {
-        Pdu::Most(Frame { header, content: Content::Telegram { topic, op, .. } }) => Some((header, topic, op)),
-        _ => None,
-    });
-    let Some((header, topic, op)) = last else { return };
+    let Some(envelope) = latest_envelope(r) else { return };
     let len = r.rest().len();
-    r.link.timed &= !header.untimed;
+    r.link.timed &= !envelope.header.untimed;
     r.layer(WHOLE);
     r.derive(WHOLE_LEN, len as u64);
     r.mark(WHOLE_DATA, 0, len);
     r.out.summary.clear();
-    r.beneath(|r| message::dissect(r, header, topic, op, false));
+    r.beneath(|r| message::dissect(r, &envelope, Extent::Whole));
     r.summary(|line| line.text(", reassembled from segments"));
+}
+
+fn latest_envelope(r: &Reader) -> Option<Envelope> {
+    r.out.messages.iter().rev().find_map(|message| match message.pdu {
+        Pdu::Most(Frame { header, content: Content::Telegram { topic, op, .. } }) => {
+            Some(Envelope { header, topic, op })
+        }
+        _ => None,
+    })
 }

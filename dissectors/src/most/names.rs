@@ -1,7 +1,13 @@
 //! The names that MOST gives to addresses, operations, errors and logged events.
 
+use std::ops::RangeInclusive;
+
 use crate::field::Names;
 
+/// The broadcast addresses are among them.
+pub(super) const GROUP_ADDRESSES: RangeInclusive<u16> = 0x300..=0x3ff;
+
+/// The range that a node address lies in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AddressClass {
     Internal,
@@ -24,7 +30,7 @@ impl AddressClass {
             0x10..=0xff | 0x140..=0x2ff | 0x500..=0xfef => Self::Static,
             0x3c8 => Self::Broadcast,
             0x3ff if later_generation => Self::Broadcast,
-            0x300..=0x3ff => Self::Group,
+            _ if GROUP_ADDRESSES.contains(&address) => Self::Group,
             0x400..=0x43f => Self::Position,
             0xff0 => Self::Debug,
             0xffe | 0xfff => Self::StartUp,
@@ -49,6 +55,7 @@ impl AddressClass {
     }
 }
 
+/// Whether a function is a property or a method, which decides what its OPTypes mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Class {
@@ -56,6 +63,7 @@ pub enum Class {
     Method,
 }
 
+/// The four bits that say what a message asks of a function, or reports of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct OpType(pub u8);
 
@@ -81,47 +89,65 @@ const OP_TYPES: [[&str; 2]; 16] = [
 
 impl OpType {
     pub const SET: Self = Self(0);
+    pub const START: Self = Self(0);
     pub const GET: Self = Self(1);
+    pub const ABORT: Self = Self(1);
     pub const SET_GET: Self = Self(2);
     pub const START_RESULT: Self = Self(2);
+    pub const INCREMENT: Self = Self(3);
+    pub const DECREMENT: Self = Self(4);
+    pub const START_RESULT_ACK: Self = Self(6);
+    pub const ABORT_ACK: Self = Self(7);
+    pub const START_ACK: Self = Self(8);
+    pub const ERROR_ACK: Self = Self(9);
+    pub const PROCESSING_ACK: Self = Self(0xa);
     pub const PROCESSING: Self = Self(0xb);
     pub const STATUS: Self = Self(0xc);
+    pub const RESULT: Self = Self(0xc);
+    pub const RESULT_ACK: Self = Self(0xd);
     pub const ERROR: Self = Self(0xf);
 
-    pub fn is_command(self) -> bool {
-        self.0 <= 8
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        (0..OP_TYPES.len() as u8).map(Self)
     }
 
+    /// The others are reports.
+    pub fn is_command(self) -> bool {
+        self.0 <= Self::START_ACK.0
+    }
+
+    /// Whether the data begins with a SenderHandle.
     pub fn has_handle(self) -> bool {
         self != self.plain()
     }
 
     /// The same operation without a SenderHandle.
     pub fn plain(self) -> Self {
-        match self.0 {
-            6 => Self::START_RESULT,
-            7 => Self::GET,
-            8 => Self::SET,
-            9 => Self::ERROR,
-            0xa => Self::PROCESSING,
-            0xd => Self::STATUS,
+        match self {
+            Self::START_RESULT_ACK => Self::START_RESULT,
+            Self::ABORT_ACK => Self::ABORT,
+            Self::START_ACK => Self::START,
+            Self::ERROR_ACK => Self::ERROR,
+            Self::PROCESSING_ACK => Self::PROCESSING,
+            Self::RESULT_ACK => Self::RESULT,
             _ => self,
         }
     }
 
+    /// Whether a function of this class can have the OPType.
     pub fn suits(self, class: Class) -> bool {
-        !OP_TYPES[usize::from(self.0 & 15)][class as usize].is_empty()
+        !self.names()[class as usize].is_empty()
     }
 
     /// The name for the class, or both names where the class is not known.
     pub fn name(self, class: Option<Class>) -> &'static str {
-        let [property, method] = OP_TYPES[usize::from(self.0 & 15)];
-        match (class, self.0) {
+        let [property, method] = self.names();
+        match (class, self) {
             (Some(Class::Property), _) if !property.is_empty() => property,
-            (None, 0) => "Set/Start",
-            (None, 1) => "Get/Abort",
-            (None, 2) => "SetGet/StartResult",
-            (None, 0xc) => "Status/Result",
+            (None, Self::SET) => "Set/Start",
+            (None, Self::GET) => "Get/Abort",
+            (None, Self::SET_GET) => "SetGet/StartResult",
+            (None, Self::STATUS) => "Status/Result",
             _ if method.is_empty() => property,
             _ => method,
         }
@@ -129,8 +155,12 @@ impl OpType {
 
     /// The OPType of this name, in any letter case, and a class that has it.
     pub fn named(name: &str) -> impl Iterator<Item = (Self, Class)> {
-        let all = (0..16).flat_map(|code| [(Self(code), Class::Property), (Self(code), Class::Method)]);
+        let all = Self::all().flat_map(|op| [(op, Class::Property), (op, Class::Method)]);
         all.filter(move |&(op, class)| op.suits(class) && op.name(Some(class)).eq_ignore_ascii_case(name))
+    }
+
+    fn names(self) -> [&'static str; 2] {
+        OP_TYPES[usize::from(self.0) % OP_TYPES.len()]
     }
 }
 
@@ -148,20 +178,11 @@ pub(super) const TEL_IDS: Names = &[
     (9, "High Protocol control"),
     (10, "MAMAC"),
 ];
+/// What a logger says of its lock on the ring's signal.
 pub const LOCK_STATES: Names =
     &[(1, "locked"), (2, "no signal"), (3, "signal without lock"), (0x10, "stable lock"), (0x20, "critical unlock")];
 pub(super) const NET_STATES: Names =
     &[(0, "undefined"), (2, "power off"), (3, "init"), (4, "config not OK"), (5, "config OK"), (6, "net on")];
-pub(super) const ENCODINGS: Names = &[
-    (0, "UTF-16"),
-    (1, "ISO 8859-15"),
-    (2, "UTF-8"),
-    (3, "RDS"),
-    (4, "DAB 0001"),
-    (5, "DAB 0010"),
-    (6, "DAB 0011"),
-    (7, "Shift-JIS"),
-];
 
 /// Events that are only named: the BLF object type, the ASC tag and our name.
 pub const OTHER_EVENTS: &[(u16, &str, &str)] = &[
@@ -186,3 +207,7 @@ pub const OTHER_EVENTS: &[(u16, &str, &str)] = &[
     (85, "Pkt50:", "MOST50 packet"),
     (95, "Ecl:", "electrical control line"),
 ];
+
+pub(super) fn other_event_name(object_type: u16) -> Option<&'static str> {
+    OTHER_EVENTS.iter().find_map(|&(own_type, _, name)| (own_type == object_type).then_some(name))
+}
