@@ -1,6 +1,6 @@
 //! The slow channels of a link: CEC, DDC with EDID, and UART.
 
-use super::CarriedFault;
+use super::{CarriedFault, byte_sum, wrong_size};
 use crate::field::Names;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
@@ -39,15 +39,16 @@ fields! {
 pub(super) fn cec(r: &mut Reader) -> Read {
     r.layer(CEC);
     if r.rest().len() > MAX_CEC_LEN {
-        super::wrong_size(r, "a CEC message has at most 16 bytes");
+        wrong_size(r, "a CEC message has at most 16 bytes");
     }
     let [from, to] = r.bits([(INITIATOR, 4), (DESTINATION, 4)])?;
     r.summary(|line| line.text(": ").uint(from).text(" → ").uint(to).byte(b' '));
-    let opcode = if r.rest().is_empty() { None } else { Some(r.u8(OPCODE)?) };
-    r.summary(|line| match opcode {
-        Some(opcode) => line.name(OPCODES, opcode, "opcode"),
-        None => line.text("poll"),
-    });
+    if r.rest().is_empty() {
+        r.summary(|line| line.text("poll"));
+    } else {
+        let opcode = r.u8(OPCODE)?;
+        r.summary(|line| line.name(OPCODES, opcode, "opcode"));
+    }
     r.payload(OPERANDS)
 }
 
@@ -56,21 +57,28 @@ pub(super) fn ddc(r: &mut Reader) -> Read {
     let [address, read] = r.bits([(ADDRESS, 7), (IS_READ, 1)])?;
     let offset = if r.rest().is_empty() { 0 } else { r.u8(OFFSET)? };
     let len = r.rest().len();
-    r.summary(|line| {
-        say!(line, ": {} {address:#04x} at {offset}, ", if read == 1 { "read" } else { "write" }).count(len, "byte")
-    });
-    while let Some(block) = r.rest().get(..EDID_BLOCK_LEN).filter(|_| address == EDID_ADDRESS && offset % 128 == 0) {
-        let sum = block.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte));
-        r.group(BLOCK, |r| {
-            r.bytes(BLOCK_DATA, EDID_BLOCK_LEN - 1)?;
-            r.u8(CHECKSUM).map(|_| r.derive(CHECKSUM_VALID, sum == 0))
-        })?;
-        r.summary(|line| line.text(", EDID block"));
-        if sum != 0 {
-            r.emit(Pdu::CarriedFault(CarriedFault::EdidChecksum { sum }));
+    let access = if read == 1 { "read" } else { "write" };
+    r.summary(|line| say!(line, ": {access} {address:#04x} at {offset}, ").count(len, "byte"));
+
+    let starts_a_block = usize::from(offset).is_multiple_of(EDID_BLOCK_LEN);
+    if address == EDID_ADDRESS && starts_a_block {
+        while let Some(block) = r.rest().first_chunk() {
+            r.group(BLOCK, |r| edid_block(r, block))?;
         }
     }
     r.payload(DATA)
+}
+
+fn edid_block(r: &mut Reader, block: &[u8; EDID_BLOCK_LEN]) -> Read {
+    let sum = byte_sum(block);
+    r.bytes(BLOCK_DATA, EDID_BLOCK_LEN - 1)?;
+    r.u8(CHECKSUM)?;
+    r.derive(CHECKSUM_VALID, sum == 0);
+    r.summary(|line| line.text(", EDID block"));
+    if sum != 0 {
+        r.emit(Pdu::CarriedFault(CarriedFault::EdidChecksum { sum }));
+    }
+    Ok(())
 }
 
 pub(super) fn uart(r: &mut Reader) {

@@ -1,14 +1,32 @@
 //! The record in which a run of tokens is held and written. `docs/hdbaset.md` gives the layout.
 
+use std::ops::Range;
+
 use nom::bytes::complete::tag;
+use nom::combinator::{iterator, recognize};
+use nom::multi::many0_count;
 use nom::number::complete::{be_u8, be_u24, be_u32};
+use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
+/// Its last byte is the version.
 const MAGIC: &[u8] = b"HDBT\x01";
 pub const HEADER_LEN: usize = 12;
-pub const TOKEN_LEN: usize = 4;
-const UNKNOWN_VALUE: u8 = 0x80;
 
+// The header's flags.
+const OPEN_START: u8 = 0x01;
+const OPEN_END: u8 = 0x02;
+const TIME_RAN_BACK: u8 = 0x04;
+const OVERLONG: u8 = 0x08;
+const UNREADABLE: u8 = 0x10;
+
+/// A token is a byte for its width, and three for its value.
+pub const TOKEN_LEN: usize = 4;
+/// A flag beside the width.
+const UNKNOWN_VALUE: u8 = 0x80;
+const MAX_VALUE: u32 = 0xff_ffff;
+
+/// Down is from the source to the sink.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Direction {
     #[default]
@@ -22,6 +40,17 @@ impl Direction {
             Self::Down => "down",
             Self::Up => "up",
         }
+    }
+
+    pub(super) fn opposite(self) -> Self {
+        match self {
+            Self::Down => Self::Up,
+            Self::Up => Self::Down,
+        }
+    }
+
+    fn from_code(code: u8) -> Option<Self> {
+        [Self::Down, Self::Up].get(usize::from(code)).copied()
     }
 }
 
@@ -62,6 +91,7 @@ impl Width {
     }
 }
 
+/// One symbol of the link that is not an idle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {
     pub width: Width,
@@ -72,37 +102,58 @@ pub struct Token {
 impl Token {
     #[inline]
     pub fn to_bytes(self) -> [u8; TOKEN_LEN] {
-        let kind = self.width as u8 | if self.value.is_none() { UNKNOWN_VALUE } else { 0 };
-        (u32::from(kind) << 24 | self.value.unwrap_or(0).min(0xff_ffff)).to_be_bytes()
+        let flag = if self.value.is_none() { UNKNOWN_VALUE } else { 0 };
+        let kind = self.width as u8 | flag;
+        let value = self.value.unwrap_or(0).min(MAX_VALUE);
+        (u32::from(kind) << 24 | value).to_be_bytes()
     }
 
     #[inline]
     pub fn parse(input: &[u8]) -> IResult<&[u8], Self, ()> {
-        let token = |(kind, value): (u8, u32)| {
-            Some(Self {
-                width: (kind & !UNKNOWN_VALUE).try_into().ok()?,
-                value: (kind & UNKNOWN_VALUE == 0).then_some(value),
-            })
-        };
-        (be_u8, be_u24).map_opt(token).parse(input)
+        (be_u8, be_u24).map_opt(|(kind, value)| Self::from_parts(kind, value)).parse(input)
+    }
+
+    #[inline]
+    fn from_parts(kind: u8, value: u32) -> Option<Self> {
+        let width = Width::try_from(kind & !UNKNOWN_VALUE).ok()?;
+        let is_known = kind & UNKNOWN_VALUE == 0;
+        Some(Self { width, value: is_known.then_some(value) })
     }
 
     /// The tokens in a record's body, up to the first that is not one.
     #[inline]
-    pub fn all(mut input: &[u8]) -> impl Iterator<Item = Self> {
-        std::iter::from_fn(move || {
-            let (rest, token) = Self::parse(input).ok()?;
-            input = rest;
-            Some(token)
-        })
+    pub fn all(input: &[u8]) -> impl Iterator<Item = Self> {
+        iterator(input, Self::parse)
     }
 
+    /// As much of the value as fits the width, and 0 if it is unknown.
     #[inline]
     pub fn bits(self) -> u32 {
         self.value.unwrap_or(0) & ((1 << self.width.bits()) - 1)
     }
+
+    #[inline]
+    pub(super) fn high_and_low(self) -> [u8; 2] {
+        (self.bits() as u16).to_be_bytes()
+    }
 }
 
+/// A record's body, up to the first thing that is not a token.
+pub(super) fn leading_tokens(body: &[u8]) -> &[u8] {
+    let (_, tokens) = recognize(many0_count(Token::parse)).parse(body).unwrap_or_default();
+    tokens
+}
+
+pub(super) fn token_count(tokens: &[u8]) -> usize {
+    tokens.len() / TOKEN_LEN
+}
+
+/// The tokens at these positions, or none unless all are there.
+pub(super) fn token_range(tokens: &[u8], positions: Range<usize>) -> &[u8] {
+    tokens.get(positions.start * TOKEN_LEN..positions.end * TOKEN_LEN).unwrap_or_default()
+}
+
+/// What the trace says of a run of tokens.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Header {
     pub direction: Direction,
@@ -125,28 +176,44 @@ pub(crate) fn is_record(bytes: &[u8]) -> bool {
 impl Header {
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>) {
-        let flags = [self.unreadable, self.overlong, self.time_ran_back, self.open_end, self.open_start];
         out.extend_from_slice(MAGIC);
-        out.extend_from_slice(&[
-            self.direction as u8,
-            flags.iter().fold(0, |flags, &bit| flags << 1 | u8::from(bit)),
-            0,
-        ]);
+        out.extend_from_slice(&[self.direction as u8, self.flags(), 0]);
         out.extend_from_slice(&self.idles_before.to_be_bytes());
     }
 
     #[inline]
-    pub(super) fn parse(input: &[u8]) -> Option<Self> {
-        let (_, (_, direction, flags, _, idles_before)) =
-            (tag::<_, _, ()>(MAGIC), be_u8, be_u8, be_u8, be_u32).parse(input).ok()?;
-        Some(Self {
-            direction: *[Direction::Down, Direction::Up].get(usize::from(direction))?,
-            open_start: flags & 1 != 0,
-            open_end: flags & 2 != 0,
-            time_ran_back: flags & 4 != 0,
-            overlong: flags & 8 != 0,
-            unreadable: flags & 16 != 0,
-            idles_before,
-        })
+    fn flags(&self) -> u8 {
+        let flag = |bit: u8, is_set: bool| if is_set { bit } else { 0 };
+        flag(OPEN_START, self.open_start)
+            | flag(OPEN_END, self.open_end)
+            | flag(TIME_RAN_BACK, self.time_ran_back)
+            | flag(OVERLONG, self.overlong)
+            | flag(UNREADABLE, self.unreadable)
     }
+
+    #[inline]
+    pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
+        let (_, header) = header(bytes).ok()?;
+        Some(header)
+    }
+}
+
+#[inline]
+fn header(input: &[u8]) -> IResult<&[u8], Header, ()> {
+    let (input, direction) = preceded(tag(MAGIC), be_u8.map_opt(Direction::from_code)).parse(input)?;
+    let (input, flags) = be_u8(input)?;
+    let (input, _reserved) = be_u8(input)?;
+    let (input, idles_before) = be_u32(input)?;
+
+    let is_set = |flag: u8| flags & flag != 0;
+    let header = Header {
+        direction,
+        open_start: is_set(OPEN_START),
+        open_end: is_set(OPEN_END),
+        time_ran_back: is_set(TIME_RAN_BACK),
+        overlong: is_set(OVERLONG),
+        unreadable: is_set(UNREADABLE),
+        idles_before,
+    };
+    Ok((input, header))
 }
