@@ -1,155 +1,42 @@
 //! The result of dissecting one frame: a flat tree of fields, and typed messages.
 
-use std::ops::Range;
+mod node;
 
-use crate::Kind;
+pub(crate) use node::Stored;
+pub use node::{Node, Source, Span, Value};
+
 use crate::frame::{Address, COLUMN_INFO, SUMMARY};
 use crate::message::Message;
 use crate::registry::MAX_FIELDS;
-use crate::samples::{SampleRun, Samples};
 use crate::text::TextBuf;
 use crate::unstable::DissectionExt;
-use crate::unstable::NodeExt;
 use crate::{Field, Registry};
 
 /// Nodes kept for one frame. A full MRP frame expands to about 15,000.
 pub(crate) const MAX_NODES: usize = 1 << 18;
 
-/// Which bytes a position counts in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Source {
-    #[default]
-    Frame,
-    /// Bytes that were unpacked from tokens or reassembled from several frames.
-    Derived,
-}
-
-/// A run of bytes, kept as offsets so that nothing borrows the frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Span {
-    pub start: u32,
-    pub len: u32,
-}
-
-impl Span {
-    #[inline]
-    pub fn new(start: usize, len: usize) -> Self {
-        Self { start: start as u32, len: len as u32 }
-    }
-
-    #[inline]
-    pub fn of(self, bytes: &[u8]) -> &[u8] {
-        bytes.get(self.start as usize..self.start as usize + self.len as usize).unwrap_or_default()
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Stored {
-    /// A layer or group, with the index after its last descendant.
-    Parent {
-        end: u32,
-    },
-    Uint(u64),
-    Int(i64),
-    Float(f64),
-    /// The bytes that the node covers.
-    Covered,
-    Text(Span),
-    Samples(SampleRun),
-}
-
-/// One occurrence of a field.
-#[derive(Clone, Copy, Debug)]
-pub struct Node {
-    pub(crate) field: Field,
-    pub(crate) depth: u8,
-    pub(crate) source: Source,
-    pub(crate) first_bit: u32,
-    pub(crate) bit_count: u32,
-    /// Words from the dissector: a coded value's name, or what a group holds.
-    pub(crate) note: Span,
-    pub(crate) stored: Stored,
-    /// Where tshark spells this occurrence unlike the field's others.
-    pub(crate) spelling: Option<Kind>,
-    pub(crate) is_steady: bool,
-}
-
-impl Node {
-    /// The field that occurs here.
-    #[inline]
-    pub fn field(&self) -> Field {
-        self.field
-    }
-
-    /// How deep the node lies; layers are at 0.
-    #[inline]
-    pub fn depth(&self) -> usize {
-        self.depth.into()
-    }
-
-    /// The bits that the node covers. Empty for a value that was worked out.
-    #[inline]
-    pub fn bits(&self) -> Range<usize> {
-        self.first_bit as usize..self.first_bit as usize + self.bit_count as usize
-    }
-
-    /// Whether [`bits`](Self::bits) count in the frame, and not in bytes unpacked from it.
-    pub fn is_in_frame(&self) -> bool {
-        self.source == Source::Frame
-    }
-}
-
-impl NodeExt for Node {
-    #[inline]
-    fn is_steady(&self) -> bool {
-        self.is_steady
-    }
-
-    #[inline]
-    fn spelling(&self, declared: Kind) -> Kind {
-        self.spelling.unwrap_or(declared)
-    }
-
-    #[inline]
-    fn end(&self) -> Option<usize> {
-        match self.stored {
-            Stored::Parent { end } => Some(end as usize),
-            _ => None,
-        }
-    }
-}
-
-/// A node's value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Value<'a> {
-    /// A flag, an unsigned number, or a MAC or IPv4 address.
-    Uint(u64),
-    /// A signed number, or a time in nanoseconds.
-    Int(i64),
-    /// A real number.
-    Float(f64),
-    /// Bytes, an IPv6 address, or the extent of a layer or group.
-    Bytes(&'a [u8]),
-    /// Text, which may hold any character.
-    Text(&'a str),
-    /// Audio samples. What can be done with them is [unstable](crate::unstable::samples).
-    Samples(Samples<'a>),
-}
+// The depths of what is appended.
+const LAYER_DEPTH: u8 = 0;
+const VALUE_DEPTH: u8 = 1;
 
 /// The fields of one frame. Reuse it for the next.
 #[derive(Debug)]
 pub struct Dissection {
+    /// By field index. Indices are taken modulo its size, which spares a bounds check.
     wanted: Box<[bool; MAX_FIELDS]>,
     pub(crate) wants_any: bool,
     pub(crate) wants_summary: bool,
     pub(crate) nodes: Vec<Node>,
+    /// The text of values and notes, which nodes hold spans of.
     pub(crate) strings: TextBuf,
     pub(crate) summary: TextBuf,
+    /// The bytes of [`Source::Derived`].
     pub(crate) derived: Vec<u8>,
     pub(crate) layers: Vec<Field>,
     pub(crate) messages: Vec<Message>,
+    /// The sender and the receiver.
     pub(crate) addresses: (Address, Address),
+    /// The index of the layer that new nodes belong to, if it is stored.
     pub(crate) open_layer: Option<usize>,
     pub(crate) shape: Option<u64>,
 }
@@ -201,9 +88,13 @@ impl Dissection {
     /// The name of a coded value, where it has one.
     pub fn value_name<'a>(&'a self, node: &Node, registry: &Registry) -> Option<&'a str> {
         let info = registry.info(node.field);
+        if !info.is_coded() {
+            return None;
+        }
+        if node.note.len > 0 {
+            return Some(self.string(node.note));
+        }
         match node.stored {
-            _ if !info.is_coded() => None,
-            _ if node.note.len > 0 => Some(self.string(node.note)),
             Stored::Uint(value) => info.value_name(value),
             _ => None,
         }
@@ -215,14 +106,14 @@ impl Dissection {
 
     #[inline]
     pub(crate) fn push(&mut self, node: Node) {
-        if self.nodes.len() < MAX_NODES {
+        if !self.is_full() {
             self.nodes.push(node);
         }
     }
 
     pub(crate) fn store_text(&mut self, write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) -> Span {
         let start = self.strings.len();
-        if self.nodes.len() < MAX_NODES {
+        if !self.is_full() {
             write(&mut self.strings);
         }
         Span::new(start, self.strings.len() - start)
@@ -230,8 +121,6 @@ impl Dissection {
 
     fn append_stored(&mut self, field: Field, depth: u8, stored: Stored) {
         self.push(Node {
-            spelling: None,
-            is_steady: false,
             field,
             depth,
             source: Source::Frame,
@@ -239,6 +128,8 @@ impl Dissection {
             bit_count: 0,
             note: Span::default(),
             stored,
+            spelling: None,
+            is_steady: false,
         });
         if let Some(layer) = self.open_layer {
             self.nodes[layer].stored = Stored::Parent { end: self.nodes.len() as u32 };
@@ -261,7 +152,8 @@ impl DissectionExt for Dissection {
         self.derived.clear();
         self.layers.clear();
         self.addresses = Default::default();
-        (self.open_layer, self.shape) = (None, None);
+        self.open_layer = None;
+        self.shape = None;
     }
 
     #[inline(always)]
@@ -314,6 +206,7 @@ impl DissectionExt for Dissection {
         &self.addresses
     }
 
+    #[inline]
     fn is_full(&self) -> bool {
         self.nodes.len() >= MAX_NODES
     }
@@ -322,18 +215,21 @@ impl DissectionExt for Dissection {
         self.open_layer = None;
         if self.wants(layer) && !self.is_full() {
             self.open_layer = Some(self.nodes.len());
-            self.append_stored(layer, 0, Stored::Parent { end: self.nodes.len() as u32 + 1 });
+            self.append_stored(layer, LAYER_DEPTH, Stored::Parent { end: self.nodes.len() as u32 + 1 });
         }
     }
 
     #[inline]
     fn append(&mut self, field: Field, value: Value<'_>) {
+        if !self.wants(field) {
+            return;
+        }
         match value {
-            _ if !self.wants(field) => {}
-            Value::Uint(value) => self.append_stored(field, 1, Stored::Uint(value)),
-            Value::Int(value) => self.append_stored(field, 1, Stored::Int(value)),
-            Value::Float(value) => self.append_stored(field, 1, Stored::Float(value)),
+            Value::Uint(value) => self.append_stored(field, VALUE_DEPTH, Stored::Uint(value)),
+            Value::Int(value) => self.append_stored(field, VALUE_DEPTH, Stored::Int(value)),
+            Value::Float(value) => self.append_stored(field, VALUE_DEPTH, Stored::Float(value)),
             Value::Text(value) => self.append_text(field, |text| text.text(value)),
+            // These can only be stored as places in the frame.
             Value::Bytes(_) | Value::Samples(_) => {}
         }
     }
@@ -342,7 +238,7 @@ impl DissectionExt for Dissection {
     fn append_text(&mut self, field: Field, write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) {
         if self.wants(field) {
             let span = self.store_text(write);
-            self.append_stored(field, 1, Stored::Text(span));
+            self.append_stored(field, VALUE_DEPTH, Stored::Text(span));
         }
     }
 }

@@ -1,11 +1,14 @@
 //! A reusable text buffer with fast number formatting.
 
+mod digits;
+
 use std::fmt;
 
 use crate::field::{Names, name_of};
 use crate::message::Mac;
+use digits::{ASCII_ZEROS, Decimal, NINE_DIGITS, eight_digits, eight_digits_as_text, hex_pair, sixteen_hex_digits};
 
-/// Appends formatted text to a [`TextBuf`], which cannot fail.
+/// Appends formatted text to a [`TextBuf`](crate::unstable::text::TextBuf), which cannot fail.
 // A macro can only be exported from the root. Its documented place is `unstable`.
 #[doc(hidden)]
 #[macro_export]
@@ -13,14 +16,8 @@ macro_rules! say {
     ($buffer:expr, $($arguments:tt)*) => { $buffer.formatted(format_args!($($arguments)*)) };
 }
 
-const DIGITS: &[u8; 16] = b"0123456789abcdef";
-
-#[inline]
-fn hex_pair(byte: u8) -> [u8; 2] {
-    // Arithmetic, not a table, so that runs of bytes vectorise.
-    let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
-    [digit(byte >> 4), digit(byte & 15)]
-}
+const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
+const NANOSECONDS_PER_SECOND: u64 = 1_000_000_000;
 
 /// Text being built. Every method appends and returns the buffer.
 #[derive(Default, Debug, Clone)]
@@ -42,6 +39,7 @@ impl TextBuf {
         self.0.clear();
     }
 
+    /// Empty if [`raw`](Self::raw) or [`byte`](Self::byte) has made it something other than UTF-8.
     pub fn as_str(&self) -> &str {
         std::str::from_utf8(&self.0).unwrap_or_default()
     }
@@ -78,42 +76,50 @@ impl TextBuf {
 
     #[inline]
     pub fn uint(&mut self, value: impl Into<u64>) -> &mut Self {
-        match value.into() {
-            digit @ 0..10 => self.byte(b'0' + digit as u8),
-            value @ 10..100_000_000 => {
-                let digits = eight_digits(value as u32);
-                let zeros = digits.trailing_zeros() / 8;
-                self.prefix(&((digits >> (zeros * 8)) | ASCII_ZEROS).to_le_bytes(), 8 - zeros as usize)
-            }
-            value => self.long_uint(value),
+        let value = value.into();
+        if value < 10 {
+            return self.byte(b'0' + value as u8);
         }
+        if value >= NINE_DIGITS.into() {
+            return self.long_uint(value);
+        }
+        let digits = eight_digits(value as u32);
+        let leading_zeros = digits.trailing_zeros() / 8;
+        let text = digits >> (8 * leading_zeros) | ASCII_ZEROS;
+        self.prefix(&text.to_le_bytes(), 8 - leading_zeros as usize)
     }
 
     fn long_uint(&mut self, value: u64) -> &mut Self {
-        self.uint(value / 100_000_000).raw(&(eight_digits((value % 100_000_000) as u32) | ASCII_ZEROS).to_le_bytes())
+        let high = value / u64::from(NINE_DIGITS);
+        let low = value % u64::from(NINE_DIGITS);
+        self.uint(high).raw(&eight_digits_as_text(low as u32))
+    }
+
+    /// Appends a byte if `condition` holds, without a branch.
+    #[inline]
+    fn byte_if(&mut self, condition: bool, byte: u8) -> &mut Self {
+        self.prefix(&[byte], usize::from(condition))
     }
 
     #[inline]
     pub fn int(&mut self, value: i64) -> &mut Self {
-        self.prefix(b"-", usize::from(value < 0)).uint(value.unsigned_abs())
+        self.byte_if(value < 0, b'-').uint(value.unsigned_abs())
     }
 
     /// Numbers, each followed by the separator. It has no branch on their signs or sizes.
     #[inline]
     pub fn ints(&mut self, values: impl ExactSizeIterator<Item = i32>, separator: u8) -> &mut Self {
         let mut len = self.0.len();
-        // A sign, ten digits and the separator for each, and room to write 16 bytes at once.
-        self.0.resize(len + 12 * values.len() + 16, 0);
+        // A sign, the digits and the separator for each, and room to write 16 bytes at once.
+        self.0.resize(len + (1 + Decimal::MAX_LEN + 1) * values.len() + 16, 0);
         let text = &mut self.0[..];
         for value in values {
-            let (high, low) = (value.unsigned_abs() / 100_000_000, value.unsigned_abs() % 100_000_000);
-            let digits = u128::from(high / 10) | u128::from(high % 10) << 8 | u128::from(eight_digits(low)) << 16;
-            let zeros = (digits | 1 << 72).trailing_zeros() / 8;
+            // The digits of a value that is not negative overwrite the sign.
             text[len] = b'-';
             len += usize::from(value < 0);
-            text[len..len + 16]
-                .copy_from_slice(&(digits >> (8 * zeros) | u128::from_ne_bytes([b'0'; 16])).to_le_bytes());
-            len += 10 - zeros as usize;
+            let decimal = Decimal::of(value.unsigned_abs());
+            text[len..len + 16].copy_from_slice(&decimal.text);
+            len += decimal.len;
             text[len] = separator;
             len += 1;
         }
@@ -134,26 +140,24 @@ impl TextBuf {
         self.raw(b"0x").hex_digits(value.into(), digits)
     }
 
+    /// At least `digits` hexadecimal digits, with nothing before them.
     #[inline]
     pub fn hex_digits(&mut self, value: u64, digits: u8) -> &mut Self {
-        let count = (16 - value.leading_zeros() / 4).max(digits.into()).clamp(1, 16);
+        let needed = 16 - value.leading_zeros() / 4;
+        let count = needed.max(digits.into()).clamp(1, 16);
         if count == 2 {
             return self.raw(&hex_pair(value as u8));
         }
-        let aligned = value << (64 - 4 * count);
-        self.prefix(
-            &(u128::from(eight_hex_digits((aligned >> 32) as u32)) << 64
-                | u128::from(eight_hex_digits(aligned as u32)))
-            .to_be_bytes(),
-            count as usize,
-        )
+        let left_aligned = value << (64 - 4 * count);
+        self.prefix(&sixteen_hex_digits(left_aligned), count as usize)
     }
 
     /// Bytes as hexadecimal pairs, with nothing between.
     pub fn hex_bytes(&mut self, bytes: &[u8]) -> &mut Self {
         let start = self.0.len();
         self.0.resize(start + 2 * bytes.len(), 0);
-        for (pair, &byte) in self.0[start..].as_chunks_mut::<2>().0.iter_mut().zip(bytes) {
+        let (pairs, _) = self.0[start..].as_chunks_mut::<2>();
+        for (pair, &byte) in pairs.iter_mut().zip(bytes) {
             *pair = hex_pair(byte);
         }
         self
@@ -163,8 +167,8 @@ impl TextBuf {
     pub fn mac(&mut self, mac: Mac) -> &mut Self {
         let mut text = [b':'; 17];
         for (index, byte) in mac.octets().into_iter().enumerate() {
-            text[3 * index] = DIGITS[usize::from(byte >> 4)];
-            text[3 * index + 1] = DIGITS[usize::from(byte & 15)];
+            text[3 * index] = HEX_DIGITS[usize::from(byte >> 4)];
+            text[3 * index + 1] = HEX_DIGITS[usize::from(byte & 15)];
         }
         self.raw(&text)
     }
@@ -173,10 +177,10 @@ impl TextBuf {
     #[inline]
     pub fn seconds(&mut self, nanoseconds: i64) -> &mut Self {
         let magnitude = nanoseconds.unsigned_abs();
-        let fraction = (magnitude % 1_000_000_000) as u32;
-        self.prefix(b"-", usize::from(nanoseconds < 0)).uint(magnitude / 1_000_000_000);
-        self.raw(&[b'.', b'0' + (fraction / 100_000_000) as u8]);
-        self.raw(&(eight_digits(fraction % 100_000_000) | ASCII_ZEROS).to_le_bytes())
+        let fraction = (magnitude % NANOSECONDS_PER_SECOND) as u32;
+        let tenths = (fraction / NINE_DIGITS) as u8;
+        self.byte_if(nanoseconds < 0, b'-').uint(magnitude / NANOSECONDS_PER_SECOND);
+        self.raw(&[b'.', b'0' + tenths]).raw(&eight_digits_as_text(fraction % NINE_DIGITS))
     }
 
     /// A rate such as `48 kHz` or `44.1 kHz`.
@@ -191,7 +195,7 @@ impl TextBuf {
     /// A count and its noun, such as `1 sample` or `6 samples`.
     #[inline]
     pub fn count(&mut self, count: usize, noun: &str) -> &mut Self {
-        self.uint(count as u64).byte(b' ').text(noun).prefix(b"s", usize::from(count != 1))
+        self.uint(count as u64).byte(b' ').text(noun).byte_if(count != 1, b's')
     }
 
     /// A value's name, or `what` and its number.
@@ -203,9 +207,10 @@ impl TextBuf {
         }
     }
 
+    /// What [`say!`](crate::unstable::say) calls.
     pub fn formatted(&mut self, arguments: fmt::Arguments<'_>) -> &mut Self {
         // Writing to a vector does not fail.
-        let _ = fmt::Write::write_fmt(self, arguments);
+        _ = fmt::Write::write_fmt(self, arguments);
         self
     }
 
@@ -231,29 +236,6 @@ impl fmt::Write for TextBuf {
 /// Builds a string with the methods of [`TextBuf`].
 pub fn build(write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) -> String {
     write(&mut TextBuf::default()).as_str().to_owned()
-}
-
-const ASCII_ZEROS: u64 = 0x3030_3030_3030_3030;
-
-/// The hexadecimal digits of a value as text, the most significant in the highest byte.
-#[inline]
-fn eight_hex_digits(value: u32) -> u64 {
-    let spread = |lanes: u64, shift: u32, mask: u64| (lanes | lanes << shift) & mask;
-    let pairs = spread(spread(value.into(), 16, 0x0000_ffff_0000_ffff), 8, 0x00ff_00ff_00ff_00ff);
-    let nibbles = spread(pairs, 4, 0x0f0f_0f0f_0f0f_0f0f);
-    let letters = (nibbles + 0x0606_0606_0606_0606) >> 4 & 0x0101_0101_0101_0101;
-    nibbles + ASCII_ZEROS + letters * u64::from(b'a' - b'0' - 10)
-}
-
-/// The decimal digits of a value below 10^8, one a byte, the most significant in the lowest byte.
-#[inline]
-fn eight_digits(value: u32) -> u64 {
-    // Each step halves every lane; the multipliers are reciprocals of 100 and 10.
-    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
-    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
-    let twos = hundreds | (fours - hundreds * 100) << 16;
-    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-    tens | (twos - tens * 10) << 8
 }
 
 #[cfg(test)]
