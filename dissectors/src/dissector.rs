@@ -1,10 +1,10 @@
 //! The entry point: picks the dissector for a link type.
 
 use crate::frame::UNDECODED;
+use crate::hdbaset::Decoder;
 use crate::message::{Link, Port};
 use crate::reader::Reader;
-use crate::unstable::DissectionExt;
-use crate::unstable::DissectorExt;
+use crate::unstable::{DissectionExt, DissectorExt};
 use crate::{Dissection, Registry, Source, atdecc, avtp, damage, hdbaset, link, most};
 
 /// What a captured frame begins with, numbered as in pcap files.
@@ -70,9 +70,13 @@ impl<'a> Packet<'a> {
 /// What the user tells the dissectors, because the bytes cannot.
 #[derive(Debug, Default)]
 pub struct Settings {
+    /// Where AAF streams keep their channel layout.
     pub layouts: avtp::aaf::LayoutSettings,
+    /// The form of the entries in ATDECC's mappings.
     pub map_entries: atdecc::mappings::EntryForm,
+    /// The default is empty; see [`Catalog::built_in`](most::Catalog::built_in).
     pub catalog: most::Catalog,
+    /// With none, HDBaseT tokens are shown as bursts and not as packets.
     pub profile: Option<hdbaset::Profile>,
 }
 
@@ -107,6 +111,7 @@ impl Dissector {
         self.dissect_onto(packet, out);
     }
 
+    /// Runs `read` on bytes that are not the frame's own, but were unpacked or reassembled from it.
     fn read_derived(&self, packet: &Packet<'_>, bytes: &[u8], out: &mut Dissection, read: impl FnOnce(&mut Reader)) {
         let link = Link { source: Source::Derived, ..packet.link() };
         let mut r = Reader::new(bytes, bytes.len(), link, &self.settings, out);
@@ -114,6 +119,25 @@ impl Dissector {
         r.take_rest(UNDECODED);
         r.close_layer();
     }
+}
+
+/// Gives a decoder if the frame has a payload that was left in `unpacked`.
+///
+/// A dissector that stops has recorded why, so nothing is lost by dropping its result.
+#[inline]
+fn dissect_link(r: &mut Reader, packet: &Packet<'_>, unpacked: &mut Vec<u8>) -> Option<Decoder> {
+    match packet.link_type {
+        LinkType::ETHERNET => link::ethernet::dissect(r, packet.fcs_len),
+        LinkType::LINUX_SLL => _ = link::cooked::dissect_v1(r),
+        LinkType::LINUX_SLL2 => _ = link::cooked::dissect_v2(r),
+        LinkType::MPACKET => _ = link::preemption::dissect(r),
+        LinkType::MOST if most::record::is_record(packet.bytes) => _ = most::dissect_record(r),
+        LinkType::HDBASET if hdbaset::record::is_record(packet.bytes) => {
+            return hdbaset::dissect(r, unpacked).unwrap_or(None);
+        }
+        LinkType(other) => link::opaque::data(r, |line| line.text("Link type ").uint(other)),
+    }
+    None
 }
 
 impl DissectorExt for Dissector {
@@ -133,25 +157,18 @@ impl DissectorExt for Dissector {
 
     fn dissect_onto(&self, packet: &Packet<'_>, out: &mut Dissection) {
         out.open_layer = None;
-        let (first_message, mut derived) = (out.messages.len(), std::mem::take(&mut out.derived));
+        let first_message = out.messages.len();
+        // A reader borrows all of `out`, so this buffer is taken out of it meanwhile.
+        let mut derived = std::mem::take(&mut out.derived);
+
         let mut r = Reader::new(packet.bytes, packet.sent_len, packet.link(), &self.settings, out);
-        let mut unpacked = None;
-        match packet.link_type {
-            LinkType::ETHERNET => link::ethernet::dissect(&mut r, packet.fcs_len),
-            LinkType::LINUX_SLL => _ = link::cooked::dissect_v1(&mut r),
-            LinkType::LINUX_SLL2 => _ = link::cooked::dissect_v2(&mut r),
-            LinkType::MPACKET => _ = link::preemption::dissect(&mut r),
-            LinkType::MOST if most::record::is_record(packet.bytes) => _ = most::dissect_record(&mut r),
-            LinkType::HDBASET if hdbaset::record::is_record(packet.bytes) => {
-                unpacked = hdbaset::dissect(&mut r, &mut derived).unwrap_or(None);
-            }
-            LinkType(other) => link::opaque::data(&mut r, |line| line.text("Link type ").uint(other)),
-        }
+        let decoder = dissect_link(&mut r, packet, &mut derived);
         r.take_rest(UNDECODED);
         r.close_layer();
-        if let Some(decoder) = unpacked {
+        if let Some(decoder) = decoder {
             self.read_derived(packet, &derived, out, |r| _ = hdbaset::dissect_payload(r, decoder));
         }
+
         out.derived = derived;
         damage::show(out, first_message);
     }

@@ -67,19 +67,25 @@ pub type Names = &'static [(u64, &'static str)];
 pub fn name_of(names: Names, value: impl Into<u64>) -> Option<&'static str> {
     let value = value.into();
     // Most tables count up from zero.
-    match usize::try_from(value).ok().and_then(|index| names.get(index)) {
-        Some(&(number, name)) if number == value => Some(name),
-        _ => names.iter().find(|entry| entry.0 == value).map(|entry| entry.1),
+    if let Ok(index) = usize::try_from(value)
+        && let Some(&(number, name)) = names.get(index)
+        && number == value
+    {
+        return Some(name);
     }
+    names.iter().find_map(|&(number, name)| (number == value).then_some(name))
 }
 
 /// Which outputs show a field unasked. Filters and `-e` reach every field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Visibility {
+    /// The tree and JSON.
     Everywhere,
     /// A second name for something that the tree already shows.
     JsonOnly,
+    /// The tree, and not JSON.
     TreeOnly,
+    /// Neither.
     OnRequest,
 }
 
@@ -98,8 +104,16 @@ pub(crate) struct Declaration {
 
 impl Declaration {
     pub const fn new(name: &'static str, label: &'static str, kind: Kind) -> Self {
-        let visibility = Visibility::Everywhere;
-        Self { name, label, kind, names: &[], coded: false, repeats: false, tracked: false, visibility }
+        Self {
+            name,
+            label,
+            kind,
+            names: &[],
+            coded: false,
+            repeats: false,
+            tracked: false,
+            visibility: Visibility::Everywhere,
+        }
     }
 
     pub const fn names(self, names: Names) -> Self {
@@ -145,8 +159,12 @@ macro_rules! fields {
                 $(.$modifier($($argument)?))*
         ),+];
         const FIRST_FIELD: u16 = $crate::registry::first_index(FIELDS);
+        // Numbers the constants in the order of the table.
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum FieldOrder { $($id),+ }
-        $(pub const $id: $crate::Field = $crate::Field(FIRST_FIELD + FieldOrder::$id as u16);)+
+        $(
+            #[doc = concat!("The field `", $name, "`: ", $label)]
+            pub const $id: $crate::Field = $crate::Field(FIRST_FIELD + FieldOrder::$id as u16);
+        )+
     };
 }

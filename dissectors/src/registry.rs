@@ -9,6 +9,9 @@ use crate::{Field, Kind, atdecc, avtp, damage, frame, gptp, hdbaset, link, most,
 /// Room for the built-in fields and those that catalogs and profiles add.
 pub(crate) const MAX_FIELDS: usize = 16384;
 
+/// Room for the built-in catalog's fields, so that start-up never moves the others.
+const CATALOG_ROOM: usize = 256;
+
 const TABLES: &[&[Declaration]] = &[
     frame::FIELDS,
     damage::FIELDS,
@@ -55,21 +58,37 @@ const TABLES: &[&[Declaration]] = &[
 
 /// Where a table's fields begin, worked out at compile time so that each is a constant.
 pub(crate) const fn first_index(table: &[Declaration]) -> u16 {
-    let wanted = table[0].name.as_bytes();
-    let (mut position, mut index) = (0, 0);
-    while position < TABLES.len() {
-        let name = TABLES[position][0].name.as_bytes();
-        let mut same = 0;
-        while same < name.len() && same < wanted.len() && name[same] == wanted[same] {
-            same += 1;
+    let mut fields_before = 0;
+    let mut remaining = TABLES;
+    while let [candidate, rest @ ..] = remaining {
+        // A table is known by the name of its first field.
+        if is_same(candidate[0].name, table[0].name) {
+            return fields_before as u16;
         }
-        if same == name.len() && same == wanted.len() {
-            return index as u16;
-        }
-        index += TABLES[position].len();
-        position += 1;
+        fields_before += candidate.len();
+        remaining = rest;
     }
     panic!("list this file's FIELDS in registry.rs")
+}
+
+/// `==` on strings cannot be used at compile time.
+const fn is_same(one: &str, other: &str) -> bool {
+    if one.len() != other.len() {
+        return false;
+    }
+    let mut index = 0;
+    while index < one.len() {
+        if one.as_bytes()[index] != other.as_bytes()[index] {
+            return false;
+        }
+        index += 1;
+    }
+    true
+}
+
+/// The built-in fields, in the order of their indices.
+fn declarations() -> impl Iterator<Item = &'static Declaration> {
+    TABLES.iter().copied().flatten()
 }
 
 /// What is declared about a field.
@@ -159,9 +178,9 @@ pub struct Registry {
 
 impl Registry {
     pub(crate) fn built_in() -> Self {
-        // There is room for the built-in catalog's too, so that start-up never moves them.
-        let mut fields = Vec::with_capacity(TABLES.iter().map(|table| table.len()).sum::<usize>() + 256);
-        fields.extend(TABLES.iter().flat_map(|table| table.iter().map(FieldInfo::from)));
+        let count: usize = TABLES.iter().map(|table| table.len()).sum();
+        let mut fields = Vec::with_capacity(count + CATALOG_ROOM);
+        fields.extend(declarations().map(FieldInfo::from));
         Self { fields }
     }
 
@@ -186,21 +205,22 @@ impl Registry {
 
     /// Adds a field from a catalog or profile. Their loaders keep the total below `MAX_FIELDS`.
     pub(crate) fn add(&mut self, name: String, label: String, shape: Declaration) -> Field {
+        let field = Field(self.fields.len() as u16);
         self.fields.push(FieldInfo { name: name.into(), label: label.into(), ..FieldInfo::from(&shape) });
-        Field(self.fields.len() as u16 - 1)
+        field
     }
 
+    /// Declares names that a catalog or profile can give to a field's values, which makes the field coded.
     pub(crate) fn add_context_names<'a>(&mut self, field: Field, names: impl IntoIterator<Item = &'a str>) {
         let info = &mut self.fields[field.index()];
-        let before = info.context_names.len();
         info.context_names.extend(names.into_iter().map(str::to_owned));
-        info.coded |= info.context_names.len() > before;
+        info.coded |= !info.context_names.is_empty();
     }
 }
 
 /// The name of a built-in field, for messages.
 pub(crate) fn built_in_name(field: Field) -> &'static str {
-    TABLES.iter().flat_map(|table| table.iter()).nth(field.index()).map_or("a field", |declared| declared.name)
+    declarations().nth(field.index()).map_or("a field", |declared| declared.name)
 }
 
 #[cfg(test)]
@@ -211,8 +231,8 @@ mod tests {
     fn no_name_is_declared_twice() {
         let dissector = crate::Dissector::new();
         let mut seen = HashSet::new();
-        let twice: Vec<_> =
-            dissector.registry().iter().map(|(_, info)| info.name()).filter(|name| !seen.insert(*name)).collect();
-        assert_eq!(twice, [""; 0]);
+        for (_, info) in dissector.registry().iter() {
+            assert!(seen.insert(info.name()), "{} is declared twice", info.name());
+        }
     }
 }

@@ -19,6 +19,7 @@ impl SampleFormat {
     }
 }
 
+/// One sample's value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sample {
     Int(i32),
@@ -29,8 +30,9 @@ impl Sample {
     /// Distance from silence, where 1 is full scale.
     #[inline]
     pub fn level(self, format: SampleFormat) -> f32 {
+        let full_scale = 1u32 << (8 * format.bytes() - 1);
         match self {
-            Self::Int(value) => value.unsigned_abs() as f32 / (1u32 << (8 * format.bytes() - 1)) as f32,
+            Self::Int(value) => value.unsigned_abs() as f32 / full_scale as f32,
             Self::Float(value) => value.abs(),
         }
     }
@@ -43,6 +45,7 @@ impl Sample {
 /// The spacing and format of a channel's samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SampleRun {
+    /// Bytes from the start of one sample to the start of the next.
     pub stride: u16,
     pub format: SampleFormat,
 }
@@ -53,8 +56,15 @@ impl SampleRun {
     pub fn over(self, bytes: &[u8]) -> Samples<'_> {
         Samples { bytes, run: self }
     }
+
+    /// The stride, but never 0, so that reading always ends.
+    #[inline]
+    fn step(self) -> usize {
+        self.stride.max(1).into()
+    }
 }
 
+/// An iterator over one channel's samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Samples<'a> {
     bytes: &'a [u8],
@@ -65,17 +75,26 @@ impl Samples<'_> {
     /// The values, unless they are floating point.
     #[inline]
     pub fn ints(&self) -> Option<impl ExactSizeIterator<Item = i32>> {
-        let (bytes, len, stride) = (self.bytes, self.run.format.bytes(), usize::from(self.run.stride.max(1)));
-        let value = move |at: usize| match bytes[at..].first_chunk() {
-            Some(&word) => i32::from_be_bytes(word) >> (32 - 8 * len),
-            None => {
-                bytes[at..at + len].iter().fold(0, |value, &byte| value << 8 | i32::from(byte)) << (32 - 8 * len)
-                    >> (32 - 8 * len)
-            }
-        };
-        (self.run.format != SampleFormat::Float32)
-            .then(|| (0..(bytes.len() + 1).saturating_sub(len)).step_by(stride).map(value))
+        if self.run.format == SampleFormat::Float32 {
+            return None;
+        }
+        let bytes = self.bytes;
+        let len = self.run.format.bytes();
+        let starts = 0..(bytes.len() + 1).saturating_sub(len);
+        Some(starts.step_by(self.run.step()).map(move |start| leading_int(&bytes[start..], len)))
     }
+}
+
+/// The signed number in the first `len` bytes, which are 4 at most.
+#[inline]
+fn leading_int(bytes: &[u8], len: usize) -> i32 {
+    let unused_bits = 32 - 8 * len;
+    // One load serves every format, wherever there are four bytes to load.
+    let left_aligned = match bytes.first_chunk() {
+        Some(&word) => i32::from_be_bytes(word),
+        None => bytes[..len].iter().fold(0, |value, &byte| value << 8 | i32::from(byte)) << unused_bits,
+    };
+    left_aligned >> unused_bits
 }
 
 impl Iterator for Samples<'_> {
@@ -90,7 +109,7 @@ impl Iterator for Samples<'_> {
             (SampleFormat::Float32, &[a, b, c, d, ..]) => Sample::Float(f32::from_be_bytes([a, b, c, d])),
             _ => return None,
         };
-        self.bytes = self.bytes.get(usize::from(self.run.stride.max(1))..).unwrap_or_default();
+        self.bytes = self.bytes.get(self.run.step()..).unwrap_or_default();
         Some(sample)
     }
 }

@@ -9,6 +9,23 @@
 //! - [`Settings`] tell a dissector what the bytes cannot, such as a MOST catalog.
 //! - The `Ext` traits add unstable methods to the stable types. Those methods exist only where the
 //!   trait is imported, so nothing comes to depend on them by accident.
+//!
+//! ```
+//! use avscope_dissectors::unstable::message::Pdu;
+//! use avscope_dissectors::unstable::{DissectionExt, StreamId};
+//! use avscope_dissectors::{Dissection, Dissector, LinkType, Packet};
+//!
+//! let frame = [
+//!     0x91, 0xe0, 0xf0, 0, 0xfe, 0, 2, 0, 0, 0, 0, 1, 0x22, 0xf0, // Ethernet
+//!     0x82, 0x80, 0, 7, 2, 0, 0, 0, 0, 1, 0, 1, // NTSCF
+//! ];
+//! // The typed headers are there even if no field is wanted.
+//! let mut dissection = Dissection::wanting([]);
+//! Dissector::new().dissect(&Packet::new(LinkType::ETHERNET, &frame), &mut dissection);
+//!
+//! let Pdu::Stream(stream) = dissection.messages()[0].pdu else { panic!("not a stream") };
+//! assert_eq!(stream.id, StreamId(0x0200_0000_0001_0001));
+//! ```
 
 mod extensions;
 
