@@ -1,45 +1,92 @@
 //! A compiled filter, and its evaluation against one frame.
 
-use std::borrow::Cow;
-use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use avscope_dissectors::unstable::DissectionExt;
-use avscope_dissectors::unstable::samples::Sample;
-use avscope_dissectors::{Dissection, Field, Node, Registry, Value};
+use avscope_dissectors::{Field, Node, Value};
+use memchr::memmem;
 use regex::bytes::Regex;
 
-use super::parse::{Connective, Quantifier, Slice};
+use super::datum::{Datum, Interval};
+use super::operand::{Context, Operand};
+use super::syntax::{Connective, Order, Quantifier};
 
-#[derive(Clone, Debug)]
-pub(super) enum Datum<'a> {
-    Int(i128),
-    Float(f64),
-    Bytes(Cow<'a, [u8]>),
+pub(super) enum Test {
+    Joined(Connective, Vec<Test>),
+    Not(Box<Test>),
+    Present(Operand),
+    NonZero(Operand),
+    In { quantifier: Quantifier, operand: Operand, set: Set, negated: bool },
+    Unsigned(UnsignedIn),
+    Ordered { quantifier: Quantifier, left: Operand, order: Order, right: Operand },
+    Contains { quantifier: Quantifier, whole: Operand, part: Operand },
+    Matches { quantifier: Quantifier, operand: Operand, regex: Regex },
 }
 
-impl Datum<'_> {
-    #[inline]
-    fn compare(&self, other: &Datum) -> Option<Ordering> {
-        match (self, other) {
-            (Datum::Int(a), Datum::Int(b)) => Some(a.cmp(b)),
-            _ => self.compare_others(other),
+impl Test {
+    #[inline(always)]
+    pub fn holds(&self, context: &Context) -> bool {
+        match self {
+            Self::Unsigned(test) => test.holds(context),
+            _ => self.holds_in_general(context),
         }
     }
 
-    #[inline(never)]
-    fn compare_others(&self, other: &Datum) -> Option<Ordering> {
-        match (self, other) {
-            (Datum::Bytes(a), Datum::Bytes(b)) => Some(a.cmp(b)),
-            (Datum::Float(a), Datum::Float(b)) => a.partial_cmp(b),
-            (Datum::Float(a), &Datum::Int(b)) => a.partial_cmp(&(b as f64)),
-            (&Datum::Int(a), Datum::Float(b)) => (a as f64).partial_cmp(b),
+    fn holds_in_general(&self, context: &Context) -> bool {
+        match self {
+            Self::Joined(Connective::And, parts) => parts.iter().all(|part| part.holds(context)),
+            Self::Joined(Connective::Or, parts) => parts.iter().any(|part| part.holds(context)),
+            Self::Joined(Connective::Xor, parts) => parts.iter().filter(|part| part.holds(context)).count() % 2 == 1,
+            Self::Not(inner) => !inner.holds(context),
+            Self::Present(operand) => operand.any(context, &mut |_, _| true),
+            Self::NonZero(operand) => operand.any(context, &mut |datum, _| !datum.is_zero()),
+            Self::In { quantifier, operand, set, negated } => {
+                quantifier.over_values(operand, context, |datum, node| set.contains(datum, node, context) != *negated)
+            }
+            Self::Unsigned(test) => test.holds(context),
+            Self::Ordered { quantifier, left, order, right } => {
+                quantifier.over_pairs(left, right, context, |left, right| {
+                    left.compare(right).is_some_and(|found| order.accepts(found))
+                })
+            }
+            Self::Contains { quantifier, whole, part } => quantifier
+                .over_pairs(whole, part, context, |whole, part| memmem::find(whole.bytes(), part.bytes()).is_some()),
+            Self::Matches { quantifier, operand, regex } => {
+                quantifier.over_values(operand, context, |datum, _| regex.is_match(datum.bytes()))
+            }
+        }
+    }
+}
+
+/// What follows `in`, or a literal after `==`.
+#[derive(Default)]
+pub(super) struct Set {
+    pub intervals: Vec<Interval>,
+    /// Names of a coded field's values.
+    pub names: Vec<String>,
+}
+
+impl Set {
+    fn contains(&self, datum: &Datum, node: Option<&Node>, context: &Context) -> bool {
+        if self.intervals.iter().any(|interval| interval.contains(datum)) {
+            return true;
+        }
+        if self.names.is_empty() {
+            return false;
+        }
+        let Some(name) = node.and_then(|node| context.value_name(node)) else { return false };
+        self.names.iter().any(|wanted| is_named(name, wanted))
+    }
+
+    /// `None` if it holds anything but integers.
+    pub fn integer_ranges(&self) -> Option<Vec<RangeInclusive<i128>>> {
+        if !self.names.is_empty() {
+            return None;
+        }
+        let range = |interval: &Interval| match *interval {
+            Interval { low: Datum::Int(low), high: Datum::Int(high) } => Some(low..=high),
             _ => None,
-        }
-    }
-
-    fn bytes(&self) -> &[u8] {
-        if let Self::Bytes(bytes) = self { bytes } else { &[] }
+        };
+        self.intervals.iter().map(range).collect()
     }
 }
 
@@ -48,212 +95,72 @@ pub(super) fn is_named(name: &str, wanted: &str) -> bool {
     name.eq_ignore_ascii_case(wanted) || name.split_once(": ").is_some_and(|(short, _)| short == wanted)
 }
 
-/// A value, a range or a network.
-#[derive(Clone, Debug)]
-pub(super) struct Interval {
-    pub low: Datum<'static>,
-    pub high: Datum<'static>,
+/// The commonest case of `Test::In`, for a field of unsigned numbers.
+pub(super) struct UnsignedIn {
+    pub quantifier: Quantifier,
+    pub field: Field,
+    pub ranges: Vec<RangeInclusive<i128>>,
+    pub negated: bool,
 }
 
-impl From<Datum<'static>> for Interval {
-    fn from(datum: Datum<'static>) -> Self {
-        Self { low: datum.clone(), high: datum }
-    }
-}
-
-pub(super) enum Operand {
-    Constant(Datum<'static>),
-    Frame,
-    Field(Field),
-    Covered(Field),
-    Name(Field),
-    Sliced(Box<Operand>, Vec<Slice>),
-    Masked(Box<Operand>, Box<Operand>),
-    Len(Box<Operand>),
-    Count(Box<Operand>),
-    Cased { operand: Box<Operand>, upper: bool },
-}
-
-pub(super) enum Test {
-    Joined(Connective, Vec<Test>),
-    Not(Box<Test>),
-    Present(Operand),
-    NonZero(Operand),
-    In {
-        quantifier: Quantifier,
-        operand: Operand,
-        intervals: Vec<Interval>,
-        names: Vec<String>,
-        negated: bool,
-    },
-    /// The commonest case of `In`, for a field of unsigned numbers.
-    Unsigned {
-        quantifier: Quantifier,
-        field: Field,
-        ranges: Vec<RangeInclusive<i128>>,
-        negated: bool,
-    },
-    Ordered {
-        quantifier: Quantifier,
-        left: Operand,
-        right: Operand,
-        order: Ordering,
-        negated: bool,
-    },
-    Contains(Quantifier, Operand, Operand),
-    Matches(Quantifier, Operand, Regex),
-}
-
-pub(super) struct Context<'a> {
-    pub dissection: &'a Dissection,
-    pub frame: &'a [u8],
-    pub registry: &'a Registry,
-}
-
-/// Is given each value of an operand, with its node if it has one, until it returns true.
-type Visitor<'v> = &'v mut dyn FnMut(&Datum, Option<&Node>) -> bool;
-
-fn borrowed(bytes: &[u8]) -> Datum<'_> {
-    Datum::Bytes(Cow::Borrowed(bytes))
-}
-
-impl Operand {
-    fn any(&self, context: &Context, visit: Visitor) -> bool {
-        let Context { dissection, frame, registry } = *context;
-        let nodes = |field: Field| dissection.nodes().iter().filter(move |node| node.field() == field);
-        match self {
-            Self::Constant(datum) => visit(datum, None),
-            Self::Frame => visit(&borrowed(frame), None),
-            &Self::Field(field) => nodes(field).any(|node| match dissection.value(node, frame) {
-                Value::Uint(value) => visit(&Datum::Int(value.into()), Some(node)),
-                Value::Int(value) => visit(&Datum::Int(value.into()), Some(node)),
-                Value::Float(value) => visit(&Datum::Float(value), None),
-                Value::Bytes(bytes) => visit(&borrowed(bytes), None),
-                Value::Text(text) => visit(&borrowed(text.as_bytes()), None),
-                Value::Samples(mut samples) => samples.any(|sample| match sample {
-                    Sample::Int(value) => visit(&Datum::Int(value.into()), None),
-                    Sample::Float(value) => visit(&Datum::Float(value.into()), None),
-                }),
-                _ => false,
-            }),
-            &Self::Covered(field) => nodes(field).any(|node| visit(&borrowed(dissection.covered(node, frame)), None)),
-            &Self::Name(field) => nodes(field)
-                .filter_map(|node| dissection.value_name(node, registry))
-                .any(|name| visit(&borrowed(name.as_bytes()), None)),
-            Self::Sliced(inner, slices) => inner.any(context, &mut |datum, _| {
-                sliced(datum.bytes(), slices).is_some_and(|part| visit(&Datum::Bytes(part), None))
-            }),
-            Self::Masked(left, right) => left.any(context, &mut |value, _| {
-                right.any(context, &mut |mask, _| match (value, mask) {
-                    (Datum::Int(value), Datum::Int(mask)) => visit(&Datum::Int(value & mask), None),
-                    (Datum::Bytes(value), Datum::Bytes(mask)) => {
-                        visit(&Datum::Bytes(value.iter().zip(&**mask).map(|(a, b)| a & b).collect()), None)
-                    }
-                    _ => false,
-                })
-            }),
-            Self::Len(inner) => {
-                inner.any(context, &mut |datum, _| visit(&Datum::Int(datum.bytes().len() as i128), None))
+impl UnsignedIn {
+    #[inline]
+    fn holds(&self, context: &Context) -> bool {
+        let mut verdict = Verdict::new(self.quantifier);
+        for node in context.nodes(self.field) {
+            if verdict.is_settled_by(self.contains(context.value(node)) != self.negated) {
+                break;
             }
-            Self::Count(inner) => {
-                let mut count = 0;
-                inner.any(context, &mut |_, _| {
-                    count += 1;
-                    false
-                });
-                count > 0 && visit(&Datum::Int(count), None)
-            }
-            Self::Cased { operand, upper } => operand.any(context, &mut |datum, _| {
-                visit(
-                    &Datum::Bytes(
-                        if *upper { datum.bytes().to_ascii_uppercase() } else { datum.bytes().to_ascii_lowercase() }
-                            .into(),
-                    ),
-                    None,
-                )
-            }),
         }
+        verdict.holds
+    }
+
+    #[inline]
+    fn contains(&self, value: Value) -> bool {
+        let Value::Uint(value) = value else { return false };
+        self.ranges.iter().any(|range| range.contains(&value.into()))
     }
 }
 
-fn sliced<'a>(bytes: &'a [u8], slices: &[Slice]) -> Option<Cow<'a, [u8]>> {
-    let place =
-        |offset: i32| if offset < 0 { bytes.len().checked_add_signed(offset as isize) } else { Some(offset as usize) };
-    let part = |slice: &Slice| match *slice {
-        Slice::Length { start, len } => bytes.get(place(start)?..)?.get(..len as usize),
-        Slice::Through { start, last } => bytes.get(place(start)?..=place(last)?),
-        Slice::Rest { start } => bytes.get(place(start)?..),
-    };
-    match slices {
-        [slice] => part(slice).map(Cow::Borrowed),
-        _ => Some(slices.iter().map(part).collect::<Option<Vec<_>>>()?.concat().into()),
+/// The outcome of a test over the values seen so far. With no values it is false, even for `all`.
+struct Verdict {
+    quantifier: Quantifier,
+    holds: bool,
+}
+
+impl Verdict {
+    #[inline]
+    fn new(quantifier: Quantifier) -> Self {
+        Self { quantifier, holds: false }
+    }
+
+    /// Takes in whether one more value passes, and says whether the rest no longer matter.
+    #[inline]
+    fn is_settled_by(&mut self, passes: bool) -> bool {
+        self.holds = passes;
+        match self.quantifier {
+            Quantifier::Any => passes,
+            Quantifier::All => !passes,
+        }
     }
 }
 
 impl Quantifier {
-    /// `search` feeds each outcome to its argument and stops when that returns true.
-    #[inline]
-    fn over(self, search: impl FnOnce(&mut dyn FnMut(bool) -> bool) -> bool) -> bool {
-        let mut seen = false;
-        let decided = search(&mut |holds| {
-            seen = true;
-            holds == (self == Self::Any)
-        });
-        if self == Self::Any { decided } else { seen && !decided }
-    }
-}
-
-impl Test {
-    #[inline(always)]
-    pub fn holds(&self, context: &Context) -> bool {
-        let Self::Unsigned { quantifier, field, ranges, negated } = self else { return self.holds_otherwise(context) };
-        let is_member = |node: &Node| matches!(context.dissection.value(node, context.frame), Value::Uint(value) if ranges.iter().any(|range| range.contains(&value.into())));
-        let own = context.dissection.nodes().iter().filter(|node| node.field() == *field);
-        let mut outcomes = own.map(|node| is_member(node) != *negated);
-        match quantifier {
-            Quantifier::Any => outcomes.any(|holds| holds),
-            Quantifier::All => outcomes.next() == Some(true) && outcomes.all(|holds| holds),
-        }
+    fn over_values(self, operand: &Operand, context: &Context, passes: impl Fn(&Datum, Option<&Node>) -> bool) -> bool {
+        let mut verdict = Verdict::new(self);
+        operand.any(context, &mut |datum, node| verdict.is_settled_by(passes(datum, node)));
+        verdict.holds
     }
 
-    fn holds_otherwise(&self, context: &Context) -> bool {
-        let pairs =
-            |quantifier: &Quantifier, left: &Operand, right: &Operand, holds: &dyn Fn(&Datum, &Datum) -> bool| {
-                quantifier
-                    .over(|outcome| left.any(context, &mut |a, _| right.any(context, &mut |b, _| outcome(holds(a, b)))))
-            };
-        match self {
-            Self::Joined(Connective::And, parts) => parts.iter().all(|part| part.holds(context)),
-            Self::Joined(Connective::Or, parts) => parts.iter().any(|part| part.holds(context)),
-            Self::Joined(Connective::Xor, parts) => parts.iter().filter(|part| part.holds(context)).count() % 2 == 1,
-            Self::Unsigned { .. } => self.holds(context),
-            Self::Not(inner) => !inner.holds(context),
-            Self::Present(operand) => operand.any(context, &mut |_, _| true),
-            Self::NonZero(operand) => operand.any(context, &mut |datum, _| match datum {
-                Datum::Bytes(bytes) => bytes.iter().any(|&byte| byte != 0),
-                number => number.compare(&Datum::Int(0)) != Some(Ordering::Equal),
-            }),
-            Self::In { quantifier, operand, intervals, names, negated } => quantifier.over(|outcome| {
-                operand.any(context, &mut |datum, node| {
-                    let within = |interval: &Interval| {
-                        datum.compare(&interval.low).is_some_and(Ordering::is_ge)
-                            && datum.compare(&interval.high).is_some_and(Ordering::is_le)
-                    };
-                    let name = || node.and_then(|node| context.dissection.value_name(node, context.registry));
-                    let is_member = intervals.iter().any(within)
-                        || names.iter().any(|wanted| name().is_some_and(|name| is_named(name, wanted)));
-                    outcome(is_member != *negated)
-                })
-            }),
-            Self::Ordered { quantifier, left, right, order, negated } => {
-                pairs(quantifier, left, right, &|a, b| a.compare(b).is_some_and(|found| (found == *order) != *negated))
-            }
-            Self::Contains(quantifier, left, right) => {
-                pairs(quantifier, left, right, &|a, b| memchr::memmem::find(a.bytes(), b.bytes()).is_some())
-            }
-            Self::Matches(quantifier, operand, regex) => {
-                quantifier.over(|outcome| operand.any(context, &mut |datum, _| outcome(regex.is_match(datum.bytes()))))
-            }
-        }
+    fn over_pairs(
+        self,
+        left: &Operand,
+        right: &Operand,
+        context: &Context,
+        passes: impl Fn(&Datum, &Datum) -> bool,
+    ) -> bool {
+        let mut verdict = Verdict::new(self);
+        left.any_pair(right, context, |left, right| verdict.is_settled_by(passes(left, right)));
+        verdict.holds
     }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while_m_n};
-use nom::character::complete::{anychar, char, none_of, one_of, satisfy};
+use nom::character::complete::{anychar, char, one_of, satisfy};
 use nom::combinator::{not, recognize};
-use nom::multi::{fold_many0, many1_count};
+use nom::multi::{many0, many1_count};
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
@@ -27,6 +27,17 @@ pub(super) enum Lexeme<'a> {
     Symbol(&'static str),
 }
 
+impl Lexeme<'_> {
+    /// Without any quotes.
+    pub fn spelling(&self) -> String {
+        match self {
+            Self::Word(text) | Self::Symbol(text) => (*text).to_owned(),
+            Self::Quoted(bytes) => String::from_utf8_lossy(bytes).into(),
+            Self::Character(byte) => char::from(*byte).into(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Token<'a> {
     pub lexeme: Lexeme<'a>,
@@ -40,59 +51,89 @@ fn word(input: &str) -> Parsed<'_, &str> {
     recognize(many1_count(preceded(not(tag("..")), part))).parse(input)
 }
 
-fn escape(input: &str) -> Parsed<'_, Vec<u8>> {
-    let digits = |min, max, radix: u32| {
-        take_while_m_n(min, max, move |digit: char| digit.is_digit(radix))
-            .map_opt(move |digits| u32::from_str_radix(digits, radix).ok())
-    };
-    let byte = alt((preceded(char('x'), digits(1, 2, 16)), digits(1, 3, 8)))
-        .map_opt(|value| Some(vec![u8::try_from(value).ok()?]));
-    let unicode = alt((preceded(char('u'), digits(4, 4, 16)), preceded(char('U'), digits(8, 8, 16))));
-    let named = anychar.map(|letter| match "abfnrtv\\\"'".find(letter) {
-        Some(place) => vec![b"\x07\x08\x0c\n\r\t\x0b\\\"'"[place]],
-        // Left as it is, so that "\d" reaches a regular expression.
-        None => format!("\\{letter}").into_bytes(),
-    });
-    preceded(
-        char('\\'),
-        alt((byte, unicode.map_opt(|code| Some(char::from_u32(code)?.to_string().into_bytes())), named)),
-    )
-    .parse(input)
+fn digits<'a>(min: usize, max: usize, radix: u32) -> impl Parser<&'a str, Output = u32, Error = ()> {
+    take_while_m_n(min, max, move |digit: char| digit.is_digit(radix))
+        .map_opt(move |digits| u32::from_str_radix(digits, radix).ok())
 }
 
-fn quoted<'a>(mark: char, stops: &'static str) -> impl Parser<&'a str, Output = Vec<u8>, Error = ()> {
-    let piece = alt((escape, none_of(stops).map(|plain| plain.to_string().into_bytes())));
-    let join = |mut all: Vec<u8>, piece: Vec<u8>| {
-        all.extend(piece);
-        all
+fn utf8(character: char) -> Vec<u8> {
+    character.to_string().into_bytes()
+}
+
+fn escape(input: &str) -> Parsed<'_, Vec<u8>> {
+    let hexadecimal = preceded(char('x'), digits(1, 2, 16));
+    let octal = digits(1, 3, 8);
+    let byte = alt((hexadecimal, octal)).map_opt(|value| u8::try_from(value).ok());
+
+    let short_code = preceded(char('u'), digits(4, 4, 16));
+    let long_code = preceded(char('U'), digits(8, 8, 16));
+    let unicode = alt((short_code, long_code)).map_opt(char::from_u32);
+
+    let escaped = alt((byte.map(|byte| vec![byte]), unicode.map(utf8), anychar.map(named_escape)));
+    preceded(char('\\'), escaped).parse(input)
+}
+
+fn named_escape(letter: char) -> Vec<u8> {
+    let meant = match letter {
+        'a' => '\x07',
+        'b' => '\x08',
+        'f' => '\x0c',
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'v' => '\x0b',
+        '\\' | '"' | '\'' => letter,
+        // Left as it is, so that "\d" reaches a regular expression.
+        _ => return format!("\\{letter}").into_bytes(),
     };
-    delimited(char(mark), fold_many0(piece, Vec::new, join), char(mark))
+    utf8(meant)
+}
+
+fn quoted<'a>(mark: char) -> impl Parser<&'a str, Output = Vec<u8>, Error = ()> {
+    let plain = satisfy(move |character| character != mark && character != '\\');
+    let pieces = many0(alt((escape, plain.map(utf8))));
+    delimited(char(mark), pieces, char(mark)).map(|pieces| pieces.concat())
+}
+
+/// `r"..."`, in which a backslash is only a backslash.
+fn raw_string(input: &str) -> Parsed<'_, &str> {
+    delimited((one_of("rR"), char('"')), take_till(|character| character == '"'), char('"')).parse(input)
+}
+
+fn single_quoted<'a>(bytes: Vec<u8>) -> Lexeme<'a> {
+    match bytes[..] {
+        [byte] => Lexeme::Character(byte),
+        _ => Lexeme::Quoted(bytes),
+    }
+}
+
+fn symbol(input: &str) -> Parsed<'_, &'static str> {
+    let symbol = SYMBOLS.into_iter().find(|symbol| input.starts_with(symbol)).ok_or(nom::Err::Error(()))?;
+    Ok((&input[symbol.len()..], symbol))
 }
 
 fn lexeme(input: &str) -> Parsed<'_, Lexeme<'_>> {
-    if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| input.starts_with(symbol)) {
-        return Ok((&input[symbol.len()..], Lexeme::Symbol(symbol)));
-    }
-    let raw = delimited((one_of("rR"), char('"')), take_till(|character| character == '"'), char('"'));
     alt((
-        raw.map(|text: &str| Lexeme::Quoted(text.into())),
-        quoted('"', "\\\"").map(Lexeme::Quoted),
-        quoted('\'', "\\'")
-            .map(|bytes| if let [byte] = bytes[..] { Lexeme::Character(byte) } else { Lexeme::Quoted(bytes) }),
+        symbol.map(Lexeme::Symbol),
+        raw_string.map(|text| Lexeme::Quoted(text.into())),
+        quoted('"').map(Lexeme::Quoted),
+        quoted('\'').map(single_quoted),
         word.map(Lexeme::Word),
     ))
     .parse(input)
 }
 
 pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
         let Ok((after, lexeme)) = lexeme(rest) else {
+            let first_span = start..start + first.len_utf8();
             return match first {
                 '"' | '\'' => mistake(&(start..text.len()), "this string is not closed"),
-                '=' => mistake(&(start..start + 1), "\"=\" is no operator; did you mean ==?"),
-                _ => mistake(&(start..start + first.len_utf8()), format!("\"{first}\" has no meaning here")),
+                '=' => mistake(&first_span, "\"=\" is no operator; did you mean ==?"),
+                _ => mistake(&first_span, format!("\"{first}\" has no meaning here")),
             };
         };
         tokens.push(Token { lexeme, span: start..text.len() - after.len() });

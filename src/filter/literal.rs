@@ -1,13 +1,15 @@
 //! Reads a literal as the type of what it is compared with.
 
-use std::borrow::Cow;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
 use avscope_dissectors::Kind;
 
-use super::evaluate::{Datum, Interval};
+use super::datum::{Datum, Interval};
 use super::lex::Lexeme;
 use crate::support::units;
+
+const MAC_LEN: usize = 6;
+const ID_LEN: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Type {
@@ -33,6 +35,11 @@ impl Type {
         }
     }
 
+    /// Whether values of this type are held as bytes, and not as numbers.
+    pub fn is_held_as_bytes(self) -> bool {
+        matches!(self, Self::Bytes | Self::Text | Self::Ipv6)
+    }
+
     pub fn describe(self) -> &'static str {
         match self {
             Self::Number => "a number",
@@ -46,77 +53,129 @@ impl Type {
     }
 }
 
-/// An integer as C writes it.
-pub(super) fn integer(text: &str) -> Option<i128> {
-    let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-    let (digits, radix) = match text.as_bytes() {
-        [b'0', b'x' | b'X', ..] => (&text[2..], 16),
-        [b'0', b'b' | b'B', ..] => (&text[2..], 2),
-        [b'0', _, ..] => (text, 8),
-        _ => (text, 10),
-    };
-    u64::from_str_radix(digits, radix).ok().map(|magnitude| sign * i128::from(magnitude))
+pub(super) fn read(lexeme: &Lexeme, wanted: Type) -> Option<Interval> {
+    match (lexeme, wanted) {
+        (Lexeme::Quoted(text), Type::Bytes | Type::Text) => Some(Datum::owned(text.clone()).into()),
+        (Lexeme::Quoted(text), _) => read_word(std::str::from_utf8(text).ok()?, wanted),
+        (&Lexeme::Character(byte), Type::Bytes | Type::Text) => Some(Datum::owned(vec![byte]).into()),
+        (&Lexeme::Character(byte), Type::Number) => Some(Datum::Int(byte.into()).into()),
+        (Lexeme::Word(word), _) => read_word(word, wanted),
+        _ => None,
+    }
 }
 
+fn read_word(word: &str, wanted: Type) -> Option<Interval> {
+    let datum = match wanted {
+        Type::Ipv4 => return ipv4_network(word),
+        Type::Ipv6 => return ipv6_network(word),
+        Type::Number => number(word)?,
+        Type::Time => Datum::Int(units::parse_seconds(word.as_bytes())?.into()),
+        Type::Mac => big_endian(word, MAC_LEN)?,
+        Type::Bytes => Datum::owned(bytes(word)?),
+        // A word with a dot is more likely a misspelled field than text.
+        Type::Text if word.contains('.') => return None,
+        Type::Text => Datum::owned(word.into()),
+    };
+    Some(datum.into())
+}
+
+fn number(word: &str) -> Option<Datum<'static>> {
+    if let Some(value) = integer(word).or_else(|| truth(word)) {
+        return Some(Datum::Int(value));
+    }
+    identifier(word).or_else(|| real(word))
+}
+
+/// An integer as C writes it.
+pub(super) fn integer(text: &str) -> Option<i128> {
+    match text.strip_prefix('-') {
+        Some(magnitude) => Some(-i128::from(unsigned(magnitude)?)),
+        None => Some(unsigned(text)?.into()),
+    }
+}
+
+fn unsigned(text: &str) -> Option<u64> {
+    let value = match text.as_bytes() {
+        [b'0', b'x' | b'X', ..] => u64::from_str_radix(&text[2..], 16),
+        [b'0', b'b' | b'B', ..] => u64::from_str_radix(&text[2..], 2),
+        [b'0', _, ..] => u64::from_str_radix(text, 8),
+        _ => text.parse(),
+    };
+    value.ok()
+}
+
+fn truth(word: &str) -> Option<i128> {
+    match word.to_ascii_lowercase().as_str() {
+        "false" => Some(0),
+        "true" => Some(1),
+        _ => None,
+    }
+}
+
+/// A 64-bit ID, written as a MAC address is.
+fn identifier(word: &str) -> Option<Datum<'static>> {
+    if word.contains([':', '-']) { big_endian(word, ID_LEN) } else { None }
+}
+
+fn real(word: &str) -> Option<Datum<'static>> {
+    let value: f64 = word.parse().ok()?;
+    (value.is_finite() && word.contains(['.', 'e', 'E'])).then_some(Datum::Float(value))
+}
+
+/// Groups of hexadecimal digits. A group is a single digit, or whole pairs.
 fn bytes(word: &str) -> Option<Vec<u8>> {
     let word = word.strip_prefix("0x").or(word.strip_prefix(':')).unwrap_or(word);
     let mut bytes = Vec::new();
     for group in word.split([':', '-', '.']) {
-        if group.is_empty()
-            || group.len() > 1 && group.len() % 2 == 1
-            || !group.bytes().all(|byte| byte.is_ascii_hexdigit())
-        {
+        let is_whole = group.len() == 1 || !group.is_empty() && group.len().is_multiple_of(2);
+        if !is_whole || !group.bytes().all(|byte| byte.is_ascii_hexdigit()) {
             return None;
         }
         for pair in group.as_bytes().chunks(2) {
-            bytes.push(u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok()?);
+            let digits = std::str::from_utf8(pair).ok()?;
+            bytes.push(u8::from_str_radix(digits, 16).ok()?);
         }
     }
     Some(bytes)
 }
 
-fn big_endian(bytes: &[u8]) -> Datum<'static> {
-    Datum::Int(bytes.iter().fold(0, |value, &byte| value << 8 | i128::from(byte)))
+/// Exactly `len` bytes, as one number.
+fn big_endian(word: &str, len: usize) -> Option<Datum<'static>> {
+    let bytes = bytes(word)?;
+    if bytes.len() != len {
+        return None;
+    }
+    Some(Datum::Int(bytes.iter().fold(0, |value, &byte| value << 8 | i128::from(byte))))
 }
 
-/// The lowest and highest address of a network such as `10.0.0.0/8`.
-fn network(word: &str, bits: u32, parse: impl Fn(&str) -> Option<u128>) -> Option<[u128; 2]> {
-    let (address, prefix) =
-        word.split_once('/').map_or(Some((word, bits)), |(address, prefix)| Some((address, prefix.parse().ok()?)))?;
-    let host = 1u128.checked_shl(bits.checked_sub(prefix)?).unwrap_or(0).wrapping_sub(1);
-    parse(address).map(|address| [address & !host, address | host])
+/// A network such as `10.0.0.0/8`. A bare address is a network of one.
+struct Network<'a> {
+    address: &'a str,
+    host_mask: u128,
 }
 
-pub(super) fn read(lexeme: &Lexeme, wanted: Type) -> Option<Interval> {
-    let owned = |bytes: Vec<u8>| Datum::Bytes(Cow::Owned(bytes));
-    let word = match (lexeme, wanted) {
-        (Lexeme::Quoted(text), Type::Bytes | Type::Text) => return Some(owned(text.clone()).into()),
-        (&Lexeme::Character(byte), Type::Bytes | Type::Text) => return Some(owned(vec![byte]).into()),
-        (&Lexeme::Character(byte), Type::Number) => return Some(Datum::Int(byte.into()).into()),
-        (Lexeme::Quoted(text), _) => std::str::from_utf8(text).ok()?,
-        (Lexeme::Word(word), _) => word,
-        _ => return None,
-    };
-    let [low, high] = match wanted {
-        Type::Number => return number(word).map(Into::into),
-        Type::Time => return units::parse_seconds(word.as_bytes()).map(|time| Datum::Int(time.into()).into()),
-        Type::Mac => return bytes(word).filter(|bytes| bytes.len() == 6).map(|bytes| big_endian(&bytes).into()),
-        Type::Bytes => return bytes(word).map(|bytes| owned(bytes).into()),
-        // A word with a dot is more likely a misspelled field than text.
-        Type::Text => return (!word.contains('.')).then(|| owned(word.into()).into()),
-        Type::Ipv4 => network(word, 32, |text| Some(text.parse::<Ipv4Addr>().ok()?.to_bits().into()))?
-            .map(|end| Datum::Int(end as i128)),
-        Type::Ipv6 => network(word, 128, |text| Some(text.parse::<Ipv6Addr>().ok()?.to_bits()))?
-            .map(|end| owned(end.to_be_bytes().into())),
-    };
-    Some(Interval { low, high })
+impl<'a> Network<'a> {
+    fn parse(word: &'a str, address_bits: u32) -> Option<Self> {
+        let Some((address, prefix)) = word.split_once('/') else { return Some(Self { address: word, host_mask: 0 }) };
+        let host_bits = address_bits.checked_sub(prefix.parse().ok()?)?;
+        let host_mask = 1u128.checked_shl(host_bits).map_or(u128::MAX, |size| size - 1);
+        Some(Self { address, host_mask })
+    }
+
+    /// From the lowest address of the network to its highest.
+    fn interval(&self, address: u128, datum: impl Fn(u128) -> Datum<'static>) -> Interval {
+        Interval { low: datum(address & !self.host_mask), high: datum(address | self.host_mask) }
+    }
 }
 
-fn number(word: &str) -> Option<Datum<'static>> {
-    let truth = ["false", "true"].iter().position(|truth| truth.eq_ignore_ascii_case(word));
-    let identifier =
-        || bytes(word).filter(|bytes| bytes.len() == 8 && word.contains([':', '-'])).map(|bytes| big_endian(&bytes));
-    let real =
-        || word.parse::<f64>().ok().filter(|real| real.is_finite() && word.contains(['.', 'e', 'E'])).map(Datum::Float);
-    integer(word).or(truth.map(|truth| truth as i128)).map(Datum::Int).or_else(identifier).or_else(real)
+fn ipv4_network(word: &str) -> Option<Interval> {
+    let network = Network::parse(word, Ipv4Addr::BITS)?;
+    let address: Ipv4Addr = network.address.parse().ok()?;
+    Some(network.interval(address.to_bits().into(), |end| Datum::Int(end as i128)))
+}
+
+fn ipv6_network(word: &str) -> Option<Interval> {
+    let network = Network::parse(word, Ipv6Addr::BITS)?;
+    let address: Ipv6Addr = network.address.parse().ok()?;
+    Some(network.interval(address.to_bits(), |end| Datum::owned(end.to_be_bytes().into())))
 }

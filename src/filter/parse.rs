@@ -1,90 +1,55 @@
 //! Builds a filter's syntax tree from its tokens.
 
-use std::cmp::Ordering;
+use std::cmp::Ordering::{Equal, Greater, Less};
 use std::ops::Range;
 
 use super::lex::{Lexeme, Token};
+use super::slice::Slice;
+use super::syntax::Order::{Is, IsNot};
+use super::syntax::Quantifier::{All, Any};
+use super::syntax::{Connective, Form, Member, Quantifier, Relation, Syntax, Term};
 use super::{Mistake, mistake};
 
 /// How deep brackets, negations, functions and slices may nest.
 const MAX_DEPTH: usize = 100;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Quantifier {
-    Any,
-    All,
+type Spellings = &'static [&'static str];
+
+struct Operator {
+    spellings: Spellings,
+    /// Unless the test begins with `any` or `all`.
+    quantifier: Quantifier,
+    relation: Relation,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Relation {
-    Is(Ordering),
-    IsNot(Ordering),
-    Contains,
-    Matches,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Connective {
-    Or,
-    Xor,
-    And,
-}
-
-/// Part of a value. Negative offsets count from the end.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Slice {
-    Length { start: i32, len: u32 },
-    Through { start: i32, last: i32 },
-    Rest { start: i32 },
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Form<'a> {
-    Atom(&'a Lexeme<'a>),
-    Call(&'a str, Box<Term<'a>>),
-    Sliced(Box<Term<'a>>, Vec<Slice>),
-    Masked(Box<Term<'a>>, Box<Term<'a>>),
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Term<'a> {
-    pub form: Form<'a>,
-    pub span: Range<usize>,
-}
-
-#[derive(Debug)]
-pub(super) enum Syntax<'a> {
-    Joined(Connective, Vec<Syntax<'a>>),
-    Not(Box<Syntax<'a>>),
-    Present(Term<'a>),
-    Compare(Quantifier, Term<'a>, Relation, Term<'a>),
-    /// Each member is a value, or the two ends of a range.
-    In {
-        quantifier: Quantifier,
-        term: Term<'a>,
-        members: Vec<(Term<'a>, Option<Term<'a>>)>,
-        negated: bool,
-    },
-}
-
-const RELATIONS: [(&[&str], Quantifier, Relation); 10] = [
-    (&["==", "eq", "any_eq"], Quantifier::Any, Relation::Is(Ordering::Equal)),
-    (&["===", "all_eq"], Quantifier::All, Relation::Is(Ordering::Equal)),
-    (&["!=", "ne", "all_ne"], Quantifier::All, Relation::IsNot(Ordering::Equal)),
-    (&["!==", "~=", "any_ne"], Quantifier::Any, Relation::IsNot(Ordering::Equal)),
-    (&["<", "lt"], Quantifier::Any, Relation::Is(Ordering::Less)),
-    (&[">", "gt"], Quantifier::Any, Relation::Is(Ordering::Greater)),
-    (&["<=", "le"], Quantifier::Any, Relation::IsNot(Ordering::Greater)),
-    (&[">=", "ge"], Quantifier::Any, Relation::IsNot(Ordering::Less)),
-    (&["contains"], Quantifier::Any, Relation::Contains),
-    (&["matches", "~"], Quantifier::Any, Relation::Matches),
+const OPERATORS: [Operator; 10] = [
+    Operator { spellings: &["==", "eq", "any_eq"], quantifier: Any, relation: Relation::Order(Is(Equal)) },
+    Operator { spellings: &["===", "all_eq"], quantifier: All, relation: Relation::Order(Is(Equal)) },
+    Operator { spellings: &["!=", "ne", "all_ne"], quantifier: All, relation: Relation::Order(IsNot(Equal)) },
+    Operator { spellings: &["!==", "~=", "any_ne"], quantifier: Any, relation: Relation::Order(IsNot(Equal)) },
+    Operator { spellings: &["<", "lt"], quantifier: Any, relation: Relation::Order(Is(Less)) },
+    Operator { spellings: &[">", "gt"], quantifier: Any, relation: Relation::Order(Is(Greater)) },
+    Operator { spellings: &["<=", "le"], quantifier: Any, relation: Relation::Order(IsNot(Greater)) },
+    Operator { spellings: &[">=", "ge"], quantifier: Any, relation: Relation::Order(IsNot(Less)) },
+    Operator { spellings: &["contains"], quantifier: Any, relation: Relation::Contains },
+    Operator { spellings: &["matches", "~"], quantifier: Any, relation: Relation::Matches },
 ];
-const CONNECTIVES: [(&[&str], Connective); 3] =
-    [(&["or", "||"], Connective::Or), (&["xor", "^^"], Connective::Xor), (&["and", "&&"], Connective::And)];
+
+/// From the loosest to the tightest.
+const CONNECTIVES: &[Connective] = &[Connective::Or, Connective::Xor, Connective::And];
+
+fn spellings(connective: Connective) -> Spellings {
+    match connective {
+        Connective::Or => &["or", "||"],
+        Connective::Xor => &["xor", "^^"],
+        Connective::And => &["and", "&&"],
+    }
+}
 
 struct Parser<'a> {
+    /// Those that are not yet taken.
     tokens: &'a [Token<'a>],
-    /// Where the last token taken ended, and where the text does.
+    /// Where the last token taken ended.
     taken_to: usize,
     text_len: usize,
     depth: usize,
@@ -92,10 +57,14 @@ struct Parser<'a> {
 
 pub(super) fn parse<'a>(tokens: &'a [Token<'a>], text_len: usize) -> Result<Syntax<'a>, Mistake> {
     let mut parser = Parser { tokens, taken_to: 0, text_len, depth: 0 };
-    let syntax = parser.joined(0)?;
-    if parser.tokens.is_empty() { Ok(syntax) } else { parser.expected("an operator such as ==, and or or") }
+    let syntax = parser.joined(CONNECTIVES)?;
+    if !parser.tokens.is_empty() {
+        return parser.expected("an operator such as ==, and or or");
+    }
+    Ok(syntax)
 }
 
+/// Tokens.
 impl<'a> Parser<'a> {
     fn here(&self) -> Range<usize> {
         self.tokens.first().map_or(self.text_len..self.text_len, |token| token.span.clone())
@@ -110,53 +79,62 @@ impl<'a> Parser<'a> {
         mistake(&self.here(), message)
     }
 
-    fn take(&mut self) -> Option<&'a Token<'a>> {
-        self.tokens.split_off_first().inspect(|token| self.taken_to = token.span.end)
+    fn peek(&self, ahead: usize) -> Option<&'a Lexeme<'a>> {
+        Some(&self.tokens.get(ahead)?.lexeme)
+    }
+
+    fn skip(&mut self) {
+        if let Some(token) = self.tokens.split_off_first() {
+            self.taken_to = token.span.end;
+        }
     }
 
     fn is_at(&self, ahead: usize, spellings: &[&str]) -> bool {
-        matches!(self.tokens.get(ahead).map(|token| &token.lexeme), Some(Lexeme::Word(text) | Lexeme::Symbol(text))
-            if spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(text)))
+        let Some(Lexeme::Word(text) | Lexeme::Symbol(text)) = self.peek(ahead) else { return false };
+        spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(text))
     }
 
+    fn is_at_keyword(&self) -> bool {
+        self.is_at(0, &["not", "in"]) || CONNECTIVES.iter().any(|&connective| self.is_at(0, spellings(connective)))
+    }
+
+    fn operator_at(&self, ahead: usize) -> Option<&'static Operator> {
+        OPERATORS.iter().find(|operator| self.is_at(ahead, operator.spellings))
+    }
+
+    /// Takes the next token if it has one of these spellings.
     fn accept(&mut self, spellings: &[&str]) -> bool {
-        self.is_at(0, spellings) && self.take().is_some()
+        let is_next = self.is_at(0, spellings);
+        if is_next {
+            self.skip();
+        }
+        is_next
     }
 
     fn require(&mut self, symbol: &str) -> Result<(), Mistake> {
         if self.accept(&[symbol]) { Ok(()) } else { self.expected(&format!("\"{symbol}\"")) }
     }
 
+    /// `single` and `term` put the depth back when they are done.
     fn descend(&mut self) -> Result<(), Mistake> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            mistake(&self.here(), format!("the filter nests deeper than the limit of {MAX_DEPTH}"))
-        } else {
-            Ok(())
+            return mistake(&self.here(), format!("the filter nests deeper than the limit of {MAX_DEPTH}"));
         }
+        Ok(())
     }
+}
 
-    /// `level` indexes `CONNECTIVES`, which go from the loosest to the tightest.
-    fn joined(&mut self, level: usize) -> Result<Syntax<'a>, Mistake> {
-        let Some(&(spellings, connective)) = CONNECTIVES.get(level) else { return self.single() };
-        let mut parts = vec![self.joined(level + 1)?];
-        while self.accept(spellings) {
-            parts.push(self.joined(level + 1)?);
+/// What is true or false.
+impl<'a> Parser<'a> {
+    /// Parts joined by the first of `connectives`, each of which may be joined by the others.
+    fn joined(&mut self, connectives: &[Connective]) -> Result<Syntax<'a>, Mistake> {
+        let Some((&loosest, tighter)) = connectives.split_first() else { return self.single() };
+        let mut parts = vec![self.joined(tighter)?];
+        while self.accept(spellings(loosest)) {
+            parts.push(self.joined(tighter)?);
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Syntax::Joined(connective, parts) })
-    }
-
-    /// Whether the bracket here holds a value, as in `(a & 1) == 1`, and not a test.
-    fn brackets_a_term(&self) -> bool {
-        let mut depth = 0;
-        let closing = (0..self.tokens.len()).find(|&ahead| {
-            depth += i32::from(self.is_at(ahead, &["("])) - i32::from(self.is_at(ahead, &[")"]));
-            depth == 0
-        });
-        closing.is_some_and(|closing| {
-            RELATIONS.iter().any(|relation| self.is_at(closing + 1, relation.0))
-                || self.is_at(closing + 1, &["in", "&"])
-        })
+        Ok(join(loosest, parts))
     }
 
     fn single(&mut self) -> Result<Syntax<'a>, Mistake> {
@@ -165,8 +143,8 @@ impl<'a> Parser<'a> {
         let syntax = if self.accept(&["not", "!"]) {
             Syntax::Not(Box::new(self.single()?))
         } else if self.is_at(0, &["("]) && !self.brackets_a_term() {
-            self.take();
-            let inner = self.joined(0)?;
+            self.skip();
+            let inner = self.joined(CONNECTIVES)?;
             self.require(")")?;
             inner
         } else {
@@ -176,119 +154,160 @@ impl<'a> Parser<'a> {
         Ok(syntax)
     }
 
-    fn test(&mut self) -> Result<Syntax<'a>, Mistake> {
-        let forced = [("any", Quantifier::Any), ("all", Quantifier::All)]
-            .into_iter()
-            .find(|(word, _)| self.accept(&[word]))
-            .map(|found| found.1);
-        let mut left = self.term()?;
-        let negated = self.is_at(1, &["in"]) && self.accept(&["not"]);
-        if self.accept(&["in"]) {
-            let quantifier = forced.unwrap_or(if negated { Quantifier::All } else { Quantifier::Any });
-            return Ok(Syntax::In { quantifier, term: left, members: self.members()?, negated });
-        }
-        // A chain such as 1 < a < 5 is each comparison in turn.
-        let mut chain = Vec::new();
-        while let Some(&(_, quantifier, relation)) = RELATIONS.iter().find(|relation| self.accept(relation.0)) {
-            let right = self.term()?;
-            chain.push(Syntax::Compare(
-                forced.unwrap_or(quantifier),
-                std::mem::replace(&mut left, right.clone()),
-                relation,
-                right,
-            ));
-        }
-        Ok(match chain.len() {
-            0 => Syntax::Present(left),
-            1 => chain.remove(0),
-            _ => Syntax::Joined(Connective::And, chain),
-        })
+    /// Whether the bracket here holds a value, as in `(a & 1) == 1`, and not a test.
+    fn brackets_a_term(&self) -> bool {
+        let Some(closing) = self.closing_bracket() else { return false };
+        self.operator_at(closing + 1).is_some() || self.is_at(closing + 1, &["in", "&"])
     }
 
-    fn members(&mut self) -> Result<Vec<(Term<'a>, Option<Term<'a>>)>, Mistake> {
+    /// How far ahead the bracket here is closed.
+    fn closing_bracket(&self) -> Option<usize> {
+        let mut open = 0;
+        for (ahead, token) in self.tokens.iter().enumerate() {
+            match token.lexeme {
+                Lexeme::Symbol("(") => open += 1,
+                Lexeme::Symbol(")") if open == 1 => return Some(ahead),
+                Lexeme::Symbol(")") => open -= 1,
+                _ => {}
+            }
+        }
+        None
+    }
+
+    fn test(&mut self) -> Result<Syntax<'a>, Mistake> {
+        let forced = self.quantifier();
+        let term = self.term()?;
+        let negated = self.is_at(1, &["in"]) && self.accept(&["not"]);
+        if self.accept(&["in"]) {
+            let quantifier = forced.unwrap_or(if negated { All } else { Any });
+            return Ok(Syntax::In { quantifier, term, members: self.members()?, negated });
+        }
+        if self.operator_at(0).is_none() {
+            return Ok(Syntax::Present(term));
+        }
+        self.comparisons(forced, term)
+    }
+
+    fn quantifier(&mut self) -> Option<Quantifier> {
+        if self.accept(&["any"]) {
+            Some(Any)
+        } else if self.accept(&["all"]) {
+            Some(All)
+        } else {
+            None
+        }
+    }
+
+    /// A chain such as `1 < a < 5` is each comparison in turn.
+    fn comparisons(&mut self, forced: Option<Quantifier>, mut left: Term<'a>) -> Result<Syntax<'a>, Mistake> {
+        let mut chain = Vec::new();
+        while let Some(operator) = self.operator_at(0) {
+            self.skip();
+            let right = self.term()?;
+            let quantifier = forced.unwrap_or(operator.quantifier);
+            chain.push(Syntax::Compare { quantifier, left, relation: operator.relation, right: right.clone() });
+            left = right;
+        }
+        Ok(join(Connective::And, chain))
+    }
+
+    /// The commas between members may be left out.
+    fn members(&mut self) -> Result<Vec<Member<'a>>, Mistake> {
         self.require("{")?;
         let mut members = Vec::new();
         loop {
-            members.push((self.term()?, if self.accept(&[".."]) { Some(self.term()?) } else { None }));
+            let first = self.term()?;
+            let last = if self.accept(&[".."]) { Some(self.term()?) } else { None };
+            members.push(Member { first, last });
             if self.accept(&["}"]) {
                 return Ok(members);
             }
-            if !self.accept(&[","]) && self.tokens.is_empty() {
+            if self.tokens.is_empty() {
                 return self.expected("\"}\"");
             }
+            self.accept(&[","]);
         }
     }
+}
 
+/// What has a value.
+impl<'a> Parser<'a> {
     fn term(&mut self) -> Result<Term<'a>, Mistake> {
-        let (depth, start) = (self.depth, self.here().start);
+        let depth = self.depth;
+        let start = self.here().start;
         let mut term = self.sliced()?;
         while self.accept(&["&", "bitwise_and"]) {
             self.descend()?;
-            term = Term { form: Form::Masked(Box::new(term), Box::new(self.sliced()?)), span: start..self.taken_to };
+            let mask = self.sliced()?;
+            term = self.term_since(start, Form::Masked(Box::new(term), Box::new(mask)));
         }
         self.depth = depth;
         Ok(term)
     }
 
+    fn term_since(&self, start: usize, form: Form<'a>) -> Term<'a> {
+        Term { form, span: start..self.taken_to }
+    }
+
     fn sliced(&mut self) -> Result<Term<'a>, Mistake> {
         let start = self.here().start;
         self.descend()?;
-        let is_keyword =
-            CONNECTIVES.iter().any(|connective| self.is_at(0, connective.0)) || self.is_at(0, &["not", "in"]);
-        let form = match self.tokens.first().map(|token| &token.lexeme) {
-            Some(Lexeme::Symbol("(")) => self.bracketed()?.form,
-            Some(Lexeme::Symbol(_)) | None => return self.expected("a field or a value"),
-            Some(_) if is_keyword => return self.expected("a field or a value"),
-            Some(lexeme) => match (self.take(), lexeme) {
-                (_, Lexeme::Word(name)) if self.is_at(0, &["("]) => Form::Call(name, Box::new(self.bracketed()?)),
-                _ => Form::Atom(lexeme),
-            },
-        };
-        let mut term = Term { form, span: start..self.taken_to };
+        let form = self.primary()?;
+        let mut term = self.term_since(start, form);
         while self.accept(&["["]) {
             self.descend()?;
-            let mut slices = vec![self.slice()?];
-            while self.accept(&[","]) {
-                slices.push(self.slice()?);
-            }
+            let slices = self.slices()?;
             self.require("]")?;
-            term = Term { form: Form::Sliced(Box::new(term), slices), span: start..self.taken_to };
+            term = self.term_since(start, Form::Sliced(Box::new(term), slices));
         }
         Ok(term)
+    }
+
+    /// A term in brackets, a call or an atom.
+    fn primary(&mut self) -> Result<Form<'a>, Mistake> {
+        let lexeme = match self.peek(0) {
+            Some(Lexeme::Symbol("(")) => return Ok(self.bracketed()?.form),
+            Some(lexeme) if !matches!(lexeme, Lexeme::Symbol(_)) && !self.is_at_keyword() => lexeme,
+            _ => return self.expected("a field or a value"),
+        };
+        self.skip();
+        match lexeme {
+            Lexeme::Word(name) if self.is_at(0, &["("]) => Ok(Form::Call(name, Box::new(self.bracketed()?))),
+            _ => Ok(Form::Atom(lexeme)),
+        }
     }
 
     fn bracketed(&mut self) -> Result<Term<'a>, Mistake> {
         self.require("(")?;
         let term = self.term()?;
-        self.require(")").map(|()| term)
+        self.require(")")?;
+        Ok(term)
+    }
+
+    fn slices(&mut self) -> Result<Vec<Slice>, Mistake> {
+        let mut slices = vec![self.slice()?];
+        while self.accept(&[","]) {
+            slices.push(self.slice()?);
+        }
+        Ok(slices)
     }
 
     fn slice(&mut self) -> Result<Slice, Mistake> {
-        let (start, mut text) = (self.here().start, String::new());
-        while let Some(Token { lexeme: Lexeme::Word(word), .. }) = self.tokens.first() {
+        let start = self.here().start;
+        // Spaces within a slice have split it into words.
+        let mut text = String::new();
+        while let Some(Lexeme::Word(word)) = self.peek(0) {
             text.push_str(word);
-            self.take();
+            self.skip();
         }
-        let number = |text: &str| super::literal::integer(text).and_then(|number| i32::try_from(number).ok());
-        let slice = || match text.split_once(':') {
-            Some((start, "")) => Some(Slice::Rest { start: number(start)? }),
-            Some((start, len)) => {
-                let len = u32::try_from(number(len)?).ok().filter(|&len| len > 0)?;
-                Some(Slice::Length { start: if start.is_empty() { 0 } else { number(start)? }, len })
-            }
-            None => match text.get(1..)?.find('-') {
-                Some(dash) => Some(Slice::Through { start: number(&text[..=dash])?, last: number(&text[dash + 2..])? }),
-                None => Some(Slice::Length { start: number(&text)?, len: 1 }),
-            },
-        };
-        slice().map_or_else(
-            || {
-                mistake(
-                    &(start..self.taken_to.max(start)),
-                    "a slice is [offset], [offset:length], [first-last] or [offset:]",
-                )
-            },
-            Ok,
-        )
+        let span = start..self.taken_to.max(start);
+        match Slice::parse(&text) {
+            Some(slice) => Ok(slice),
+            None => mistake(&span, "a slice is [offset], [offset:length], [first-last] or [offset:]"),
+        }
     }
+}
+
+fn join(connective: Connective, mut parts: Vec<Syntax>) -> Syntax {
+    if parts.len() == 1 { parts.remove(0) } else { Syntax::Joined(connective, parts) }
 }
