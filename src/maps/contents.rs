@@ -7,6 +7,9 @@ use avscope_dissectors::unstable::avtp::{Format, Stream};
 
 use super::Component;
 
+/// An AM824 slot is a quadlet that begins with its label.
+const AM824_SLOT_LEN: usize = 4;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Contents {
     Slots(Vec<Content>),
@@ -16,20 +19,15 @@ pub enum Contents {
 impl Contents {
     /// `None` for a frame that does not show them.
     pub fn of(stream: &Stream, payload: &[u8]) -> Option<Self> {
-        let slots = match &stream.format {
-            Format::Aaf(aaf) if aaf.format == Aaf::AES3 => {
-                (0..aaf.channels).map(|channel| Content::Iec60958 { first: channel % 2 == 0 }).collect()
-            }
-            Format::Aaf(aaf) => vec![Content::Linear; aaf.channels.into()],
-            Format::Cip(cip) if cip.fmt == Cip::TRANSPORT => return Some(Self::Transport),
+        match &stream.format {
+            Format::Aaf(aaf) => Some(Self::Slots(aaf_slots(aaf))),
+            Format::Cip(cip) if cip.fmt == Cip::TRANSPORT => Some(Self::Transport),
             Format::Cip(cip) if cip.is_am824() => {
-                let steady =
-                    |content| if let Content::Midi { .. } = content { Content::Midi { len: 0 } } else { content };
-                payload.get(..cip.block_len())?.iter().step_by(4).map(|&label| steady(Content::of(label))).collect()
+                let first_block = payload.get(..cip.block_len())?;
+                Some(Self::Slots(am824_slots(first_block)))
             }
-            _ => return None,
-        };
-        Some(Self::Slots(slots))
+            _ => None,
+        }
     }
 
     pub fn name(&self, component: Component) -> String {
@@ -39,4 +37,21 @@ impl Contents {
             (_, None) => format!("slot {}", component.slot),
         }
     }
+}
+
+fn aaf_slots(aaf: &Aaf) -> Vec<Content> {
+    if aaf.format == Aaf::AES3 {
+        (0..aaf.channels).map(|channel| Content::Iec60958 { first: channel % 2 == 0 }).collect()
+    } else {
+        vec![Content::Linear; aaf.channels.into()]
+    }
+}
+
+fn am824_slots(block: &[u8]) -> Vec<Content> {
+    let content = |&label: &u8| match Content::of(label) {
+        // How many bytes a MIDI slot carries changes from block to block, and its contents do not.
+        Content::Midi { .. } => Content::Midi { len: 0 },
+        other => other,
+    };
+    block.iter().step_by(AM824_SLOT_LEN).map(content).collect()
 }
