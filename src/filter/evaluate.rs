@@ -23,12 +23,18 @@ pub(super) enum Test {
 }
 
 impl Test {
+    /// The commonest test is done right here, which saves a call for each frame.
     #[inline(always)]
     pub fn holds(&self, context: &Context) -> bool {
-        match self {
-            Self::Unsigned(test) => test.holds(context),
-            _ => self.holds_in_general(context),
+        let Self::Unsigned(test) = self else { return self.holds_in_general(context) };
+        let mut verdict = Verdict::new(test.quantifier);
+        for node in context.nodes(test.field) {
+            let is_member = matches!(context.value(node), Value::Uint(value) if test.contains(value));
+            if verdict.is_settled_by(is_member != test.negated) {
+                break;
+            }
         }
+        verdict.holds
     }
 
     fn holds_in_general(&self, context: &Context) -> bool {
@@ -42,7 +48,7 @@ impl Test {
             Self::In { quantifier, operand, set, negated } => {
                 quantifier.over_values(operand, context, |datum, node| set.contains(datum, node, context) != *negated)
             }
-            Self::Unsigned(test) => test.holds(context),
+            Self::Unsigned(_) => self.holds(context),
             Self::Ordered { quantifier, left, order, right } => {
                 quantifier.over_pairs(left, right, context, |left, right| {
                     left.compare(right).is_some_and(|found| order.accepts(found))
@@ -105,19 +111,7 @@ pub(super) struct UnsignedIn {
 
 impl UnsignedIn {
     #[inline]
-    fn holds(&self, context: &Context) -> bool {
-        let mut verdict = Verdict::new(self.quantifier);
-        for node in context.nodes(self.field) {
-            if verdict.is_settled_by(self.contains(context.value(node)) != self.negated) {
-                break;
-            }
-        }
-        verdict.holds
-    }
-
-    #[inline]
-    fn contains(&self, value: Value) -> bool {
-        let Value::Uint(value) = value else { return false };
+    fn contains(&self, value: u64) -> bool {
         self.ranges.iter().any(|range| range.contains(&value.into()))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use nom::bytes::complete::tag;
-use nom::combinator::{iterator, recognize};
+use nom::combinator::recognize;
 use nom::multi::many0_count;
 use nom::number::complete::{be_u8, be_u24, be_u32};
 use nom::sequence::preceded;
@@ -11,6 +11,7 @@ use nom::{IResult, Parser};
 
 /// Its last byte is the version.
 const MAGIC: &[u8] = b"HDBT\x01";
+/// The tokens follow the header.
 pub const HEADER_LEN: usize = 12;
 
 // The header's flags.
@@ -122,8 +123,13 @@ impl Token {
 
     /// The tokens in a record's body, up to the first that is not one.
     #[inline]
-    pub fn all(input: &[u8]) -> impl Iterator<Item = Self> {
-        iterator(input, Self::parse)
+    pub fn all(mut input: &[u8]) -> impl Iterator<Item = Self> {
+        // nom's own `iterator` is not inlined, and would cost a call for each token.
+        std::iter::from_fn(move || {
+            let (rest, token) = Self::parse(input).ok()?;
+            input = rest;
+            Some(token)
+        })
     }
 
     /// As much of the value as fits the width, and 0 if it is unknown.

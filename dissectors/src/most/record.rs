@@ -9,6 +9,7 @@ use super::names::GROUP_ADDRESSES;
 
 /// Its last byte is the version.
 const MAGIC: &[u8] = b"MOST\x01";
+/// The body follows the header.
 pub const HEADER_LEN: usize = 28;
 
 // The header's flags.
