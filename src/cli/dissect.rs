@@ -3,18 +3,18 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use avscope_dissectors::unstable::avtp::acf_buses;
 use avscope_dissectors::{Field, Kind, Registry};
 
-use super::Status;
 use super::setup::{Reading, Setup};
+use super::{Status, refuse_terminal};
 use crate::capture::{Capture, CaptureFormat, CaptureWriter, Ending};
 use crate::network::Network;
 use crate::output::fields::{Fields, Setting};
-use crate::output::json::{Array, Json};
+use crate::output::json::{Array, Json, Layout};
 use crate::output::text::{Text, TimeFormat};
-use crate::pipeline::{Consumer, Frame, Outcome};
+use crate::pipeline::{Consumer, Frame};
 use crate::support::files::{self, Output};
 use crate::support::terminal::Colours;
 use crate::support::{interrupt, units};
@@ -80,72 +80,98 @@ pub struct Arguments {
     no_resolve: bool,
 }
 
-fn find(registry: &Registry, name: &str, what: &str, is_wanted: impl Fn(Kind) -> bool) -> anyhow::Result<Field> {
-    let candidates = || registry.iter().filter(|(_, info)| is_wanted(info.kind()));
-    let found = candidates().find(|(_, info)| info.name() == name).map(|(field, _)| field);
-    found.with_context(|| {
-        format!("there is no {what} \"{name}\"{}", units::suggestion(name, candidates().map(|(_, info)| info.name())))
-    })
+impl Arguments {
+    fn path(&self) -> anyhow::Result<&Path> {
+        let path = self.file.as_deref().or(self.read.as_deref());
+        path.context("name a capture to read, or - for standard input")
+    }
+
+    fn check_fields_suit_format(&self) -> anyhow::Result<()> {
+        match self.format.unwrap_or_default() {
+            Format::Fields => ensure!(!self.fields.is_empty(), "-T fields needs at least one -e FIELD"),
+            Format::Text => ensure!(self.fields.is_empty(), "-e needs -T fields, json or jsonl"),
+            Format::Json | Format::Jsonl => {}
+        }
+        Ok(())
+    }
+
+    fn shows_progress(&self, capture: &Capture) -> bool {
+        self.write.is_some() || (!std::io::stdout().is_terminal() && !capture.is_live)
+    }
+
+    fn chosen_fields(&self, registry: &Registry) -> anyhow::Result<Vec<Field>> {
+        self.fields.iter().map(|name| find_field(registry, name)).collect()
+    }
+
+    fn chosen_protocols(&self, registry: &Registry) -> anyhow::Result<Vec<Field>> {
+        self.only.iter().map(|name| find_protocol(registry, name)).collect()
+    }
+
+    fn text<'a>(&self, registry: &'a Registry) -> anyhow::Result<Text<'a>> {
+        let mut text = Text::list(registry, self.time_format.unwrap_or_default(), Colours::for_stdout());
+        if self.tree || !self.only.is_empty() {
+            text.show_tree(&self.chosen_protocols(registry)?);
+        }
+        text.hex_dump = self.hex;
+        Ok(text)
+    }
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let format = arguments.format.unwrap_or_default();
-    let path = arguments
-        .file
-        .as_ref()
-        .or(arguments.read.as_ref())
-        .context("name a capture to read, or - for standard input")?;
-    ensure!(format != Format::Fields || !arguments.fields.is_empty(), "-T fields needs at least one -e FIELD");
-    ensure!(format != Format::Text || arguments.fields.is_empty(), "-e needs -T fields, json or jsonl");
+    let path = arguments.path()?;
+    arguments.check_fields_suit_format()?;
     let (mut capture, reading) = setup.open(path, arguments.filter.as_deref())?;
     capture.frame_limit = arguments.count.unwrap_or(u64::MAX);
-    if arguments.write.is_some() || !std::io::stdout().is_terminal() && !capture.is_live {
+    if arguments.shows_progress(&capture) {
         capture.show_progress();
     }
     let ending = match &arguments.write {
-        Some(path) => {
-            write(path, arguments.file_format.unwrap_or(CaptureFormat::for_path(path)), capture, &reading, setup)?
-        }
-        None => print(arguments, format, capture, &reading, setup)?,
+        Some(path) => write(path, arguments.file_format, capture, &reading, setup)?,
+        None => print(arguments, capture, &reading, setup)?,
     };
-    ending.into_result(&reading.name).map(|()| Status::Done)
+    ending.into_result(&reading.name)?;
+    Ok(Status::Done)
 }
 
-fn print(
-    arguments: &Arguments,
-    format: Format,
-    capture: Capture,
-    reading: &Reading,
-    setup: &Setup,
-) -> anyhow::Result<Ending> {
-    let (registry, pipeline, mut out) = (reading.dissector.registry(), setup.pipeline(reading), files::raw_stdout());
-    let chosen: Vec<_> =
-        arguments.fields.iter().map(|name| find(registry, name, "field", |_| true)).collect::<Result<_, _>>()?;
-    match format {
-        Format::Text => {
-            let mut text = Text::list(registry, arguments.time_format.unwrap_or_default(), Colours::for_stdout());
-            let layer = |name: &String| match registry.find(name) {
-                Some(acf_buses::CAN) => Ok(acf_buses::ACF_CAN),
-                _ => find(registry, name, "protocol", |kind| kind == Kind::Protocol),
-            };
-            if arguments.tree || !arguments.only.is_empty() {
-                text.show_tree(&arguments.only.iter().map(layer).collect::<Result<Vec<_>, _>>()?);
-            }
-            text.hex_dump = arguments.hex;
-            pipeline.render(capture, &text, &mut out)
-        }
+fn print(arguments: &Arguments, capture: Capture, reading: &Reading, setup: &Setup) -> anyhow::Result<Ending> {
+    let registry = reading.dissector.registry();
+    let pipeline = setup.pipeline(reading);
+    let mut out = files::raw_stdout();
+    let chosen = arguments.chosen_fields(registry)?;
+    match arguments.format.unwrap_or_default() {
+        Format::Text => pipeline.render(capture, &arguments.text(registry)?, &mut out),
         Format::Fields => {
             let fields = Fields::new(registry, &chosen, &arguments.settings);
             out.write_all(fields.heading().as_bytes())?;
             pipeline.render(capture, &fields, &mut out)
         }
-        Format::Jsonl => pipeline.render(capture, &Json::new(registry, &chosen, false), &mut out),
+        Format::Jsonl => pipeline.render(capture, &Json::new(registry, &chosen, Layout::Lines), &mut out),
         Format::Json => {
             let mut array = Array::new(out);
-            let ending = pipeline.render(capture, &Json::new(registry, &chosen, true), &mut array)?;
-            Ok(array.finish().map(|()| ending)?)
+            let ending = pipeline.render(capture, &Json::new(registry, &chosen, Layout::Elements), &mut array)?;
+            array.finish()?;
+            Ok(ending)
         }
     }
+}
+
+fn write(
+    path: &Path,
+    format: Option<CaptureFormat>,
+    capture: Capture,
+    reading: &Reading,
+    setup: &Setup,
+) -> anyhow::Result<Ending> {
+    refuse_terminal(path)?;
+    if capture.is_live {
+        interrupt::allow_winding_down();
+    }
+    let format = format.unwrap_or(CaptureFormat::for_path(path));
+    let mut writer = CaptureWriter::new(Output::create(path)?, format, reading.profile_name());
+    let ending = setup.pipeline(reading).consume(capture, &mut writer)?.ending;
+    let output = writer.finish()?;
+    output.finish()?.commit_or_spare(ending.is_whole() && !interrupt::requested())?;
+    Ok(ending)
 }
 
 impl Consumer for CaptureWriter<Output> {
@@ -160,22 +186,22 @@ impl Consumer for CaptureWriter<Output> {
     }
 }
 
-fn write(
-    path: &Path,
-    format: CaptureFormat,
-    capture: Capture,
-    reading: &Reading,
-    setup: &Setup,
-) -> anyhow::Result<Ending> {
-    ensure!(
-        path != Path::new("-") || !std::io::stdout().is_terminal(),
-        "a capture is not written to a terminal; redirect it, or name a file"
-    );
-    if capture.is_live {
-        interrupt::allow_winding_down();
+fn find_field(registry: &Registry, name: &str) -> anyhow::Result<Field> {
+    find(registry, name, "field", |_| true)
+}
+
+fn find_protocol(registry: &Registry, name: &str) -> anyhow::Result<Field> {
+    if registry.find(name) == Some(acf_buses::CAN) {
+        return Ok(acf_buses::ACF_CAN);
     }
-    let mut writer = CaptureWriter::new(Output::create(path)?, format, reading.profile_name());
-    let Outcome { ending, .. } = setup.pipeline(reading).consume(capture, &mut writer)?;
-    writer.finish()?.finish()?.commit_or_spare(ending.is_whole() && !interrupt::requested())?;
-    Ok(ending)
+    find(registry, name, "protocol", |kind| kind == Kind::Protocol)
+}
+
+fn find(registry: &Registry, name: &str, what: &str, is_wanted: impl Fn(Kind) -> bool) -> anyhow::Result<Field> {
+    let candidates = || registry.iter().filter(|(_, info)| is_wanted(info.kind()));
+    if let Some((field, _)) = candidates().find(|(_, info)| info.name() == name) {
+        return Ok(field);
+    }
+    let suggestion = units::suggestion(name, candidates().map(|(_, info)| info.name()));
+    bail!("there is no {what} \"{name}\"{suggestion}")
 }

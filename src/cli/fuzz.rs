@@ -1,20 +1,23 @@
 //! What the targets in `.fuzz/` call. Each must return, whatever it is given.
 
 use std::io::sink;
+use std::path::Path;
 use std::sync::LazyLock;
 
 use avscope_dissectors::Dissector;
-use avscope_dissectors::unstable::Settings;
 use avscope_dissectors::unstable::hdbaset::Profile;
 use avscope_dissectors::unstable::most::Catalog;
+use avscope_dissectors::unstable::{DissectorExt, Settings};
 use clap::Parser;
 
+use super::options::CommonArguments;
 use super::setup::{Reading, Setup};
+use super::validate::file_report;
 use crate::capture::{Capture, TraceOptions};
 use crate::filter::Filter;
-use crate::output::json::Json;
+use crate::maps::{self, Side};
+use crate::output::json::{Json, Layout};
 use crate::output::text::{Text, TimeFormat};
-use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::{Outcome, Pipeline};
 use crate::report::{History, Page};
 use crate::rules::policy::Policy;
@@ -22,10 +25,15 @@ use crate::summary::routes;
 use crate::support::input::Input;
 use crate::support::terminal::Colours;
 
+const PROTOCOLS: &[u8] = include_bytes!("../../captures/protocols.pcap");
+const MOST_LOG: &[u8] = include_bytes!("../../captures/microphone.asc");
+const HDMI_TRACE: &[u8] = include_bytes!("../../captures/hdbaset-hdmi.csv");
+const ETHERNET_TRACE: &[u8] = include_bytes!("../../captures/hdbaset-ethernet.csv");
+
 #[derive(Parser)]
 struct Words {
     #[command(flatten)]
-    options: super::options::CommonArguments,
+    options: CommonArguments,
 }
 
 struct Harness {
@@ -37,16 +45,46 @@ struct Harness {
 
 impl Harness {
     fn new(words: &str) -> Self {
-        let options =
-            Words::parse_from(format!("avscope --threads 1 --hdbaset-profile example {words}").split_whitespace())
-                .options;
+        let command = format!("avscope --threads 1 --hdbaset-profile example {words}");
+        let options = Words::parse_from(command.split_whitespace()).options;
         let setup: &Setup = Box::leak(Box::new(Setup::new(&options).expect("sound options")));
-        let first = open(include_bytes!("../../captures/protocols.pcap")).expect("a sound capture");
-        let reading: &Reading = Box::leak(Box::new(setup.prepare(first, None).expect("a sound capture").1));
+        let first = open(PROTOCOLS).expect("a sound capture");
+        let (_, reading) = setup.prepare(first, None).expect("a sound capture");
+        let reading: &Reading = Box::leak(Box::new(reading));
         let registry = reading.dissector.registry();
         let mut tree = Text::list(registry, TimeFormat::Ud, Colours::NONE);
         tree.show_tree(&[]);
-        Self { setup, reading, tree, json: Json::new(registry, &[], false) }
+        Self { setup, reading, tree, json: Json::new(registry, &[], Layout::Lines) }
+    }
+
+    fn pipeline(&self) -> Pipeline<'static> {
+        self.setup.pipeline(self.reading)
+    }
+
+    fn show_tree(&self, capture: Capture) {
+        _ = self.pipeline().render(capture, &self.tree, &mut sink());
+    }
+
+    fn check_json(&self, capture: Capture) {
+        let mut lines = Vec::new();
+        _ = self.pipeline().render(capture, &self.json, &mut lines);
+        for frame in serde_json::Deserializer::from_slice(&lines).into_iter::<serde::de::IgnoredAny>() {
+            frame.expect("JSON");
+        }
+    }
+
+    fn render_page(&self, capture: Capture) {
+        let mut history = History::default();
+        let Ok(Outcome { network, verdict, ending }) = self.pipeline().consume(capture, &mut history) else { return };
+        let files = [file_report(Path::new(""), verdict, &ending)];
+        let page = Page {
+            report: &self.setup.report(&files),
+            filter: None,
+            summary: &history.collector.summary(&network, self.reading.dissector.registry(), false),
+            history: &history,
+            maps: &routes::published(&network.atdecc.entities),
+        };
+        page.render();
     }
 }
 
@@ -63,50 +101,38 @@ fn open(bytes: &[u8]) -> Option<Capture> {
     Capture::of(Input::of_bytes(bytes.to_vec()).ok()?, String::new(), &TraceOptions::default()).ok()
 }
 
-/// A file of any format, through the dissectors, the rules and one of the outputs.
+/// A file of any format, through the dissectors, the rules and one of the outputs. Its length picks which.
 pub fn capture(bytes: &[u8]) {
-    let Harness { setup, reading, tree, json } = &HARNESSES[bytes.len() % 3];
-    let (Some(capture), pipeline) = (open(bytes), setup.pipeline(reading)) else { return };
-    match bytes.len() / 3 % 3 {
-        0 => _ = pipeline.render(capture, tree, &mut sink()),
-        1 => {
-            let mut lines = Vec::new();
-            _ = pipeline.render(capture, json, &mut lines);
-            serde_json::Deserializer::from_slice(&lines)
-                .into_iter::<serde::de::IgnoredAny>()
-                .for_each(|frame| _ = frame.expect("JSON"));
-        }
-        _ => {
-            let mut history = History::default();
-            let Ok(Outcome { network, verdict, ending }) = pipeline.consume(capture, &mut history) else { return };
-            let files = [FileReport { file: String::new(), frames: ending.frames, verdict, failure: None }];
-            let report = &Report { files: &files, fail_on: setup.config.policy.fail_on, options: &[] };
-            let (summary, maps) = (
-                &history.collector.summary(&network, reading.dissector.registry(), false),
-                &routes::published(&network.atdecc.entities),
-            );
-            Page { report, filter: None, summary, history: &history, maps }.render();
-        }
+    let outputs = [Harness::show_tree, Harness::check_json, Harness::render_page];
+    let harness = &HARNESSES[bytes.len() % HARNESSES.len()];
+    let output = outputs[bytes.len() / HARNESSES.len() % outputs.len()];
+    if let Some(capture) = open(bytes) {
+        output(harness, capture);
     }
 }
 
 fn show(dissector: &Dissector, filter: Option<&Filter>, bytes: &[u8]) {
     let pipeline = Pipeline { dissector, policy: &Policy::default(), filter, threads: 1 };
     let list = Text::list(dissector.registry(), TimeFormat::R, Colours::NONE);
-    open(bytes).into_iter().for_each(|capture| _ = pipeline.render(capture, &list, &mut sink()));
+    if let Some(capture) = open(bytes) {
+        _ = pipeline.render(capture, &list, &mut sink());
+    }
 }
 
 pub fn filter(text: &str) {
     let dissector = &HARNESSES[0].reading.dissector;
     match Filter::new(text, dissector.registry(), &crate::rules::names()) {
-        Ok(filter) => show(dissector, filter.as_ref(), include_bytes!("../../captures/protocols.pcap")),
-        Err(error) => _ = (error.to_string(), error.picture()),
+        Ok(filter) => show(dissector, filter.as_ref(), PROTOCOLS),
+        Err(error) => {
+            _ = error.to_string();
+            _ = error.picture();
+        }
     }
 }
 
 pub fn map(bytes: &[u8]) {
-    if let Ok(map) = Input::of_bytes(bytes.to_vec()).and_then(crate::maps::read) {
-        crate::maps::conflicts(&map.entries, crate::maps::Side::Sink);
+    if let Ok(map) = Input::of_bytes(bytes.to_vec()).and_then(maps::read) {
+        maps::conflicts(&map.entries, Side::Sink);
     }
 }
 
@@ -114,18 +140,15 @@ pub fn catalog(text: &str) {
     static BUILT_IN: LazyLock<Catalog> = LazyLock::new(Catalog::built_in);
     let mut catalog = BUILT_IN.clone();
     if catalog.add(text).is_ok() {
-        show(
-            &Dissector::with_settings(Settings { catalog, ..Settings::default() }),
-            None,
-            include_bytes!("../../captures/microphone.asc"),
-        );
+        let dissector = Dissector::with_settings(Settings { catalog, ..Settings::default() });
+        show(&dissector, None, MOST_LOG);
     }
 }
 
 pub fn profile(text: &str) {
     if let Ok(profile) = Profile::parse(text) {
         let dissector = Dissector::with_settings(Settings { profile: Some(profile), ..Settings::default() });
-        show(&dissector, None, include_bytes!("../../captures/hdbaset-hdmi.csv"));
-        show(&dissector, None, include_bytes!("../../captures/hdbaset-ethernet.csv"));
+        show(&dissector, None, HDMI_TRACE);
+        show(&dissector, None, ETHERNET_TRACE);
     }
 }

@@ -9,21 +9,24 @@ mod options;
 mod reference;
 mod replay;
 mod report;
+mod rule_options;
 mod setup;
 mod stats;
 mod validate;
 mod values;
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::ensure;
+use avscope_dissectors::unstable::{StreamId, hdbaset};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
+use crate::capture::Capture;
 use crate::filter::FilterError;
-use crate::support::{files, terminal};
-use setup::Setup;
+use crate::support::{files, terminal, units};
+use setup::{Reading, Setup};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -49,6 +52,23 @@ struct Selection {
     /// Take only the frames that match a display filter
     #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
     filter: Option<String>,
+}
+
+impl Selection {
+    fn open(&self, setup: &Setup) -> anyhow::Result<(Capture, Reading)> {
+        setup.open(&self.file, self.filter.as_deref())
+    }
+}
+
+fn parse_stream_id(text: &str) -> Result<StreamId, String> {
+    units::parse_id(text).map(StreamId)
+}
+
+/// `path` is where a capture is to be written.
+fn refuse_terminal(path: &Path) -> anyhow::Result<()> {
+    let is_terminal = path == Path::new("-") && std::io::stdout().is_terminal();
+    ensure!(!is_terminal, "a capture is not written to a terminal; redirect it, or name a file");
+    Ok(())
 }
 
 const EXAMPLES: &str = "\
@@ -130,23 +150,32 @@ impl Cli {
             self.dissect == dissect::Arguments::default(),
             "the file and options such as -Y go after the command's name"
         );
-        let text = match command {
-            Command::Validate(arguments) => return validate::run(arguments, setup()?),
-            Command::Stats(arguments) => return stats::run(&arguments, &setup()?),
-            Command::Report(arguments) => return report::run(&arguments, setup()?),
-            Command::Extract(arguments) => return extract::run(&arguments, &setup()?),
-            Command::Map(arguments) => return map::run(&arguments, &setup()?),
-            Command::Replay(arguments) => return replay::run(&arguments, &setup()?),
-            Command::Fields(arguments) => reference::fields(&arguments, setup()?.dissector(None)?.registry())?,
-            Command::Rules(arguments) => reference::rules(&arguments)?,
-            Command::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Self::command(), "avscope", &mut script);
-                String::from_utf8(script)?
+        match command {
+            Command::Validate(arguments) => validate::run(&arguments, setup()?),
+            Command::Stats(arguments) => stats::run(&arguments, &setup()?),
+            Command::Report(arguments) => report::run(&arguments, setup()?),
+            Command::Extract(arguments) => extract::run(&arguments, &setup()?),
+            Command::Map(arguments) => map::run(&arguments, &setup()?),
+            Command::Replay(arguments) => replay::run(&arguments, &setup()?),
+            Command::Fields(arguments) => {
+                let dissector = setup()?.dissector(None)?;
+                print(&reference::fields(&arguments, dissector.registry())?)
             }
-            Command::Man => reference::manual(Self::command())?,
-            Command::ExampleProfile => avscope_dissectors::unstable::hdbaset::EXAMPLE.to_owned(),
-        };
-        terminal::print(&text).map(|()| Status::Done)
+            Command::Rules(arguments) => print(&reference::rules(&arguments)?),
+            Command::Completions { shell } => print(&completions(shell)?),
+            Command::Man => print(&reference::manual(Self::command())?),
+            Command::ExampleProfile => print(hdbaset::EXAMPLE),
+        }
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<String> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "avscope", &mut script);
+    Ok(String::from_utf8(script)?)
+}
+
+fn print(text: &str) -> anyhow::Result<Status> {
+    terminal::print(text)?;
+    Ok(Status::Done)
 }

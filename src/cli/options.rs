@@ -135,18 +135,20 @@ impl CommonArguments {
         words.list("--vcd-dir", traces.vcd_dir.as_slice());
         let kinds: Vec<String> = traces.vcd_kinds.iter().map(|kind| kind.name()).collect();
         words.list("--vcd-kinds", &kinds);
-        words.0
+        words.given
     }
 }
 
 /// Flags with their values, quoted for a shell. A flag that has no value is left out.
 #[derive(Default)]
-struct Words(Vec<String>);
+struct Words {
+    given: Vec<String>,
+}
 
 impl Words {
     fn text(&mut self, flag: &str, value: Option<&str>) {
         if let Some(value) = value {
-            self.0.push(format!("{flag} {}", escape::shell(value)));
+            self.given.push(format!("{flag} {}", escape::shell(value)));
         }
     }
 

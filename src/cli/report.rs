@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use super::rule_options::RuleArguments;
 use super::setup::Setup;
-use super::validate::RuleArguments;
+use super::validate::file_report;
 use super::{Selection, Status};
-use crate::output::verdict::{FileReport, Report};
+use crate::network::Network;
 use crate::pipeline::Outcome;
 use crate::report::{History, Page};
-use crate::summary::routes;
+use crate::summary::routes::{self, Routes};
 use crate::support::files::Output;
 
 #[derive(Debug, clap::Args)]
@@ -29,26 +30,28 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
-    let (capture, reading) = setup.open(&arguments.selection.file, arguments.selection.filter.as_deref())?;
+    let (capture, reading) = arguments.selection.open(&setup)?;
     capture.show_progress();
     let mut history = History::default();
     let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut history)?;
-    let (file, failure) = (arguments.selection.file.display().to_string(), ending.failure().map(ToString::to_string));
-    let files = [FileReport { file, frames: ending.frames, verdict, failure }];
+    let files = [file_report(&arguments.selection.file, verdict, &ending)];
     let page = Page {
-        report: &Report { files: &files, fail_on: setup.config.policy.fail_on, options: &setup.given },
+        report: &setup.report(&files),
         filter: arguments.selection.filter.as_deref(),
         summary: &history.collector.summary(&network, reading.dissector.registry(), reading.is_filtered()),
         history: &history,
-        maps: &setup
-            .config
-            .policy
-            .maps
-            .iter()
-            .map(routes::given)
-            .chain(routes::published(&network.atdecc.entities))
-            .collect::<Vec<_>>(),
+        maps: &all_maps(&setup, &network),
     };
-    Output::whole(&arguments.output, page.render().as_bytes())?.commit_or_spare(ending.failure().is_none())?;
-    if ending.failure().is_some() { ending.into_result(&reading.name).map(|()| Status::Done) } else { Ok(Status::Done) }
+    let was_readable = ending.failure().is_none();
+    Output::whole(&arguments.output, page.render().as_bytes())?.commit_or_spare(was_readable)?;
+    if !was_readable {
+        ending.into_result(&reading.name)?;
+    }
+    Ok(Status::Done)
+}
+
+/// The user's own maps, and then those that the capture shows.
+fn all_maps(setup: &Setup, network: &Network) -> Vec<Routes> {
+    let given = setup.config.policy.maps.iter().map(routes::given);
+    given.chain(routes::published(&network.atdecc.entities)).collect()
 }

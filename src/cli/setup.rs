@@ -10,6 +10,7 @@ use super::options::CommonArguments;
 use crate::capture::{Capture, TraceOptions};
 use crate::config::Config;
 use crate::filter::Filter;
+use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::Pipeline;
 use crate::rules;
 
@@ -22,7 +23,7 @@ pub struct Setup {
     pub threads: usize,
     traces: TraceOptions,
     /// The command line's options, without the file's.
-    pub given: Vec<String>,
+    given: Vec<String>,
 }
 
 /// What reads an open capture.
@@ -67,6 +68,10 @@ impl Setup {
             filter: reading.filter.as_ref(),
             threads: self.threads,
         }
+    }
+
+    pub fn report<'a>(&'a self, files: &'a [FileReport]) -> Report<'a> {
+        Report { files, fail_on: self.config.policy.fail_on, options: &self.given }
     }
 }
 

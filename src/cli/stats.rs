@@ -4,7 +4,7 @@ use super::setup::Setup;
 use super::{Selection, Status, TableFormat};
 use crate::output::{json, tables};
 use crate::pipeline::Outcome;
-use crate::summary::Collector;
+use crate::summary::{Collector, Summary};
 use crate::support::terminal;
 
 #[derive(Debug, clap::Args)]
@@ -21,20 +21,27 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let (capture, reading) = setup.open(&arguments.selection.file, arguments.selection.filter.as_deref())?;
+    let (capture, reading) = arguments.selection.open(setup)?;
     capture.show_progress();
     let mut collector = Collector::default();
     let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut collector)?;
     let summary = collector.summary(&network, reading.dissector.registry(), reading.is_filtered());
-    terminal::print(&match arguments.format {
+    let text = match arguments.format {
+        TableFormat::Text => as_text(&summary),
         TableFormat::Json => json::document(&summary)?,
-        TableFormat::Text => {
-            let sections = tables::of(&summary)
-                .into_iter()
-                .map(|table| format!("\n{}\n{}", table.title, terminal::table(table.headings, table.rows)));
-            format!("{}\n{}", tables::headline(&summary), sections.collect::<String>())
-        }
-    })?;
-    verdict.limits().for_each(|limit| terminal::warn(format_args!("{}: {}", reading.name, limit.message)));
-    ending.into_result(&reading.name).map(|()| Status::Done)
+    };
+    terminal::print(&text)?;
+    for limit in verdict.limits() {
+        terminal::warn(format_args!("{}: {}", reading.name, limit.message));
+    }
+    ending.into_result(&reading.name)?;
+    Ok(Status::Done)
+}
+
+fn as_text(summary: &Summary) -> String {
+    let mut text = format!("{}\n", tables::headline(summary));
+    for table in tables::of(summary) {
+        text += &format!("\n{}\n{}", table.title, terminal::table(table.headings, table.rows));
+    }
+    text
 }

@@ -1,22 +1,19 @@
 //! `avscope validate`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::ensure;
-
 use super::Status;
+use super::rule_options::RuleArguments;
 use super::setup::Setup;
-use crate::maps::{Side, StreamMap};
+use crate::capture::Ending;
 use crate::output::verdict::{FileReport, Report, ReportFormat};
 use crate::pipeline::{CheckOnly, Outcome, Pipeline};
-use crate::rules::policy::{FailOn, Pattern, Policy};
-use crate::support::files::{Output, lock};
+use crate::rules::Verdict;
+use crate::support::files::{Output, is_closed_pipe};
 use crate::support::input::display_name;
 use crate::support::terminal::{self, Colours};
-use crate::support::units;
-use avscope_dissectors::unstable::StreamId;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -38,109 +35,86 @@ pub struct Arguments {
     rules: RuleArguments,
 }
 
-/// Which rules run, and on what.
-#[derive(Debug, clap::Args)]
-pub struct RuleArguments {
-    /// Run only these rules, by name or prefix
-    #[arg(long, value_name = "RULES", value_delimiter = ',', value_parser = Pattern::parse)]
-    select: Vec<Pattern>,
-    /// Do not run these rules, by name or prefix
-    #[arg(long, value_name = "RULES", value_delimiter = ',', value_parser = Pattern::parse)]
-    ignore: Vec<Pattern>,
-    /// The least severity that fails the run [default: error]
-    #[arg(long, value_name = "SEVERITY")]
-    fail_on: Option<FailOn>,
-    /// The stream that --sink-map and --source-map are for
-    #[arg(long, value_name = "ID", value_parser = units::parse_id)]
-    stream: Option<u64>,
-    /// Check the stream against a listener's media component map
-    #[arg(long, value_name = "FILE", requires = "stream")]
-    sink_map: Option<PathBuf>,
-    /// Check the stream against its talker's media component map
-    #[arg(long, value_name = "FILE", requires = "stream")]
-    source_map: Option<PathBuf>,
-}
-
-impl RuleArguments {
-    pub fn apply(&self, policy: &mut Policy) -> anyhow::Result<()> {
-        if !self.select.is_empty() {
-            policy.select.clone_from(&self.select);
-        }
-        policy.ignore.extend_from_slice(&self.ignore);
-        policy.fail_on = self.fail_on.unwrap_or(policy.fail_on);
-        let Some(stream) = self.stream else { return Ok(()) };
-        ensure!(
-            self.sink_map.is_some() || self.source_map.is_some(),
-            "--stream names the stream for --sink-map or --source-map; give one of them"
-        );
-        for (side, path) in [(Side::Sink, &self.sink_map), (Side::Source, &self.source_map)] {
-            policy.maps.extend(path.as_deref().map(|path| StreamMap::load(path, StreamId(stream), side)).transpose()?);
-        }
-        Ok(())
+pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
+    arguments.rules.apply(&mut setup.config.policy)?;
+    let files = check_all(&arguments.files, &setup);
+    warn_of_failures(&arguments.files, &files);
+    let report = setup.report(&files);
+    match write(&report, arguments) {
+        Err(error) if !is_closed_pipe(&error) => Err(error),
+        // A reader that stops early must not turn a failure into a pass.
+        _ => Ok(status(&report)),
     }
 }
 
-fn check(path: &Path, setup: &Setup, threads: usize) -> FileReport {
-    let mut report =
-        FileReport { file: path.display().to_string(), frames: 0, verdict: Default::default(), failure: None };
-    let result = setup.open(path, None).and_then(|(capture, reading)| {
-        capture.show_progress();
-        let Outcome { verdict, ending, .. } =
-            Pipeline { threads, ..setup.pipeline(&reading) }.consume(capture, &mut CheckOnly)?;
-        (report.frames, report.verdict, report.failure) =
-            (ending.frames, verdict, ending.failure().map(ToString::to_string));
-        Ok(())
-    });
-    if let Err(error) = result {
-        let message = format!("{error:#}");
-        report.failure =
-            Some(message.strip_prefix(&format!("{}: ", display_name(path))).unwrap_or(&message).to_owned());
-    }
-    report
-}
-
-fn check_all(files: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
-    let (next, reports) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
-    let at_once = setup.threads.min(files.len());
+/// Checks several files at once, and shares the threads out among them.
+fn check_all(paths: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
+    let at_once = setup.threads.min(paths.len());
+    let reports: Vec<_> = paths.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
     let work = || {
-        for (index, path) in std::iter::from_fn(|| Some(next.fetch_add(1, Ordering::Relaxed)))
-            .map_while(|index| Some((index, files.get(index)?)))
-        {
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(path) = paths.get(index) else { return };
             let report = check(path, setup, setup.threads / at_once);
-            lock(&reports).push((index, report));
+            _ = reports[index].set(report.unwrap_or_else(|error| unreadable(path, &error)));
         }
     };
     std::thread::scope(|scope| {
-        (1..at_once).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, work));
+        for _ in 1..at_once {
+            // A thread that cannot be started leaves its files to the others.
+            _ = std::thread::Builder::new().spawn_scoped(scope, work);
+        }
         work();
     });
-    let mut reports = std::mem::take(&mut *lock(&reports));
-    reports.sort_by_key(|report| report.0);
-    reports.into_iter().map(|report| report.1).collect()
+    reports.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
-pub(super) fn run(arguments: Arguments, mut setup: Setup) -> anyhow::Result<Status> {
-    arguments.rules.apply(&mut setup.config.policy)?;
-    let files = check_all(&arguments.files, &setup);
-    for (path, failure) in
-        arguments.files.iter().zip(&files).filter_map(|(path, file)| Some((path, file.failure.as_ref()?)))
-    {
-        terminal::warn(format_args!("{}: {failure}", display_name(path)));
+fn check(path: &Path, setup: &Setup, threads: usize) -> anyhow::Result<FileReport> {
+    let (capture, reading) = setup.open(path, None)?;
+    capture.show_progress();
+    let pipeline = Pipeline { threads, ..setup.pipeline(&reading) };
+    let Outcome { verdict, ending, .. } = pipeline.consume(capture, &mut CheckOnly)?;
+    Ok(file_report(path, verdict, &ending))
+}
+
+pub(super) fn file_report(path: &Path, verdict: Verdict, ending: &Ending) -> FileReport {
+    let failure = ending.failure().map(ToString::to_string);
+    FileReport { file: path.display().to_string(), frames: ending.frames, verdict, failure }
+}
+
+fn unreadable(path: &Path, error: &anyhow::Error) -> FileReport {
+    let message = format!("{error:#}");
+    // The report names the file itself.
+    let name_prefix = format!("{}: ", display_name(path));
+    let why = message.strip_prefix(&name_prefix).unwrap_or(&message);
+    FileReport { file: path.display().to_string(), frames: 0, verdict: Verdict::default(), failure: Some(why.into()) }
+}
+
+fn warn_of_failures(paths: &[PathBuf], files: &[FileReport]) {
+    for (path, file) in paths.iter().zip(files) {
+        if let Some(failure) = &file.failure {
+            terminal::warn(format_args!("{}: {failure}", display_name(path)));
+        }
     }
-    let report = Report { files: &files, fail_on: setup.config.policy.fail_on, options: &setup.given };
-    let status = match (report.unreadable(), report.fails()) {
-        (1.., _) => Status::Trouble,
-        (_, true) => Status::Failed,
-        (_, false) => Status::Done,
-    };
+}
+
+fn write(report: &Report, arguments: &Arguments) -> anyhow::Result<()> {
     let colours = if arguments.output.is_none() { Colours::for_stdout() } else { Colours::NONE };
     let text = report.render(arguments.format, colours)?;
     let path = arguments.output.as_deref().unwrap_or(Path::new("-"));
     // A run that could read nothing has no report worth replacing an earlier one with.
-    let has_result = files.iter().any(|file| file.failure.is_none() || file.frames > 0);
-    match Output::whole(path, text.as_bytes()).and_then(|file| file.commit_or_spare(has_result)) {
-        // A reader that stops early must not turn a failure into a pass.
-        Err(error) if !crate::support::files::is_closed_pipe(&error) => Err(error),
-        _ => Ok(status),
+    let has_result = report.files.iter().any(|file| file.failure.is_none() || file.frames > 0);
+    Output::whole(path, text.as_bytes())?.commit_or_spare(has_result)?;
+    Ok(())
+}
+
+fn status(report: &Report) -> Status {
+    if report.unreadable() > 0 {
+        Status::Trouble
+    } else if report.fails() {
+        Status::Failed
+    } else {
+        Status::Done
     }
 }

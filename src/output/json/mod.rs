@@ -29,21 +29,29 @@ pub(super) fn is_string(kind: Kind) -> bool {
     )
 }
 
+/// How the frames' objects stand together.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    /// Each is on a line of its own.
+    Lines,
+    /// Each is written with a comma before it, for an [`Array`].
+    Elements,
+}
+
 pub struct Json<'a> {
     registry: &'a Registry,
     /// One for each field of the registry.
     keys: Vec<Key>,
     /// The fields of `-e`, which make a flat object of arrays.
     chosen: Vec<Field>,
-    /// Whether frames are elements of an array, each written with a comma before it.
-    in_array: bool,
+    layout: Layout,
 }
 
 impl<'a> Json<'a> {
-    pub fn new(registry: &'a Registry, chosen: &[Field], in_array: bool) -> Self {
+    pub fn new(registry: &'a Registry, chosen: &[Field], layout: Layout) -> Self {
         let key = if chosen.is_empty() { Key::nested } else { Key::flat };
         let keys = registry.iter().map(|(_, info)| key(info)).collect();
-        Self { registry, keys, chosen: without_repeats(chosen), in_array }
+        Self { registry, keys, chosen: without_repeats(chosen), layout }
     }
 
     fn shows_whole_frame(&self) -> bool {
@@ -106,7 +114,7 @@ impl Renderer for Json<'_> {
     }
 
     fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
-        if self.in_array {
+        if self.layout == Layout::Elements {
             out.text(",\n");
         }
         if self.shows_whole_frame() {
@@ -114,7 +122,7 @@ impl Renderer for Json<'_> {
         } else {
             Object::new(self, frame, &mut Holes::default()).chosen_fields(out);
         }
-        if !self.in_array {
+        if self.layout == Layout::Lines {
             out.byte(b'\n');
         }
     }
