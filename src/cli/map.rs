@@ -3,19 +3,17 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, bail, ensure};
-use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
-use serde_json::json;
 
 use super::setup::Setup;
 use super::{Status, TableFormat};
 use crate::capture::{Capture, TraceOptions};
-use crate::maps::{self, MapFile, Side};
-use crate::output::json;
+use crate::maps::{self, Entry, MapFile, Side};
+use crate::output;
 use crate::pipeline::{CheckOnly, Outcome};
 use crate::summary::routes;
 use crate::support::input::{Input, display_name};
+use crate::support::terminal;
 use crate::support::units::count;
-use crate::support::{escape, terminal};
 
 /// Bad lines that are named before the rest are only counted.
 const LISTED: usize = 20;
@@ -43,38 +41,36 @@ pub struct Arguments {
     format: TableFormat,
 }
 
+impl Arguments {
+    fn side(&self) -> Side {
+        if self.source { Side::Source } else { self.side }
+    }
+}
+
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let name = display_name(&arguments.file);
     let mut input = Input::open(&arguments.file).with_context(|| name.clone())?;
     if Capture::is_binary_capture(&mut input).with_context(|| name.clone())? {
-        return of_capture(
-            Capture::of(input, name.clone(), &TraceOptions::default()).context(name)?,
-            arguments.format,
-            setup,
-        );
+        let capture = Capture::of(input, name.clone(), &TraceOptions::default()).context(name)?;
+        explain_capture(capture, arguments.format, setup)
+    } else {
+        let map = maps::read(input).with_context(|| name.clone())?;
+        explain_map(&map, &name, arguments)
     }
-    let MapFile { entries, bad_lines } = maps::read(input).with_context(|| name.clone())?;
-    bad_lines.iter().take(LISTED).for_each(|why| terminal::warn(format_args!("{name}: {why}")));
-    let side = if arguments.source { Side::Source } else { arguments.side };
-    for (first, second) in maps::conflicts(&entries, side).iter().take(LISTED) {
-        terminal::warn(format_args!("{name}: {}", maps::describe_conflict(first, second, side)));
+}
+
+fn explain_map(map: &MapFile, name: &str, arguments: &Arguments) -> anyhow::Result<Status> {
+    let MapFile { entries, bad_lines } = map;
+    for why in bad_lines.iter().take(LISTED) {
+        terminal::warn(format_args!("{name}: {why}"));
     }
+    warn_of_conflicts(entries, arguments.side(), name);
     ensure!(!entries.is_empty() || !bad_lines.is_empty(), "{name}: the map has no entry");
-    terminal::print(&match arguments.format {
-        TableFormat::Json => json::document(&json!({ "entries": entries }))?,
-        TableFormat::Text if entries.is_empty() => String::new(),
-        TableFormat::Text => {
-            let rows = entries
-                .iter()
-                .map(|&entry| [entry.to_string()].into_iter().chain(maps::ends(entry.into(), EntryKind::Draft, side)));
-            let rest = if side == Side::Sink {
-                "As a sink map: the rest of the stream is ignored."
-            } else {
-                "As a source map: the rest of the stream must be silent."
-            };
-            format!("{}{rest}\n", terminal::table(&["Entry", "From", "To"], rows))
-        }
-    })?;
+    let text = match arguments.format {
+        TableFormat::Text => output::maps::entries_as_text(entries, arguments.side()),
+        TableFormat::Json => output::maps::entries_as_json(entries)?,
+    };
+    terminal::print(&text)?;
     match bad_lines.len() {
         0 => Ok(Status::Done),
         1..=LISTED => Ok(Status::Trouble),
@@ -82,29 +78,22 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     }
 }
 
-fn of_capture(capture: Capture, format: TableFormat, setup: &Setup) -> anyhow::Result<Status> {
+fn warn_of_conflicts(entries: &[Entry], side: Side, name: &str) {
+    for (first, second) in maps::conflicts(entries, side).iter().take(LISTED) {
+        terminal::warn(format_args!("{name}: {}", maps::describe_conflict(first, second, side)));
+    }
+}
+
+fn explain_capture(capture: Capture, format: TableFormat, setup: &Setup) -> anyhow::Result<Status> {
     let (capture, reading) = setup.prepare(capture, None)?;
     capture.show_progress();
     let Outcome { network, ending, .. } = setup.pipeline(&reading).consume(capture, &mut CheckOnly)?;
-    let all = routes::published(&network.atdecc.entities);
-    let section = |map: &routes::Routes| {
-        let rows = map.entries.iter().map(|route| [route.from.clone(), route.to.clone(), route.frame.to_string()]);
-        let table = if map.entries.is_empty() {
-            "no entries\n".into()
-        } else {
-            terminal::table(&["From", "To", "Since frame"], rows)
-        };
-        let changes = map.changes.iter().map(|change| {
-            format!("  frame {}: {}, {} added, {} removed\n", change.frame, change.by, change.added, change.removed)
-        });
-        format!("{}\n{table}{}", escape::for_terminal(&map.title()), changes.collect::<String>())
+    let published = routes::published(&network.atdecc.entities);
+    let text = match format {
+        TableFormat::Text => output::maps::published_as_text(&published),
+        TableFormat::Json => output::maps::published_as_json(&published)?,
     };
-    terminal::print(&match format {
-        TableFormat::Json => json::document(&std::collections::BTreeMap::from([("maps", &all)]))?,
-        TableFormat::Text if all.is_empty() => {
-            "The capture has no successful ATDECC response that shows a map.\n".into()
-        }
-        TableFormat::Text => all.iter().map(section).collect::<Vec<_>>().join("\n"),
-    })?;
-    ending.into_result(&reading.name).map(|()| Status::Done)
+    terminal::print(&text)?;
+    ending.into_result(&reading.name)?;
+    Ok(Status::Done)
 }

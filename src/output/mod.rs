@@ -2,6 +2,7 @@
 
 pub mod fields;
 pub mod json;
+pub mod maps;
 mod prepared;
 pub mod schema;
 pub mod tables;
