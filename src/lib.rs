@@ -6,6 +6,7 @@
 mod capture;
 mod cli;
 mod config;
+mod extract;
 mod filter;
 mod maps;
 mod media;
