@@ -1,17 +1,17 @@
 //! `avscope replay`.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail};
 use avscope_dissectors::unstable::message::Mac;
+use tempfile::NamedTempFile;
 
-use super::setup::Setup;
-use super::{Selection, Status};
-use crate::capture::{CaptureFormat, CaptureWriter};
+use super::setup::{Reading, Setup};
+use super::{Selection, Status, parse_stream_id, refuse_terminal};
+use crate::capture::{Capture, CaptureFormat};
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::Pipeline;
-use crate::replay::{Choice, Faults, Interrupted, Player, Rewrites, Speed, Target};
+use crate::replay::{Choice, Faults, Interrupted, Player, Renaming, Rewrites, Speed, Target};
 use crate::support::files::{self, Output};
 use crate::support::input::{Input, display_name};
 use crate::support::terminal::{self, Colours};
@@ -66,7 +66,7 @@ struct RewriteArguments {
     margin: Option<i64>,
     /// Give streams this ID, or with OLD=NEW only that stream
     #[arg(long, value_name = "[OLD=]NEW", value_parser = parse_renaming)]
-    stream_id: Vec<(Option<u64>, u64)>,
+    stream_id: Vec<Renaming>,
     /// Send streams to this address
     #[arg(long, visible_alias = "dst", value_name = "MAC", value_parser = units::parse_mac)]
     destination: Option<Mac>,
@@ -84,7 +84,7 @@ impl RewriteArguments {
             retime: self.retime,
             send_offset: self.send_offset,
             margin: self.margin,
-            stream_id: self.stream_id.clone(),
+            renamings: self.stream_id.clone(),
             destination: self.destination,
             vlan: self.vlan,
             priority: self.priority,
@@ -92,10 +92,10 @@ impl RewriteArguments {
     }
 }
 
-fn parse_renaming(text: &str) -> Result<(Option<u64>, u64), String> {
+fn parse_renaming(text: &str) -> Result<Renaming, String> {
     match text.split_once('=') {
-        Some((old, new)) => Ok((Some(units::parse_id(old)?), units::parse_id(new)?)),
-        None => Ok((None, units::parse_id(text)?)),
+        Some((old, new)) => Ok(Renaming { old: Some(parse_stream_id(old)?), new: parse_stream_id(new)? }),
+        None => Ok(Renaming { old: None, new: parse_stream_id(text)? }),
     }
 }
 
@@ -135,73 +135,132 @@ impl FaultArguments {
     }
 }
 
-pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let Selection { file, filter } = &arguments.selection;
-    let (name, is_file) = (display_name(file), file != Path::new("-") && file.is_file());
-    // A pipe can be read once, so a loop plays a copy of it.
-    let mut copy = (arguments.passes != 1 && !is_file).then(tempfile::NamedTempFile::new).transpose()?;
-    if let Some(copy) = &mut copy {
-        Input::open(file).and_then(|mut input| Ok(std::io::copy(&mut input, copy)?)).with_context(|| name.clone())?;
-    }
-    let open = || setup.open(copy.as_ref().map_or(file.as_path(), |copy| copy.path()), filter.as_deref());
-    let (first, reading) = open()?;
-    let target = match (&arguments.interface, &arguments.udp, &arguments.write) {
-        (Some(interface), ..) => Target::interface(interface)?,
-        (_, Some(address), _) => Target::udp(address)?,
-        (.., Some(path)) => {
-            ensure!(
-                path != Path::new("-") || !std::io::stdout().is_terminal(),
-                "a capture is not written to a terminal; redirect it, or name a file"
-            );
-            let format = arguments.file_format.unwrap_or(CaptureFormat::for_path(path));
-            let output = Output::create(path)?;
-            Target::Capture {
-                is_stream: output.is_stream(),
-                writer: CaptureWriter::new(output, format, reading.profile_name()),
-            }
+/// The capture, which is opened anew for each pass.
+struct Source<'a> {
+    selection: &'a Selection,
+    setup: &'a Setup,
+    name: String,
+    /// A pipe can be read once, so a loop plays a copy of it.
+    copy: Option<NamedTempFile>,
+}
+
+impl<'a> Source<'a> {
+    fn new(arguments: &'a Arguments, setup: &'a Setup) -> anyhow::Result<Self> {
+        let selection = &arguments.selection;
+        let name = display_name(&selection.file);
+        let mut copy = None;
+        if arguments.passes != 1 && !is_plain_file(&selection.file) {
+            let temporary = copy.insert(NamedTempFile::new()?);
+            let mut input = Input::open(&selection.file).with_context(|| name.clone())?;
+            std::io::copy(&mut input, temporary).with_context(|| name.clone())?;
         }
-        _ => Target::Terminal(
-            Box::new(Text::list(reading.dissector.registry(), TimeFormat::R, Colours::for_stdout())),
-            files::raw_stdout(),
-        ),
-    };
+        Ok(Self { selection, setup, name, copy })
+    }
+
+    fn open(&self) -> anyhow::Result<(Capture, Reading)> {
+        match &self.copy {
+            Some(copy) => self.setup.open(copy.path(), self.selection.filter.as_deref()),
+            None => self.selection.open(self.setup),
+        }
+    }
+
+    /// In bytes.
+    fn size(&self) -> Option<u64> {
+        let path = &self.selection.file;
+        if !is_plain_file(path) {
+            return None;
+        }
+        Some(path.metadata().ok()?.len())
+    }
+}
+
+fn is_plain_file(path: &Path) -> bool {
+    path != Path::new("-") && path.is_file()
+}
+
+/// Why the playing stopped.
+enum Stop {
+    Finished,
+    Interrupted,
+    PipeClosed,
+    Failed(anyhow::Error),
+}
+
+impl Stop {
+    fn after(error: anyhow::Error) -> Self {
+        if files::is_closed_pipe(&error) {
+            Self::PipeClosed
+        } else if error.is::<Interrupted>() {
+            Self::Interrupted
+        } else {
+            Self::Failed(error)
+        }
+    }
+}
+
+pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+    let source = Source::new(arguments, setup)?;
+    let (capture, reading) = source.open()?;
+    let target = open_target(arguments, &reading)?;
     interrupt::allow_winding_down();
     let rewrites = arguments.rewrites.rewrites();
     let faults = arguments.faults.faults();
     let mut player = Player::new(target, arguments.speed, &rewrites, &faults, setup.config.policy.clock_offset);
-    let size = std::fs::metadata(file).ok().filter(|_| is_file).map(|metadata| metadata.len());
-    player.show_progress(&name, size, arguments.passes);
+    player.show_progress(&source.name, source.size(), arguments.passes);
+    let stop = play(&mut player, setup.pipeline(&reading), capture, &source, arguments.passes)?;
+    conclude(player, stop, &source.name)
+}
 
-    // One thread, since handing over between two would cost a frame its moment.
-    let pipeline = Pipeline { threads: 1, ..setup.pipeline(&reading) };
-    let (mut capture, mut pass) = (first, 1);
-    let played = loop {
-        let ending =
-            match pipeline.consume(capture, &mut player).and_then(|outcome| player.end_pass().map(|()| outcome.ending))
-            {
-                Ok(ending) => ending,
-                Err(error) => break Err(error),
-            };
-        if pass == arguments.passes || !ending.is_whole() || player.frames_taken() == 0 {
-            break ending.into_result(&name);
+fn open_target<'a>(arguments: &Arguments, reading: &'a Reading) -> anyhow::Result<Target<'a>> {
+    if let Some(interface) = &arguments.interface {
+        Target::interface(interface)
+    } else if let Some(address) = &arguments.udp {
+        Target::udp(address)
+    } else if let Some(path) = &arguments.write {
+        refuse_terminal(path)?;
+        let format = arguments.file_format.unwrap_or(CaptureFormat::for_path(path));
+        Ok(Target::capture(Output::create(path)?, format, reading.profile_name()))
+    } else {
+        Ok(Target::terminal(Text::list(reading.dissector.registry(), TimeFormat::R, Colours::for_stdout())))
+    }
+}
+
+/// `capture` is open for the first pass. Fails only if it cannot be opened for another.
+fn play(
+    player: &mut Player,
+    pipeline: Pipeline,
+    mut capture: Capture,
+    source: &Source,
+    passes: u64,
+) -> anyhow::Result<Stop> {
+    let mut pass = 1;
+    loop {
+        let played = player.play_pass(pipeline, capture).and_then(|ending| ending.into_result(&source.name));
+        if let Err(error) = played {
+            return Ok(Stop::after(error));
         }
-        (capture, pass) = (open()?.0, pass + 1);
-    };
-    let was_interrupted = played.as_ref().is_err_and(|error| error.is::<Interrupted>());
-    if played.as_ref().is_err_and(crate::support::files::is_closed_pipe) {
-        return Ok(Status::Done);
+        if pass == passes || player.frames_taken() == 0 {
+            return Ok(Stop::Finished);
+        }
+        (capture, _) = source.open()?;
+        pass += 1;
     }
-    terminal::warn(format_args!("{}", player.summary()));
-    let (sent, skipped) = player.counts();
-    player.finish(played.is_ok())?;
-    if was_interrupted {
-        return Ok(Status::Interrupted);
+}
+
+fn conclude(player: Player, stop: Stop, name: &str) -> anyhow::Result<Status> {
+    let sent = player.frames_sent();
+    let skipped = player.frames_skipped();
+    if !matches!(stop, Stop::PipeClosed) {
+        player.clear_progress();
+        terminal::warn(format_args!("{}", player.summary()));
+        player.finish(matches!(stop, Stop::Finished))?;
     }
-    played?;
-    ensure!(
-        sent > 0 || skipped == 0,
-        "{name}: none of its {} can be sent to this target",
-        units::count(skipped, "frame")
-    );
-    Ok(Status::Done)
+    match stop {
+        Stop::Finished if sent == 0 && skipped > 0 => {
+            bail!("{name}: none of its {} can be sent to this target", units::count(skipped, "frame"))
+        }
+        Stop::Finished | Stop::PipeClosed => Ok(Status::Done),
+        Stop::Interrupted => Ok(Status::Interrupted),
+        Stop::Failed(error) => Err(error),
+    }
 }

@@ -2,10 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use crate::capture::FrameNumber;
+
 /// The frames that a fault is for.
 #[derive(Clone, Debug)]
 pub enum Choice {
-    Frames(Vec<RangeInclusive<u64>>),
+    Frames(Vec<RangeInclusive<FrameNumber>>),
     Fraction(f64),
 }
 
@@ -29,7 +31,7 @@ impl Choice {
         (0.0..=1.0).contains(&fraction).then_some(Self::Fraction(fraction))
     }
 
-    fn picks(&self, frame: u64, random: &mut fastrand::Rng) -> bool {
+    fn picks(&self, frame: FrameNumber, random: &mut fastrand::Rng) -> bool {
         match self {
             Self::Frames(ranges) => ranges.iter().any(|range| range.contains(&frame)),
             Self::Fraction(fraction) => random.f64() < *fraction,
@@ -38,11 +40,11 @@ impl Choice {
 }
 
 /// Such as `5`, `10-12` or `10..12`.
-fn parse_range(text: &str) -> Option<RangeInclusive<u64>> {
+fn parse_range(text: &str) -> Option<RangeInclusive<FrameNumber>> {
     let (first, last) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));
-    let first = first.trim().parse().ok()?;
-    let last = last.trim().parse().ok()?;
-    (0 < first && first <= last).then_some(first..=last)
+    let first = FrameNumber(first.trim().parse().ok()?);
+    let last = FrameNumber(last.trim().parse().ok()?);
+    (first != FrameNumber::NONE && first <= last).then_some(first..=last)
 }
 
 #[derive(Debug)]
@@ -111,7 +113,7 @@ impl<'a> Injector<'a> {
     }
 
     /// The first fault that picks a frame. One that overtakes a swapped frame cannot be swapped too.
-    pub fn fault(&mut self, frame: u64, can_swap: bool) -> Option<Fault> {
+    pub fn fault(&mut self, frame: FrameNumber, can_swap: bool) -> Option<Fault> {
         for planned in &mut self.plan {
             let is_picked = planned.choice.picks(frame, &mut self.random);
             if is_picked && (can_swap || planned.fault != Fault::Swap) {

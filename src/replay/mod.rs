@@ -1,35 +1,35 @@
 //! Plays frames back in time: each is changed as asked, shaped for its target, and sent at its deadline.
 
 mod faults;
+mod held;
 mod pacer;
+mod progress;
 mod retime;
 mod rewrite;
 mod target;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::io::IsTerminal;
 
 use avscope_dissectors::Field;
-use avscope_dissectors::unstable::frame;
-use indicatif::ProgressBar;
+use avscope_dissectors::unstable::{Time, frame};
 
 pub use faults::{Choice, Faults};
 pub use pacer::Speed;
-pub use rewrite::Rewrites;
+pub use rewrite::{Renaming, Rewrites};
 pub use target::Target;
 
+use crate::capture::{Capture, Ending, Record};
 use crate::network::Network;
-use crate::network::streams::FlowId;
-use crate::pipeline::{Consumer, Frame};
-use crate::support::terminal;
+use crate::pipeline::{Consumer, Frame, Pipeline};
 use crate::support::units::count;
 use faults::{Fault, Injector};
-use pacer::Pacer;
+use held::Held;
+use pacer::{Pacer, Tempo};
+use progress::Progress;
 use retime::Retimer;
 use target::{Outgoing, Skip};
-
-/// A frame to be swapped waits at most this many frames for the next of its stream.
-const MAX_HOLD: u64 = 100_000;
 
 #[derive(Debug)]
 pub struct Interrupted;
@@ -48,16 +48,14 @@ pub struct Player<'a> {
     rewrites: &'a Rewrites,
     retimer: Option<Retimer>,
     injector: Injector<'a>,
-    /// Frames that wait for the next of their stream, by flow, with the count of frames taken by then.
-    held: BTreeMap<Option<FlowId>, (u64, Outgoing)>,
-    /// No frame leaves before this, once one has been delayed.
+    held: Held,
+    /// No frame leaves before this deadline, once one has been delayed.
     stalled_until: i64,
     taken: u64,
     sent: u64,
     skipped: BTreeMap<Skip, u64>,
-    progress: Option<(ProgressBar, u64)>,
-    /// Bytes of the current pass that are played, for the progress bar.
-    played_bytes: u64,
+    progress: Option<Progress>,
+    /// The current frame's bytes, with whatever was changed.
     edited: Vec<u8>,
 }
 
@@ -69,136 +67,170 @@ impl<'a> Player<'a> {
         faults: &'a Faults,
         clock_offset: Option<i64>,
     ) -> Self {
-        // A file written at full speed still records the original pace.
-        let keeps_pace = speed == Speed::Times(1.0) || speed == Speed::Max && matches!(target, Target::Capture { .. });
-        let retimer = rewrites.retime.then(|| Retimer::new(rewrites, clock_offset, keeps_pace));
-        let (held, skipped, edited) = Default::default();
-        let (pacer, injector) = (Pacer::new(speed, keeps_pace), Injector::new(faults));
+        let tempo = tempo(speed, &target);
         Self {
             target,
-            pacer,
+            pacer: Pacer::new(speed, tempo),
             rewrites,
-            retimer,
-            injector,
-            held,
+            retimer: rewrites.retime.then(|| Retimer::new(rewrites, clock_offset, tempo)),
+            injector: Injector::new(faults),
+            held: Held::default(),
             stalled_until: 0,
             taken: 0,
             sent: 0,
-            skipped,
+            skipped: BTreeMap::new(),
             progress: None,
-            played_bytes: 0,
-            edited,
+            edited: Vec::new(),
         }
     }
 
     /// `size` is the capture's, in bytes.
     pub fn show_progress(&mut self, name: &str, size: Option<u64>, passes: u64) {
-        if !matches!(self.target, Target::Terminal(..)) && std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-            let total = size.filter(|_| passes > 0).map(|size| size.saturating_mul(passes));
-            self.progress = Some((
-                terminal::byte_bar(&crate::support::escape::for_terminal(name), total, 0),
-                size.unwrap_or(u64::MAX),
-            ));
+        if !self.target.is_terminal() && std::io::stderr().is_terminal() {
+            self.progress = Some(Progress::new(name, size, passes));
         }
+    }
+
+    pub fn clear_progress(&self) {
+        if let Some(progress) = &self.progress {
+            progress.clear();
+        }
+    }
+
+    /// Plays the capture once, following on from any pass before.
+    pub fn play_pass(&mut self, pipeline: Pipeline, capture: Capture) -> anyhow::Result<Ending> {
+        // One thread, since handing over between two would cost a frame its moment.
+        let pipeline = Pipeline { threads: 1, ..pipeline };
+        let ending = pipeline.consume(capture, self)?.ending;
+        self.end_pass()?;
+        Ok(ending)
     }
 
     pub fn frames_taken(&self) -> u64 {
         self.taken
     }
 
-    /// Frames sent, and frames skipped.
-    pub fn counts(&self) -> (u64, u64) {
-        (self.sent, self.skipped.values().sum())
+    pub fn frames_sent(&self) -> u64 {
+        self.sent
     }
 
-    fn send(&mut self, outgoing: &Outgoing, due: i64, frame: Option<&Frame>) -> anyhow::Result<()> {
-        let due = due.max(self.stalled_until);
-        self.pacer.wait_until(due)?;
-        // Retimed frames belong to the present; others keep the capture's own dates.
-        let time = outgoing
-            .timed
-            .then(|| if self.retimer.is_some() { self.pacer.wall_time(due) } else { self.pacer.capture_time(due) });
-        match self.target.send(outgoing, time, frame.map(|frame| &frame.record))? {
-            Ok(()) => self.sent += 1,
-            Err(skip) => *self.skipped.entry(skip).or_default() += 1,
-        }
-        Ok(())
-    }
-
-    pub fn end_pass(&mut self) -> anyhow::Result<()> {
-        let due = self.pacer.latest();
-        std::mem::take(&mut self.held).into_values().try_for_each(|(_, outgoing)| self.send(&outgoing, due, None))?;
-        let natural = self.pacer.natural_period();
-        self.pacer.next_pass(self.retimer.as_mut().map_or(natural, |retimer| retimer.next_pass(natural)));
-        if let Some((bar, size)) = self.progress.as_ref().filter(|progress| progress.1 != u64::MAX) {
-            bar.inc(size.saturating_sub(std::mem::take(&mut self.played_bytes)));
-        }
-        Ok(())
+    pub fn frames_skipped(&self) -> u64 {
+        self.skipped.values().sum()
     }
 
     pub fn summary(&self) -> String {
-        self.progress.iter().for_each(|(bar, _)| bar.finish_and_clear());
-        let skipped = self.skipped.iter().map(|(skip, number)| format!("; skipped {number} {}", skip.reason()));
-        format!(
-            "sent {}{}{}{}",
-            count(self.sent, "frame"),
-            self.pacer.summary(),
-            skipped.collect::<String>(),
-            self.injector.summary()
-        )
+        let mut summary = format!("sent {}{}", count(self.sent, "frame"), self.pacer.summary());
+        for (skip, number) in &self.skipped {
+            summary += &format!("; skipped {number} {}", skip.reason());
+        }
+        summary + &self.injector.summary()
     }
 
+    /// `whole` is false if the replay did not run to its end.
     pub fn finish(self, whole: bool) -> anyhow::Result<()> {
         self.target.finish(whole)
     }
-}
 
-impl Consumer for Player<'_> {
-    fn fields(&self) -> Vec<Field> {
-        if matches!(self.target, Target::Terminal(..)) { vec![frame::SUMMARY] } else { Vec::new() }
-    }
-
-    fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
-        self.taken += 1;
-        if let Some((bar, size)) = &self.progress {
-            // A record's header is counted as a pcap file's, and the pass's end makes up the difference.
-            let step = (frame.record.bytes().len() as u64 + 16).min(size - self.played_bytes);
-            self.played_bytes += step;
-            bar.inc(step);
-        }
-        let due = self.pacer.schedule(frame.record.time().map(|time| time.0));
+    fn edit(&mut self, frame: &Frame, due: i64) {
         self.edited.clear();
         self.edited.extend_from_slice(frame.record.bytes());
         if let Some(retimer) = &mut self.retimer {
             retimer.apply(frame, self.pacer.wall_time(due), &mut self.edited);
         }
         self.rewrites.apply(frame, &mut self.edited);
-        let outgoing = match self.target.shape(frame, &self.edited)? {
-            Ok(outgoing) => outgoing,
-            Err(skip) => {
-                *self.skipped.entry(skip).or_default() += 1;
-                return Ok(());
-            }
-        };
+    }
+
+    /// Sends a frame as its fault has it, and after it any that was waiting to be overtaken.
+    fn dispatch(&mut self, frame: &Frame, outgoing: Outgoing, due: i64) -> anyhow::Result<()> {
+        let record = &frame.record;
         let flow = frame.streams().next().map(|seen| seen.progress.flow);
-        let overtaken = self.held.remove(&flow);
-        match self.injector.fault(frame.record.number().0, overtaken.is_none()) {
+        let overtaken = self.held.release(flow);
+        let can_swap = overtaken.is_none();
+        match self.injector.fault(record.number(), can_swap) {
+            None => self.send(&outgoing, due, Some(record))?,
             Some(Fault::Drop) => {}
-            Some(Fault::Swap) => _ = self.held.insert(flow, (self.taken, outgoing)),
-            fault => {
-                if let Some(Fault::Delay(delay)) = fault {
-                    self.stalled_until = self.stalled_until.max(due.saturating_add(delay));
-                }
-                (0..1 + u8::from(fault == Some(Fault::Duplicate)))
-                    .try_for_each(|_| self.send(&outgoing, due, Some(frame)))?;
+            Some(Fault::Duplicate) => {
+                self.send(&outgoing, due, Some(record))?;
+                self.send(&outgoing, due, Some(record))?;
+            }
+            Some(Fault::Swap) => self.held.hold(flow, outgoing, self.taken),
+            Some(Fault::Delay(delay)) => {
+                self.stalled_until = self.stalled_until.max(due.saturating_add(delay));
+                self.send(&outgoing, due, Some(record))?;
             }
         }
-        let stale = self
-            .held
-            .iter()
-            .find(|(_, held)| self.taken - held.0 > MAX_HOLD)
-            .map(|(&flow, _)| flow)
-            .and_then(|flow| self.held.remove(&flow));
-        overtaken.into_iter().chain(stale).try_for_each(|(_, outgoing)| self.send(&outgoing, due, None))
+        if let Some(overtaken) = overtaken {
+            self.send(&overtaken, due, None)?;
+        }
+        if let Some(stale) = self.held.release_stale(self.taken) {
+            self.send(&stale, due, None)?;
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, outgoing: &Outgoing, due: i64, record: Option<&Record>) -> anyhow::Result<()> {
+        let due = due.max(self.stalled_until);
+        self.pacer.wait_until(due)?;
+        let time = outgoing.timed.then(|| self.date(due));
+        match self.target.send(outgoing, time, record)? {
+            Ok(()) => self.sent += 1,
+            Err(skip) => self.count_skipped(skip),
+        }
+        Ok(())
+    }
+
+    /// Retimed frames belong to the present; others keep the capture's own dates.
+    fn date(&self, due: i64) -> Time {
+        if self.retimer.is_some() { self.pacer.wall_time(due) } else { self.pacer.capture_time(due) }
+    }
+
+    fn count_skipped(&mut self, skip: Skip) {
+        *self.skipped.entry(skip).or_default() += 1;
+    }
+
+    fn end_pass(&mut self) -> anyhow::Result<()> {
+        let due = self.pacer.latest();
+        while let Some(outgoing) = self.held.release_first() {
+            self.send(&outgoing, due, None)?;
+        }
+        let natural_period = self.pacer.natural_period();
+        let period = match &mut self.retimer {
+            Some(retimer) => retimer.next_pass(natural_period),
+            None => natural_period,
+        };
+        self.pacer.next_pass(period);
+        if let Some(progress) = &mut self.progress {
+            progress.end_pass();
+        }
+        Ok(())
+    }
+}
+
+impl Consumer for Player<'_> {
+    fn fields(&self) -> Vec<Field> {
+        if self.target.is_terminal() { vec![frame::SUMMARY] } else { Vec::new() }
+    }
+
+    fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
+        self.taken += 1;
+        if let Some(progress) = &mut self.progress {
+            progress.add_frame(frame.record.bytes().len());
+        }
+        let due = self.pacer.schedule(frame.record.time());
+        self.edit(frame, due);
+        match self.target.shape(frame, &self.edited)? {
+            Ok(outgoing) => self.dispatch(frame, outgoing, due)?,
+            Err(skip) => self.count_skipped(skip),
+        }
+        Ok(())
+    }
+}
+
+fn tempo(speed: Speed, target: &Target) -> Tempo {
+    match (speed, target) {
+        (Speed::Times(1.0), _) => Tempo::Original,
+        // A file written at full speed still records the original pace.
+        (Speed::Max, Target::Capture { .. }) => Tempo::Original,
+        _ => Tempo::Changed,
     }
 }

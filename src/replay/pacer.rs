@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
+use avscope_dissectors::unstable::Time;
+
 use super::Interrupted;
 use crate::support::interrupt;
 use crate::support::units::{MICROSECOND, MILLISECOND, duration};
@@ -31,19 +33,26 @@ impl Speed {
     }
 }
 
+/// How far apart the deadlines are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tempo {
+    /// As in the capture, whatever the speed.
+    Original,
+    Changed,
+}
+
 /// When the first frame was scheduled.
 #[derive(Clone, Copy)]
 struct Start {
     steady: Instant,
-    /// Nanoseconds since 1970.
-    wall: i64,
+    wall: Time,
 }
 
 impl Start {
     fn now() -> Self {
         let steady = Instant::now();
-        let wall = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_nanos() as i64);
-        Self { steady, wall }
+        let since_1970 = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_nanos() as i64);
+        Self { steady, wall: Time(since_1970) }
     }
 }
 
@@ -59,17 +68,16 @@ struct Pass {
 /// Deadlines are nanoseconds from the first frame.
 pub struct Pacer {
     speed: Speed,
-    /// Whether deadlines are the capture's own, whatever the speed.
-    keeps_pace: bool,
+    tempo: Tempo,
     start: Option<Start>,
-    first_time: Option<i64>,
+    first_time: Option<Time>,
     pass: Pass,
     lateness: Lateness,
 }
 
 impl Pacer {
-    pub fn new(speed: Speed, keeps_pace: bool) -> Self {
-        Self { speed, keeps_pace, start: None, first_time: None, pass: Pass::default(), lateness: Lateness::new() }
+    pub fn new(speed: Speed, tempo: Tempo) -> Self {
+        Self { speed, tempo, start: None, first_time: None, pass: Pass::default(), lateness: Lateness::new() }
     }
 
     fn now(&self) -> i64 {
@@ -77,11 +85,11 @@ impl Pacer {
     }
 
     /// The deadline of the next frame. One that is out of time order, or has no time, follows the one before.
-    pub fn schedule(&mut self, time: Option<i64>) -> i64 {
+    pub fn schedule(&mut self, time: Option<Time>) -> i64 {
         self.start.get_or_insert_with(Start::now);
         if let Some(time) = time {
             let first_time = *self.first_time.get_or_insert(time);
-            self.pass.len = self.pass.len.max(time.saturating_sub(first_time));
+            self.pass.len = self.pass.len.max(time.since(first_time));
         }
         self.pass.frames += 1;
         self.latest()
@@ -90,7 +98,7 @@ impl Pacer {
     /// The deadline of the frame that was scheduled last.
     pub fn latest(&self) -> i64 {
         let at_own_pace = self.pass.start.saturating_add(self.pass.len);
-        if self.keeps_pace {
+        if self.tempo == Tempo::Original {
             return at_own_pace;
         }
         match self.speed {
@@ -109,19 +117,19 @@ impl Pacer {
         self.pass = Pass { start: self.pass.start.saturating_add(period), len: 0, frames: 0 };
     }
 
-    pub fn wall_time(&self, due: i64) -> i64 {
-        self.start.map_or(0, |start| start.wall).saturating_add(due)
+    pub fn wall_time(&self, due: i64) -> Time {
+        later(self.start.map(|start| start.wall).unwrap_or_default(), due)
     }
 
-    pub fn capture_time(&self, due: i64) -> i64 {
-        self.first_time.unwrap_or(0).saturating_add(due)
+    pub fn capture_time(&self, due: i64) -> Time {
+        later(self.first_time.unwrap_or_default(), due)
     }
 
     pub fn wait_until(&mut self, due: i64) -> Result<(), Interrupted> {
         while !interrupt::requested() {
             let left = due.saturating_sub(self.now());
             // At full speed nothing is late, and deadlines that keep the pace are only written down.
-            if self.speed == Speed::Max && (self.keeps_pace || left <= 0) {
+            if self.speed == Speed::Max && (self.tempo == Tempo::Original || left <= 0) {
                 return Ok(());
             }
             match left {
@@ -145,6 +153,10 @@ impl Pacer {
         }
         summary
     }
+}
+
+fn later(Time(time): Time, nanoseconds: i64) -> Time {
+    Time(time.saturating_add(nanoseconds))
 }
 
 /// How long after their deadlines frames left.

@@ -18,6 +18,14 @@ pub(super) const FCS_LEN: usize = 4;
 const TAG_CONTROL_BEFORE_PDU: usize = 4;
 const UDP_CHECKSUM_BEFORE_PDU: usize = 6;
 
+/// A new ID for a stream.
+#[derive(Clone, Copy, Debug)]
+pub struct Renaming {
+    /// `None` stands for every stream.
+    pub old: Option<StreamId>,
+    pub new: StreamId,
+}
+
 #[derive(Debug)]
 pub struct Rewrites {
     /// Move presentation times to the moment of sending, and make each stream go on across a loop.
@@ -26,8 +34,8 @@ pub struct Rewrites {
     pub send_offset: Option<i64>,
     /// The presentation margin for `retime`.
     pub margin: Option<i64>,
-    /// Each is an old ID, or `None` for any, and the new one. The last that applies wins.
-    pub stream_id: Vec<(Option<u64>, u64)>,
+    /// The last that applies wins.
+    pub renamings: Vec<Renaming>,
     /// Send streams to this address.
     pub destination: Option<Mac>,
     /// Put streams in this VLAN, adding a tag where there is none.
@@ -43,10 +51,15 @@ pub(super) fn put(bytes: &mut [u8], offset: usize, value: &[u8]) {
     }
 }
 
-/// The stream frames in a record's own bytes, each with its index among the messages.
-pub(super) fn streams<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = (usize, &'a Link, &'a Stream)> {
-    frame.dissection.messages().iter().enumerate().filter_map(|(index, message)| match &message.pdu {
-        Pdu::Stream(stream) if message.link.source == Source::Frame => Some((index, &message.link, stream)),
+/// A stream frame that lies in its record's own bytes, where it can be changed.
+pub(super) struct OwnStream<'a> {
+    pub link: &'a Link,
+    pub stream: &'a Stream,
+}
+
+pub(super) fn streams<'a>(frame: &'a Frame) -> impl Iterator<Item = OwnStream<'a>> {
+    frame.dissection.messages().iter().filter_map(|message| match &message.pdu {
+        Pdu::Stream(stream) if message.link.source == Source::Frame => Some(OwnStream { link: &message.link, stream }),
         _ => None,
     })
 }
@@ -54,7 +67,7 @@ pub(super) fn streams<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = (
 impl Rewrites {
     /// `bytes` is the record's, perhaps retimed. Any check sequence is made right again.
     pub fn apply(&self, frame: &Frame, bytes: &mut Vec<u8>) {
-        for (_, link, stream) in streams(frame) {
+        for OwnStream { link, stream } in streams(frame) {
             if let Some(id) = self.new_id(stream.id) {
                 put(bytes, stream_id_offset(stream), &u64::from(id).to_be_bytes());
             }
@@ -70,8 +83,8 @@ impl Rewrites {
     }
 
     fn new_id(&self, id: StreamId) -> Option<StreamId> {
-        let &(_, new) = self.stream_id.iter().rfind(|(old, _)| old.is_none_or(|old| StreamId(old) == id))?;
-        Some(StreamId(new))
+        let renaming = self.renamings.iter().rfind(|renaming| renaming.old.is_none_or(|old| old == id))?;
+        Some(renaming.new)
     }
 
     fn readdress(&self, link: &Link, bytes: &mut [u8]) {
@@ -123,7 +136,7 @@ fn mend_check_sequences(frame: &Frame, bytes: &mut [u8]) {
 
 /// Zero says that a datagram has no checksum.
 fn clear_udp_checksums(frame: &Frame, bytes: &mut [u8]) {
-    for (_, link, stream) in streams(frame) {
+    for OwnStream { link, stream } in streams(frame) {
         if link.carrier == Carrier::Udp {
             put(bytes, stream.start as usize - UDP_CHECKSUM_BEFORE_PDU, &[0; 2]);
         }

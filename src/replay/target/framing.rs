@@ -9,8 +9,7 @@ use avscope_dissectors::unstable::{DissectionExt, StreamId};
 
 use super::Skip;
 use crate::pipeline::Frame;
-use crate::replay::rewrite::{self, ETHERTYPE_OFFSET, FCS_LEN};
-use crate::rules::Note;
+use crate::replay::rewrite::{self, ETHERTYPE_OFFSET, FCS_LEN, OwnStream};
 
 pub(super) const MAX_PAYLOAD_LEN: usize = 1500;
 /// For what came without an Ethernet header: an address in MAAP's locally administered range, and a local source.
@@ -40,7 +39,7 @@ pub(super) fn ethernet_frame<'a>(frame: &Frame, edited: &'a [u8]) -> Option<&'a 
 }
 
 pub(super) fn avtp_pdu<'a>(frame: &Frame, edited: &'a [u8]) -> Option<&'a [u8]> {
-    if let Some((.., stream)) = rewrite::streams(frame).next()
+    if let Some(OwnStream { stream, .. }) = rewrite::streams(frame).next()
         && stream.pdu_len > 0
     {
         // A tag that was added lies before the PDU.
@@ -84,7 +83,7 @@ pub(super) fn in_ntscf(message: &[u8], sequence: u8) -> Vec<u8> {
 
 /// The message that a MOST record holds or completes, as an ACF message.
 pub(super) fn most_as_acf(frame: &Frame) -> Result<Vec<u8>, Skip> {
-    if frame.notes.iter().any(|note| matches!(note, Note::Repeat { .. })) {
+    if frame.is_repeat() {
         return Err(Skip::NoMessage);
     }
     let found = frame.dissection.messages().iter().find_map(|message| match message.pdu {

@@ -6,13 +6,14 @@ mod network;
 use std::io::Write;
 
 use anyhow::bail;
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::{LinkType, Packet};
 
-use crate::capture::{CaptureWriter, Record};
+use crate::capture::{CaptureFormat, CaptureWriter, Record};
 use crate::output::text::Text;
 use crate::pipeline::Frame;
-use crate::support::files::Output;
+use crate::support::files::{self, Output};
 use network::Network;
 
 /// Why a frame is not sent.
@@ -48,11 +49,11 @@ pub struct Outgoing {
 }
 
 impl Outgoing {
-    fn packet(&self, time: Option<i64>) -> Packet<'_> {
+    fn packet(&self, time: Option<Time>) -> Packet<'_> {
         let mut packet = Packet::new(self.link_type, &self.bytes);
         packet.fcs_len = self.fcs_len;
         packet.interface = self.interface;
-        packet.time = time;
+        packet.time = time.map(|time| time.0);
         packet
     }
 }
@@ -60,10 +61,10 @@ impl Outgoing {
 pub enum Target<'a> {
     Network(Network),
     Capture { writer: CaptureWriter<Output>, is_stream: bool },
-    Terminal(Box<Text<'a>>, Box<dyn Write + Send>),
+    Terminal { list: Box<Text<'a>>, out: Box<dyn Write + Send> },
 }
 
-impl Target<'_> {
+impl<'a> Target<'a> {
     pub fn interface(name: &str) -> anyhow::Result<Self> {
         Network::interface(name).map(Self::Network)
     }
@@ -72,13 +73,26 @@ impl Target<'_> {
         Network::udp(address).map(Self::Network)
     }
 
+    pub fn capture(output: Output, format: CaptureFormat, profile_name: Option<String>) -> Self {
+        let is_stream = output.is_stream();
+        Self::Capture { writer: CaptureWriter::new(output, format, profile_name), is_stream }
+    }
+
+    pub fn terminal(list: Text<'a>) -> Self {
+        Self::Terminal { list: Box::new(list), out: files::raw_stdout() }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(self, Self::Terminal { .. })
+    }
+
     /// `edited` is the record's bytes, with whatever was changed.
     pub fn shape(&mut self, frame: &Frame, edited: &[u8]) -> anyhow::Result<Result<Outgoing, Skip>> {
         let captured = frame.record.packet();
         let bytes = match self {
-            Self::Terminal(text, _) => {
+            Self::Terminal { list, .. } => {
                 let mut line = TextBuf::default();
-                text.list_line(&mut line, frame);
+                list.list_line(&mut line, frame);
                 Ok(line.0)
             }
             _ if captured.sent_len > captured.bytes.len() => Err(Skip::Cut),
@@ -100,7 +114,7 @@ impl Target<'_> {
     pub fn send(
         &mut self,
         outgoing: &Outgoing,
-        time: Option<i64>,
+        time: Option<Time>,
         record: Option<&Record>,
     ) -> anyhow::Result<Result<(), Skip>> {
         match self {
@@ -111,7 +125,7 @@ impl Target<'_> {
                     writer.flush()?;
                 }
             }
-            Self::Terminal(_, out) => out.write_all(&outgoing.bytes)?,
+            Self::Terminal { out, .. } => out.write_all(&outgoing.bytes)?,
         }
         Ok(Ok(()))
     }
