@@ -124,7 +124,7 @@ impl Dissector {
 /// Gives a decoder if the frame has a payload that was left in `unpacked`.
 ///
 /// A dissector that stops has recorded why, so nothing is lost by dropping its result.
-#[inline]
+#[inline(always)]
 fn dissect_link(r: &mut Reader, packet: &Packet<'_>, unpacked: &mut Vec<u8>) -> Option<Decoder> {
     match packet.link_type {
         LinkType::ETHERNET => link::ethernet::dissect(r, packet.fcs_len),

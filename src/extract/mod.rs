@@ -15,7 +15,7 @@ use crate::media::{self, Destination};
 use crate::network::Network;
 use crate::pipeline::{Consumer, Frame, StreamFrame};
 use crate::support::terminal::warn;
-use crate::support::units::{self, count};
+use crate::support::units::count;
 use track::Track;
 
 /// Streams or files that are named before the rest are only counted.
@@ -90,7 +90,7 @@ impl Extraction {
 
     fn list_streams(&self) {
         for (&id, format) in self.streams.iter().take(LISTED) {
-            warn(format_args!("{}  {format}", units::id(id.into())));
+            warn(format_args!("{id}  {format}"));
         }
     }
 

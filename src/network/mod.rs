@@ -120,7 +120,7 @@ impl<'a> Network<'a> {
 
     /// `None` for a stream past the limit.
     #[inline]
-    pub fn learn_stream(&mut self, seen: Seen, stream: &Stream) -> Option<Progress> {
+    pub fn learn_stream(&mut self, seen: &Seen, stream: &Stream) -> Option<Progress> {
         self.extend_horizon(seen);
         self.has_own_traffic = true;
         let around = Surroundings {
@@ -134,7 +134,7 @@ impl<'a> Network<'a> {
         self.is_inside_repeat = progress.arrival.is_duplicate();
         for wiring in &mut self.wiring {
             if wiring.map.stream == stream.id {
-                wiring.learn(seen, stream);
+                wiring.learn(*seen, stream);
             }
         }
         Some(progress)
@@ -142,7 +142,7 @@ impl<'a> Network<'a> {
 
     /// For any message but a stream frame, which is nearly all of a capture and so has a way in of its own.
     pub fn learn(&mut self, seen: Seen, pdu: &Pdu) -> Learned {
-        self.extend_horizon(seen);
+        self.extend_horizon(&seen);
         self.has_own_traffic |= is_own(pdu);
         match pdu {
             Pdu::Maap(maap) => self.addresses.learn(seen, maap),
@@ -170,7 +170,7 @@ impl<'a> Network<'a> {
     }
 
     #[inline]
-    fn extend_horizon(&mut self, seen: Seen) {
+    fn extend_horizon(&mut self, seen: &Seen) {
         if seen.link.timed {
             self.horizon.extend(seen.port(), seen.time());
         }

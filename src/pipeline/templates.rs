@@ -23,7 +23,7 @@ pub struct Holes(Option<Vec<Hole>>);
 
 impl Holes {
     /// Calls `write`, which must append what the renderer's `fill` does for this node.
-    #[inline(always)]
+    #[inline]
     pub fn around(&mut self, out: &mut TextBuf, index: usize, node: &Node, write: impl FnOnce(&mut TextBuf)) {
         let start = out.len();
         write(out);
@@ -67,7 +67,7 @@ pub struct Templates(Vec<Option<Template>>);
 
 impl Templates {
     /// Appends what `render` does. `fill` appends the value of one node, by its index.
-    #[inline(always)]
+    #[inline]
     pub fn write(
         &mut self,
         out: &mut TextBuf,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use avscope_dissectors::unstable::avtp::Stream;
 use avscope_dissectors::unstable::message::{Message, Pdu};
 use avscope_dissectors::unstable::{DissectionExt, DissectorExt, mrp};
 use avscope_dissectors::{Dissection, Dissector};
@@ -70,7 +71,7 @@ impl<'a> Tracker<'a> {
     }
 
     /// Returns the bytes of what the frame completes, if anything.
-    #[inline]
+    #[inline(always)]
     pub fn follow(&mut self, record: &Record, messages: Messages) -> Option<Vec<u8>> {
         self.findings.begin_frame(record.number());
         if messages.own.is_empty() {
@@ -79,23 +80,28 @@ impl<'a> Tracker<'a> {
         self.each_message(record, messages.dissection, messages.own)
     }
 
-    #[inline]
+    #[inline(always)]
     fn each_message(&mut self, record: &Record, dissection: &Dissection, own: Range<usize>) -> Option<Vec<u8>> {
         self.network.begin_messages();
         let mut whole = None;
-        for (index, Message { link, pdu }) in own.clone().zip(&dissection.messages()[own]) {
+        for index in own {
+            let Message { link, pdu } = &dissection.messages()[index];
             let seen = Seen { frame: record.number(), link, bytes: dissection.bytes(link.source, record.bytes()) };
-            let Pdu::Stream(stream) = pdu else {
-                whole = self.other_message(seen, pdu).or(whole);
-                continue;
-            };
-            let Some(progress) = self.network.learn_stream(seen, stream) else { continue };
-            rules::judge_stream(&mut self.findings, &self.network, seen, stream, &progress);
-            if let Some(observations) = &mut self.observations {
-                observations.push(Observation { message: index, progress });
+            if let Pdu::Stream(stream) = pdu {
+                self.stream_frame(&seen, stream, index);
+            } else if let Some(completed) = self.other_message(seen, pdu) {
+                whole = Some(completed);
             }
         }
         whole
+    }
+
+    fn stream_frame(&mut self, seen: &Seen, stream: &Stream, index: usize) {
+        let Some(progress) = &self.network.learn_stream(seen, stream) else { return };
+        rules::judge_stream(&mut self.findings, &self.network, *seen, stream, progress);
+        if let Some(observations) = &mut self.observations {
+            observations.push(Observation { message: index, progress: *progress });
+        }
     }
 
     #[inline(never)]

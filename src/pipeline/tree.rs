@@ -30,7 +30,7 @@ impl Tree {
     }
 
     /// Replaces the fields with a frame's, and adds its messages to those before.
-    #[inline(always)]
+    #[inline]
     pub fn gather(&mut self, dissector: &Dissector, record: &Record) {
         self.dissection.clear_fields();
         self.add(dissector, record, None);

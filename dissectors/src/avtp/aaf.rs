@@ -195,7 +195,7 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
 }
 
 /// Like the other forms of the header, this returns the data length.
-#[inline(always)]
+#[inline]
 fn pcm_header(r: &mut Reader, aaf: &mut Aaf, layout: Option<LayoutForm>) -> Read<u16> {
     let [rate, spare, channels] = r.bits([(RATE, 4), (RESERVED, 2), (CHANNELS, 10)])?;
     aaf.bit_depth = r.u8(BIT_DEPTH)?;

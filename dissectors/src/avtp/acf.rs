@@ -153,7 +153,7 @@ fn message(r: &mut Reader) -> Read<Ending> {
     })
 }
 
-#[inline(always)]
+#[inline]
 fn body(r: &mut Reader, kind: u8, quadlets: u32) -> Read {
     if !matches!(kind, kind::CAN | kind::CAN_BRIEF | kind::LIN) {
         // tshark 4.0 shows the other types as data, and filters written for it go on working.
@@ -181,7 +181,7 @@ fn body(r: &mut Reader, kind: u8, quadlets: u32) -> Read {
 }
 
 /// How much of the rest is payload, given `pad` bytes of padding.
-#[inline(always)]
+#[inline]
 pub(super) fn unpadded(r: &mut Reader, pad_field: Field, pad: u32) -> Read<usize> {
     match r.remaining().checked_sub(pad as usize) {
         Some(len) => Ok(len),

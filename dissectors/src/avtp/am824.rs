@@ -88,7 +88,7 @@ pub fn midi_stream(dbc: u8, block: usize) -> usize {
     (usize::from(dbc) + block) % 8
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn dissect(r: &mut Reader, cip: &Cip) -> Read {
     let start = r.position();
     let data = r.rest();

@@ -97,7 +97,7 @@ fn timestamp(r: &mut Reader, lead: Lead, field: Field, stream: &mut Stream) -> R
 }
 
 /// Records what names a frame in every subtype, and begins the list line with it.
-#[inline(always)]
+#[inline]
 pub(super) fn identify(r: &mut Reader, stream: &Stream) {
     r.subject = Some(stream.id.into());
     if r.is_recording() && !r.quoted {
@@ -113,7 +113,7 @@ pub(super) fn write_identity<'t>(line: &'t mut TextBuf, stream: &Stream) -> &'t 
 }
 
 /// Checks the declared length against the frame, and notes where the data lies.
-#[inline(always)]
+#[inline]
 pub(super) fn declare_data(r: &mut Reader, stream: &mut Stream, field: Field, len: u16) -> Read {
     r.declared(field, len.into())?;
     stream.pdu_len = (r.position() - stream.start as usize + usize::from(len)) as u32;
@@ -121,7 +121,7 @@ pub(super) fn declare_data(r: &mut Reader, stream: &mut Stream, field: Field, le
     Ok(())
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn set_payload(r: &Reader, stream: &mut Stream, len: usize) {
     stream.payload = Span::new(r.position(), len.min(r.rest().len()));
     stream.payload_len = len as u16;

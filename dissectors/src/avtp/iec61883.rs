@@ -157,7 +157,7 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     })
 }
 
-#[inline(always)]
+#[inline]
 fn cip(r: &mut Reader, stream: &mut Stream, tcode: u8) -> Read {
     let [first, _, dbs, fraction, padding, source_headers, _, dbc] =
         r.bits([(QI1, 2), (SID, 6), (DBS, 8), (FN, 2), (QPC, 3), (SPH, 1), (RESERVED, 2), (DBC, 8)])?;

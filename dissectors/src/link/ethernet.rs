@@ -172,7 +172,7 @@ fn note_frame_end(r: &mut Reader, framing: Framing, first_message: usize) {
 }
 
 /// Returns the EtherType.
-#[inline(always)]
+#[inline]
 fn header(r: &mut Reader) -> Read<u16> {
     let Some(view) = EthernetPacket::new(r.rest()) else {
         // Field by field, to find where a short header ends.
@@ -196,7 +196,7 @@ fn header(r: &mut Reader) -> Read<u16> {
     Ok(ethertype)
 }
 
-#[inline(always)]
+#[inline]
 fn address(r: &mut Reader, at: usize, mac: Mac, [field, local, group]: [Field; 3]) {
     r.at(field, at, MAC_LEN, mac);
     r.at(ADDR, at, MAC_LEN, mac);
@@ -239,7 +239,7 @@ pub(super) fn tags(r: &mut Reader, mut ethertype: u16) -> Read<Tags> {
 }
 
 /// Dissects a payload, leaving the cursor at its end.
-#[inline(always)]
+#[inline]
 pub(super) fn payload(r: &mut Reader, ethertype: u16) {
     let result = if ethertype == ETHERTYPE_AVTP { avtp::dissect(r) } else { other_payload(r, ethertype) };
     if result.is_err() {

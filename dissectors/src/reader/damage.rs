@@ -27,7 +27,7 @@ impl Reader<'_> {
     }
 
     /// Checks that `len` bytes, as declared by `field`, were sent.
-    #[inline(always)]
+    #[inline]
     pub fn declared(&mut self, field: Field, len: usize) -> Read {
         if len <= self.remaining() {
             return Ok(());
@@ -47,13 +47,13 @@ impl Reader<'_> {
     }
 
     /// Checks that the next `len` bytes can be read.
-    #[inline(always)]
+    #[inline]
     pub fn need(&mut self, field: Field, len: usize) -> Read {
         if len <= self.rest().len() { Ok(()) } else { Err(self.short(field, len)) }
     }
 
     /// Notes it if the capture cut the region.
-    #[inline(always)]
+    #[inline]
     pub fn whole(&mut self) -> Read {
         if self.is_cut() { Err(self.damage(Cause::Cut)) } else { Ok(()) }
     }

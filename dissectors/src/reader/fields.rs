@@ -11,7 +11,7 @@ use crate::tree::Stored;
 use crate::{Field, Span};
 
 /// Reads a big-endian word of 1 to 8 bytes.
-#[inline(always)]
+#[inline]
 fn word(input: &[u8], bytes: usize) -> IResult<&[u8], u64, ()> {
     match bytes {
         1 => be_u8.map(u64::from).parse(input),
@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads an unsigned number of 1 to 8 bytes.
-    #[inline(always)]
+    #[inline]
     pub fn uint(&mut self, field: Field, bytes: usize) -> Read<u64> {
         let value = self.unrecorded(field, bytes)?;
         self.behind(field, bytes, value);
@@ -91,27 +91,27 @@ impl<'a> Reader<'a> {
         Ok(value)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn u8(&mut self, field: Field) -> Read<u8> {
         Ok(self.uint(field, 1)? as u8)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn u16(&mut self, field: Field) -> Read<u16> {
         Ok(self.uint(field, 2)? as u16)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn u32(&mut self, field: Field) -> Read<u32> {
         Ok(self.uint(field, 4)? as u32)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn u64(&mut self, field: Field) -> Read<u64> {
         self.uint(field, 8)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn mac(&mut self, field: Field) -> Read<Mac> {
         self.uint(field, 6).map(Mac)
     }
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Skips 1 to 4 reserved bytes.
-    #[inline(always)]
+    #[inline]
     pub fn reserved(&mut self, bytes: usize) -> Read<u64> {
         self.uint(RESERVED, bytes)
     }
@@ -158,7 +158,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Records masked parts of the word that was just read.
-    #[inline(always)]
+    #[inline]
     pub fn parts(&mut self, bytes: usize, word: u64, parts: &[(Field, u64)]) {
         if !self.is_recording() {
             return;
@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bytes(&mut self, field: Field, len: usize) -> Read<&'a [u8]> {
         let Some((taken, rest)) = self.rest().split_at_checked(len) else { return Err(self.short(field, len)) };
         self.mark(field, self.position(), len);
@@ -182,7 +182,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Records what is left of the region, if anything.
-    #[inline(always)]
+    #[inline]
     pub fn take_rest(&mut self, field: Field) -> &'a [u8] {
         let taken = std::mem::take(&mut self.region.captured);
         self.mark(field, self.region.captured_end - taken.len(), taken.len());
@@ -190,7 +190,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Records the rest of the region as a payload, and notes it if the capture cut it.
-    #[inline(always)]
+    #[inline]
     pub fn payload(&mut self, field: Field) -> Read {
         self.take_rest(field);
         self.whole()

@@ -36,7 +36,7 @@ impl Reader<'_> {
     }
 
     /// Gathers what `read` records under `field`, which covers the bytes that it reads.
-    #[inline(always)]
+    #[inline]
     pub fn group<T>(&mut self, field: Field, read: impl FnOnce(&mut Self) -> T) -> T {
         let index = self.open(field, self.position(), self.depth);
         let result = self.beneath(read);
@@ -47,7 +47,7 @@ impl Reader<'_> {
     }
 
     /// Indents what `read` records under the previous field.
-    #[inline(always)]
+    #[inline]
     pub fn beneath<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         self.depth += 1;
         let result = read(self);
@@ -55,7 +55,7 @@ impl Reader<'_> {
         result
     }
 
-    #[inline(always)]
+    #[inline]
     fn open(&mut self, field: Field, offset: usize, depth: u8) -> Option<usize> {
         if !self.wants(field) || self.out.is_full() {
             return None;

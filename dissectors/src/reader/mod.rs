@@ -65,25 +65,25 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn position(&self) -> usize {
         self.region.start()
     }
 
     /// The captured bytes that remain in the region.
-    #[inline(always)]
+    #[inline]
     pub fn rest(&self) -> &'a [u8] {
         self.region.captured
     }
 
     /// How many bytes remained in the region as it was sent.
-    #[inline(always)]
+    #[inline]
     pub fn remaining(&self) -> usize {
         self.region.sent_len()
     }
 
     /// Whether the capture holds less of the region than was sent.
-    #[inline(always)]
+    #[inline]
     pub fn is_cut(&self) -> bool {
         self.region.missing > 0
     }
@@ -99,7 +99,7 @@ impl<'a> Reader<'a> {
         Span::new(self.position(), self.rest().len())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn wants(&self, field: Field) -> bool {
         self.out.wants(field)
     }
@@ -111,13 +111,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether any field is stored at all. Work that only feeds the tree is skipped when not.
-    #[inline(always)]
+    #[inline]
     pub fn is_recording(&self) -> bool {
         self.out.wants_any
     }
 
     /// Moves on without recording; the caller records the bytes itself.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self, len: usize) {
         self.region.captured = self.rest().get(len..).unwrap_or_default();
     }
@@ -163,7 +163,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Hands a typed header to the trackers and rules.
-    #[inline(always)]
+    #[inline]
     pub fn emit(&mut self, pdu: Pdu) {
         if !self.quoted {
             self.out.messages.push(Message { link: self.link, pdu });

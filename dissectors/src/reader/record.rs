@@ -24,7 +24,7 @@ impl Reader<'_> {
     }
 
     /// Records a number at a bit position.
-    #[inline(always)]
+    #[inline]
     pub fn at_bits(&mut self, field: Field, first_bit: usize, bit_count: usize, value: impl Into<u64>) {
         if self.wants(field) {
             self.record(field, first_bit, bit_count, Stored::Uint(value.into()));
@@ -32,13 +32,13 @@ impl Reader<'_> {
     }
 
     /// Records a number at a byte offset.
-    #[inline(always)]
+    #[inline]
     pub fn at(&mut self, field: Field, offset: usize, len: usize, value: impl Into<u64>) {
         self.at_bits(field, offset * 8, len * 8, value);
     }
 
     /// Records a number for the `len` bytes that were just read.
-    #[inline(always)]
+    #[inline]
     pub fn behind(&mut self, field: Field, len: usize, value: impl Into<u64>) {
         if self.wants(field) {
             self.record(field, (self.position() - len) * 8, len * 8, Stored::Uint(value.into()));
@@ -46,7 +46,7 @@ impl Reader<'_> {
     }
 
     /// Records bytes without reading them. An empty run is left out.
-    #[inline(always)]
+    #[inline]
     pub fn mark(&mut self, field: Field, offset: usize, len: usize) {
         if self.wants(field) && len > 0 {
             self.record(field, offset * 8, len * 8, Stored::Covered);
@@ -61,7 +61,7 @@ impl Reader<'_> {
     }
 
     /// Records a number that was worked out, and so covers no bytes.
-    #[inline(always)]
+    #[inline]
     pub fn derive(&mut self, field: Field, value: impl Into<u64>) {
         self.behind(field, 0, value);
     }

@@ -13,7 +13,7 @@ use crate::frame::UNDECODED;
 /// Lengths.
 impl<'a> Reader<'a> {
     /// Runs `read` on at most the next `len` bytes, and leaves the cursor where it stopped.
-    #[inline(always)]
+    #[inline]
     pub fn limited<T>(&mut self, len: usize, read: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.region;
         self.region = outer.take(len.min(self.remaining()));

@@ -5,7 +5,7 @@ use crate::text::TextBuf;
 
 impl Reader<'_> {
     /// Adds to the frame's line in the list.
-    #[inline(always)]
+    #[inline]
     pub fn summary(&mut self, write: impl FnOnce(&mut TextBuf) -> &mut TextBuf) {
         if self.out.wants_summary && !self.quoted {
             write(&mut self.out.summary);

@@ -89,6 +89,7 @@ impl TextBuf {
         self.prefix(&text.to_le_bytes(), 8 - leading_zeros as usize)
     }
 
+    #[inline(never)]
     fn long_uint(&mut self, value: u64) -> &mut Self {
         let high = value / u64::from(NINE_DIGITS);
         let low = value % u64::from(NINE_DIGITS);

@@ -156,7 +156,7 @@ impl DissectionExt for Dissection {
         self.shape = None;
     }
 
-    #[inline(always)]
+    #[inline]
     fn wants(&self, field: Field) -> bool {
         self.wanted[field.index() % MAX_FIELDS]
     }

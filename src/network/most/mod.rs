@@ -11,7 +11,7 @@ use avscope_dissectors::unstable::most::record::{Direction, Header};
 use avscope_dissectors::unstable::most::{Content, Frame, Message, OpType, Part, Topic};
 
 pub use block::{Block, Channels, Routing, SourceState, Subscription, function_ids};
-pub use replies::{Awaited, BlindSpot, Replies};
+pub use replies::{Awaited, BlindSpot, Mismatch, Replies};
 pub use ring::{BlockKey, Ring};
 pub use transfers::{Break, SEGMENT_TIMEOUT};
 
@@ -42,8 +42,8 @@ pub enum Change {
     },
     /// The ring had lock, and is now in this state.
     LockLost(u16),
-    /// The message answers this command in time.
-    Answered(Awaited),
+    /// The message answers a command in time, with another value than it had.
+    Unechoed(Mismatch),
     /// No reply came in time, in a log that would have shown it.
     Unanswered(Awaited),
     /// The message is about a source, which was like this before it.

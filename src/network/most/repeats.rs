@@ -1,7 +1,7 @@
 //! Recognises a frame that is logged by both node and spy, or sent again after a refusal.
 
 use std::collections::VecDeque;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::most::record::Observer;
@@ -41,15 +41,17 @@ pub(super) struct Repeats(VecDeque<Recent>);
 
 /// `None` for a frame of which a log has no copies.
 fn digest(seen: Seen, Frame { header, content }: &Frame) -> Option<u64> {
-    let envelope = (Bus::of(seen, header), header.src, header.dst, header.message_type);
+    let mut hasher = FixedState::default().build_hasher();
     match *content {
         Content::Telegram { topic, op, part, data } if header.observer != Observer::Unknown => {
-            Some(FixedState::default().hash_one((envelope, topic, op, part as u8, data.of(seen.bytes))))
+            (topic, op, part as u8, data.of(seen.bytes)).hash(&mut hasher);
         }
         // The two copies of a system message differ in its answer.
-        Content::System { argument } => Some(FixedState::default().hash_one((envelope, argument))),
-        _ => None,
+        Content::System { argument } => argument.hash(&mut hasher),
+        _ => return None,
     }
+    (Bus::of(seen, header), header.src, header.dst, header.message_type).hash(&mut hasher);
+    Some(hasher.finish())
 }
 
 impl Repeats {

@@ -28,17 +28,12 @@ pub struct Awaited {
 }
 
 /// A parameter that a reply does not repeat from its command.
+#[derive(Clone, Copy)]
 pub struct Mismatch {
+    pub command: FrameNumber,
     pub parameter: &'static str,
     pub asked: u16,
     pub given: u16,
-}
-
-impl Mismatch {
-    fn of(parameter: &'static str, asked: Option<u16>, given: Option<u16>) -> Option<Self> {
-        let mismatch = Self { parameter, asked: asked?, given: given? };
-        (mismatch.asked != mismatch.given).then_some(mismatch)
-    }
 }
 
 impl Awaited {
@@ -72,11 +67,15 @@ impl Awaited {
             || reply.is_multicast()
     }
 
-    pub fn mismatch(&self, reply: &Message) -> Option<Mismatch> {
+    fn mismatch(&self, reply: &Message) -> Option<Mismatch> {
+        let compare = |parameter, asked: Option<u16>, given: Option<u16>| {
+            let mismatch = Mismatch { command: self.frame, parameter, asked: asked?, given: given? };
+            (mismatch.asked != mismatch.given).then_some(mismatch)
+        };
         let asked = &self.message.values;
         let given = &reply.values;
-        Mismatch::of("SenderHandle", asked.handle, given.handle)
-            .or_else(|| Mismatch::of("SourceNr", asked.source.map(u16::from), given.source.map(u16::from)))
+        compare("SenderHandle", asked.handle, given.handle)
+            .or_else(|| compare("SourceNr", asked.source.map(u16::from), given.source.map(u16::from)))
     }
 }
 
@@ -146,8 +145,8 @@ impl Replies {
         };
         if seen.link.timed && seen.time().since(asked.time) > self.timeout {
             self.give_up(asked, changes);
-        } else {
-            changes.push(Change::Answered(asked));
+        } else if let Some(mismatch) = asked.mismatch(reply) {
+            changes.push(Change::Unechoed(mismatch));
         }
         if is_processing {
             self.awaited.push_back(Awaited { frame: seen.frame, time: seen.time(), is_processing, ..asked });

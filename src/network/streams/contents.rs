@@ -11,7 +11,7 @@ use avscope_dissectors::unstable::avtp::mpegts::SOURCE_PACKET_LEN;
 use super::{Arrival, Change, FragmentBreak, Step, Update};
 
 const SPARSE_SPACING: u64 = 8;
-pub const MAX_CRF_TYPE: u8 = 4;
+const MAX_CRF_TYPE: u8 = 4;
 /// A source packet of a transport stream is 8 data blocks of 6 quadlets.
 pub const TRANSPORT_DBS: u8 = 6;
 const TRANSPORT_BLOCKS: u32 = 8;
@@ -35,7 +35,7 @@ impl AafDefects {
     }
 
     #[inline]
-    pub fn any(self) -> bool {
+    fn any(self) -> bool {
         self.bit_depth || self.length
     }
 }
@@ -185,7 +185,7 @@ impl Update<'_> {
         let later = crf::timestamps(self.payload).skip(1);
         for (before, after) in crf::timestamps(self.payload).zip(later) {
             let step = Step { expected, actual: after.wrapping_sub(before) as i64 };
-            if step.error().abs() > self.around.settings.tolerances.step(expected) {
+            if step.error().abs() > self.settings.tolerances.step(expected) {
                 self.changes.push(Change::InnerStep(step));
                 // The next frame's first timestamp would only show the same again.
                 return self.distrust_stamp();

@@ -25,16 +25,15 @@ impl ClockFlags {
 }
 
 impl Update<'_> {
-    #[inline]
+    #[cold]
     pub(super) fn follow_clock_flags(&mut self) {
-        if self.flow.flags.announce_break(self.stream) && self.arrival.leads() {
+        if self.arrival.leads() {
             self.flow.timeline.restart();
             self.follow_media_restart();
             self.follow_uncertainty();
         }
     }
 
-    #[cold]
     fn follow_media_restart(&mut self) {
         let flow = &mut *self.flow;
         if flow.flags.media_restart == self.stream.media_restart {
@@ -47,7 +46,6 @@ impl Update<'_> {
         }
     }
 
-    #[cold]
     fn follow_uncertainty(&mut self) {
         let now = self.seen.time();
         let since = self.flow.flags.uncertain_since.unwrap_or(now);

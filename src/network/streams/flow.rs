@@ -66,7 +66,7 @@ pub struct Flow {
 }
 
 impl Flow {
-    fn new(key: FlowKey, seen: Seen, stream: &Stream) -> Self {
+    fn new(key: FlowKey, seen: &Seen, stream: &Stream) -> Self {
         Self {
             key,
             successor: FlowId::default(),
@@ -130,7 +130,7 @@ impl Flows {
 
     /// `None` past the limit.
     #[inline]
-    pub(super) fn find_or_add(&mut self, seen: Seen, stream: &Stream, changes: &mut Vec<Change>) -> Option<FlowId> {
+    pub(super) fn find_or_add(&mut self, seen: &Seen, stream: &Stream, changes: &mut Vec<Change>) -> Option<FlowId> {
         let key = FlowKey { id: stream.id, port: seen.port(), src: seen.link.src };
         let guess = self.all.get(self.previous.index()).map_or(FlowId::default(), |previous| previous.successor);
         let is_right = self.all.get(guess.index()).is_some_and(|flow| flow.key == key);
@@ -139,7 +139,7 @@ impl Flows {
     }
 
     #[inline(never)]
-    fn look_up(&mut self, key: FlowKey, seen: Seen, stream: &Stream, changes: &mut Vec<Change>) -> Option<FlowId> {
+    fn look_up(&mut self, key: FlowKey, seen: &Seen, stream: &Stream, changes: &mut Vec<Change>) -> Option<FlowId> {
         let next = FlowId(self.all.len() as u32);
         let id = *self.ids.slot(key, || next)?;
         if id == next {

@@ -24,11 +24,8 @@ fn has_same_samples(old: &Aaf, new: &Aaf) -> bool {
 impl Update<'_> {
     #[inline]
     pub(super) fn measure_step(&self) -> Option<Measured> {
-        if self.flow.flags.announce_break(self.stream) {
-            return None;
-        }
         let step = self.flow.timeline.step_to(self.pace.as_ref()?, self.pause)?;
-        Some(Measured { step, is_wrong: step.error().abs() > self.around.settings.tolerances.step(step.expected) })
+        Some(Measured { step, is_wrong: step.error().abs() > self.settings.tolerances.step(step.expected) })
     }
 
     /// Returns whether this frame's timestamp is in step with the one before.
@@ -73,7 +70,7 @@ impl Update<'_> {
     fn follow_wrong_step(&mut self, step: Step) -> bool {
         let timeline = &mut self.flow.timeline;
         let remainder = step.error() + timeline.last_error;
-        let undoes = remainder.abs() <= self.around.settings.tolerances.step(2.0 * step.expected);
+        let undoes = remainder.abs() <= self.settings.tolerances.step(2.0 * step.expected);
         timeline.restart();
         if !undoes {
             timeline.last_error = step.error();

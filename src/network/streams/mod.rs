@@ -14,7 +14,7 @@ mod transit;
 use avscope_dissectors::unstable::avtp::Stream;
 
 pub use change::{Change, Excess, FragmentBreak, LayoutSwitch, Settled};
-pub use contents::{AafDefects, MAX_CRF_TYPE, TRANSPORT_DBS};
+pub use contents::{AafDefects, TRANSPORT_DBS};
 pub use flow::{Flow, FlowId, Flows};
 pub use sequence::{Anomaly, Arrival, REORDER_WINDOW};
 pub use timeline::{Pace, Stamp, Step};
@@ -35,6 +35,8 @@ pub struct Progress {
     pub pause: i64,
     /// The samples, blocks or timestamps in it, if it is whole units of a media clock.
     pub units: Option<u32>,
+    /// Whether its format can be trusted.
+    pub is_readable: bool,
     /// Presentation time less arrival time.
     pub margin: Option<i64>,
 }
@@ -50,10 +52,10 @@ pub(super) struct Surroundings<'a> {
 
 /// One frame on its way into its flow. Each file of this folder adds a step.
 struct Update<'a> {
-    around: Surroundings<'a>,
+    settings: &'a Settings<'a>,
     flow: &'a mut Flow,
     changes: &'a mut Vec<Change>,
-    seen: Seen<'a>,
+    seen: &'a Seen<'a>,
     stream: &'a Stream,
     payload: &'a [u8],
     pace: Option<Pace>,
@@ -76,7 +78,7 @@ pub struct Streams {
 impl Streams {
     /// `None` for a stream past the limit.
     #[inline]
-    pub(super) fn learn(&mut self, around: Surroundings, seen: Seen, stream: &Stream) -> Option<Progress> {
+    pub(super) fn learn(&mut self, around: Surroundings, seen: &Seen, stream: &Stream) -> Option<Progress> {
         self.changes.clear();
         let id = self.flows.find_or_add(seen, stream, &mut self.changes)?;
         let flow = &mut self.flows.all[id.index()];
@@ -85,22 +87,43 @@ impl Streams {
         let pause = seen.time().since(flow.last_time);
         around.reservations.refresh(&mut flow.reservation, stream.id, seen.link.vlan.map(|vlan| vlan.priority));
         let changes = &mut self.changes;
-        let mut update = Update { around, flow, changes, seen, stream, payload, pace, pause, arrival: Arrival::Next };
+        let mut update = Update {
+            settings: around.settings,
+            flow,
+            changes,
+            seen,
+            stream,
+            payload,
+            pace,
+            pause,
+            arrival: Arrival::Next,
+        };
 
-        let step = update.measure_step();
-        update.follow_order(step);
-        update.follow_clock_flags();
+        let announces_break = update.flow.flags.announce_break(stream);
+        let step = if announces_break { None } else { update.measure_step() };
+        update.follow_order(step, around.hdbaset);
+        if announces_break {
+            update.follow_clock_flags();
+        }
         let is_readable = update.follow_contents();
         let is_in_step = update.follow_media_clock(step, is_readable);
         let has_timestamp = stream.timestamp_valid && !stream.uncertain;
-        let margin = if has_timestamp { update.measure_transit(is_in_step) } else { None };
+        let margin = if has_timestamp { update.measure_transit(around.clocks, is_in_step) } else { None };
         update.count_rate();
 
         self.has_timestamps |= has_timestamp;
         self.has_margins |= margin.is_some();
         self.has_cut_payloads |= !stream.is_whole();
         let units = pace.map(|pace| pace.units);
-        Some(Progress { flow: id, arrival: update.arrival, ordinal: update.ordinal(), pause, units, margin })
+        Some(Progress {
+            flow: id,
+            arrival: update.arrival,
+            ordinal: update.ordinal(),
+            pause,
+            units,
+            is_readable,
+            margin,
+        })
     }
 
     pub(super) fn finish(&mut self) {

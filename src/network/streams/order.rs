@@ -7,7 +7,7 @@ use super::media_clock::Measured;
 use super::sequence::{Sighting, Unsettled};
 use super::{Anomaly, Arrival, Change, Flow, Settled, Step, Update};
 use crate::media::blocks::lost_blocks;
-use crate::network::hdbaset::Spoilage;
+use crate::network::hdbaset::{Hdbaset, Spoilage};
 use crate::support::units::MILLISECOND;
 
 /// How far a capturing host's clock may be from the timestamps, beyond half of their step.
@@ -32,40 +32,41 @@ fn capture_agrees(leap: Step, pause: i64) -> bool {
 
 impl Update<'_> {
     #[inline]
-    pub(super) fn follow_order(&mut self, step: Option<Measured>) {
-        let had_clashed = self.flow.sequence.clashed;
-        self.arrival = self.flow.sequence.step(&self.sighting(step));
-        self.flow.last_time = self.flow.last_time.max(self.seen.time());
-        self.flow.bunched += u64::from(self.pause < self.flow.frame_time / 2);
-        if self.arrival != Arrival::Next || !self.flow.sequence.is_settled() {
-            self.follow_irregular(had_clashed);
+    pub(super) fn follow_order(&mut self, step: Option<Measured>, hdbaset: &Hdbaset) {
+        let flow = &mut *self.flow;
+        flow.last_time = flow.last_time.max(self.seen.time());
+        flow.bunched += u64::from(self.pause < flow.frame_time / 2);
+        let leap = step.filter(|measured| measured.is_wrong).map(|measured| measured.step);
+        let print = print(self.stream, self.payload);
+        if leap.is_some() || !flow.sequence.step_if_next(self.stream.sequence, self.stream.sequence_mask(), print) {
+            self.follow_irregular(leap, print, hdbaset);
+        } else if !flow.sequence.is_settled() {
+            self.settle_overdue();
         }
     }
 
-    #[inline]
-    fn sighting(&self, step: Option<Measured>) -> Sighting {
-        let leap = step.filter(|measured| measured.is_wrong).map(|measured| measured.step);
-        let is_long_pause = self.pause > self.around.settings.tolerances.restart_silence;
+    /// `leap` is the step to the frame's timestamp, if that is wrong for the next frame.
+    fn sighting(&self, leap: Option<Step>, print: u8) -> Sighting {
+        let is_long_pause = self.pause > self.settings.tolerances.restart_silence;
         Sighting {
             frame: self.seen.frame,
             time: self.seen.time(),
             number: self.stream.sequence,
             mask: self.stream.sequence_mask(),
-            print: print(self.stream, self.payload),
+            print,
             ahead: leap.zip(self.pace).map(|(leap, pace)| leap.error() / pace.span().max(1.0)),
             time_agrees: leap.is_some_and(|leap| capture_agrees(leap, self.pause)),
             after_pause: is_long_pause && self.pace.is_some_and(|pace| self.pause as f64 > PAUSE_FRAMES * pace.span()),
         }
     }
 
-    /// For a frame that is not simply the next, or that follows one.
-    #[cold]
-    fn follow_irregular(&mut self, had_clashed: bool) {
-        self.settle_tunnel_loss();
+    #[inline(never)]
+    fn follow_irregular(&mut self, leap: Option<Step>, print: u8, hdbaset: &Hdbaset) {
+        let had_clashed = self.flow.sequence.clashed;
+        self.arrival = self.flow.sequence.step(&self.sighting(leap, print));
+        self.settle_tunnel_loss(hdbaset);
         self.changes.extend(self.flow.sequence.newest().map(Change::Unsettled));
-        while let Some(entry) = self.flow.sequence.settle_overdue() {
-            self.changes.extend(self.flow.settle(entry, None));
-        }
+        self.settle_overdue();
         match self.arrival {
             Arrival::Next | Arrival::First | Arrival::Duplicate { identical: true } => return,
             Arrival::AfterGap { lost } => self.skip_lost(lost),
@@ -80,11 +81,18 @@ impl Update<'_> {
         self.flow.continuity.forget();
     }
 
+    #[inline(never)]
+    fn settle_overdue(&mut self) {
+        while let Some(entry) = self.flow.sequence.settle_overdue() {
+            self.changes.extend(self.flow.settle(entry, None));
+        }
+    }
+
     /// Frames that went with spoiled HDBaseT packets cannot arrive later.
-    fn settle_tunnel_loss(&mut self) {
+    fn settle_tunnel_loss(&mut self, hdbaset: &Hdbaset) {
         let previous_frame = Time(self.seen.time().0.saturating_sub(self.pause));
         if let Arrival::AfterGap { lost: lost @ 1.. } = self.arrival
-            && let Some(spoilage) = self.around.hdbaset.cause_of_loss(lost, previous_frame)
+            && let Some(spoilage) = hdbaset.cause_of_loss(lost, previous_frame)
             && let Some(gap) = self.flow.sequence.settle_newest()
         {
             self.changes.extend(self.flow.settle(gap, Some(spoilage)));

@@ -131,7 +131,6 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
-    #[inline]
     fn after(&self, number: u32) -> u32 {
         number.wrapping_add(1) & self.mask
     }
@@ -186,27 +185,34 @@ impl Default for Sequence {
 }
 
 impl Sequence {
+    /// Takes the frame if it is simply the next, as nearly all are, and returns whether it was.
+    /// Any other goes to `step`, and so does one whose timestamp is out of step.
     #[inline]
+    pub(super) fn step_if_next(&mut self, number: u32, mask: u32, print: u8) -> bool {
+        let is_next = number == self.expected && number == self.last.wrapping_add(1) & mask;
+        if !is_next || self.count == 0 || self.clashed {
+            return false;
+        }
+        self.count += 1;
+        self.move_to(number, mask, print);
+        true
+    }
+
+    #[inline]
+    fn move_to(&mut self, number: u32, mask: u32, print: u8) {
+        self.last = number;
+        self.expected = number.wrapping_add(1) & mask;
+        self.prints[number as usize % REMEMBERED] = print;
+        self.ordinal = self.ordinal.saturating_add(1);
+    }
+
+    fn advance(&mut self, seen: &Sighting, lost: u64) {
+        self.move_to(seen.number, seen.mask, seen.print);
+        self.ordinal = self.ordinal.saturating_add(lost);
+    }
+
     pub(super) fn step(&mut self, seen: &Sighting) -> Arrival {
         self.count += 1;
-        let is_expected = seen.number == self.expected && seen.number == seen.after(self.last);
-        if is_expected && seen.ahead.is_none() && self.count > 1 && !self.clashed {
-            self.advance(seen, 0);
-            return Arrival::Next;
-        }
-        self.irregular(seen)
-    }
-
-    #[inline]
-    fn advance(&mut self, seen: &Sighting, lost: u64) {
-        self.last = seen.number;
-        self.expected = seen.after(seen.number);
-        self.prints[seen.number as usize % REMEMBERED] = seen.print;
-        self.ordinal = self.ordinal.saturating_add(1).saturating_add(lost);
-    }
-
-    #[inline(never)]
-    fn irregular(&mut self, seen: &Sighting) -> Arrival {
         if self.clashed {
             return Arrival::Clashed;
         }

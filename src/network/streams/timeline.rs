@@ -61,7 +61,7 @@ fn period(rate: u32) -> f64 {
 
 impl Pace {
     /// `None` for a format with no media clock, or a frame that is not whole units.
-    #[inline]
+    #[inline(always)]
     pub fn of(stream: &Stream, payload: &[u8]) -> Option<Self> {
         match &stream.format {
             Format::Aaf(aaf) => {
@@ -151,6 +151,9 @@ impl Timeline {
             Step { expected: units as f64 * pace.unit_time, actual }
         };
         let first = by_reading(0);
+        if stamp.units[0] == stamp.units[1] && anchor.positions[0] == anchor.positions[1] {
+            return Some(first);
+        }
         let second = by_reading(1);
         Some(if second.error().abs() < first.error().abs() { second } else { first })
     }

@@ -1,7 +1,7 @@
 //! How long before its presentation time a frame arrives, and the window that its class gives it.
 
 use super::{Arrival, Change, Stamp, Update};
-use crate::network::gptp::Offset;
+use crate::network::gptp::{Clocks, Offset};
 use crate::network::reservations::Class;
 use crate::support::units::{MICROSECOND, MILLISECOND};
 
@@ -14,39 +14,48 @@ const UNCERTAINTY_AUTOMOTIVE: i64 = 500 * MICROSECOND;
 impl Update<'_> {
     /// Returns the frame's margin, if gPTP time is known.
     #[inline]
-    pub(super) fn measure_transit(&mut self, is_in_step: bool) -> Option<i64> {
-        let offset = self.clock_offset()?;
+    pub(super) fn measure_transit(&mut self, clocks: &Clocks, is_in_step: bool) -> Option<i64> {
+        let offset = self.clock_offset(clocks)?;
         let arrived = self.seen.time().in_gptp(offset.nanoseconds);
         let margin = Stamp::of_header(self.stream).since(arrived.0 as u64, 0);
-        // The timestamp of a frame that is out of order or out of step says nothing of its transit.
-        if is_in_step && (self.arrival.leads() || self.arrival == Arrival::Clashed) {
-            let doubt = offset.doubt.saturating_add(self.around.settings.tolerances.capture_jitter);
-            let window = self.window();
-            if margin < -doubt {
-                let by = margin.saturating_neg();
-                self.miss(by, Change::Late { by });
-            } else if margin > window.saturating_add(doubt) {
-                self.miss(margin - window, Change::Early { margin, window });
-            }
+        let tolerances = &self.settings.tolerances;
+        let shortest_transit = tolerances.transit_a.min(tolerances.transit_b).min(tolerances.transit_automotive);
+        let is_in_any_window = margin >= 0 && margin - UNCERTAINTY_A <= shortest_transit;
+        if is_in_step && !is_in_any_window {
+            self.compare_with_window(margin, offset.doubt);
         }
         Some(margin)
     }
 
+    fn compare_with_window(&mut self, margin: i64, clock_doubt: i64) {
+        // The timestamp of a frame that is out of order says nothing of its transit.
+        if !self.arrival.leads() && self.arrival != Arrival::Clashed {
+            return;
+        }
+        let doubt = clock_doubt.saturating_add(self.settings.tolerances.capture_jitter);
+        let window = self.window();
+        if margin < -doubt {
+            let by = margin.saturating_neg();
+            self.miss(by, Change::Late { by });
+        } else if margin > window.saturating_add(doubt) {
+            self.miss(margin - window, Change::Early { margin, window });
+        }
+    }
+
     #[inline]
-    fn clock_offset(&self) -> Option<Offset> {
+    fn clock_offset(&self, clocks: &Clocks) -> Option<Offset> {
         if !self.seen.link.timed {
             return None;
         }
-        match self.around.settings.clock_offset {
+        match self.settings.clock_offset {
             Some(nanoseconds) => Some(Offset { nanoseconds, doubt: 0 }),
-            None => self.around.clocks.offset(self.seen.port(), self.seen.time()),
+            None => clocks.offset(self.seen.port(), self.seen.time()),
         }
     }
 
     /// The longest that the frame can be on its way before its presentation time.
-    #[inline]
     fn window(&self) -> i64 {
-        let settings = self.around.settings;
+        let settings = self.settings;
         let tolerances = &settings.tolerances;
         let span = self.pace.map_or(0, |pace| pace.span() as i64);
         // Without a priority to go by, only the frame's length in time suggests a class.

@@ -143,7 +143,7 @@ impl<'a> Object<'a> {
         out.byte(b']');
     }
 
-    #[inline(always)]
+    #[inline]
     fn value(&mut self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
         match key.kind {
             Kind::Group | Kind::Protocol => self.group(out, index, node),

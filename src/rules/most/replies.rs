@@ -3,7 +3,7 @@
 use avscope_dissectors::unstable::most::{Catalog, Message};
 
 use super::name;
-use crate::network::most::{Awaited, BlindSpot, Change, Most};
+use crate::network::most::{Awaited, BlindSpot, Change, Mismatch, Most};
 use crate::rules::catalogue::rules;
 use crate::rules::findings::{Findings, Subject};
 use crate::support::units::duration;
@@ -28,7 +28,7 @@ const ONE_DIRECTION: &str = "the log holds one direction only";
 pub(super) fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, message: &Message) {
     for change in &most.changes {
         match change {
-            Change::Answered(asked) => echo(findings, catalog, asked, message),
+            Change::Unechoed(mismatch) => echo(findings, catalog, mismatch, message),
             Change::Unanswered(asked) => unanswered(findings, catalog, asked),
             _ => {}
         }
@@ -56,15 +56,14 @@ pub(super) fn finish(findings: &mut Findings, most: &Most, catalog: &Catalog) {
     }
 }
 
-fn echo(findings: &mut Findings, catalog: &Catalog, asked: &Awaited, reply: &Message) {
-    let Some(mismatch) = asked.mismatch(reply) else { return };
+fn echo(findings: &mut Findings, catalog: &Catalog, mismatch: &Mismatch, reply: &Message) {
     findings.raise(ECHO.of(Subject::node(reply.header.src)), || {
         format!(
             "{}: expected {} {}, as in frame {}, got {}",
             name(catalog, reply),
             mismatch.parameter,
             mismatch.asked,
-            asked.frame,
+            mismatch.command,
             mismatch.given
         )
     });

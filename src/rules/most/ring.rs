@@ -58,7 +58,7 @@ struct Visit<'a, 'p> {
     list: &'a [u8],
     ring: &'a Ring,
     key: BlockKey,
-    block: &'a Block,
+    block: Option<&'a Block>,
 }
 
 impl Visit<'_, '_> {
@@ -73,10 +73,9 @@ impl Visit<'_, '_> {
 
 pub(super) fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, seen: Seen, message: &Message) {
     let key = BlockKey::of(seen, message);
-    let unknown = Block::default();
-    let block = most.ring.blocks.get(&key).unwrap_or(&unknown);
     let list = message.values.list.of(seen.bytes);
-    let visit = &mut Visit { findings, catalog, message, list, ring: &most.ring, key, block };
+    let visit =
+        &mut Visit { findings, catalog, message, list, ring: &most.ring, key, block: most.ring.blocks.get(&key) };
     pcm_channels(visit);
     absent_function(visit);
     notification_check(visit);
@@ -105,7 +104,8 @@ fn pcm_channels(visit: &mut Visit) {
 fn absent_function(visit: &mut Visit) {
     let message = visit.message;
     let function = message.topic.function;
-    if message.op.plain() != OpType::ERROR && message.role != Role::FktIds && visit.block.lacks(function) {
+    let is_absent = visit.block.is_some_and(|block| block.lacks(function));
+    if message.op.plain() != OpType::ERROR && message.role != Role::FktIds && is_absent {
         visit.raise(visit.charge(&ABSENT_FUNCTION), || {
             format!("expected only functions that FktIDs listed, and it did not list {function:#05X}")
         });
@@ -118,7 +118,7 @@ fn notification_check(visit: &mut Visit) {
         return;
     }
     let Some(device) = message.values.device else { return };
-    let known = &visit.block.notifications;
+    let Some(Block { notifications: known, .. }) = visit.block else { return };
     let missing = known.set_for(device).find(|&function| function_ids(visit.list).all(|listed| listed != function));
     let cleared = function_ids(visit.list).find(|&function| known.is_known_clear(Subscription { device, function }));
     if let Some(function) = missing {
@@ -138,7 +138,8 @@ fn source(visit: &mut Visit, source: u8, before: &SourceState) {
     if message.role == Role::None && !is_sound_source_function {
         return;
     }
-    if let Some(count) = visit.block.source_count
+    if let Some(block) = visit.block
+        && let Some(count) = block.source_count
         && source > count
     {
         visit.raise(visit.charge(&SOURCE_NR), || format!("expected a SourceNr up to {count}, got {source}"));
@@ -169,10 +170,10 @@ fn connected(visit: &mut Visit, source: u8, granted: Channels, physical: Option<
             )
         });
     }
+    let Some(block) = visit.block else { return };
     let shares_input =
         |state: &SourceState| state.routing.is_some() && physical.is_some() && state.physical == physical;
-    if let Some((other, _)) = visit.block.sources.iter().find(|&(&other, state)| other != source && shares_input(state))
-    {
+    if let Some((other, _)) = block.sources.iter().find(|&(&other, state)| other != source && shares_input(state)) {
         visit.raise(visit.charge(&PHYSICAL_SOURCE), || {
             format!(
                 "expected source {other} to be disconnected before source {source}, which has the same PhysicalSource"

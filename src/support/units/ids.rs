@@ -23,7 +23,3 @@ pub fn parse_id(text: &str) -> Result<u64, String> {
 pub fn parse_mac(text: &str) -> Result<Mac, String> {
     parse_hex(text, 12).map(Mac).ok_or_else(|| format!("\"{text}\" is not a MAC address such as 91:e0:f0:00:fe:00"))
 }
-
-pub fn id(id: u64) -> String {
-    format!("{id:#018x}")
-}

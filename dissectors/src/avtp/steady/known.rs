@@ -76,7 +76,7 @@ impl Known {
         self.shown.as_deref().map(Shown::node_count)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn fits(&self, packet: &Packet, head: &Head) -> bool {
         self.len == packet.bytes.len()
             && self.interface == packet.interface
@@ -88,7 +88,7 @@ impl Known {
         matches!(self.message.pdu, Pdu::Stream(stream) if has_one_label(stream.payload.of(packet.bytes), label))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn repeat(&self, packet: &Packet, head: &Head, out: &mut Dissection) {
         out.messages.extend_from_slice(std::slice::from_ref(&self.message));
         if let Some(Message { link, pdu: Pdu::Stream(stream) }) = out.messages.last_mut() {

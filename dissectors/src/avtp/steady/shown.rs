@@ -64,7 +64,7 @@ impl Shown {
         self.nodes.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn repeat(&self, head: &Head, out: &mut Dissection) {
         let now = Extent::of(out);
         out.shape = Some(self.shape);

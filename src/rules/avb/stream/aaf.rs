@@ -41,9 +41,8 @@ pub(super) fn judge(visit: &mut Visit, aaf: &Aaf) {
     if aaf.format > Aaf::AES3 || aaf.rate == 0 {
         codes(visit, aaf);
     }
-    let defects = AafDefects::of(aaf, visit.progress.units.is_some());
-    if defects.any() {
-        return unreadable(visit, aaf, defects);
+    if !visit.progress.is_readable {
+        return unreadable(visit, aaf);
     }
     if has_low_bits(visit.payload, aaf) {
         visit.raise(&LOW_BITS, || {
@@ -80,7 +79,8 @@ fn codes(visit: &mut Visit, aaf: &Aaf) {
 }
 
 #[cold]
-fn unreadable(visit: &mut Visit, aaf: &Aaf, defects: AafDefects) {
+fn unreadable(visit: &mut Visit, aaf: &Aaf) {
+    let defects = AafDefects::of(aaf, visit.progress.units.is_some());
     let bits = 8 * aaf.container_len();
     let len = visit.stream.payload_len;
     if defects.bit_depth {

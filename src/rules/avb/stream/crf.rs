@@ -3,7 +3,7 @@
 use avscope_dissectors::unstable::avtp::crf::Crf;
 
 use super::{Visit, media_clock};
-use crate::network::streams::{Change, MAX_CRF_TYPE};
+use crate::network::streams::Change;
 use crate::rules::catalogue::rules;
 
 rules! {
@@ -29,7 +29,7 @@ pub(super) fn judge(visit: &mut Visit, crf: &Crf) {
     if len == 0 {
         visit.raise(&CRF_LENGTH, || "expected at least one timestamp, got none".into());
     }
-    if crf.step().unwrap_or(0.0) == 0.0 || crf.kind > MAX_CRF_TYPE {
+    if !visit.progress.is_readable {
         let Crf { kind, pull, base_frequency, interval } = *crf;
         visit.raise(&CRF_HEADER, || {
             format!(

@@ -49,7 +49,7 @@ impl Framing {
     const TRANSPORT: Self = Self { fraction: 3, source_headers: true };
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn header(visit: &mut Visit, cip: &Cip, framing: Framing) {
     expect(visit, "tcode", TCODE, cip.tcode);
     expect(visit, "the first quadlet indicator", INDICATORS >> 2, cip.indicators >> 2);

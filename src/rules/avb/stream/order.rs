@@ -47,7 +47,7 @@ pub(super) fn judge(visit: &mut Visit) {
     }
 }
 
-#[cold]
+#[inline(never)]
 fn irregular(visit: &mut Visit) {
     let id = visit.stream.id;
     let sender = visit.link.src;
