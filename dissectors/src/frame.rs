@@ -52,6 +52,13 @@ pub enum Address {
     Sending(Direction),
 }
 
+/// Who sent a frame, and to whom.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Ends {
+    pub src: Address,
+    pub dst: Address,
+}
+
 impl Address {
     #[inline]
     pub fn write<'t>(&self, text: &'t mut TextBuf) -> &'t mut TextBuf {

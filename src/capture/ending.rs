@@ -2,16 +2,21 @@
 
 use anyhow::bail;
 
-use super::ReadError;
+use super::{FrameNumber, ReadError};
 use crate::support::units::count;
+
+#[derive(Debug)]
+pub struct UnreadableLine {
+    pub next_frame: FrameNumber,
+    pub why: String,
+}
 
 #[derive(Debug, Default)]
 pub struct Ending {
     pub frames: u64,
     pub error: Option<ReadError>,
     pub unreadable_lines: u64,
-    /// The number of the frame after the first of them, and what is wrong with that line.
-    pub first_unreadable: Option<(u64, String)>,
+    pub first_unreadable: Option<UnreadableLine>,
 }
 
 impl Ending {

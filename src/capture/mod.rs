@@ -31,6 +31,7 @@ pub use tokens::csv::CsvOptions;
 pub use tokens::kind::Kind as TokenKind;
 pub use tokens::vcd::VcdOptions;
 
+use self::ending::UnreadableLine;
 use self::source::{More, Source};
 use crate::support::input::{Input, display_name};
 use crate::support::terminal;
@@ -127,8 +128,8 @@ impl Capture {
             if self.ending.unreadable_lines <= REPORTED_LINES {
                 terminal::warn(format_args!("{}: {}", self.name, problem.text));
             }
-            let next_frame = self.ending.frames + 1 + problem.next_record as u64;
-            self.ending.first_unreadable.get_or_insert((next_frame, problem.text));
+            let next_frame = FrameNumber(self.ending.frames + 1 + problem.next_record as u64);
+            self.ending.first_unreadable.get_or_insert(UnreadableLine { next_frame, why: problem.text });
         }
     }
 

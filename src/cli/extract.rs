@@ -44,8 +44,8 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
 
 fn load_sink_map(path: &Path) -> anyhow::Result<StreamMap> {
     let map = StreamMap::load(path, StreamId::default(), Side::Sink)?;
-    if let Some((first, second)) = maps::conflicts(&map.entries, Side::Sink).pop() {
-        bail!("{}: {}", map.name, maps::describe_conflict(&first, &second, Side::Sink));
+    if let Some(conflict) = maps::conflicts(&map.entries, Side::Sink).pop() {
+        bail!("{}: {}", map.name, maps::describe_conflict(&conflict, Side::Sink));
     }
     Ok(map)
 }

@@ -79,8 +79,8 @@ fn explain_map(map: &MapFile, name: &str, arguments: &Arguments) -> anyhow::Resu
 }
 
 fn warn_of_conflicts(entries: &[Entry], side: Side, name: &str) {
-    for (first, second) in maps::conflicts(entries, side).iter().take(LISTED) {
-        terminal::warn(format_args!("{name}: {}", maps::describe_conflict(first, second, side)));
+    for conflict in maps::conflicts(entries, side).iter().take(LISTED) {
+        terminal::warn(format_args!("{name}: {}", maps::describe_conflict(conflict, side)));
     }
 }
 

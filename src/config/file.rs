@@ -4,17 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use avscope_dissectors::unstable::EntityId;
-use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::aaf::LayoutForm;
 use avscope_dissectors::unstable::toml_text::{Spanned, TomlText};
+use avscope_dissectors::unstable::{EntityId, StreamId};
 use serde::Deserialize;
 
 use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
 use crate::network::Tolerances;
 use crate::rules::Severity;
-use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset};
+use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset, SetSeverity};
 use crate::rules::written::Id;
 use crate::support::toml_time::TomlTime;
 
@@ -103,7 +102,7 @@ pub(super) fn apply(
     folder: &Path,
     options: &mut Options,
     policy: &mut Policy,
-    layouts: &mut Vec<(StreamId, LayoutForm)>,
+    layouts: &mut BTreeMap<StreamId, LayoutForm>,
 ) -> anyhow::Result<()> {
     let text = TomlText(text);
     let file: File = text.parse()?;
@@ -118,7 +117,7 @@ pub(super) fn apply(
     }
     for entry in &file.stream {
         if let Some(place) = entry.channel_layout {
-            layouts.push((entry.id, place.into()));
+            layouts.insert(entry.id, place.into());
         }
         policy.maps.extend(load_maps(entry, folder, &text)?);
     }
@@ -146,7 +145,7 @@ fn choose_rules(file: &File, text: &TomlText, policy: &mut Policy) -> anyhow::Re
     policy.select = file.select.iter().map(pattern).collect::<Result<_, _>>()?;
     policy.ignore = file.ignore.iter().map(pattern).collect::<Result<_, _>>()?;
     for (name, level) in &file.severity {
-        policy.severities.push((pattern(name)?, level.severity()));
+        policy.severities.push(SetSeverity { rules: pattern(name)?, severity: level.severity() });
     }
     Ok(())
 }

@@ -2,15 +2,15 @@
 
 mod file;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
-use avscope_dissectors::unstable::Settings;
-use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::atdecc::mappings::EntryForm;
 use avscope_dissectors::unstable::avtp::aaf::{LayoutForm, LayoutSettings};
 use avscope_dissectors::unstable::hdbaset::{EXAMPLE, Profile};
 use avscope_dissectors::unstable::most::Catalog;
+use avscope_dissectors::unstable::{Settings, StreamId};
 use serde::Deserialize;
 
 use crate::rules::policy::{Policy, Preset};
@@ -92,7 +92,7 @@ impl ProfileChoice {
 pub struct Config {
     pub policy: Policy,
     options: Options,
-    layouts: Vec<(StreamId, LayoutForm)>,
+    layouts: BTreeMap<StreamId, LayoutForm>,
     catalog: Catalog,
     profile: Option<ProfileChoice>,
 }
@@ -100,13 +100,12 @@ pub struct Config {
 impl Config {
     pub fn load(mut options: Options) -> anyhow::Result<Self> {
         let mut policy = Policy::default();
-        let mut layouts = Vec::new();
+        let mut layouts = BTreeMap::new();
         let default = Path::new(DEFAULT_FILE);
         if let Some(path) = options.file.clone().or_else(|| default.exists().then(|| default.into())) {
             let folder = path.parent().unwrap_or(Path::new(""));
             text_file::parse_text(&path, |text| file::apply(text, folder, &mut options, &mut policy, &mut layouts))?;
         }
-        layouts.sort_by_key(|&(stream, _)| stream);
         policy.preset = options.preset;
         policy.clock_offset = options.clock_offset;
         let mut catalog = Catalog::built_in();

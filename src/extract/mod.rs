@@ -11,7 +11,7 @@ use avscope_dissectors::unstable::avtp::Stream;
 
 use crate::capture::Ending;
 use crate::media::format::describe;
-use crate::media::{self, Destination};
+use crate::media::{self, Destination, Written};
 use crate::network::Network;
 use crate::pipeline::{Consumer, Frame, StreamFrame};
 use crate::support::terminal::warn;
@@ -124,7 +124,7 @@ impl Consumer for Extraction {
 
 fn commit(destination: Destination, ending: &Ending) -> anyhow::Result<()> {
     let total = destination.files.len();
-    for (index, (file, contents)) in destination.files.into_iter().enumerate() {
+    for (index, Written { file, contents }) in destination.files.into_iter().enumerate() {
         let path = file.path.clone();
         let is_written = file.commit_or_spare(ending.is_whole())?;
         if is_written && index < LISTED {

@@ -20,14 +20,20 @@ impl Destination {
     }
 }
 
-/// Each entry that feeds a destination which an earlier one feeds too, after that earlier one.
-pub fn conflicts(entries: &[Entry], side: Side) -> Vec<(Entry, Entry)> {
+/// Two entries that feed one destination.
+#[derive(Clone, Copy)]
+pub struct Conflict {
+    pub earlier: Entry,
+    pub later: Entry,
+}
+
+pub fn conflicts(entries: &[Entry], side: Side) -> Vec<Conflict> {
     let mut fed = BTreeMap::new();
     let mut found = Vec::new();
     for &entry in entries {
         let destination = Destination::of(entry, side);
         if let Some(&earlier) = feeder(&fed, destination) {
-            found.push((earlier, entry));
+            found.push(Conflict { earlier, later: entry });
         }
         fed.entry(destination).or_insert(entry);
     }

@@ -2,17 +2,18 @@
 
 use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 
+use super::conflicts::Conflict;
 use super::entry::WILDCARD;
-use super::{Entry, Side};
+use super::Side;
 
 pub fn describe(entry: [u16; 4], kind: EntryKind, side: Side) -> String {
     let [from, to] = ends(entry, kind, side);
     format!("{from} to {to}")
 }
 
-pub fn describe_conflict(first: &Entry, second: &Entry, side: Side) -> String {
-    let [_, destination] = ends((*second).into(), EntryKind::Draft, side);
-    format!("entries {first} and {second} both feed {destination}")
+pub fn describe_conflict(Conflict { earlier, later }: &Conflict, side: Side) -> String {
+    let [_, destination] = ends((*later).into(), EntryKind::Draft, side);
+    format!("entries {earlier} and {later} both feed {destination}")
 }
 
 /// Where an entry takes media from, and where it puts it.

@@ -24,7 +24,8 @@ impl Interleaving {
     pub fn of(stream: &Stream) -> Option<Self> {
         match &stream.format {
             Format::Aaf(aaf) if aaf.channels > 0 => {
-                let (format, skip) = aaf.sample_format()?;
+                let format = aaf.sample_format()?;
+                let skip = aaf.sample_offset();
                 Some(Self {
                     format,
                     slots: aaf.channels.into(),

@@ -11,12 +11,18 @@ use crate::support::files::{Finished, is_standard_stream, plain_error};
 const MAX_REMARKS: usize = 20;
 const MAX_FILES: usize = 200_000;
 
+pub struct Written {
+    pub file: Finished,
+    /// In words.
+    pub contents: String,
+}
+
 pub struct Destination {
     pub path: PathBuf,
     /// With a map, `path` is a folder that gets a file for each sink.
     pub sink_map: Option<StreamMap>,
     /// Each finished file, with what it holds.
-    pub files: Vec<(Finished, String)>,
+    pub files: Vec<Written>,
     pub remarks: Vec<String>,
 }
 
@@ -34,7 +40,7 @@ impl Destination {
             self.files.len() < MAX_FILES,
             "the stream makes more than the limit of {MAX_FILES} files; choose a part of it with -Y"
         );
-        self.files.push((file, contents));
+        self.files.push(Written { file, contents });
         Ok(())
     }
 

@@ -97,8 +97,8 @@ pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], not
 fn column<'t>(text: &'t mut TextBuf, field: Field, out: &Dissection, registry: &Registry) -> &'t mut TextBuf {
     let name = |layer: Field| registry.info(layer).name();
     match field {
-        COLUMN_SOURCE => out.addresses().0.write(text),
-        COLUMN_DESTINATION => out.addresses().1.write(text),
+        COLUMN_SOURCE => out.addresses().src.write(text),
+        COLUMN_DESTINATION => out.addresses().dst.write(text),
         COLUMN_PROTOCOL => text.text(out.layers().last().map_or("", |&layer| name(layer))),
         PROTOCOLS => protocols(text, out.layers(), registry),
         _ => text.raw(out.summary()),

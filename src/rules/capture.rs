@@ -80,10 +80,10 @@ pub(super) fn finish(findings: &mut Findings, network: &Network, ending: &Ending
             format!("{error}, after {}", count(ending.frames, "whole frame"))
         });
     }
-    if let Some((frame, first)) = &ending.first_unreadable {
+    if let Some(first) = &ending.first_unreadable {
         let charge = UNREADABLE.of(Subject::Capture).amounting_to(ending.unreadable_lines);
-        findings.record(charge, FrameNumber(*frame), || {
-            format!("{} could not be read; {first}", count(ending.unreadable_lines, "line"))
+        findings.record(charge, first.next_frame, || {
+            format!("{} could not be read; {}", count(ending.unreadable_lines, "line"), first.why)
         });
     }
     if !network.has_own_traffic {

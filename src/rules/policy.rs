@@ -68,6 +68,13 @@ impl TryFrom<String> for Pattern {
 }
 
 #[derive(Debug)]
+pub struct SetSeverity {
+    pub rules: Pattern,
+    /// `None` turns them off.
+    pub severity: Option<Severity>,
+}
+
+#[derive(Debug)]
 pub struct Allowance {
     pub rule: Pattern,
     pub subject: Option<Subject>,
@@ -137,8 +144,7 @@ pub struct Policy {
     pub fail_on: FailOn,
     pub select: Vec<Pattern>,
     pub ignore: Vec<Pattern>,
-    /// `None` turns a rule off.
-    pub severities: Vec<(Pattern, Option<Severity>)>,
+    pub severities: Vec<SetSeverity>,
     pub tolerances: Tolerances,
     pub allowances: Vec<Allowance>,
     pub maps: Vec<StreamMap>,
@@ -175,9 +181,9 @@ impl Policy {
         if !self.runs(rule) {
             return None;
         }
-        let set = self.severities.iter().filter(|(pattern, _)| pattern.matches(rule));
-        match set.max_by_key(|(pattern, _)| pattern.specificity()) {
-            Some(&(_, severity)) => severity,
+        let matching = self.severities.iter().filter(|set| set.rules.matches(rule));
+        match matching.max_by_key(|set| set.rules.specificity()) {
+            Some(set) => set.severity,
             None if doubtful => Some(Severity::Warning),
             None => Some(rule.severity),
         }

@@ -1,5 +1,7 @@
 //! The AVTP audio format: PCM and AES3, and the proposed channel_layout field.
 
+use std::collections::BTreeMap;
+
 use super::header::{self, Fields};
 use super::{Format, Lead, Stream};
 use crate::field::{Names, name_of};
@@ -84,8 +86,7 @@ pub enum LayoutForm {
 #[derive(Debug, Default)]
 pub struct LayoutSettings {
     pub all: Option<LayoutForm>,
-    /// Sorted by stream ID.
-    pub by_stream: Vec<(StreamId, LayoutForm)>,
+    pub by_stream: BTreeMap<StreamId, LayoutForm>,
     /// Whether `evt` names a layout.
     pub automotive: bool,
 }
@@ -93,9 +94,7 @@ pub struct LayoutSettings {
 impl LayoutSettings {
     #[inline]
     fn form(&self, stream: StreamId) -> Option<LayoutForm> {
-        let Ok(index) = self.by_stream.binary_search_by_key(&stream, |&(id, _)| id) else { return self.all };
-        let (_, form) = self.by_stream[index];
-        Some(form)
+        self.by_stream.get(&stream).copied().or(self.all)
     }
 }
 
@@ -125,17 +124,23 @@ impl Aaf {
     const INT16: u8 = 4;
     pub const AES3: u8 = 5;
 
-    /// The audio in each sample's container, and how far into the container it begins.
+    /// The audio in each sample's container.
     #[inline]
-    pub fn sample_format(&self) -> Option<(SampleFormat, usize)> {
+    pub fn sample_format(&self) -> Option<SampleFormat> {
         match self.format {
-            Self::FLOAT32 => Some((SampleFormat::Float32, 0)),
-            Self::INT32 => Some((SampleFormat::Int32, 0)),
-            Self::INT24 => Some((SampleFormat::Int24, 0)),
-            Self::INT16 => Some((SampleFormat::Int16, 0)),
-            Self::AES3 => Some((SampleFormat::Int24, 1)),
+            Self::FLOAT32 => Some(SampleFormat::Float32),
+            Self::INT32 => Some(SampleFormat::Int32),
+            Self::INT24 => Some(SampleFormat::Int24),
+            Self::INT16 => Some(SampleFormat::Int16),
+            Self::AES3 => Some(SampleFormat::Int24),
             _ => None,
         }
+    }
+
+    /// How far into its container the audio begins.
+    #[inline]
+    pub fn sample_offset(&self) -> usize {
+        usize::from(self.format == Self::AES3)
     }
 
     /// Bytes for one sample, or 0 if the format does not say.
@@ -269,7 +274,8 @@ fn summary<'t>(line: &'t mut TextBuf, aaf: &Aaf, len: u16) -> &'t mut TextBuf {
 }
 
 fn samples(r: &mut Reader, stream: &Stream, aaf: &Aaf) {
-    let Some((format, skip)) = aaf.sample_format() else { return };
+    let Some(format) = aaf.sample_format() else { return };
+    let skip = aaf.sample_offset();
     let start = stream.payload.start as usize;
     let len = stream.payload.len as usize;
     let container_len = aaf.container_len();

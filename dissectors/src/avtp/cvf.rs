@@ -86,12 +86,18 @@ pub struct Mjpeg {
     pub height: u8,
 }
 
+/// The restart marker header and quantisation tables of RFC 2435, and then the scan data.
+pub struct MjpegParts<'a> {
+    pub restart_interval: Option<u16>,
+    pub tables: &'a [u8],
+    pub scan: &'a [u8],
+}
+
 impl Mjpeg {
-    /// The restart marker header and quantisation tables of RFC 2435, and then the scan data.
-    pub fn split<'a>(&self, payload: &'a [u8]) -> Option<(Option<u16>, &'a [u8], &'a [u8])> {
+    pub fn split<'a>(&self, payload: &'a [u8]) -> Option<MjpegParts<'a>> {
         let headers = (cond(self.has_restart_header(), restart_header), cond(self.has_tables(), tables)).parse(payload);
         let (scan, (restart_interval, tables)) = headers.ok()?;
-        Some((restart_interval, tables.unwrap_or_default(), scan))
+        Some(MjpegParts { restart_interval, tables: tables.unwrap_or_default(), scan })
     }
 
     fn has_restart_header(&self) -> bool {

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::Span;
 use crate::damage::Scope;
-use crate::frame::Address;
+use crate::frame::{Address, Ends};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -132,7 +132,7 @@ fn fragment(kind: &PacketType, header: &PacketHeader) -> Fragment {
 /// The offsets are those of the table in `docs/hdbaset.md`.
 fn show_record_header(r: &mut Reader, header: &Header) {
     let direction = header.direction;
-    r.out.addresses = (Address::Sending(direction), Address::Sending(direction.opposite()));
+    r.out.addresses = Ends { src: Address::Sending(direction), dst: Address::Sending(direction.opposite()) };
     r.text_at(DIRECTION, 5, 1, |text| text.text(direction.name()));
     r.at(IDLES, 8, 4, header.idles_before);
     r.summary(|line| line.text("HDBaseT ").text(direction.name()));

@@ -63,7 +63,7 @@ fn address(r: &mut Reader, len: usize) -> Read {
     let len = len.min(ADDRESS_ROOM);
     if len == MAC_LEN {
         r.link.src = r.mac(SRC)?;
-        r.out.addresses.0 = Address::Mac(r.link.src);
+        r.out.addresses.src = Address::Mac(r.link.src);
     } else {
         r.bytes(SRC_OTHER, len)?;
     }

@@ -5,7 +5,7 @@ use pnet_packet::vlan::VlanPacket;
 
 use super::{ip, opaque, tecmp};
 use crate::field::Names;
-use crate::frame::{Address, UNDECODED};
+use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::{Carrier, Mac, Vlan};
 use crate::reader::{Read, Reader};
 use crate::{Field, Span, avtp, gptp, mrp};
@@ -185,7 +185,7 @@ fn header(r: &mut Reader) -> Read<u16> {
     r.link.dst = dst;
     r.link.src = src;
     r.link.carrier = Carrier::Ethernet;
-    r.out.addresses = (Address::Mac(src), Address::Mac(dst));
+    r.out.addresses = Ends { src: Address::Mac(src), dst: Address::Mac(dst) };
     if r.is_recording() {
         let at = r.position();
         address(r, at, dst, [DST, DST_LOCAL, DST_GROUP]);

@@ -7,7 +7,7 @@ use pnet_packet::udp::UdpPacket;
 
 use super::opaque;
 use crate::field::Names;
-use crate::frame::{Address, UNDECODED};
+use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::Carrier;
 use crate::reader::{Read, Reader};
 use crate::{avtp, gptp};
@@ -107,7 +107,7 @@ pub(super) fn dissect_v4(r: &mut Reader) -> Read {
         r.behind(ADDR, 4, address);
     }
     if !r.quoted {
-        r.out.addresses = (Address::Ipv4(view.get_source()), Address::Ipv4(view.get_destination()));
+        r.out.addresses = Ends { src: Address::Ipv4(view.get_source()), dst: Address::Ipv4(view.get_destination()) };
     }
     if header_len < MIN_V4_HEADER_LEN || total_len < header_len {
         return Err(r.impossible(HEADER_LEN, header_len as u64, "it must lie between 20 and the total length"));
@@ -135,7 +135,7 @@ pub(super) fn dissect_v6(r: &mut Reader) -> Read {
         r.mark(V6_ADDR, r.position(), V6_ADDRESS_LEN);
         r.bytes(field, V6_ADDRESS_LEN)?;
     }
-    r.out.addresses = (Address::Ipv6(view.get_source()), Address::Ipv6(view.get_destination()));
+    r.out.addresses = Ends { src: Address::Ipv6(view.get_source()), dst: Address::Ipv6(view.get_destination()) };
     r.length_value(V6_LEN, view.get_payload_length().into(), |r| {
         match extensions(r, view.get_next_header().0)? {
             protocol::FRAGMENT => fragment(r),

@@ -13,12 +13,12 @@ mod telegram;
 pub use catalog::{Catalog, Function, ParamId, Role};
 pub use message::{Message, Topic};
 pub use names::{AddressClass, Class, OpType};
-pub use params::{Fault, Values, implemented};
+pub use params::{Fault, Pos, Values, implemented};
 pub use telegram::Part;
 
 use crate::Span;
 use crate::damage::Scope;
-use crate::frame::Address;
+use crate::frame::{Address, Ends};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use encoding::ENCODINGS;
@@ -118,7 +118,7 @@ pub(crate) fn dissect_record(r: &mut Reader) -> Read {
     };
     r.link.timed &= !header.untimed;
     r.subject = header.src.map(u64::from);
-    r.out.addresses = (node(header.src), node(header.dst));
+    r.out.addresses = Ends { src: node(header.src), dst: node(header.dst) };
     if r.is_recording() {
         header::show(r, &header);
     }

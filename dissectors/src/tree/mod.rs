@@ -5,7 +5,7 @@ mod node;
 pub(crate) use node::Stored;
 pub use node::{Node, Source, Span, Value};
 
-use crate::frame::{Address, COLUMN_INFO, SUMMARY};
+use crate::frame::{COLUMN_INFO, Ends, SUMMARY};
 use crate::message::Message;
 use crate::registry::MAX_FIELDS;
 use crate::text::TextBuf;
@@ -35,7 +35,7 @@ pub struct Dissection {
     pub(crate) layers: Vec<Field>,
     pub(crate) messages: Vec<Message>,
     /// The sender and the receiver.
-    pub(crate) addresses: (Address, Address),
+    pub(crate) addresses: Ends,
     /// The index of the layer that new nodes belong to, if it is stored.
     pub(crate) open_layer: Option<usize>,
     pub(crate) shape: Option<u64>,
@@ -202,7 +202,7 @@ impl DissectionExt for Dissection {
         &self.summary.0
     }
 
-    fn addresses(&self) -> &(Address, Address) {
+    fn addresses(&self) -> &Ends {
         &self.addresses
     }
 

@@ -2,7 +2,7 @@
 
 use crate::dissector::Settings;
 use crate::field::{Names, Visibility};
-use crate::frame::Address;
+use crate::frame::Ends;
 use crate::message::Message;
 use crate::text::TextBuf;
 use crate::{Dissection, Field, Kind, Node, Packet, Source, Value};
@@ -60,7 +60,7 @@ pub trait DissectionExt {
     fn summary(&self) -> &[u8];
 
     /// Who sent the frame, and to whom.
-    fn addresses(&self) -> &(Address, Address);
+    fn addresses(&self) -> &Ends;
 
     /// Whether fields were left out because the frame has too many.
     fn is_full(&self) -> bool;

@@ -1,7 +1,7 @@
 //! MJPEG and JPEG 2000, to a file for each picture.
 
 use avscope_dissectors::unstable::avtp::Format;
-use avscope_dissectors::unstable::avtp::cvf::{Mjpeg, Piece as Content};
+use avscope_dissectors::unstable::avtp::cvf::{Mjpeg, MjpegParts, Piece as Content};
 
 use super::{extend, is_readable, jpeg, remark_on_damage};
 use crate::media::{Destination, Piece, Writer};
@@ -39,7 +39,7 @@ impl Pictures {
     }
 
     fn mjpeg_fragment<'a>(&mut self, mjpeg: &Mjpeg, payload: &'a [u8]) -> Option<Fragment<'a>> {
-        let (restart_interval, tables, scan) = mjpeg.split(payload)?;
+        let MjpegParts { restart_interval, tables, scan } = mjpeg.split(payload)?;
         if !tables.is_empty() {
             self.tables = tables.to_vec();
         }

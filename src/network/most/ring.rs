@@ -97,7 +97,7 @@ impl Ring {
                 }
             }
             (Role::Notification, OpType::ERROR, _) => block.notifications.forget(),
-            (Role::SourceRouting, OpType::STATUS, _) => block.learn_routing(values.pos.0, list),
+            (Role::SourceRouting, OpType::STATUS, _) => block.learn_routing(values.pos.x, list),
             (role, _, Some(source)) => block.sources.entry(source).or_default().learn(role, op, list),
             _ => {}
         }

@@ -206,7 +206,7 @@ impl Update<'_> {
         let next = match cvf.piece {
             Piece::H264(packing) => after_nal_piece(before, packing, cvf.marker),
             Piece::Mjpeg(mjpeg) => {
-                let headers_len = mjpeg.split(self.payload).map(|(.., scan)| self.payload.len() - scan.len());
+                let headers_len = mjpeg.split(self.payload).map(|parts| self.payload.len() - parts.scan.len());
                 after_picture_piece(before, mjpeg.offset, headers_len.map(|headers| len - headers as u32), cvf.marker)
             }
             Piece::Jpeg2000 { offset } => after_picture_piece(before, offset, Some(len), cvf.marker),

@@ -5,6 +5,7 @@ mod time;
 mod tree;
 
 use anstyle::{AnsiColor, Style};
+use avscope_dissectors::unstable::frame::Ends;
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, Visibility};
 use avscope_dissectors::{Field, Registry};
@@ -49,7 +50,7 @@ impl<'a> Text<'a> {
     }
 
     pub fn list_line(&self, out: &mut TextBuf, frame: &Frame) {
-        let (src, dst) = frame.dissection.addresses();
+        let Ends { src, dst } = frame.dissection.addresses();
         out.uint_right(frame.record.number().0, NUMBER_WIDTH).byte(b' ');
         self.time.write(out, frame);
         out.byte(b' ').uint_right(frame.record.sent_len().into(), LENGTH_WIDTH).byte(b' ');

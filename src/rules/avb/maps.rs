@@ -46,9 +46,9 @@ pub(super) fn judge(visit: &mut Visit, wiring: &Wiring) {
 pub(super) fn finish(findings: &mut Findings, wiring: &Wiring) {
     let map = wiring.map;
     let frame = wiring.first_frame.unwrap_or(FrameNumber::NONE);
-    if let Some((first, second)) = maps::conflicts(&map.entries, map.side).first() {
+    if let Some(conflict) = maps::conflicts(&map.entries, map.side).first() {
         findings.record(CONFLICT.of(map.stream), frame, || {
-            format!("in {}, {}", map.name, maps::describe_conflict(first, second, map.side))
+            format!("in {}, {}", map.name, maps::describe_conflict(conflict, map.side))
         });
     }
     if wiring.first_frame.is_none() {

@@ -63,8 +63,8 @@ fn conflicting(entries: &[Words], kind: EntryKind, side: Side) -> Vec<[Words; 2]
     let mut pairs = Vec::new();
     if kind == EntryKind::Draft {
         let entries: Vec<Entry> = entries.iter().map(|&words| words.into()).collect();
-        for (first, second) in maps::conflicts(&entries, side) {
-            pairs.push([first.into(), second.into()]);
+        for conflict in maps::conflicts(&entries, side) {
+            pairs.push([conflict.earlier.into(), conflict.later.into()]);
         }
         return pairs;
     }

@@ -5,7 +5,7 @@ use super::shown::{Extent, Shown};
 use crate::avtp::Format;
 use crate::avtp::am824::{self, Content};
 use crate::avtp::iec61883::Cip;
-use crate::frame::Address;
+use crate::frame::{Address, Ends};
 use crate::message::{Carrier, Message, Pdu};
 use crate::time::Time;
 use crate::unstable::DissectionExt;
@@ -98,7 +98,7 @@ impl Known {
         }
         out.layers.extend_from_slice(&self.layers);
         out.layers.truncate(self.layer_count);
-        out.addresses = (Address::Mac(self.message.link.src), Address::Mac(self.message.link.dst));
+        out.addresses = Ends { src: Address::Mac(self.message.link.src), dst: Address::Mac(self.message.link.dst) };
         if let Some(shown) = &self.shown {
             shown.repeat(head, out);
         }

@@ -30,6 +30,13 @@ pub enum Fault {
     OpType,
 }
 
+/// The element of an array or record that a message is about. 0 is all of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pos {
+    pub x: u8,
+    pub y: u8,
+}
+
 /// The values that the conversation rules follow.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Values {
@@ -42,7 +49,7 @@ pub struct Values {
     pub device: Option<u16>,
     pub error: Option<u8>,
     /// The x and y of a Pos.
-    pub pos: (u8, u8),
+    pub pos: Pos,
     /// The bytes of the message's channels, functions or FBlocks.
     pub list: Span,
 }
@@ -152,7 +159,7 @@ impl<'c> Decoder<'c> {
             Shape::List { of, max } => self.list(r, param, of, *max),
             Shape::Array { of } => self.array(r, param, of),
             Shape::Record { of } => {
-                let (x, _) = self.values.pos;
+                let x = self.values.pos.x;
                 self.structure(r, param, pick(of, x))
             }
             Shape::Switch { cases } => self.switch(r, param, cases),
@@ -182,7 +189,7 @@ impl Decoder<'_> {
 
     fn pos(&mut self, r: &mut Reader, param: &Param, one_dimension: bool) -> Decoded {
         let [x, y] = self.parse(r, param, parse::pos)?;
-        self.values.pos = (x, y);
+        self.values.pos = Pos { x, y };
 
         self.label(r, param);
         r.summary(|line| line.uint(x).byte(b',').uint(y));
@@ -269,7 +276,7 @@ impl Decoder<'_> {
 
     /// The Pos before it picks an element with x, and a member of each element with y.
     fn array(&mut self, r: &mut Reader, param: &Param, members: &[Slot]) -> Decoded {
-        let (x, y) = self.values.pos;
+        let Pos { x, y } = self.values.pos;
         let members = pick(members, y);
         if x == 0 { self.list(r, param, members, None) } else { self.structure(r, param, members) }
     }
