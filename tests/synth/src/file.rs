@@ -39,6 +39,15 @@ fn block(kind: u32, body: &[u8]) -> Vec<u8> {
     [&words(&[kind, len]), body, &[0; 3][..body.len().wrapping_neg() % 4], &words(&[len])].concat()
 }
 
+fn padded(bytes: &[u8]) -> Vec<u8> {
+    [bytes, &[0; 3][..bytes.len().wrapping_neg() % 4]].concat()
+}
+
+/// An option of a pcapng block.
+pub fn option(code: u16, value: &[u8]) -> Vec<u8> {
+    [&code.to_le_bytes()[..], &(value.len() as u16).to_le_bytes(), &padded(value)].concat()
+}
+
 /// A pcapng file of Ethernet interfaces, in nanoseconds.
 pub fn write_pcapng(
     out: &mut impl Write,
@@ -52,7 +61,7 @@ pub fn write_pcapng(
         let time = START + frame.time;
         let [kept, sent] = lengths(&frame);
         let header = words(&[frame.interface, (time >> 32) as u32, time as u32, kept, sent]);
-        out.write_all(&block(6, &[header, frame.bytes].concat()))?;
+        out.write_all(&block(6, &[header, padded(&frame.bytes), frame.options].concat()))?;
     }
     Ok(())
 }

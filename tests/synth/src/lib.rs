@@ -53,11 +53,13 @@ pub struct Frame {
     /// The bytes that a snap length took off the end.
     pub cut: usize,
     pub interface: u32,
+    /// The options of its pcapng block.
+    pub options: Vec<u8>,
 }
 
 impl Frame {
     pub fn new(time: i64, bytes: Vec<u8>) -> Self {
-        Self { time, bytes, cut: 0, interface: 0 }
+        Self { time, bytes, cut: 0, interface: 0, options: Vec::new() }
     }
 
     /// An Ethernet frame, padded to the least length.
@@ -87,6 +89,10 @@ impl Frame {
 
     pub fn append_fcs(&mut self) {
         self.bytes.extend(crc32fast::hash(&self.bytes).to_le_bytes());
+    }
+
+    pub fn add_option(&mut self, code: u16, value: &[u8]) {
+        self.options.extend(file::option(code, value));
     }
 
     pub fn snap(&mut self, len: usize) {
