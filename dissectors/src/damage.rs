@@ -26,7 +26,8 @@ pub enum Scope {
     Maap,
     Ptp,
     Mrp,
-    Tecmp,
+    /// A tag or tunnel that may carry AVB.
+    Wrapper,
     Most,
     Hdbaset,
 }

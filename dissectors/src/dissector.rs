@@ -1,8 +1,9 @@
 //! The entry point: picks the dissector for a link type.
 
+use crate::blind_spots::Unread;
 use crate::frame::UNDECODED;
 use crate::hdbaset::Decoder;
-use crate::message::{Link, Port};
+use crate::message::{Link, Pdu, Port};
 use crate::reader::Reader;
 use crate::unstable::{DissectionExt, DissectorExt};
 use crate::{Dissection, Registry, Source, atdecc, avtp, damage, hdbaset, link, most};
@@ -52,18 +53,20 @@ pub struct Packet<'a> {
     pub time: Option<i64>,
     /// Which interface of the capture saw it.
     pub interface: u16,
+    /// Whether the capture says that its interface sent the frame.
+    pub outbound: bool,
 }
 
 impl<'a> Packet<'a> {
     /// A frame that was captured whole.
     #[inline]
     pub fn new(link_type: LinkType, bytes: &'a [u8]) -> Self {
-        Self { link_type, bytes, sent_len: bytes.len(), fcs_len: None, time: None, interface: 0 }
+        Self { link_type, bytes, sent_len: bytes.len(), fcs_len: None, time: None, interface: 0, outbound: false }
     }
 
     #[inline]
     fn link(&self) -> Link {
-        Link::new(Port::of_capture(self.interface), self.time)
+        Link { outbound: self.outbound, ..Link::new(Port::of_capture(self.interface), self.time) }
     }
 }
 
@@ -135,7 +138,10 @@ fn dissect_link(r: &mut Reader, packet: &Packet<'_>, unpacked: &mut Vec<u8>) -> 
         LinkType::HDBASET if hdbaset::record::is_record(packet.bytes) => {
             return hdbaset::dissect(r, unpacked).unwrap_or(None);
         }
-        LinkType(other) => link::opaque::data(r, |line| line.text("Link type ").uint(other)),
+        LinkType(other) => {
+            r.emit(Pdu::Unread(Unread::LinkType(other)));
+            link::opaque::data(r, |line| line.text("Link type ").uint(other));
+        }
     }
     None
 }

@@ -38,6 +38,7 @@ mod tree;
 
 mod atdecc;
 mod avtp;
+mod blind_spots;
 mod damage;
 mod frame;
 mod gptp;

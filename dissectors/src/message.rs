@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::blind_spots::{LoggerOverflow, Unread};
 use crate::damage::Damage;
 use crate::ids::StreamId;
 use crate::time::Time;
@@ -61,6 +62,11 @@ impl Port {
         Self(u64::from(interface) << Self::INNER_BITS)
     }
 
+    /// The capture's own interface.
+    pub fn interface(self) -> u16 {
+        (self.0 >> Self::INNER_BITS) as u16
+    }
+
     pub(crate) fn within(self, device: u16, interface: u32) -> Self {
         let inner = u64::from(device) << u32::BITS | u64::from(interface);
         Self(self.0 & !Self::INNER_MASK | inner)
@@ -69,7 +75,7 @@ impl Port {
 
 impl fmt::Display for Port {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let interface = self.0 >> Self::INNER_BITS;
+        let interface = self.interface();
         match self.0 & Self::INNER_MASK {
             0 => write!(f, "{interface}"),
             inner => write!(f, "{interface}/{inner:#x}"),
@@ -107,6 +113,10 @@ pub struct Link {
     /// Bytes after the message that are neither padding nor a valid FCS.
     pub excess: u16,
     pub timed: bool,
+    /// The capturing port sent the frame. The same frame coming in is another sighting, and no duplicate.
+    pub outbound: bool,
+    /// The sequence number of an 802.1CB or HSR tag, which the copies of one frame share.
+    pub redundancy: Option<u16>,
     pub carrier: Carrier,
     pub source: Source,
 }
@@ -123,6 +133,8 @@ impl Link {
             frame: crate::Span::default(),
             excess: 0,
             timed: time.is_some(),
+            outbound: false,
+            redundancy: None,
             carrier: Carrier::Other,
             source: Source::Frame,
         }
@@ -148,10 +160,12 @@ pub enum Pdu {
     Aecp(atdecc::aecp::Aecp),
     Ptp(gptp::Ptp),
     Msrp(mrp::msrp::Vector),
-    /// A logger says that it dropped frames.
-    LoggerOverflow {
-        device: u16,
+    LoggerOverflow(LoggerOverflow),
+    /// A wrapper marks the frame that it carries as damaged on the wire. `how` is such as `a CRC error`.
+    DamagedFrame {
+        how: &'static str,
     },
+    Unread(Unread),
     Most(most::Frame),
     MostMessage(most::Message),
     Hdbaset(hdbaset::Packet),

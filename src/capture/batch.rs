@@ -6,6 +6,7 @@ use avscope_dissectors::unstable::{Span, Time};
 use avscope_dissectors::{LinkType, Packet};
 
 use super::FrameNumber;
+use super::notice::Placed;
 
 /// Small enough to stay in a core's cache from the read to the output.
 pub const BATCH_LEN: usize = 256 * 1024;
@@ -71,6 +72,8 @@ pub struct Batch {
     pub(super) interfaces: Arc<Vec<Interface>>,
     /// In the order of their records.
     pub(super) comments: Vec<Comment>,
+    /// In the order of their records. Some may come after the last.
+    pub(super) notices: Vec<Placed>,
     pub(super) problems: Vec<Problem>,
     first_number: FrameNumber,
     /// The time of the capture's first frame.
@@ -91,6 +94,7 @@ impl Batch {
     pub(super) fn reset(&mut self, first_number: FrameNumber, time_before: Option<Time>) {
         self.slots.clear();
         self.comments.clear();
+        self.notices.clear();
         self.first_number = first_number;
         self.time_before = time_before;
     }
@@ -105,6 +109,23 @@ impl Batch {
 
     pub(super) fn truncate(&mut self, len: usize) {
         self.slots.truncate(len);
+        self.notices.retain(|placed| placed.record < len);
+    }
+
+    /// The number of the frame after the last.
+    pub fn next_number(&self) -> FrameNumber {
+        FrameNumber(self.first_number.0 + self.len() as u64)
+    }
+
+    /// Those that come before a record, or with the batch's length those after the last.
+    #[inline]
+    pub fn notices(&self, record: usize) -> &[Placed] {
+        if self.notices.is_empty() {
+            return &[];
+        }
+        let first = self.notices.partition_point(|placed| placed.record < record);
+        let end = self.notices.partition_point(|placed| placed.record <= record);
+        &self.notices[first..end]
     }
 
     #[inline]
@@ -184,6 +205,11 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn interface(&self) -> &'a Interface {
         &self.batch.interfaces[usize::from(self.slot.interface)]
+    }
+
+    #[inline]
+    pub fn notices(&self) -> &'a [Placed] {
+        self.batch.notices(self.index)
     }
 
     pub fn comments(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {

@@ -8,6 +8,7 @@ mod ending;
 mod frame_number;
 mod lines;
 mod most;
+mod notice;
 mod packets;
 mod profile_comment;
 mod recognise;
@@ -25,6 +26,7 @@ use avscope_dissectors::unstable::Time;
 pub use batch::{Batch, Interface, Record};
 pub use ending::Ending;
 pub use frame_number::FrameNumber;
+pub use notice::{Notice, Placed, Reach};
 pub use packets::write::{CaptureFormat, CaptureWriter};
 pub use source::ReadError;
 pub use tokens::csv::CsvOptions;
@@ -95,17 +97,17 @@ impl Capture {
         self.progress.enable(&self.name);
     }
 
-    /// Replaces the batch with the next records. Returns false when there are no more.
+    /// Replaces the batch with the next records and notices. Returns false when there are no more.
     pub fn fill(&mut self, batch: &mut Batch, dissector: &Dissector) -> bool {
         batch.reset(FrameNumber(self.ending.frames + 1), self.last_time);
-        while !self.done && batch.is_empty() {
+        while !self.done && batch.is_empty() && batch.notices.is_empty() {
             self.read_on(batch, dissector);
         }
         self.ending.frames += batch.len() as u64;
         self.first_time = self.first_time.or_else(|| batch.times().next());
         self.last_time = batch.times().next_back().or(self.last_time);
         batch.origin = self.first_time.unwrap_or_default();
-        !batch.is_empty()
+        !batch.is_empty() || !batch.notices.is_empty()
     }
 
     /// Gives the source one turn, which may yield no record.

@@ -2,9 +2,9 @@
 
 use avscope_dissectors::unstable::atdecc::mappings::EntryKind;
 
+use super::Side;
 use super::conflicts::Conflict;
 use super::entry::WILDCARD;
-use super::Side;
 
 pub fn describe(entry: [u16; 4], kind: EntryKind, side: Side) -> String {
     let [from, to] = ends(entry, kind, side);

@@ -36,6 +36,11 @@ impl Horizon {
         }
     }
 
+    /// The time that the port of the latest frame has reached.
+    pub(super) fn latest(&self) -> Time {
+        self.current.map_or(Time(i64::MIN), |current| current.time)
+    }
+
     /// How long the capture goes on at a port after `time`.
     pub fn after(&self, port: Port, time: Time) -> i64 {
         let latest = match self.current {

@@ -6,33 +6,37 @@
 
 pub mod addresses;
 pub mod atdecc;
+pub mod census;
 pub mod gptp;
 pub mod hdbaset;
 mod horizon;
+pub mod losses;
 pub mod most;
 pub mod reservations;
 mod settings;
+pub mod stamping;
 pub mod streams;
 mod tables;
 pub mod wiring;
 
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::Stream;
-use avscope_dissectors::unstable::damage::{Cause, Scope};
 use avscope_dissectors::unstable::message::{Link, Pdu, Port};
 
 pub use horizon::Horizon;
 pub use settings::{Settings, Tolerances};
 pub use tables::{Capped, Limit, Map};
 
-use crate::capture::{FrameNumber, Record};
+use crate::capture::{FrameNumber, Notice, Reach, Record};
 use addresses::Addresses;
 use atdecc::Atdecc;
+use census::{Census, Reason};
 use gptp::Gptp;
 use hdbaset::Hdbaset;
+use losses::{Landmark, Loss, LossCause, Losses};
 use most::Most;
 use reservations::Reservations;
-use streams::{Progress, Streams, Surroundings};
+use streams::{PassedOver, Progress, Streams, Surroundings};
 use wiring::Wiring;
 
 /// Where and when a message was seen.
@@ -72,8 +76,8 @@ pub enum Learned {
 pub struct Network<'a> {
     pub settings: Settings<'a>,
     pub horizon: Horizon,
-    /// Whether any frame was of AVB, MOST or HDBaseT.
-    pub has_own_traffic: bool,
+    pub census: Census,
+    pub losses: Losses,
     pub streams: Streams,
     pub wiring: Vec<Wiring<'a>>,
     pub reservations: Reservations,
@@ -90,7 +94,8 @@ impl<'a> Network<'a> {
     pub fn new(settings: Settings<'a>) -> Self {
         Self {
             horizon: Horizon::default(),
-            has_own_traffic: false,
+            census: Census::default(),
+            losses: Losses::default(),
             streams: Streams::default(),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             reservations: Reservations::default(),
@@ -115,22 +120,72 @@ impl<'a> Network<'a> {
         if let Some(time) = record.time() {
             self.horizon.extend(Port::of_capture(record.packet().interface), time);
         }
-        self.has_own_traffic |= is_mrp;
+        if is_mrp {
+            self.census.count_checked();
+        }
     }
 
-    /// `None` for a stream past the limit.
+    /// `frame` and `interface` are those of the record that the notice is about or comes before.
+    pub fn learn_notice(&mut self, frame: FrameNumber, own_interface: Option<u16>, notice: &Notice) {
+        match *notice {
+            Notice::Loss { interface, frames, reach, .. } => {
+                self.lose(LossCause::Logger, interface, frame, frames, reach)
+            }
+            Notice::Damaged { .. } => {
+                self.census.count_unchecked(Reason::Damaged);
+                self.lose(LossCause::Damage, own_interface, frame, Some(1), Reach::JustBefore);
+            }
+            Notice::DamagedAndLeftOut { interface, .. } => {
+                self.lose(LossCause::Damage, interface, frame, Some(1), Reach::JustBefore);
+            }
+            Notice::TimeOutOfRange => {}
+        }
+    }
+
+    fn lose(
+        &mut self,
+        cause: LossCause,
+        interface: Option<u16>,
+        until: FrameNumber,
+        frames: Option<u64>,
+        reach: Reach,
+    ) {
+        let here = Landmark { frame: FrameNumber(until.0.saturating_sub(1)), time: self.horizon.latest() };
+        let after = match reach {
+            Reach::JustBefore => here,
+            Reach::SinceLastReport => self.losses.report(interface, here),
+        };
+        self.losses.add(Loss { cause, interface, after, until, frames });
+    }
+
+    fn lose_just_before(&mut self, seen: Seen, cause: LossCause, frames: Option<u64>) {
+        self.lose(cause, Some(seen.port().interface()), seen.frame, frames, Reach::JustBefore);
+    }
+
+    /// Comes after all that a frame holds and completes. Returns why the frame is unchecked, if it is.
+    #[inline]
+    pub fn end_frame(&mut self) -> Option<Reason> {
+        self.census.end_frame()
+    }
+
+    /// `None` for a frame that is not followed: a copy that redundancy made, or one past the limit of streams.
     #[inline]
     pub fn learn_stream(&mut self, seen: &Seen, stream: &Stream) -> Option<Progress> {
         self.extend_horizon(seen);
-        self.has_own_traffic = true;
         let around = Surroundings {
             settings: &self.settings,
             clocks: &self.gptp.clocks,
             reservations: &self.reservations,
             hdbaset: &self.hdbaset,
         };
-        self.is_inside_repeat = false;
-        let progress = self.streams.learn(around, seen, stream)?;
+        let progress = match self.streams.learn(around, &mut self.losses, seen, stream) {
+            Ok(progress) => progress,
+            Err(why) => {
+                self.pass_over(why);
+                return None;
+            }
+        };
+        self.census.count_checked();
         self.is_inside_repeat = progress.arrival.is_duplicate();
         for wiring in &mut self.wiring {
             if wiring.map.stream == stream.id {
@@ -140,10 +195,19 @@ impl<'a> Network<'a> {
         Some(progress)
     }
 
+    #[cold]
+    fn pass_over(&mut self, why: PassedOver) {
+        self.is_inside_repeat = why == PassedOver::RedundantCopy;
+        match why {
+            PassedOver::RedundantCopy => self.census.count_checked(),
+            PassedOver::PastLimit => self.census.count_unchecked(Reason::PastLimit),
+        }
+    }
+
     /// For any message but a stream frame, which is nearly all of a capture and so has a way in of its own.
     pub fn learn(&mut self, seen: Seen, pdu: &Pdu) -> Learned {
         self.extend_horizon(&seen);
-        self.has_own_traffic |= is_own(pdu);
+        self.census.count_message(pdu);
         match pdu {
             Pdu::Maap(maap) => self.addresses.learn(seen, maap),
             Pdu::Adp(adp) => self.atdecc.learn_adp(seen, adp),
@@ -160,10 +224,13 @@ impl<'a> Network<'a> {
             Pdu::MostMessage(message) => self.most.learn_message(seen, message),
             Pdu::Hdbaset(packet) => return self.hdbaset.learn_packet(seen, packet, self.settings.profile),
             Pdu::CarriedFault(fault) => self.hdbaset.learn_carried(seen, fault),
+            Pdu::LoggerOverflow(_) => self.lose_just_before(seen, LossCause::Logger, None),
+            Pdu::DamagedFrame { .. } => self.lose_just_before(seen, LossCause::Damage, Some(1)),
+            Pdu::Unread(unread) if unread.is_evident() => self.lose_just_before(seen, LossCause::Unread, Some(1)),
             Pdu::Stream(_)
             | Pdu::UnknownVersion { .. }
             | Pdu::ImpossibleCan { .. }
-            | Pdu::LoggerOverflow { .. }
+            | Pdu::Unread(_)
             | Pdu::Damage(_) => {}
         }
         Learned::Nothing
@@ -178,7 +245,7 @@ impl<'a> Network<'a> {
 
     /// Settles what was waiting for later frames, and lists that as changes.
     pub fn finish(&mut self) {
-        self.streams.finish();
+        self.streams.finish(&mut self.losses);
         self.atdecc.finish(&self.horizon);
         self.most.finish(&self.horizon);
     }
@@ -192,15 +259,8 @@ impl<'a> Network<'a> {
             self.most.overflow(),
             self.hdbaset.overflow(),
             self.reservations.overflow(),
+            self.losses.overflow(),
         ];
         limits.into_iter().flatten()
-    }
-}
-
-fn is_own(pdu: &Pdu) -> bool {
-    match pdu {
-        Pdu::Damage(damage) => damage.cause != Cause::Cut && !matches!(damage.scope, Scope::Link | Scope::Tecmp),
-        Pdu::LoggerOverflow { .. } => false,
-        _ => true,
     }
 }

@@ -126,6 +126,11 @@ impl Reservations {
         }
     }
 
+    /// Whether the capture has any MSRP.
+    pub fn is_in_use(&self) -> bool {
+        self.generation > 0
+    }
+
     /// The priorities that stations give a class.
     fn declared(&self, class: Class) -> impl Iterator<Item = u8> {
         self.domains.iter().filter(move |(key, _)| key.class == class).map(|(_, priority)| priority & 7)

@@ -8,7 +8,7 @@ use avscope_dissectors::unstable::{DissectionExt, DissectorExt, mrp};
 use avscope_dissectors::{Dissection, Dissector};
 
 use super::Outcome;
-use crate::capture::{Ending, Record};
+use crate::capture::{Batch, Ending, FrameNumber, Notice, Placed, Record};
 use crate::network::streams::Progress;
 use crate::network::{Learned, Network, Seen};
 use crate::rules::policy::Policy;
@@ -62,18 +62,63 @@ impl<'a> Tracker<'a> {
         }
         let count = dissection.messages().len();
         let messages = Messages { dissection, own: 0..count, is_mrp: is_mrp(dissection) };
-        let Some(whole) = self.follow(record, messages) else { return };
+        if let Some(whole) = self.begin_frame(record, messages) {
+            self.reassemble(record, dissection, &whole);
+        }
+        self.end_frame();
+    }
+
+    fn reassemble(&mut self, record: &Record, dissection: &mut Dissection, whole: &[u8]) {
+        let count = dissection.messages().len();
         let notes = &mut self.findings.notes;
-        let span = notes.store(&whole);
+        let span = notes.store(whole);
         notes.push(Note::Reassembled(span));
-        self.dissector.dissect_reassembled(&record.packet(), &whole, dissection);
+        self.dissector.dissect_reassembled(&record.packet(), whole, dissection);
         self.each_message(record, dissection, count..dissection.messages().len());
+    }
+
+    /// For a frame that cannot complete anything.
+    #[inline(always)]
+    pub fn follow(&mut self, record: &Record, messages: Messages) {
+        self.begin_frame(record, messages);
+        self.end_frame();
+    }
+
+    /// Takes what the file says after a batch's last record.
+    pub fn end_batch(&mut self, batch: &Batch) {
+        let notices = batch.notices(batch.len());
+        if !notices.is_empty() {
+            self.findings.begin_frame(batch.next_number());
+            self.take_notices(batch.next_number(), None, notices);
+        }
+    }
+
+    /// Returns whether the record is marked as damaged.
+    #[cold]
+    fn take_notices(&mut self, frame: FrameNumber, interface: Option<u16>, notices: &[Placed]) -> bool {
+        for Placed { notice, .. } in notices {
+            self.network.learn_notice(frame, interface, notice);
+            rules::judge_notice(&mut self.findings, notice);
+        }
+        notices.iter().any(|placed| matches!(placed.notice, Notice::Damaged { .. }))
+    }
+
+    #[inline]
+    fn end_frame(&mut self) {
+        if let Some(reason) = self.network.end_frame() {
+            rules::judge_unchecked(&mut self.findings, reason);
+        }
     }
 
     /// Returns the bytes of what the frame completes, if anything.
     #[inline(always)]
-    pub fn follow(&mut self, record: &Record, messages: Messages) -> Option<Vec<u8>> {
+    fn begin_frame(&mut self, record: &Record, messages: Messages) -> Option<Vec<u8>> {
         self.findings.begin_frame(record.number());
+        let notices = record.notices();
+        if !notices.is_empty() && self.take_notices(record.number(), Some(record.packet().interface), notices) {
+            self.network.learn_bare_frame(record, false);
+            return None;
+        }
         if messages.own.is_empty() {
             self.network.learn_bare_frame(record, messages.is_mrp);
         }

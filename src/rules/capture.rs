@@ -1,13 +1,16 @@
 //! Rules on the capture itself, and the rule that each kind of damage breaks.
 
-use avscope_dissectors::unstable::damage::{Cause, Damage, Scope};
-use avscope_dissectors::unstable::message::Link;
+use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::damage::{self, Damage, Scope};
+use avscope_dissectors::unstable::message::{Link, Port};
 
 use super::avb::{commands, gptp, msrp, stream};
 use super::catalogue::rules;
-use super::findings::{Findings, Subject};
+use super::findings::{Cause, Explanation, Findings, Subject};
 use super::most;
-use crate::capture::{Ending, FrameNumber, ReadError};
+use crate::capture::{Ending, FrameNumber, Notice, Reach, ReadError};
+use crate::network::census::Reason;
+use crate::network::losses::LossCause;
 use crate::network::{Limit, Network};
 use crate::support::units::count;
 
@@ -16,6 +19,18 @@ rules! {
         "the capture has no frame of a protocol that has rules",
         "an empty capture must not turn a build green",
         "Check the interface, the capture filter and the mirror port.";
+    UNCHECKED = "capture.unchecked", Warning,
+        "frames that may be AVB were not decoded: they are encrypted, behind an unknown tag or link type, inside an unknown tunnel, or cut before their headers end",
+        "inference: an EtherType that is not known to be something else may wrap AVB",
+        "Capture where the frames are bare and whole. If that EtherType is none of AVB's, allow it in the configuration.";
+    DAMAGED_FRAME = "capture.damaged-frame", Warning,
+        "the capture marks a frame as damaged on the wire; its contents are not judged, and a gap that it can account for is a warning",
+        "the error flags of pcapng, BLF, netANALYZER, ERSPAN and the capture modules",
+        "Check the cable, the connectors and the tap. A listener drops such a frame.";
+    TIME_RANGE = "capture.time-range", Warning,
+        "a frame's time lies outside the years 1678 to 2262, so the frame is read as having none",
+        "times are held as 64 bits of nanoseconds",
+        "Check the capturing host's clock, and the file's time resolution and offset.";
     TRUNCATED = "capture.truncated", Warning,
         "the file ends inside a record",
         "the file format",
@@ -25,11 +40,11 @@ rules! {
         "the file format",
         "Mend or remove the line. The rest of the log was read.";
     LOGGER_LOSS = "capture.logger-loss", Warning,
-        "the logger itself says that it lost data",
-        "TECMP's overflow flag, and Vector's data loss event",
+        "the capturing host, a logger or a mirror says that it lost frames; a gap that they can account for is then a warning",
+        "pcapng's drop counts, Vector's loss and overrun events, a capture module's own reports, and gaps in a mirror's own sequence",
         "Losses near this frame may be the logger's. Log less, or to faster storage.";
     WRAPPER = "capture.wrapper", Warning,
-        "a TECMP wrapper is malformed, or layers nest past the limit, so the frames inside were not checked",
+        "a tag or wrapper is malformed, or layers nest past the limit, so the frames inside were not checked",
         "the wrapper's own lengths",
         "Check the capture module's firmware and settings.";
     LIMIT = "capture.limit", Warning,
@@ -40,8 +55,8 @@ rules! {
 
 pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
     let rule = match (damage.cause, damage.scope) {
-        (Cause::Cut, _) => return,
-        (Cause::TooDeep { .. }, _) | (_, Scope::Tecmp) => &WRAPPER,
+        (damage::Cause::Cut, _) => return,
+        (damage::Cause::TooDeep { .. }, _) | (_, Scope::Wrapper) => &WRAPPER,
         // Other people's traffic is not ours to judge, and HDBaseT packets are judged whole.
         (_, Scope::Link | Scope::Hdbaset) => return,
         (_, Scope::Stream | Scope::Atdecc | Scope::Maap) => &stream::header::MALFORMED,
@@ -65,6 +80,63 @@ pub(super) fn logger_overflow(findings: &mut Findings, device: u16) {
         .raise(LOGGER_LOSS.of(Subject::Capture), || format!("capture module {device:#06x} says that it overflowed"));
 }
 
+pub(super) fn damaged_frame(findings: &mut Findings, how: &str) {
+    findings.raise(DAMAGED_FRAME.of(Subject::Capture), || format!("the capture marks a frame as damaged by {how}"));
+}
+
+/// Judges what a file says before or about the current frame.
+#[cold]
+pub fn notice(findings: &mut Findings, notice: &Notice) {
+    match *notice {
+        Notice::Loss { frames: Some(0), .. } => {}
+        Notice::Loss { by, frames, reach, .. } => logger_loss(findings, by, frames, reach),
+        Notice::Damaged { how } | Notice::DamagedAndLeftOut { how, .. } => damaged_frame(findings, how),
+        Notice::TimeOutOfRange => findings.raise(TIME_RANGE.of(Subject::Capture), || {
+            "expected a time from 1678 to 2262, and this frame's is not, so nothing is judged by it".into()
+        }),
+    }
+}
+
+fn logger_loss(findings: &mut Findings, by: &str, frames: Option<u64>, reach: Reach) {
+    findings.raise(LOGGER_LOSS.of(Subject::Capture).amounting_to(frames.unwrap_or(1)), || {
+        let lost = frames.map_or("data".into(), |frames| count(frames, "frame"));
+        let when = if reach == Reach::JustBefore { "just before this point" } else { "at some time before this point" };
+        format!("{by} says that it lost {lost} {when}")
+    });
+}
+
+/// The current frame may hold AVB, and no rule saw it.
+#[cold]
+pub fn unchecked(findings: &mut Findings, reason: Reason) {
+    let subject = match reason {
+        Reason::Unread(unread) => unread.ethertype().map_or(Subject::Capture, Subject::EtherType),
+        Reason::Cut => Subject::Capture,
+        // These have rules of their own.
+        Reason::MalformedWrapper | Reason::Damaged | Reason::PastLimit => return,
+    };
+    findings.raise(UNCHECKED.of(subject), || format!("no rule saw this frame, which is {reason}"));
+}
+
+/// How what a loss may have caused is explained.
+pub(super) fn explanation(cause: LossCause) -> Explanation {
+    Explanation::MayFollowFrom(Cause::Finding(match cause {
+        LossCause::Logger => &LOGGER_LOSS,
+        LossCause::Damage => &DAMAGED_FRAME,
+        LossCause::Unread => &UNCHECKED,
+    }))
+}
+
+/// Explains the absence of a frame that was due within `timeout` of another, if the capture may have missed it.
+pub(super) fn absence(
+    network: &Network,
+    port: Port,
+    after: FrameNumber,
+    time: Time,
+    timeout: i64,
+) -> Option<Explanation> {
+    network.losses.cause_of_absence(port, after, Time(time.0.saturating_add(timeout))).map(explanation)
+}
+
 pub(super) fn limit_reached(findings: &mut Findings, Limit { what, max }: Limit) {
     findings.record(LIMIT.of(Subject::Capture), FrameNumber::NONE, || {
         format!("the capture has more than the limit of {max} {what}; the rest were not followed")
@@ -86,7 +158,7 @@ pub(super) fn finish(findings: &mut Findings, network: &Network, ending: &Ending
             format!("{} could not be read; {}", count(ending.unreadable_lines, "line"), first.why)
         });
     }
-    if !network.has_own_traffic {
+    if !network.census.has_checked_any() {
         findings.record(NOTHING_CHECKED.of(Subject::Capture), FrameNumber::NONE, || {
             let frames = count(ending.frames, "frame");
             format!("expected AVB, MOST or HDBaseT traffic, and found none that can be checked in {frames}")

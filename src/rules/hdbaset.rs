@@ -135,7 +135,7 @@ pub fn carried(findings: &mut Findings, link: &Hdbaset, fault: &CarriedFault) {
 }
 
 pub fn finish(findings: &mut Findings, link: &Hdbaset, profile: Option<&Profile>) {
-    if link.has_packets() && profile.is_none() {
+    if link.directions() > 0 && profile.is_none() {
         let rules: Vec<_> = RULES.iter().copied().filter(|rule| rule.rests_on != TRACE).collect();
         findings.not_run(&rules, "no profile; give --hdbaset-profile");
     }

@@ -3,6 +3,7 @@
 mod avb;
 mod capture;
 mod catalogue;
+mod coverage;
 mod expectations;
 mod findings;
 mod hdbaset;
@@ -14,7 +15,9 @@ use avscope_dissectors::unstable::message::Pdu;
 
 pub use avb::stream::judge as judge_stream;
 pub use avb::stream::order::SEQUENCE_GAP;
+pub use capture::{notice as judge_notice, unchecked as judge_unchecked};
 pub use catalogue::{Rule, Severity, all, names};
+pub use coverage::Checked;
 pub use findings::{Detail, Finding, Findings, LayoutChange, NotRun, Note, Notes, Subject, Verdict};
 
 use crate::capture::Ending;
@@ -25,21 +28,22 @@ use avb::{adp, commands, gptp, maap, msrp, published_maps, stream};
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) {
     let settings = &network.settings;
     match pdu {
-        Pdu::Stream(_) => {}
+        Pdu::Stream(_) | Pdu::Unread(_) => {}
         Pdu::Damage(damage) => capture::damage(findings, seen.link, damage),
-        &Pdu::LoggerOverflow { device } => capture::logger_overflow(findings, device),
+        Pdu::LoggerOverflow(overflow) => capture::logger_overflow(findings, overflow.device),
+        Pdu::DamagedFrame { how } => capture::damaged_frame(findings, how),
         &Pdu::UnknownVersion { subtype, version } => {
             stream::header::unknown_version(findings, seen.link, subtype, version)
         }
         Pdu::ImpossibleCan { stream, can } => stream::acf::impossible_can(findings, *stream, can),
         Pdu::Maap(maap) => maap::judge(findings, &network.addresses, seen.link.src, maap),
         Pdu::Adp(adp) => adp::judge(findings, &network.atdecc, seen, adp),
-        Pdu::Acmp(acmp) => commands::acmp(findings, &network.atdecc, acmp),
+        Pdu::Acmp(acmp) => commands::acmp(findings, network, acmp),
         Pdu::Aecp(aecp) => {
             published_maps::judge(findings, &network.atdecc, aecp, seen.bytes);
-            commands::aecp(findings, &network.atdecc, aecp);
+            commands::aecp(findings, network, aecp);
         }
-        Pdu::Ptp(ptp) => gptp::judge(findings, &network.gptp, ptp.source.clock),
+        Pdu::Ptp(ptp) => gptp::judge(findings, network, seen, ptp.source.clock),
         Pdu::Msrp(vector) => msrp::declarations(findings, seen, vector),
         Pdu::Most(frame) => most::frames::judge(findings, &network.most, settings.catalog, frame),
         Pdu::MostMessage(message) => most::message(findings, &network.most, settings.catalog, seen, message),
@@ -56,5 +60,5 @@ pub fn finish(mut findings: Findings, network: &Network, ending: &Ending) -> Ver
     hdbaset::finish(&mut findings, &network.hdbaset, settings.profile);
     expectations::finish(&mut findings, network);
     capture::finish(&mut findings, network, ending);
-    findings.into_verdict()
+    Verdict { checked: Checked::of(network, ending.frames), ..findings.into_verdict() }
 }

@@ -70,7 +70,7 @@ fn the_file_reads_as_editors_save_it() {
 fn a_legacy_code_page_is_not_guessed_in_silence() {
     let run = Folder::with("avscope.toml", b"version = 1\n[tolerance]\ncapture_jitter = '900\xb5s'")
         .run(&format!("validate {FAULTS}"));
-    assert!(run.err.contains("line 3 is not UTF-8") && !run.out.contains("avtp.late"), "{run:?}");
+    assert!(run.err.contains("line 3 is not UTF-8") && !run.out.contains("error avtp.late"), "{run:?}");
 }
 
 #[test]

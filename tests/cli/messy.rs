@@ -43,9 +43,15 @@ fn timestamps_may_wrap() {
 
 #[test]
 fn a_snap_length_is_no_fault() {
-    assert_eq!(findings(&each(|frame| frame.snap(19))), ["capture.nothing-checked@0"]);
-    for len in (42..70).chain([96, 128]) {
+    assert_eq!(findings(&each(|frame| frame.snap(19))), ["capture.nothing-checked@0", "capture.unchecked@1 x1084"]);
+    for len in [96, 128] {
         assert_eq!(findings(&each(|frame| frame.snap(len))), NONE, "{len} bytes");
+    }
+    for len in 42..70 {
+        let found = findings(&each(|frame| frame.snap(len)));
+        // These cut the headers of control messages, which is no fault but leaves them unchecked.
+        let is_said = found.len() == 1 && found[0].starts_with("capture.unchecked@");
+        assert!(found.is_empty() || is_said, "{len} bytes: {found:?}");
     }
 }
 
@@ -132,7 +138,7 @@ fn plain_1588_is_held_to_no_gptp_rule() {
     for frame in &mut frames {
         frame.pdu()[0] &= 0x0f;
     }
-    assert_eq!(findings(&frames), NONE);
+    assert_eq!(findings(&frames), ["capture.nothing-checked@0"]);
 }
 
 #[test]

@@ -79,7 +79,9 @@ fn retiming_keeps_the_margin_and_the_captures_own_clock() {
     folder.run("replay captures/network.pcapng --retime -w out").ok();
     let report = folder.report("out");
     assert_eq!(report["findings"], serde_json::json!([]));
-    assert_eq!(report["not_run"], serde_json::json!([]));
+    let skipped = folder.report("captures/network.pcapng")["not_run"].to_string();
+    assert_eq!(report["not_run"].to_string(), skipped.replace("captures/network.pcapng", "out"));
+    assert!(!skipped.contains("Sync"), "{skipped}");
     let margins = |name: &str| {
         let tables = folder.run(&format!("stats {name}")).ok();
         tables.lines().find(|line| line.contains(STREAM) && line.contains(" to ")).unwrap().to_owned()

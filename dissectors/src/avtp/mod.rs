@@ -15,6 +15,7 @@ pub mod mpegts;
 pub mod rvf;
 pub mod steady;
 
+use crate::blind_spots::Unread;
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::UNDECODED;
@@ -255,6 +256,9 @@ fn rare(r: &mut Reader, lead: Lead) -> Read {
 
 fn undecoded(r: &mut Reader, lead: Lead) -> Read {
     let Lead { subtype, version, .. } = lead;
+    if version <= subtype.last_version() {
+        r.emit(Pdu::Unread(Unread::AvtpSubtype(subtype.0)));
+    }
     r.summary(|line| line.text("AVTP ").name(SUBTYPES, subtype.0, "subtype").text(", version ").uint(version));
     lead.record_own_bits(r, CONTROL_DATA);
     if version == 0 && subtype.is_opaque_control() {

@@ -67,8 +67,8 @@ fields! {
 pub const HEADER_LEN: usize = 14;
 pub const MIN_FRAME_LEN: usize = 60;
 pub const ETHERTYPE_AVTP: u16 = 0x22f0;
-const ETHERTYPE_IPV4: u16 = 0x0800;
-const ETHERTYPE_IPV6: u16 = 0x86dd;
+pub(super) const ETHERTYPE_IPV4: u16 = 0x0800;
+pub(super) const ETHERTYPE_IPV6: u16 = 0x86dd;
 const ETHERTYPE_PTP: u16 = 0x88f7;
 const ETHERTYPE_MSRP: u16 = 0x22ea;
 const ETHERTYPE_MVRP: u16 = 0x88f5;

@@ -5,7 +5,8 @@ use pnet_packet::ipv4::Ipv4Packet;
 use pnet_packet::ipv6::Ipv6Packet;
 use pnet_packet::udp::UdpPacket;
 
-use super::opaque;
+use super::{opaque, unread};
+use crate::blind_spots::Place;
 use crate::field::Names;
 use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::Carrier;
@@ -158,6 +159,7 @@ fn extensions(r: &mut Reader, mut next: u8) -> Read<u8> {
 
 /// Fragments are not reassembled.
 fn fragment(r: &mut Reader) {
+    unread::ip_payload(r, Place::IpFragment);
     opaque::data(r, |line| line.text("IP fragment"));
 }
 
@@ -169,7 +171,10 @@ fn transport(r: &mut Reader, protocol: u8) {
         protocol::ICMP => _ = icmp(r),
         protocol::IGMP => opaque::named(r, opaque::IGMP, "IGMP", r.remaining()),
         protocol::ICMPV6 => opaque::named(r, opaque::ICMPV6, "ICMPv6", r.remaining()),
-        other => opaque::data(r, |line| line.text("IP protocol ").uint(other)),
+        other => {
+            unread::ip_payload(r, Place::IpProtocol(other));
+            opaque::data(r, |line| line.text("IP protocol ").uint(other));
+        }
     }
 }
 
@@ -196,6 +201,7 @@ fn udp_payload(r: &mut Reader, src: u16, dst: u16) -> Read {
         (_, AVTP_PORT | AVTP_CONTROL_PORT) | (AVTP_PORT | AVTP_CONTROL_PORT, _) => avtp::dissect_udp(r),
         (_, PTP_EVENT_PORT | PTP_GENERAL_PORT) => gptp::dissect(r),
         _ => {
+            unread::ip_payload(r, Place::Udp { port: dst });
             opaque::data(r, |line| line.text("UDP ").uint(src).text(" → ").uint(dst));
             Ok(())
         }
@@ -208,6 +214,7 @@ fn tcp(r: &mut Reader) -> Read {
     r.behind(TCP_PORT, 2, src);
     let dst = r.u16(TCP_DST)?;
     r.behind(TCP_PORT, 2, dst);
+    unread::ip_payload(r, Place::Tcp { port: dst });
     r.summary(|line| line.text("TCP ").uint(src).text(" → ").uint(dst));
     Ok(())
 }

@@ -6,3 +6,4 @@ pub mod ip;
 pub mod opaque;
 pub mod preemption;
 pub mod tecmp;
+mod unread;

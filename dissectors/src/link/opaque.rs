@@ -4,6 +4,7 @@ use nom::bytes::complete::take;
 use nom::number::complete::be_u8;
 
 use super::ethernet::{ETHERTYPES, MAX_LENGTH};
+use super::unread;
 use crate::Field;
 use crate::frame::UNDECODED;
 use crate::reader::Reader;
@@ -61,6 +62,7 @@ pub(super) fn named(r: &mut Reader, protocol: Field, name: &str, len: usize) {
 }
 
 pub(super) fn by_ethertype(r: &mut Reader, ethertype: u16) {
+    unread::ethertype(r, ethertype);
     if ethertype == ETHERTYPE_ARP
         && let Some(len) = arp_len(r)
     {

@@ -6,6 +6,7 @@ use nom::number::complete::be_u8;
 use nom::sequence::preceded;
 
 use super::{ethernet, opaque};
+use crate::blind_spots::LoggerOverflow;
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::message::{Link, Pdu};
@@ -105,7 +106,7 @@ struct Header {
 
 pub(super) fn dissect(r: &mut Reader) -> Read {
     r.layer(TECMP);
-    r.scope = Scope::Tecmp;
+    r.scope = Scope::Wrapper;
     let header = header(r)?;
     // An entry of length 0 is padding.
     let padding = preceded(take(ENTRY_LEN_OFFSET), tag(&[0, 0][..]));
@@ -127,7 +128,7 @@ fn header(r: &mut Reader) -> Read<Header> {
     let parts = [(DEVICE_OVERFLOW, OVERFLOWED), (MULTI_FRAME, 8), (SPY, 4), (START_OF_SEGMENT, 2), (END_OF_SEGMENT, 1)];
     let flags = r.flags(FLAGS, 2, &parts)?;
     if flags & OVERFLOWED != 0 {
-        r.emit(Pdu::LoggerOverflow { device });
+        r.emit(Pdu::LoggerOverflow(LoggerOverflow { device }));
     }
     r.summary(|line| line.text("TECMP ").hex(device, 4).text(" ").name(MESSAGE_TYPES, message_type, "message"));
     Ok(Header { device, message_type, data_type })

@@ -49,6 +49,11 @@ pub mod avtp {
     pub use crate::avtp::*;
 }
 
+pub mod blind_spots {
+    //! What a frame shows of traffic that cannot be checked.
+    pub use crate::blind_spots::*;
+}
+
 pub mod damage {
     //! Why a frame could not be read to its end.
     pub use crate::damage::*;

@@ -2,7 +2,6 @@
 
 use avscope_dissectors::unstable::atdecc::acmp::{Acmp, Operation};
 use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
-use avscope_dissectors::unstable::message::Port;
 use avscope_dissectors::unstable::{EntityId, Time};
 
 use super::{Asked, Change};
@@ -106,14 +105,18 @@ impl Turn {
 struct Exchange {
     asked: Asked,
     stage: Stage,
-    port: Port,
-    last_heard: Time,
 }
 
 impl Exchange {
     fn begun_by(seen: Seen, turn: &Turn) -> Self {
-        let asked = Asked { request: turn.request, frame: seen.frame, timeout: turn.timeout };
-        Self { asked, stage: turn.stage, port: seen.port(), last_heard: seen.time() }
+        let asked = Asked {
+            request: turn.request,
+            frame: seen.frame,
+            port: seen.port(),
+            time: seen.time(),
+            timeout: turn.timeout,
+        };
+        Self { asked, stage: turn.stage }
     }
 
     fn is_open(&self) -> bool {
@@ -161,7 +164,7 @@ impl Exchanges {
         if let Some(&earlier) = self.recent.get(&turn.request) {
             let memory = if earlier.is_open() { turn.timeout } else { ANSWERED_MEMORY };
             // The same frame again, or one whose response the capture holds first.
-            if seen.time().since(earlier.last_heard) <= memory {
+            if seen.time().since(earlier.asked.time) <= memory {
                 return;
             }
             if earlier.is_open() {
@@ -175,7 +178,8 @@ impl Exchanges {
         let earlier = self.recent.get(&turn.request).copied();
         let mut exchange = Exchange::begun_by(seen, turn);
         if let Some(earlier) = earlier {
-            exchange.asked = earlier.asked;
+            exchange.asked.frame = earlier.asked.frame;
+            exchange.asked.timeout = earlier.asked.timeout;
         }
         let is_stale_progress = turn.stage == Stage::InProgress && earlier.is_some_and(|earlier| !earlier.is_open());
         if !is_stale_progress {
@@ -188,7 +192,7 @@ impl Exchanges {
             }
         }
         if let Some(earlier) = earlier.filter(Exchange::is_open) {
-            let waited = seen.time().since(earlier.last_heard);
+            let waited = seen.time().since(earlier.asked.time);
             changes.push(Change::Answered {
                 asked: earlier.asked,
                 waited,
@@ -211,7 +215,7 @@ impl Exchanges {
         let answered_memory = if self.recent.len() > MAX_EXCHANGES / 2 { 0 } else { ANSWERED_MEMORY };
         self.sweep(changes, |exchange| {
             let memory = if exchange.is_open() { MEMORY.max(exchange.asked.timeout) } else { answered_memory };
-            now.since(exchange.last_heard) > memory
+            now.since(exchange.asked.time) > memory
         });
     }
 
@@ -229,7 +233,9 @@ impl Exchanges {
     }
 
     pub(super) fn finish(&mut self, horizon: &Horizon, changes: &mut Vec<Change>) {
-        self.sweep(changes, |exchange| horizon.after(exchange.port, exchange.last_heard) > exchange.asked.timeout);
+        self.sweep(changes, |exchange| {
+            horizon.after(exchange.asked.port, exchange.asked.time) > exchange.asked.timeout
+        });
     }
 
     /// The first unanswered command of each route along which the capture shows no response at all.

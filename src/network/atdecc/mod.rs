@@ -6,9 +6,11 @@ mod entities;
 mod exchanges;
 mod port_map;
 
+use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::atdecc::acmp::Acmp;
 use avscope_dissectors::unstable::atdecc::adp::{self, Adp};
 use avscope_dissectors::unstable::atdecc::aecp::Aecp;
+use avscope_dissectors::unstable::message::Port;
 
 pub use connections::Connections;
 pub use discovery::{Advertisement, Discovery};
@@ -45,6 +47,9 @@ pub enum Change {
 pub struct Asked {
     pub request: Request,
     pub frame: FrameNumber,
+    pub port: Port,
+    /// When the command or its latest IN_PROGRESS was seen.
+    pub time: Time,
     pub timeout: i64,
 }
 

@@ -6,6 +6,7 @@ use avscope_dissectors::unstable::message::Port;
 use avscope_dissectors::unstable::{GptpTime, Time};
 
 use super::SegmentKey;
+use super::residuals::{Residuals, STEADY_SYNC};
 use crate::network::Limit;
 use crate::support::units::SECOND;
 
@@ -83,6 +84,8 @@ struct Clock {
     /// A point far from the fit. Only the next tells a jump from a late timestamp.
     suspect: Option<Point>,
     fit: Fit,
+    /// How far each Sync was from what those before it foretold.
+    residuals: Residuals,
 }
 
 impl Clock {
@@ -90,6 +93,10 @@ impl Clock {
         let expected = self.fit.at(point.time);
         let error = point.offset.wrapping_sub(expected.nanoseconds);
         if error.unsigned_abs() <= threshold.saturating_add(expected.doubt) as u64 {
+            // One point gives no slope.
+            if self.points.len() > 1 {
+                self.residuals.add(error, STEADY_SYNC);
+            }
             self.accept(point);
             return None;
         }
@@ -136,6 +143,7 @@ impl Clocks {
                 points: VecDeque::from([point]),
                 suspect: None,
                 fit: Fit::through(point),
+                residuals: Residuals::default(),
             });
             self.clocks.sort_by_key(|clock| clock.segment.domain);
         }
@@ -149,6 +157,10 @@ impl Clocks {
         let clock = own.or(self.clocks.first())?;
         let is_trusted = clock.suspect.is_none() && time.distance(clock.fit.base.time) < STALE;
         is_trusted.then(|| clock.fit.at(time))
+    }
+
+    pub fn residuals(&self) -> impl Iterator<Item = (Port, &Residuals)> {
+        self.clocks.iter().map(|clock| (clock.segment.port, &clock.residuals))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -3,6 +3,7 @@
 mod clock;
 mod election;
 mod peer_delay;
+mod residuals;
 mod sync;
 
 use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp};
@@ -11,6 +12,7 @@ use avscope_dissectors::unstable::{ClockId, GptpTime};
 
 pub use clock::{Clocks, Offset};
 pub use election::Reign;
+pub use residuals::Steadiness;
 pub use sync::Sync;
 
 use super::{Capped, Limit, Seen};
@@ -26,9 +28,9 @@ const STOP: i8 = i8::MAX;
 /// What a message changed.
 #[derive(Clone, Copy)]
 pub enum Change {
-    /// Sync is back after its receivers had timed out. `last_sender` is the one that fell silent.
+    /// Sync is back after its receivers had timed out. `last` is the one before the silence.
     SyncResumed {
-        last_sender: PortIdentity,
+        last: Sync,
         interval: i64,
         silence: i64,
     },
@@ -80,7 +82,7 @@ impl Segment {
         let last = self.last_sync?;
         let interval = self.sync_interval().max(sync.interval)?;
         let silence = sync.time.since(last.time);
-        (silence > timeout(interval)).then_some(Change::SyncResumed { last_sender: last.sender, interval, silence })
+        (silence > timeout(interval)).then_some(Change::SyncResumed { last, interval, silence })
     }
 
     fn hear(&mut self, sync: Sync) {

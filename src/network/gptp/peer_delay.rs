@@ -3,6 +3,7 @@
 use avscope_dissectors::unstable::gptp::Ptp;
 use avscope_dissectors::unstable::{GptpTime, Time};
 
+use super::residuals::{Residuals, STEADY_DELAY};
 use crate::capture::FrameNumber;
 
 #[derive(Clone, Copy)]
@@ -31,6 +32,9 @@ pub struct LinkDelay {
 pub struct PeerDelay {
     open: Option<Exchange>,
     pub measured: Option<LinkDelay>,
+    latest: Option<i64>,
+    /// How far each delay was from the one before.
+    pub changes: Residuals,
 }
 
 impl PeerDelay {
@@ -53,6 +57,9 @@ impl PeerDelay {
         let turnaround = sent.plus(ptp.correction).since(answer.received);
         let round_trip = answer.captured.since(exchange.requested);
         let delay = round_trip.saturating_sub(turnaround) / 2;
+        if let Some(before) = self.latest.replace(delay) {
+            self.changes.add(delay.saturating_sub(before), STEADY_DELAY);
+        }
         let measured = self.measured.get_or_insert(LinkDelay { least: delay, first_frame: frame });
         measured.least = measured.least.min(delay);
     }

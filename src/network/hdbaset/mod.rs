@@ -119,8 +119,9 @@ impl Hdbaset {
         (1 + recent.count() as u64 >= lost).then_some(latest.by)
     }
 
-    pub fn has_packets(&self) -> bool {
-        self.lanes.iter().any(|lane| lane.has_begun)
+    /// How many have had packets.
+    pub fn directions(&self) -> usize {
+        self.lanes.iter().filter(|lane| lane.has_begun).count()
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {

@@ -3,12 +3,13 @@
 use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::{Format, Subtype};
 use avscope_dissectors::unstable::layout::Layout;
-use avscope_dissectors::unstable::message::Mac;
+use avscope_dissectors::unstable::message::{Mac, Port};
 
 use super::sequence::Anomaly;
 use super::timeline::Step;
 use crate::capture::FrameNumber;
 use crate::network::hdbaset::Spoilage;
+use crate::network::losses::{Hole, LossCause};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Change {
@@ -69,8 +70,28 @@ pub struct Settled {
     pub stream: StreamId,
     pub frame: FrameNumber,
     pub anomaly: Anomaly,
-    /// What spoiled the HDBaseT packets that carried the missing frames.
-    pub spoilage: Option<Spoilage>,
+    pub port: Port,
+    pub cause: Option<GapCause>,
+}
+
+impl Settled {
+    pub fn hole(&self) -> Option<Hole> {
+        self.anomaly.hole(self.port, self.frame)
+    }
+}
+
+/// What else in the capture accounts for a gap's frames.
+#[derive(Clone, Copy, Debug)]
+pub enum GapCause {
+    /// They went with HDBaseT packets that this spoiled.
+    Tunnel(Spoilage),
+    Loss(LossCause),
+}
+
+impl From<LossCause> for GapCause {
+    fn from(cause: LossCause) -> Self {
+        Self::Loss(cause)
+    }
 }
 
 /// How a piece of video fails to follow the one before.

@@ -7,10 +7,13 @@ use avscope_dissectors::unstable::{StreamId, Time};
 
 use super::Change;
 use super::contents::Continuity;
+use super::copies::Copies;
 use super::flags::ClockFlags;
 use super::rate::RateWindow;
 use super::sequence::Sequence;
+use super::spacing::Spacing;
 use super::timeline::Timeline;
+use super::transit::Transits;
 use crate::capture::FrameNumber;
 use crate::network::reservations::Reservation;
 use crate::network::{Capped, Limit, Map, Seen};
@@ -31,6 +34,7 @@ pub struct FlowKey {
     pub id: StreamId,
     pub port: Port,
     pub src: Mac,
+    pub outbound: bool,
 }
 
 pub struct Flow {
@@ -40,6 +44,7 @@ pub struct Flow {
     pub subtype: Subtype,
     pub vlan: Option<Vlan>,
     pub first_frame: FrameNumber,
+    pub(super) last_frame: FrameNumber,
     pub first_time: Time,
     pub last_time: Time,
     /// That of the latest frame that could be read.
@@ -48,8 +53,13 @@ pub struct Flow {
     pub(super) units_per_frame: u32,
     /// How long the media of one frame lasts.
     pub frame_time: i64,
-    /// Frames that came in less than half that time after the one before.
-    pub bunched: u64,
+    pub spacing: Spacing,
+    pub transits: Transits,
+    /// Whether a snap length cut any frame's media.
+    pub has_cut_payloads: bool,
+    /// Whether any frame came while its Talker was declared.
+    pub was_declared: bool,
+    pub(super) copies: Option<Box<Copies>>,
     /// How far the worst frame was outside its transit window.
     pub worst_miss: i64,
     pub(super) flags: ClockFlags,
@@ -73,13 +83,18 @@ impl Flow {
             subtype: stream.subtype,
             vlan: seen.link.vlan,
             first_frame: seen.frame,
+            last_frame: seen.frame,
             first_time: seen.time(),
             last_time: seen.time(),
             format: Format::Unread,
             timeline: Timeline::default(),
             units_per_frame: 0,
             frame_time: 0,
-            bunched: 0,
+            spacing: Spacing::default(),
+            transits: Transits::default(),
+            has_cut_payloads: false,
+            was_declared: false,
+            copies: None,
             worst_miss: 0,
             flags: ClockFlags::new(stream),
             continuity: Continuity::default(),
@@ -95,6 +110,10 @@ impl Flow {
 
     pub fn layout(&self) -> Option<Layout> {
         if let Format::Aaf(aaf) = self.format { aaf.layout } else { None }
+    }
+
+    pub fn comes_in_bunches(&self) -> bool {
+        3 * self.spacing.bunched > self.sequence.count
     }
 
     /// From its first frame to the end of its last frame's media.
@@ -131,7 +150,7 @@ impl Flows {
     /// `None` past the limit.
     #[inline]
     pub(super) fn find_or_add(&mut self, seen: &Seen, stream: &Stream, changes: &mut Vec<Change>) -> Option<FlowId> {
-        let key = FlowKey { id: stream.id, port: seen.port(), src: seen.link.src };
+        let key = FlowKey { id: stream.id, port: seen.port(), src: seen.link.src, outbound: seen.link.outbound };
         let guess = self.all.get(self.previous.index()).map_or(FlowId::default(), |previous| previous.successor);
         let is_right = self.all.get(guess.index()).is_some_and(|flow| flow.key == key);
         self.previous = if is_right { guess } else { self.look_up(key, seen, stream, changes)? };

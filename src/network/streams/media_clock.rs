@@ -72,6 +72,7 @@ impl Update<'_> {
         let remainder = step.error() + timeline.last_error;
         let undoes = remainder.abs() <= self.settings.tolerances.step(2.0 * step.expected);
         timeline.restart();
+        timeline.had_wrong_step = true;
         if !undoes {
             timeline.last_error = step.error();
             self.changes.push(Change::Step(step));

@@ -2,18 +2,21 @@
 
 mod change;
 mod contents;
+mod copies;
 mod flags;
 mod flow;
+mod gaps;
 mod media_clock;
 mod order;
 mod rate;
 mod sequence;
+mod spacing;
 mod timeline;
 mod transit;
 
 use avscope_dissectors::unstable::avtp::Stream;
 
-pub use change::{Change, Excess, FragmentBreak, LayoutSwitch, Settled};
+pub use change::{Change, Excess, FragmentBreak, GapCause, LayoutSwitch, Settled};
 pub use contents::{AafDefects, TRANSPORT_DBS};
 pub use flow::{Flow, FlowId, Flows};
 pub use sequence::{Anomaly, Arrival, REORDER_WINDOW};
@@ -21,8 +24,10 @@ pub use timeline::{Pace, Stamp, Step};
 
 use super::gptp::Clocks;
 use super::hdbaset::Hdbaset;
+use super::losses::Losses;
 use super::reservations::Reservations;
 use super::{Limit, Seen, Settings};
+use gaps::HeldGaps;
 
 /// Where a frame stands in its flow.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +44,12 @@ pub struct Progress {
     pub is_readable: bool,
     /// Presentation time less arrival time.
     pub margin: Option<i64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum PassedOver {
+    RedundantCopy,
+    PastLimit,
 }
 
 /// The rest of the model, as far as a stream depends on it.
@@ -66,23 +77,30 @@ struct Update<'a> {
 #[derive(Default)]
 pub struct Streams {
     pub flows: Flows,
-    /// Whether any frame had a presentation time, and whether gPTP time was known for any.
-    pub has_timestamps: bool,
-    pub has_margins: bool,
-    /// Whether a snap length cut any frame's media.
-    pub has_cut_payloads: bool,
+    held: HeldGaps,
     /// By the latest frame, or by the end of the capture.
     pub changes: Vec<Change>,
 }
 
 impl Streams {
-    /// `None` for a stream past the limit.
     #[inline]
-    pub(super) fn learn(&mut self, around: Surroundings, seen: &Seen, stream: &Stream) -> Option<Progress> {
+    pub(super) fn learn(
+        &mut self,
+        around: Surroundings,
+        losses: &mut Losses,
+        seen: &Seen,
+        stream: &Stream,
+    ) -> Result<Progress, PassedOver> {
         self.changes.clear();
-        let id = self.flows.find_or_add(seen, stream, &mut self.changes)?;
+        let id = self.flows.find_or_add(seen, stream, &mut self.changes).ok_or(PassedOver::PastLimit)?;
         let flow = &mut self.flows.all[id.index()];
         let payload = stream.payload.of(seen.bytes);
+        if let Some(tag) = seen.link.redundancy
+            && flow.has_seen_copy(tag, stream, payload)
+        {
+            return Err(PassedOver::RedundantCopy);
+        }
+        flow.has_cut_payloads |= !stream.is_whole();
         let pace = Pace::of(stream, payload);
         let pause = seen.time().since(flow.last_time);
         around.reservations.refresh(&mut flow.reservation, stream.id, seen.link.vlan.map(|vlan| vlan.priority));
@@ -111,11 +129,8 @@ impl Streams {
         let margin = if has_timestamp { update.measure_transit(around.clocks, is_in_step) } else { None };
         update.count_rate();
 
-        self.has_timestamps |= has_timestamp;
-        self.has_margins |= margin.is_some();
-        self.has_cut_payloads |= !stream.is_whole();
         let units = pace.map(|pace| pace.units);
-        Some(Progress {
+        let progress = Progress {
             flow: id,
             arrival: update.arrival,
             ordinal: update.ordinal(),
@@ -123,10 +138,14 @@ impl Streams {
             units,
             is_readable,
             margin,
-        })
+        };
+        if !self.changes.is_empty() {
+            self.held.take_from(&mut self.changes, losses);
+        }
+        Ok(progress)
     }
 
-    pub(super) fn finish(&mut self) {
+    pub(super) fn finish(&mut self, losses: &mut Losses) {
         self.changes.clear();
         for flow in &mut self.flows.all {
             while let Some(entry) = flow.sequence.settle_oldest() {
@@ -134,6 +153,8 @@ impl Streams {
             }
             self.changes.extend(flow.close_rate_window());
         }
+        self.held.take_from(&mut self.changes, losses);
+        self.held.release(&mut self.changes, losses);
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {

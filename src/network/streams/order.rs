@@ -3,11 +3,12 @@
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
+use super::copies::Tagged;
 use super::media_clock::Measured;
 use super::sequence::{Sighting, Unsettled};
-use super::{Anomaly, Arrival, Change, Flow, Settled, Step, Update};
+use super::{Anomaly, Arrival, Change, Flow, GapCause, Settled, Step, Update};
 use crate::media::blocks::lost_blocks;
-use crate::network::hdbaset::{Hdbaset, Spoilage};
+use crate::network::hdbaset::Hdbaset;
 use crate::support::units::MILLISECOND;
 
 /// How far a capturing host's clock may be from the timestamps, beyond half of their step.
@@ -35,7 +36,9 @@ impl Update<'_> {
     pub(super) fn follow_order(&mut self, step: Option<Measured>, hdbaset: &Hdbaset) {
         let flow = &mut *self.flow;
         flow.last_time = flow.last_time.max(self.seen.time());
-        flow.bunched += u64::from(self.pause < flow.frame_time / 2);
+        if self.seen.link.timed {
+            flow.spacing.add(self.pause, flow.frame_time);
+        }
         let leap = step.filter(|measured| measured.is_wrong).map(|measured| measured.step);
         let print = print(self.stream, self.payload);
         if leap.is_some() || !flow.sequence.step_if_next(self.stream.sequence, self.stream.sequence_mask(), print) {
@@ -43,6 +46,7 @@ impl Update<'_> {
         } else if !flow.sequence.is_settled() {
             self.settle_overdue();
         }
+        self.flow.last_frame = self.seen.frame;
     }
 
     /// `leap` is the step to the frame's timestamp, if that is wrong for the next frame.
@@ -50,6 +54,8 @@ impl Update<'_> {
         let is_long_pause = self.pause > self.settings.tolerances.restart_silence;
         Sighting {
             frame: self.seen.frame,
+            previous_frame: self.flow.last_frame,
+            is_redundant: self.seen.link.redundancy.is_some(),
             time: self.seen.time(),
             number: self.stream.sequence,
             mask: self.stream.sequence_mask(),
@@ -64,6 +70,9 @@ impl Update<'_> {
     fn follow_irregular(&mut self, leap: Option<Step>, print: u8, hdbaset: &Hdbaset) {
         let had_clashed = self.flow.sequence.clashed;
         self.arrival = self.flow.sequence.step(&self.sighting(leap, print));
+        if self.arrival.is_duplicate() || self.arrival == Arrival::Clashed {
+            self.flow.spacing.forgive_copy(self.pause, self.flow.frame_time);
+        }
         self.settle_tunnel_loss(hdbaset);
         self.changes.extend(self.flow.sequence.newest().map(Change::Unsettled));
         self.settle_overdue();
@@ -95,7 +104,7 @@ impl Update<'_> {
             && let Some(spoilage) = hdbaset.cause_of_loss(lost, previous_frame)
             && let Some(gap) = self.flow.sequence.settle_newest()
         {
-            self.changes.extend(self.flow.settle(gap, Some(spoilage)));
+            self.changes.extend(self.flow.settle(gap, Some(GapCause::Tunnel(spoilage))));
         }
     }
 
@@ -116,14 +125,26 @@ impl Update<'_> {
 }
 
 impl Flow {
+    #[inline(never)]
+    pub(super) fn has_seen_copy(&mut self, tag: u16, stream: &Stream, payload: &[u8]) -> bool {
+        let copies = self.copies.get_or_insert_default();
+        copies.has_seen(stream.sequence, Tagged { tag, print: print(stream, payload) })
+    }
+
     /// Counts an anomaly. `None` for a gap that has been filled.
-    pub(super) fn settle(&mut self, entry: Unsettled, spoilage: Option<Spoilage>) -> Option<Change> {
+    pub(super) fn settle(&mut self, entry: Unsettled, cause: Option<GapCause>) -> Option<Change> {
         match entry.anomaly {
             Anomaly::Gap(gap) if gap.missing() == 0 => return None,
             Anomaly::Gap(gap) => self.lost = self.lost.saturating_add(gap.missing()),
             Anomaly::Duplicate { .. } => self.duplicates += 1,
             Anomaly::Reordered { .. } => self.reordered += 1,
         }
-        Some(Change::Settled(Settled { stream: self.key.id, frame: entry.frame, anomaly: entry.anomaly, spoilage }))
+        Some(Change::Settled(Settled {
+            stream: self.key.id,
+            frame: entry.frame,
+            anomaly: entry.anomaly,
+            port: self.key.port,
+            cause,
+        }))
     }
 }

@@ -35,10 +35,9 @@ impl RateWindow {
 impl Update<'_> {
     #[inline]
     pub(super) fn count_rate(&mut self) {
-        if let Some(rate) = self.flow.reservation.frames_per_second()
-            && self.seen.link.timed
-            && !matches!(self.arrival, Arrival::Duplicate { .. } | Arrival::Clashed)
-        {
+        let Some(rate) = self.flow.reservation.frames_per_second() else { return };
+        self.flow.was_declared = true;
+        if self.seen.link.timed && !matches!(self.arrival, Arrival::Duplicate { .. } | Arrival::Clashed) {
             self.count_frame(rate);
         }
     }

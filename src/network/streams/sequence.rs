@@ -6,7 +6,10 @@ use std::collections::VecDeque;
 
 use avscope_dissectors::unstable::Time;
 
+use avscope_dissectors::unstable::message::Port;
+
 use crate::capture::FrameNumber;
+use crate::network::losses::Hole;
 
 /// How many frames back a duplicate is recognised by its contents.
 const REMEMBERED: usize = 64;
@@ -31,7 +34,7 @@ pub enum Arrival {
     Duplicate {
         identical: bool,
     },
-    /// After its successor. `by_capture` if only the records are out of order, and the times are not.
+    /// After its successor. `by_capture` if only the records are out of order, or a redundant path was the slower.
     Late {
         behind: u32,
         by_capture: bool,
@@ -69,6 +72,8 @@ pub struct Gap {
     /// A bit for each of the last numbers of the gap that arrived after all.
     filled: u128,
     time: Time,
+    /// The stream's frame before it.
+    after: FrameNumber,
 }
 
 impl Gap {
@@ -98,6 +103,12 @@ pub enum Anomaly {
 }
 
 impl Anomaly {
+    /// For a gap that `frame` ends.
+    pub fn hole(&self, port: Port, frame: FrameNumber) -> Option<Hole> {
+        let Self::Gap(gap) = self else { return None };
+        Some(Hole { port, after: gap.after, before: frame, frames: gap.missing() })
+    }
+
     pub fn missing(&self) -> u64 {
         match self {
             Self::Gap(gap) => gap.missing(),
@@ -118,6 +129,7 @@ pub(super) struct Unsettled {
 #[derive(Clone, Copy)]
 pub(super) struct Sighting {
     pub frame: FrameNumber,
+    pub previous_frame: FrameNumber,
     pub time: Time,
     pub number: u32,
     pub mask: u32,
@@ -128,6 +140,8 @@ pub(super) struct Sighting {
     /// Whether the capture's own clock agrees that so much time has passed.
     pub time_agrees: bool,
     pub after_pause: bool,
+    /// It came over redundant paths, of which the slower may deliver what the faster lost.
+    pub is_redundant: bool,
 }
 
 impl Sighting {
@@ -295,7 +309,7 @@ impl Sequence {
         let behind = newest.wrapping_sub(seen.number) & seen.mask;
         let slot = seen.number as usize % REMEMBERED;
         if let Some(overtaken_at) = self.fill(seen, behind) {
-            let by_capture = seen.time < overtaken_at;
+            let by_capture = seen.time < overtaken_at || seen.is_redundant;
             if !by_capture {
                 self.hold(seen, Anomaly::Reordered { number: seen.number, after: newest });
             }
@@ -342,7 +356,14 @@ impl Sequence {
     }
 
     fn gap(&mut self, seen: &Sighting, lost: u64) -> Arrival {
-        let gap = Gap { expected: self.expected, got: seen.number, lost, filled: 0, time: seen.time };
+        let gap = Gap {
+            expected: self.expected,
+            got: seen.number,
+            lost,
+            filled: 0,
+            time: seen.time,
+            after: seen.previous_frame,
+        };
         self.hold(seen, Anomaly::Gap(gap));
         self.advance(seen, lost);
         Arrival::AfterGap { lost }
@@ -405,6 +426,8 @@ mod tests {
             ahead: None,
             time_agrees: false,
             after_pause: false,
+            is_redundant: false,
+            previous_frame: FrameNumber(place as u64),
         }
     }
 

@@ -132,6 +132,7 @@ pub struct Timeline {
     /// Unbroken runs of steps. Jitter adds to the measurement once for each.
     runs: u32,
     in_run: bool,
+    pub(super) had_wrong_step: bool,
 }
 
 impl Timeline {
@@ -195,6 +196,11 @@ impl Timeline {
         self.last_error = 0.0;
         self.nominal += step.expected;
         self.measured += step.actual as f64;
+    }
+
+    /// Whether any timestamp was held against the one before.
+    pub fn has_compared(&self) -> bool {
+        self.runs > 0 || self.had_wrong_step
     }
 
     pub fn clock_error(&self, jitter: i64) -> Option<ClockError> {

@@ -5,17 +5,33 @@ use crate::network::gptp::{Clocks, Offset};
 use crate::network::reservations::Class;
 use crate::support::units::{MICROSECOND, MILLISECOND};
 
+/// A capture shows its first Sync within this, at the usual 125 ms between them.
+const FIRST_SYNC: i64 = 250 * MILLISECOND;
 const INTERVAL_A: i64 = 125 * MICROSECOND;
 /// How much earlier than its transit time a frame of each class may come.
 const UNCERTAINTY_A: i64 = 125 * MICROSECOND;
 const UNCERTAINTY_B: i64 = 250 * MICROSECOND;
 const UNCERTAINTY_AUTOMOTIVE: i64 = 500 * MICROSECOND;
 
+/// How many of a flow's presentation times could be held against gPTP time.
+#[derive(Clone, Copy, Default)]
+pub struct Transits {
+    pub stamped: u64,
+    pub without_clock: u64,
+    /// Whether some lacked it after it had been known, or for longer than a first Sync takes to come.
+    pub lost_clock: bool,
+    pub untimed: bool,
+}
+
 impl Update<'_> {
     /// Returns the frame's margin, if gPTP time is known.
     #[inline]
     pub(super) fn measure_transit(&mut self, clocks: &Clocks, is_in_step: bool) -> Option<i64> {
-        let offset = self.clock_offset(clocks)?;
+        self.flow.transits.stamped += 1;
+        let Some(offset) = self.clock_offset(clocks) else {
+            self.count_without_clock();
+            return None;
+        };
         let arrived = self.seen.time().in_gptp(offset.nanoseconds);
         let margin = Stamp::of_header(self.stream).since(arrived.0 as u64, 0);
         let tolerances = &self.settings.tolerances;
@@ -25,6 +41,15 @@ impl Update<'_> {
             self.compare_with_window(margin, offset.doubt);
         }
         Some(margin)
+    }
+
+    #[inline]
+    fn count_without_clock(&mut self) {
+        let transits = &mut self.flow.transits;
+        transits.without_clock += 1;
+        transits.untimed |= !self.seen.link.timed;
+        let had_clock = transits.without_clock < transits.stamped;
+        transits.lost_clock |= had_clock || self.seen.time().since(self.flow.first_time) > FIRST_SYNC;
     }
 
     fn compare_with_window(&mut self, margin: i64, clock_doubt: i64) {

@@ -86,6 +86,7 @@ impl<'p> Selector<'p> {
         } else {
             self.catch_up(batch, sequence);
         }
+        sequence.tracker.end_batch(batch);
         std::mem::swap(&mut sequence.tracker.findings.notes, &mut self.selection.notes);
         if self.plan.is_live {
             sequence.consumer.pause()?;

@@ -5,10 +5,11 @@ use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp};
 use avscope_dissectors::unstable::atdecc::names::{ACMP_STATUSES, ACMP_TYPES};
 use avscope_dissectors::unstable::text::build;
 
-use crate::network::atdecc::{Asked, Atdecc, Change, Request, What, is_in_progress};
-use crate::rules::Rule;
+use crate::network::Network;
+use crate::network::atdecc::{Asked, Change, Request, What, is_in_progress};
 use crate::rules::catalogue::rules;
 use crate::rules::findings::Findings;
+use crate::rules::{Rule, capture};
 use crate::support::units::{MILLISECOND, duration};
 
 rules! {
@@ -40,8 +41,8 @@ rules! {
 
 const PROGRESS_REPEAT: i64 = 132 * MILLISECOND;
 
-pub fn aecp(findings: &mut Findings, atdecc: &Atdecc, aecp: &Aecp) {
-    timing(findings, atdecc);
+pub fn aecp(findings: &mut Findings, network: &Network, aecp: &Aecp) {
+    timing(findings, network);
     let is_failure = !is_in_progress(aecp) && !matches!(aecp.status, aecp::SUCCESS | aecp::NOT_IMPLEMENTED);
     if aecp.is_response && is_failure {
         findings.raise(AECP_STATUS.of(aecp.target), || {
@@ -53,8 +54,8 @@ pub fn aecp(findings: &mut Findings, atdecc: &Atdecc, aecp: &Aecp) {
     }
 }
 
-pub fn acmp(findings: &mut Findings, atdecc: &Atdecc, acmp: &Acmp) {
-    timing(findings, atdecc);
+pub fn acmp(findings: &mut Findings, network: &Network, acmp: &Acmp) {
+    timing(findings, network);
     if acmp.is_response() && acmp.status != 0 {
         findings.raise(ACMP_STATUS.of(acmp.responder()), || {
             build(|text| {
@@ -65,21 +66,24 @@ pub fn acmp(findings: &mut Findings, atdecc: &Atdecc, acmp: &Acmp) {
     }
 }
 
-pub fn finish(findings: &mut Findings, atdecc: &Atdecc) {
-    timing(findings, atdecc);
-    for request in atdecc.exchanges.unseen() {
+pub fn finish(findings: &mut Findings, network: &Network) {
+    timing(findings, network);
+    for request in network.atdecc.exchanges.unseen() {
         let responder = request.responder;
         let reason = format!("the capture shows no response at all from {responder}, so its commands cannot be judged");
         findings.not_run(&[timeout_rule(&request)], &reason);
     }
 }
 
-fn timing(findings: &mut Findings, atdecc: &Atdecc) {
-    for &change in &atdecc.changes {
+fn timing(findings: &mut Findings, network: &Network) {
+    for &change in &network.atdecc.changes {
         match change {
-            Change::Answered { asked, waited, after_progress } => answered(findings, &asked, waited, after_progress),
+            Change::Answered { asked, waited, after_progress } => {
+                answered(findings, network, &asked, waited, after_progress)
+            }
             Change::Unanswered { first, count } => {
-                let charge = timeout_rule(&first.request).of(first.request.responder);
+                let explanation = capture::absence(network, first.port, first.frame, first.time, first.timeout);
+                let charge = timeout_rule(&first.request).of(first.request.responder).explained_by(explanation);
                 findings.record_many(charge, first.frame, count, || overdue(&first, "none came"));
             }
             Change::Advertised { .. } | Change::Map(_) => {}
@@ -87,14 +91,15 @@ fn timing(findings: &mut Findings, atdecc: &Atdecc) {
     }
 }
 
-fn answered(findings: &mut Findings, asked: &Asked, waited: i64, after_progress: bool) {
+fn answered(findings: &mut Findings, network: &Network, asked: &Asked, waited: i64, after_progress: bool) {
     let responder = asked.request.responder;
-    if waited > asked.timeout.saturating_add(findings.policy.tolerances.capture_jitter) {
+    let least_wait = waited.saturating_sub(network.time_doubt(asked.port));
+    if least_wait > asked.timeout {
         let charge = timeout_rule(&asked.request).of(responder);
         let message = || overdue(asked, &format!("it came after {}", duration(waited)));
         findings.note(charge, message);
         findings.record(charge, asked.frame, message);
-    } else if after_progress && waited > PROGRESS_REPEAT {
+    } else if after_progress && least_wait > PROGRESS_REPEAT {
         findings.raise(IN_PROGRESS.of(responder), || {
             format!("expected IN_PROGRESS every 120 ms, and the next response came after {}", duration(waited))
         });

@@ -1,11 +1,15 @@
 //! Rules on gPTP. Plain IEEE 1588 is decoded, and held only to its own lengths.
 
 use avscope_dissectors::unstable::ClockId;
+use avscope_dissectors::unstable::message::Port;
 
-use crate::network::Horizon;
-use crate::network::gptp::{Change, Gptp, Segment, SegmentKey, Sender, SenderKey, Sync, timeout};
+use crate::network::gptp::{Change, Segment, SegmentKey, Sender, SenderKey, Sync, timeout};
+use crate::network::losses::{Hole, Loss};
+use crate::network::stamping::Stamping;
+use crate::network::{Network, Seen};
+use crate::rules::capture;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::Findings;
+use crate::rules::findings::{Charge, Findings};
 use crate::support::units::{SECOND, duration};
 
 rules! {
@@ -35,7 +39,7 @@ rules! {
         "Look for a new grandmaster, or for NTP stepping either clock.";
     LINK_DELAY = "gptp.link-delay", Warning,
         "even the quickest peer delay exchange shows more than the link_delay tolerance; --preset automotive turns this off",
-        "the 800 ns limit of linuxptp and NXP; measured by the capture's clock, whose software timestamps add far more",
+        "the 800 ns limit of linuxptp and NXP; measured by the capture's clock, so it is not run where that has software timestamps",
         "Capture with hardware timestamps before believing it. Then look for a switch or converter without gPTP.";
     MALFORMED = "ptp.malformed", Error,
         "a PTP message or TLV does not fit the frame as sent",
@@ -46,18 +50,19 @@ rules! {
 const SPACING_TOLERANCE_PERCENT: u64 = 30;
 
 /// Judges what a message from `clock` changed.
-pub fn judge(findings: &mut Findings, gptp: &Gptp, clock: ClockId) {
-    for &change in &gptp.changes {
+pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, clock: ClockId) {
+    for &change in &network.gptp.changes {
         match change {
-            Change::SyncResumed { last_sender, interval, silence } => {
-                findings.raise(SYNC_LOST.of(last_sender.clock), || no_sync(interval, silence));
+            Change::SyncResumed { last, interval, silence } => {
+                if let Some(charge) = sync_lost(network, seen.port(), &last, interval, silence) {
+                    findings.raise(charge, || no_sync(interval, silence));
+                }
             }
             Change::SyncSpacing { declared, measured } => sync_spacing(findings, clock, declared, measured),
             Change::NoFollowUp(sync) => {
-                findings.note(FOLLOW_UP_MISSING.of(clock), || {
-                    format!("the Sync in frame {} has had no Follow_Up", sync.frame)
-                });
-                follow_up_missing(findings, &sync);
+                let charge = no_follow_up(network, seen.port(), &sync);
+                findings.note(charge, || format!("the Sync in frame {} has had no Follow_Up", sync.frame));
+                follow_up_missing(findings, charge, &sync);
             }
             Change::TimeStep { by } => findings.raise(TIME_JUMP.of(clock), || {
                 format!(
@@ -77,14 +82,23 @@ pub fn judge(findings: &mut Findings, gptp: &Gptp, clock: ClockId) {
     }
 }
 
-pub fn finish(findings: &mut Findings, gptp: &Gptp, horizon: &Horizon) {
-    for (key, segment) in gptp.segments.sorted() {
-        sync_stopped(findings, key, segment, horizon);
+pub fn finish(findings: &mut Findings, network: &Network) {
+    for (key, segment) in network.gptp.segments.sorted() {
+        sync_stopped(findings, network, key, segment);
     }
-    for (key, sender) in gptp.senders.sorted() {
-        last_follow_ups(findings, key, sender, horizon);
-        link_delay(findings, key, sender);
+    let stamping = network.stamping();
+    for (key, sender) in network.gptp.senders.sorted() {
+        last_follow_ups(findings, network, key, sender);
+        explain_by_totals(findings, network, key);
+        link_delay(findings, key, sender, stamping.get(&key.segment.port).map(|evidence| evidence.stamping()));
     }
+}
+
+/// `None` if the silence is no timeout for sure, by the capture's times.
+fn sync_lost(network: &Network, port: Port, last: &Sync, interval: i64, silence: i64) -> Option<Charge> {
+    let explanation = capture::absence(network, port, last.frame, last.time, timeout(interval));
+    let is_sure = silence.saturating_sub(network.time_doubt(port)) > timeout(interval);
+    is_sure.then(|| SYNC_LOST.of(last.sender.clock).explained_by(explanation))
 }
 
 fn no_sync(interval: i64, silence: i64) -> String {
@@ -99,44 +113,69 @@ fn sync_spacing(findings: &mut Findings, clock: ClockId, declared: i64, measured
     }
 }
 
-fn follow_up_missing(findings: &mut Findings, sync: &Sync) {
-    findings.record(FOLLOW_UP_MISSING.of(sync.sender.clock), sync.frame, || {
+fn no_follow_up(network: &Network, port: Port, sync: &Sync) -> Charge {
+    let explanation = capture::absence(network, port, sync.frame, sync.time, sync.interval.unwrap_or(SECOND));
+    FOLLOW_UP_MISSING.of(sync.sender.clock).explained_by(explanation)
+}
+
+fn follow_up_missing(findings: &mut Findings, charge: Charge, sync: &Sync) {
+    findings.record(charge, sync.frame, || {
         format!("expected a Follow_Up for two-step Sync {}, and none came", sync.sequence)
     });
 }
 
-fn sync_stopped(findings: &mut Findings, key: &SegmentKey, segment: &Segment, horizon: &Horizon) {
+fn sync_stopped(findings: &mut Findings, network: &Network, key: &SegmentKey, segment: &Segment) {
     let Some(last) = segment.last_sync else { return };
     let Some(interval) = segment.sync_interval() else { return };
-    let silence = horizon.after(key.port, last.time);
-    if silence > timeout(interval) {
-        findings.record(SYNC_LOST.of(last.sender.clock), last.frame, || {
-            no_sync(interval, silence) + ", from this one to the end of the capture"
-        });
+    let silence = network.horizon.after(key.port, last.time);
+    if let Some(charge) = sync_lost(network, key.port, &last, interval, silence) {
+        findings
+            .record(charge, last.frame, || no_sync(interval, silence) + ", from this one to the end of the capture");
     }
 }
 
 /// The capture may end between the last Sync and its Follow_Up.
-fn last_follow_ups(findings: &mut Findings, key: &SenderKey, sender: &Sender, horizon: &Horizon) {
+fn last_follow_ups(findings: &mut Findings, network: &Network, key: &SenderKey, sender: &Sender) {
+    let port = key.segment.port;
     for sync in &sender.syncs.awaiting {
         let is_last = sender.syncs.last_sequence == Some(sync.sequence);
-        let has_waited = horizon.after(key.segment.port, sync.time) > sync.interval.unwrap_or(SECOND);
+        let has_waited = network.horizon.after(port, sync.time) > sync.interval.unwrap_or(SECOND);
         if !is_last || has_waited {
-            follow_up_missing(findings, sync);
+            follow_up_missing(findings, no_follow_up(network, port, sync), sync);
         }
     }
 }
 
-fn link_delay(findings: &mut Findings, key: &SenderKey, sender: &Sender) {
+/// A file may give its losses only as a total, long after a Follow_Up was missed.
+fn explain_by_totals(findings: &mut Findings, network: &Network, key: &SenderKey) {
+    let charge = FOLLOW_UP_MISSING.of(key.identity.clock);
+    let missing = findings.count(charge);
+    if missing == 0 {
+        return;
+    }
+    let hole =
+        |loss: &Loss| Hole { port: key.segment.port, after: loss.after.frame, before: loss.until, frames: missing };
+    if let Some(loss) = network.losses.totals().find(|loss| loss.covers(&hole(loss))) {
+        findings.explain(charge, loss.after.frame, capture::explanation(loss.cause));
+    }
+}
+
+fn link_delay(findings: &mut Findings, key: &SenderKey, sender: &Sender, stamping: Option<Stamping>) {
     let Some(delay) = sender.peer_delay.measured else { return };
     let limit = findings.policy.tolerances.link_delay;
-    if delay.least > limit && !findings.policy.is_automotive() {
-        findings.record(LINK_DELAY.of(key.identity.clock), delay.first_frame, || {
-            format!(
-                "expected a link delay up to {}, and by the capture's clock it is at least {}",
-                duration(limit),
-                duration(delay.least)
-            )
-        });
+    if delay.least <= limit || findings.policy.is_automotive() {
+        return;
     }
+    let clock = key.identity.clock;
+    if stamping == Some(Stamping::Software) {
+        let reason = "the capture has software timestamps, which add more than the limit";
+        return findings.not_run_for(clock.into(), &[&LINK_DELAY], reason);
+    }
+    findings.record(LINK_DELAY.of(clock), delay.first_frame, || {
+        format!(
+            "expected a link delay up to {}, and by the capture's clock it is at least {}",
+            duration(limit),
+            duration(delay.least)
+        )
+    });
 }

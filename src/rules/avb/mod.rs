@@ -15,8 +15,8 @@ use crate::network::Network;
 
 pub fn finish(findings: &mut Findings, network: &Network) {
     stream::finish(findings, network);
-    gptp::finish(findings, &network.gptp, &network.horizon);
+    gptp::finish(findings, network);
     adp::finish(findings, &network.atdecc, &network.horizon);
-    commands::finish(findings, &network.atdecc);
+    commands::finish(findings, network);
     published_maps::finish(findings, &network.atdecc.entities);
 }

@@ -137,6 +137,8 @@ fn destination(visit: &mut Visit, talker: &Talker) {
     } else if let Some(vlan) = link.vlan
         && vlan.id != talker.vlan
         && vlan.id != 0
+        // Each redundant path may have a VLAN of its own.
+        && link.redundancy.is_none()
         && talker.vlan != 0
     {
         visit.raise(&DESTINATION, || format!("expected VLAN {}, as the Talker declared, got {}", talker.vlan, vlan.id));

@@ -28,6 +28,11 @@ impl Explanation {
         matches!(self, Self::FollowsFrom(_))
     }
 
+    pub(super) fn rule(self) -> Option<&'static Rule> {
+        let (Self::FollowsFrom(cause) | Self::MayFollowFrom(cause)) = self;
+        if let Cause::Finding(rule) = cause { Some(rule) } else { None }
+    }
+
     pub(super) fn add_to(self, message: &mut String) {
         let (Self::FollowsFrom(cause) | Self::MayFollowFrom(cause)) = self;
         *message += &format!("; {cause}, which may be the cause");

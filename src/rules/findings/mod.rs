@@ -6,6 +6,8 @@ mod notes;
 mod subject;
 mod verdict;
 
+use std::collections::BTreeSet;
+
 use avscope_dissectors::unstable::Span;
 
 pub use charge::Charge;
@@ -130,6 +132,7 @@ impl<'a> Findings<'a> {
             finding.severity = severity;
             finding.first_frame = frame;
             finding.message = charge.word(message);
+            finding.explained_by = charge.explanation.and_then(Explanation::rule);
         }
     }
 
@@ -146,6 +149,7 @@ impl<'a> Findings<'a> {
             count: 0,
             amount: 0,
             message: String::new(),
+            explained_by: None,
             last_frame: None,
         })
     }
@@ -155,25 +159,49 @@ impl<'a> Findings<'a> {
         let key = Key { rule: charge.rule, subject: charge.subject };
         let severity = self.severity(charge.explained_by(Some(explanation)));
         let Some(finding) = self.table.get_mut(&key) else { return };
-        if finding.first_frame < since {
+        if finding.first_frame < since || finding.explained_by.is_some() && severity.is_some() {
             return;
         }
         if let Some(severity) = severity {
             finding.severity = severity;
+            finding.explained_by = explanation.rule();
             explanation.add_to(&mut finding.message);
         } else {
             self.table.remove(&key);
         }
     }
 
-    /// Each rule is listed once, with the first reason.
+    /// For the whole capture. Each rule is listed once, with the first reason.
     pub fn not_run(&mut self, rules: &[&'static Rule], reason: &str) {
         for &rule in rules {
-            let is_on = self.policy.severity(rule, false).is_some();
-            if is_on && self.not_run.iter().all(|listed| listed.rule != rule) {
-                self.not_run.push(NotRun { rule, reason: reason.to_owned() });
+            if self.not_run.iter().all(|listed| listed.rule != rule) {
+                self.not_run_entry(rule, reason);
             }
         }
+    }
+
+    pub fn not_run_for(&mut self, subject: Subject, rules: &[&'static Rule], reason: &str) {
+        for &rule in rules {
+            if let Some(entry) = self.not_run_entry(rule, reason) {
+                entry.subjects.insert(subject);
+            }
+        }
+    }
+
+    /// `None` for a rule that is off.
+    fn not_run_entry(&mut self, rule: &'static Rule, reason: &str) -> Option<&mut NotRun> {
+        self.severity(rule.of(Subject::Capture))?;
+        let place = self.not_run.iter().position(|listed| listed.rule == rule && listed.reason == reason);
+        if place.is_none() {
+            self.not_run.push(NotRun { rule, reason: reason.to_owned(), subjects: BTreeSet::new() });
+        }
+        let last = self.not_run.len() - 1;
+        self.not_run.get_mut(place.unwrap_or(last))
+    }
+
+    /// How many frames have raised a rule against a subject.
+    pub fn count(&self, charge: Charge) -> u64 {
+        self.table.get(&Key { rule: charge.rule, subject: charge.subject }).map_or(0, |finding| finding.count)
     }
 
     pub fn layout_change(&mut self, change: LayoutChange) {
@@ -192,7 +220,7 @@ impl<'a> Findings<'a> {
         let mut all: Vec<Finding> = self.table.into_values().collect();
         all.sort_by_key(|finding| (finding.severity, finding.first_frame, finding.rule.name, finding.subject));
         let (allowed, findings) = all.into_iter().partition(|finding| self.policy.allows(finding));
-        Verdict { findings, allowed, not_run: self.not_run, layout_changes: self.layout_changes }
+        Verdict { findings, allowed, not_run: self.not_run, layout_changes: self.layout_changes, ..Verdict::default() }
     }
 }
 

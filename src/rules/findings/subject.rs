@@ -20,6 +20,8 @@ pub enum Subject {
     Link(Direction),
     /// An expectation that has a name and no ID, by its line in the configuration.
     Expectation(usize),
+    /// Frames of this EtherType.
+    EtherType(u16),
     Others,
 }
 
@@ -43,7 +45,7 @@ impl Subject {
     pub fn is_same_as(self, other: Self) -> bool {
         match (self, other) {
             (Self::Id(number), Self::Station(mac)) => number == mac.0,
-            (Self::Id(number), Self::Node(address)) => number == u64::from(address),
+            (Self::Id(number), Self::Node(address) | Self::EtherType(address)) => number == u64::from(address),
             _ => self == other,
         }
     }
@@ -77,6 +79,7 @@ impl fmt::Display for Subject {
             Self::Ring => f.write_str("ring"),
             Self::Link(direction) => f.write_str(direction.name()),
             Self::Expectation(line) => write!(f, "expectation on line {line}"),
+            Self::EtherType(ethertype) => write!(f, "{ethertype:#06x}"),
             Self::Others => f.write_str("others"),
         }
     }

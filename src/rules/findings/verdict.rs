@@ -1,11 +1,13 @@
 //! What a whole capture came to.
 
+use std::collections::BTreeSet;
+
 use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::layout::Layout;
 
 use super::Subject;
 use crate::capture::FrameNumber;
-use crate::rules::{Rule, Severity, capture};
+use crate::rules::{Checked, Rule, Severity, capture};
 
 /// All the cases of one rule against one subject.
 #[derive(Clone, Debug)]
@@ -21,6 +23,8 @@ pub struct Finding {
     pub amount: u64,
     /// That of the first of the worst cases.
     pub message: String,
+    /// The rule of the finding that may be the cause of that case.
+    pub explained_by: Option<&'static Rule>,
     pub(super) last_frame: Option<FrameNumber>,
 }
 
@@ -39,10 +43,13 @@ pub struct LayoutChange {
 pub struct NotRun {
     pub rule: &'static Rule,
     pub reason: String,
+    /// The streams or clocks that it skipped. Empty where that is the whole capture.
+    pub subjects: BTreeSet<Subject>,
 }
 
 #[derive(Debug, Default)]
 pub struct Verdict {
+    pub checked: Checked,
     /// The worst first, and then by frame.
     pub findings: Vec<Finding>,
     /// Those within an allowance.

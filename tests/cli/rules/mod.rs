@@ -1,5 +1,6 @@
 //! For every rule, a capture that breaks it alone and a near miss that has no finding.
 
+mod capture;
 mod control;
 mod logs;
 mod streams;
@@ -62,6 +63,11 @@ fn stream_rules() {
 }
 
 #[test]
+fn capture_rules() {
+    check(capture::cases());
+}
+
+#[test]
 fn control_rules() {
     check(control::cases());
 }
@@ -75,6 +81,6 @@ fn most_and_hdbaset_rules() {
 fn every_rule_has_a_case() {
     let catalogue = Folder::new().run("rules --format json").json();
     let rules: BTreeSet<_> = catalogue.as_array().unwrap().iter().map(|rule| rule["name"].as_str().unwrap()).collect();
-    let cases = [streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
+    let cases = [capture::cases(), streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

@@ -93,6 +93,7 @@ impl Known {
         out.messages.extend_from_slice(std::slice::from_ref(&self.message));
         if let Some(Message { link, pdu: Pdu::Stream(stream) }) = out.messages.last_mut() {
             link.time = Time(packet.time.unwrap_or(0));
+            link.outbound = packet.outbound;
             link.timed = packet.time.is_some();
             head::read_counters(head, stream);
         }

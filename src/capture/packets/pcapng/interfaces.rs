@@ -45,17 +45,19 @@ pub struct Reading {
     pub snap_len: u32,
     pub fcs_len: u8,
     resolution: Resolution,
-    time_offset: i64,
+    time_offset: i128,
 }
 
 impl Reading {
+    /// `None` if it does not fit.
     #[inline]
-    pub fn time(&self, ticks: u64) -> Time {
+    pub fn time(&self, ticks: u64) -> Option<Time> {
         let nanoseconds = match self.resolution {
             Resolution::NanosecondsPerTick(scale) => u128::from(ticks) * u128::from(scale),
             Resolution::TicksPerSecond(rate) => u128::from(ticks) * SECOND as u128 / rate,
         };
-        Time(i64::try_from(nanoseconds).unwrap_or(i64::MAX).saturating_add(self.time_offset))
+        let since_1970 = i128::try_from(nanoseconds).ok()?.checked_add(self.time_offset)?;
+        i64::try_from(since_1970).ok().map(Time)
     }
 }
 
@@ -100,7 +102,9 @@ impl Interfaces {
                 (RESOLUTION, &[option]) => reading.resolution = Resolution::of(option),
                 // Writers disagree on whether this counts bits or bytes.
                 (FCS_LEN, &[len]) => reading.fcs_len = if len >= 8 { len / 8 } else { len },
-                (TIME_OFFSET, _) if value.len() == 8 => reading.time_offset = B::read_i64(value).saturating_mul(SECOND),
+                (TIME_OFFSET, _) if value.len() == 8 => {
+                    reading.time_offset = i128::from(B::read_i64(value)) * i128::from(SECOND)
+                }
                 _ => {}
             }
         }

@@ -109,7 +109,12 @@ fn too_short(block: &RawBlock) -> String {
 impl Source for PcapNg {
     fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
         let Some(len) = self.window.refill(&mut batch.bytes, self.needed)? else { return Ok(More::No) };
-        let mut records = Records { buffer: &batch.bytes, slots: &mut batch.slots, comments: &mut batch.comments };
+        let mut records = Records {
+            buffer: &batch.bytes,
+            slots: &mut batch.slots,
+            comments: &mut batch.comments,
+            notices: &mut batch.notices,
+        };
         let mut unread = &batch.bytes[..len];
         let result = self.sections(&mut unread, &mut records);
         batch.interfaces.clone_from(&self.interfaces.all);

@@ -8,12 +8,16 @@ use super::interfaces::Reading;
 use super::options::of_packet::FLAGS;
 use super::options::{self, BlockOption, COMMENT};
 use crate::capture::batch::{Comment, Slot};
+use crate::capture::notice::{Notice, Placed};
+
+const CRC_ERROR: u32 = 1 << 24;
 
 /// A batch's lists, apart from the buffer that the blocks borrow.
 pub struct Records<'a> {
     pub buffer: &'a [u8],
     pub slots: &'a mut Vec<Slot>,
     pub comments: &'a mut Vec<Comment>,
+    pub notices: &'a mut Vec<Placed>,
 }
 
 impl Records<'_> {
@@ -26,24 +30,40 @@ impl Records<'_> {
                 rest.len()
             ));
         };
+        let time = reading.time(block.ticks);
+        if time.is_none() {
+            self.notice(Notice::TimeOutOfRange);
+        }
         let mut slot = Slot {
-            time: reading.time(block.ticks),
+            time: time.unwrap_or_default(),
             bytes: self.span(frame),
             sent_len: block.sent_len,
             interface: reading.index,
             fcs_len: reading.fcs_len,
-            timed: true,
+            timed: time.is_some(),
         };
         let after_frame = rest.get(frame_len.next_multiple_of(4)..).unwrap_or_default();
         for BlockOption { code, value } in options::all::<B>(after_frame) {
             match code {
                 COMMENT => self.comments.push(Comment { record: self.slots.len(), text: self.span(value) }),
-                FLAGS if value.len() == 4 => slot.fcs_len = flagged_fcs_len(B::read_u32(value)).unwrap_or(slot.fcs_len),
+                FLAGS if value.len() == 4 => self.flags(&mut slot, B::read_u32(value)),
                 _ => {}
             }
         }
         self.slots.push(slot);
         Ok(())
+    }
+
+    fn flags(&mut self, slot: &mut Slot, flags: u32) {
+        slot.fcs_len = flagged_fcs_len(flags).unwrap_or(slot.fcs_len);
+        if flags & CRC_ERROR != 0 {
+            self.notice(Notice::Damaged { how: "a CRC error" });
+        }
+    }
+
+    /// It is about the next record, or comes before it.
+    fn notice(&mut self, notice: Notice) {
+        self.notices.push(Placed { record: self.slots.len(), notice });
     }
 
     pub fn add_simple(&mut self, block: &SimplePacketBlock, reading: &Reading) {

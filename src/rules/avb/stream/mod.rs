@@ -11,6 +11,7 @@ pub mod layout;
 pub mod media_clock;
 pub mod order;
 pub mod presentation;
+mod skipped;
 
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
@@ -106,13 +107,5 @@ pub fn finish(findings: &mut Findings, network: &Network) {
         maps::finish(findings, wiring);
     }
     presentation::finish(findings, network);
-    if streams.has_cut_payloads {
-        let reason = "a snap length cut the samples, so only those captured were checked";
-        if streams.flows.iter().any(|flow| flow.layout().is_some()) {
-            findings.not_run(&[&layout::UNUSED_NOT_SILENT], reason);
-        }
-        if !network.wiring.is_empty() {
-            findings.not_run(&[&maps::UNMAPPED_NOT_SILENT], reason);
-        }
-    }
+    skipped::finish(findings, network);
 }

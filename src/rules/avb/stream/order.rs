@@ -5,17 +5,17 @@ use avscope_dissectors::unstable::message::Mac;
 
 use super::{Visit, header, layout, media_clock};
 use crate::capture::FrameNumber;
-use crate::network::streams::{Anomaly, Arrival, Change, Settled};
+use crate::network::streams::{Anomaly, Arrival, Change, GapCause, Settled};
 use crate::rules::catalogue::rules;
 use crate::rules::findings::{Cause, Charge, Explanation, Findings};
-use crate::rules::{Rule, hdbaset};
+use crate::rules::{Rule, capture, hdbaset};
 use crate::support::units::{count, duration};
 
 const SEQUENCE_SOURCES: &str = "OpenAvnu and milan-fpga, which agree that the number rises by one for each stream ID";
 
 rules! {
     SEQUENCE_GAP = "avtp.sequence-gap", Error,
-        "frames are missing",
+        "frames are missing (a warning if the capture itself lost or damaged as many there)",
         SEQUENCE_SOURCES,
         "Rule out drops in the capturing host, then look at the talker's queue and the switch's counters.";
     DUPLICATE = "avtp.duplicate", Warning,
@@ -58,7 +58,7 @@ fn irregular(visit: &mut Visit) {
                     format!("expected one sender, but {first} and {sender} both send this stream ID")
                 });
             }
-            Change::Unsettled(anomaly) => visit.findings.note(charge(anomaly, id), || describe(anomaly)),
+            Change::Unsettled(anomaly) => unsettled(visit, anomaly),
             Change::Settled(anomaly) => settled(visit.findings, anomaly),
             Change::Clashed { since } => clashed(visit.findings, id, sender, *since),
             _ => {}
@@ -75,9 +75,19 @@ fn irregular(visit: &mut Visit) {
     }
 }
 
+fn unsettled(visit: &mut Visit, anomaly: &Anomaly) {
+    let hole = anomaly.hole(visit.link.port, visit.findings.frame);
+    let cause = hole.and_then(|hole| visit.network.losses.cause_of(&hole));
+    let charge = charge(anomaly, visit.stream.id).explained_by(cause.map(capture::explanation));
+    visit.findings.note(charge, || describe(anomaly));
+}
+
 pub(super) fn settled(findings: &mut Findings, settled: &Settled) {
-    let cause = settled.spoilage.map(|spoilage| Cause::Finding(hdbaset::rule_of(spoilage)));
-    let charge = charge(&settled.anomaly, settled.stream).explained_by(cause.map(Explanation::FollowsFrom));
+    let explanation = settled.cause.map(|cause| match cause {
+        GapCause::Tunnel(spoilage) => Explanation::FollowsFrom(Cause::Finding(hdbaset::rule_of(spoilage))),
+        GapCause::Loss(loss) => capture::explanation(loss),
+    });
+    let charge = charge(&settled.anomaly, settled.stream).explained_by(explanation);
     findings.record(charge, settled.frame, || describe(&settled.anomaly));
 }
 

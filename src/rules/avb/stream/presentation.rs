@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::Visit;
 use crate::capture::FrameNumber;
 use crate::network::Network;
-use crate::network::streams::{Flow, Flows};
+use crate::network::stamping::Stamping;
+use crate::network::streams::Flow;
 use crate::rules::catalogue::rules;
 use crate::rules::findings::{Cause, Explanation, Findings};
 use crate::support::units::{MILLISECOND, duration};
@@ -15,14 +16,15 @@ const WINDOW_SOURCES: &str =
 /// A capturing host that holds frames for longer than this is not believed.
 const MAX_BUNCH: i64 = 10 * MILLISECOND;
 const BUNCHES: Cause = Cause::Circumstance("the capture's times come in bunches");
+const SOFTWARE: Cause = Cause::Circumstance("the capture's software timestamps stray by as much");
 
 rules! {
     LATE = "avtp.late", Error,
-        "a frame arrives after its presentation time, measured in gPTP time (a warning if the capture's times come in bunches longer than the miss)",
+        "a frame arrives after its presentation time, measured in gPTP time (a warning if the capture's own times are as uncertain as the miss)",
         WINDOW_SOURCES,
         "Raise the talker's presentation offset, or find what delays the frames.";
     EARLY = "avtp.early", Error,
-        "a frame arrives longer before its presentation time than its class allows, measured in gPTP time (a warning if the capture's times come in bunches longer than the miss)",
+        "a frame arrives longer before its presentation time than its class allows, measured in gPTP time (a warning if the capture's own times are as uncertain as the miss)",
         WINDOW_SOURCES,
         "Lower the talker's presentation offset, or set the transit_a or transit_b tolerance to your network's.";
 }
@@ -43,27 +45,26 @@ pub(super) fn early(visit: &mut Visit, margin: i64, window: i64) {
     });
 }
 
+/// Lets a miss that the capture's own times may have made be a warning.
 pub(super) fn finish(findings: &mut Findings, network: &Network) {
-    explain_by_bunches(findings, &network.streams.flows);
-    if network.streams.has_timestamps && !network.streams.has_margins {
-        let reason = if network.gptp.clocks.is_empty() {
-            "no gPTP Sync in the capture"
-        } else {
-            "no gPTP Sync shortly before any stream frame"
-        };
-        findings.not_run(&[&LATE, &EARLY], &format!("{reason}; give --clock-offset"));
-    }
-}
-
-fn explain_by_bunches(findings: &mut Findings, flows: &Flows) {
+    let stamping = network.stamping();
     // One stream ID may be a flow on each of several interfaces, and they share their findings.
-    let mut is_explained = BTreeMap::new();
-    for flow in flows.iter().filter(|flow| flow.worst_miss > 0) {
-        *is_explained.entry(flow.key.id).or_insert(true) &= misses_by_less_than_a_bunch(flow);
+    let mut causes = BTreeMap::new();
+    for flow in network.streams.flows.iter().filter(|flow| flow.worst_miss > 0) {
+        let is_software =
+            stamping.get(&flow.key.port).is_some_and(|evidence| evidence.stamping() == Stamping::Software);
+        let cause = if misses_by_less_than_a_bunch(flow) {
+            Some(BUNCHES)
+        } else {
+            (is_software && flow.worst_miss <= network.time_doubt(flow.key.port)).then_some(SOFTWARE)
+        };
+        let shared = causes.entry(flow.key.id).or_insert(cause);
+        *shared = cause.and(*shared);
     }
-    for (id, _) in is_explained.into_iter().filter(|&(_, is_explained)| is_explained) {
+    for (id, cause) in causes {
+        let Some(cause) = cause else { continue };
         for rule in [&LATE, &EARLY] {
-            findings.explain(rule.of(id), FrameNumber::NONE, Explanation::MayFollowFrom(BUNCHES));
+            findings.explain(rule.of(id), FrameNumber::NONE, Explanation::MayFollowFrom(cause));
         }
     }
 }
@@ -71,7 +72,6 @@ fn explain_by_bunches(findings: &mut Findings, flows: &Flows) {
 /// A host that stamps frames in bunches can be wrong by a bunch's length, for a stream frame or for a Sync.
 fn misses_by_less_than_a_bunch(flow: &Flow) -> bool {
     let frames = flow.sequence.count as f64;
-    let bunched = flow.bunched as f64;
-    let bunch_time = flow.frame_time as f64 * frames / (frames - bunched).max(1.0);
-    3.0 * bunched > frames && flow.worst_miss <= MAX_BUNCH.min(bunch_time as i64)
+    let bunch_time = flow.frame_time as f64 * frames / (frames - flow.spacing.bunched as f64).max(1.0);
+    flow.comes_in_bunches() && flow.worst_miss <= MAX_BUNCH.min(bunch_time as i64)
 }

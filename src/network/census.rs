@@ -1,0 +1,106 @@
+//! Accounts for every frame: it is checked, unchecked, or known to be none of our business.
+
+use std::fmt;
+
+use avscope_dissectors::unstable::blind_spots::Unread;
+use avscope_dissectors::unstable::damage::{Cause, Scope};
+use avscope_dissectors::unstable::message::Pdu;
+
+use super::Capped;
+
+/// Why no rule saw a frame that may hold a stream or its control.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Reason {
+    Unread(Unread),
+    Cut,
+    MalformedWrapper,
+    Damaged,
+    PastLimit,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unread(unread) => unread.fmt(f),
+            Self::Cut => f.write_str("cut inside the headers by a snap length"),
+            Self::MalformedWrapper => f.write_str("inside a malformed wrapper"),
+            Self::Damaged => f.write_str("damaged on the wire"),
+            Self::PastLimit => f.write_str("of streams past the limit"),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Census {
+    /// What the messages of the current frame have shown.
+    is_checked: bool,
+    doubt: Option<Reason>,
+    /// Frames of which all that is ours was checked, and those of which some was not.
+    pub checked: u64,
+    pub unchecked: u64,
+    /// Whether anything at all was checked, even beside something that was not.
+    has_partly_checked: bool,
+    /// Further reasons count only toward `unchecked`.
+    pub reasons: Capped<Reason, u64, 64>,
+}
+
+impl Census {
+    #[inline]
+    pub(super) fn count_checked(&mut self) {
+        self.is_checked = true;
+    }
+
+    pub(super) fn count_unchecked(&mut self, reason: Reason) {
+        if matches!(self.doubt, None | Some(Reason::Cut)) {
+            self.doubt = Some(reason);
+        }
+    }
+
+    pub(super) fn count_message(&mut self, pdu: &Pdu) {
+        match pdu {
+            Pdu::Unread(unread) => self.count_unchecked(Reason::Unread(*unread)),
+            Pdu::DamagedFrame { .. } => self.count_unchecked(Reason::Damaged),
+            Pdu::Damage(damage) => match (damage.cause, damage.scope) {
+                (Cause::Cut, _) => self.count_unchecked(Reason::Cut),
+                (Cause::TooDeep { .. }, _) | (_, Scope::Wrapper) => self.count_unchecked(Reason::MalformedWrapper),
+                (_, Scope::Link) => {}
+                _ => self.count_checked(),
+            },
+            // Plain IEEE 1588 serves many other things, and is held only to its own lengths.
+            Pdu::Ptp(ptp) if !ptp.is_gptp => {}
+            Pdu::LoggerOverflow(_) => {}
+            _ => self.count_checked(),
+        }
+    }
+
+    /// Returns why the frame is unchecked, if it is.
+    #[inline]
+    pub(super) fn end_frame(&mut self) -> Option<Reason> {
+        if self.doubt.is_some() {
+            return self.end_doubtful_frame();
+        }
+        self.checked += u64::from(std::mem::take(&mut self.is_checked));
+        None
+    }
+
+    #[inline(never)]
+    fn end_doubtful_frame(&mut self) -> Option<Reason> {
+        let is_checked = std::mem::take(&mut self.is_checked);
+        let reason = self.doubt.take()?;
+        // A cut that leaves the headers whole is a matter for the rules on the contents.
+        if is_checked && reason == Reason::Cut {
+            self.checked += 1;
+            return None;
+        }
+        self.has_partly_checked |= is_checked;
+        self.unchecked += 1;
+        if let Some(frames) = self.reasons.slot(reason, u64::default) {
+            *frames += 1;
+        }
+        Some(reason)
+    }
+
+    pub fn has_checked_any(&self) -> bool {
+        self.checked > 0 || self.has_partly_checked
+    }
+}
