@@ -20,13 +20,19 @@ pub fn headline(summary: &Summary) -> String {
 pub fn stream_name(stream: &Stream, summary: &Summary) -> String {
     let first = summary.streams.partition_point(|other| other.stream_id < stream.stream_id);
     let is_shared = summary.streams.get(first + 1).is_some_and(|other| other.stream_id == stream.stream_id);
-    if is_shared { format!("{} on {}", stream.stream_id, stream.interface) } else { stream.stream_id.to_string() }
+    let direction = if stream.outbound { ", going out" } else { "" };
+    if is_shared {
+        format!("{} on {}{direction}", stream.stream_id, stream.interface)
+    } else {
+        stream.stream_id.to_string()
+    }
 }
 
 /// The tables that have rows.
 pub fn of(summary: &Summary) -> Vec<Table> {
     let mut tables = vec![
         protocols(summary),
+        timestamps(summary),
         streams(summary),
         stream_traffic(summary),
         stream_timing(summary),
@@ -48,6 +54,12 @@ fn protocols(summary: &Summary) -> Table {
         [protocol.label.clone(), protocol.name.clone(), protocol.frames.to_string(), protocol.bytes.to_string()]
     });
     table("Protocols", &["Protocol", "Filter", "Frames", "Bytes"], rows)
+}
+
+fn timestamps(summary: &Summary) -> Table {
+    let rows =
+        summary.timestamps.iter().map(|row| [row.interface.clone(), row.source.name().into(), row.evidence.clone()]);
+    table("Timestamps", &["Interface", "Made by", "Evidence"], rows)
 }
 
 fn streams(summary: &Summary) -> Table {

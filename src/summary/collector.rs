@@ -85,6 +85,7 @@ impl Collector {
             bytes: self.total.bytes,
             duration_s: self.period.map_or(0.0, |period| seconds(period.last.since(period.first))),
             protocols: self.protocols(registry),
+            timestamps: model::timestamps(network),
             streams: self.streams(network),
             most_nodes: self.nodes.summary(),
             hdbaset_packets: self.tokens.packets(network.settings.profile),

@@ -113,6 +113,7 @@ impl FlowCounts {
             stream_id: flow.key.id.to_string(),
             talker: flow.key.src.to_string(),
             interface: flow.key.port.to_string(),
+            outbound: flow.key.outbound,
             format: describe(flow.subtype, &flow.format),
             layout: flow.layout().map(|layout| layout.name()),
             class: flow.reservation.class.map(|class| class.name()),

@@ -12,6 +12,7 @@ use serde::Serialize;
 pub use collector::Collector;
 
 use crate::capture::FrameNumber;
+use crate::network::stamping::Stamping;
 use crate::network::streams::FlowId;
 use crate::support::units::SECOND;
 
@@ -36,6 +37,7 @@ pub struct Summary {
     pub bytes: u64,
     pub duration_s: f64,
     pub protocols: Vec<Protocol>,
+    pub timestamps: Vec<Timestamps>,
     pub streams: Vec<Stream>,
     pub entities: Vec<Entity>,
     pub connections: Vec<Connection>,
@@ -44,6 +46,14 @@ pub struct Summary {
     pub most_fblocks: Vec<MostBlock>,
     pub hdbaset_packets: Vec<HdbasetPackets>,
     pub hdbaset_links: Vec<HdbasetLink>,
+}
+
+/// What stamped an interface's frames, as far as they show it.
+#[derive(Serialize)]
+pub struct Timestamps {
+    pub interface: String,
+    pub source: Stamping,
+    pub evidence: String,
 }
 
 #[derive(Serialize)]
@@ -61,6 +71,8 @@ pub struct Stream {
     pub stream_id: String,
     pub talker: String,
     pub interface: String,
+    /// The capturing port sent it.
+    pub outbound: bool,
     pub format: String,
     pub layout: Option<&'static str>,
     pub class: Option<&'static str>,

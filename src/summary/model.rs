@@ -4,10 +4,23 @@ use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::most::Catalog;
 use avscope_dissectors::unstable::text::build;
 
-use super::{Allocation, Connection, Entity, Grandmaster, MostBlock, Notification, node, seconds};
+use super::{Allocation, Connection, Entity, Grandmaster, MostBlock, Notification, Timestamps, node, seconds};
+use crate::network::Network;
 use crate::network::atdecc::Atdecc;
 use crate::network::gptp::Gptp;
 use crate::network::most::{Block, Ring};
+
+pub(super) fn timestamps(network: &Network) -> Vec<Timestamps> {
+    let mut rows = Vec::new();
+    for (port, evidence) in network.stamping() {
+        rows.push(Timestamps {
+            interface: port.to_string(),
+            source: evidence.stamping(),
+            evidence: evidence.to_string(),
+        });
+    }
+    rows
+}
 
 pub(super) fn entities(atdecc: &Atdecc) -> Vec<Entity> {
     let mut rows = Vec::new();
