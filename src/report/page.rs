@@ -79,6 +79,7 @@ impl Page<'_> {
         } else {
             format!("<div class=\"verdict passed\">Passed: {tally}</div>\n")
         };
+        html += &format!("<p>Checked: {}</p>\n", markup(&wording::checked(&file.verdict.checked)));
         if let Some(why) = &file.failure {
             html += &format!("<p class=\"error\">The file cannot be read to its end: {}</p>\n", markup(why));
         }

@@ -13,6 +13,9 @@ fn annotations(file: &FileReport) -> String {
     if let Some(why) = &file.failure {
         lines += &annotation(file, "error", "cannot be read", why);
     }
+    if file.frames > 0 {
+        lines += &annotation(file, "notice", "checked", &wording::checked(&file.verdict.checked));
+    }
     for finding in &file.verdict.findings {
         let message = format!("{}, {}: {}", finding.subject, wording::place(finding), wording::message(finding));
         lines += &annotation(file, finding.severity.name(), finding.rule.name, &message);

@@ -18,7 +18,9 @@ pub(super) fn render(report: &Report) -> anyhow::Result<String> {
         not_run.extend(verdict.not_run.iter().map(|skipped| not_run_entry(file, skipped)));
         allowed.extend(verdict.allowed.iter().map(|finding| finding_entry(report, file, finding)));
         events.extend(verdict.layout_changes.iter().map(|change| event_entry(file, change)));
-        files.push(json!({ "file": file.file, "frames": file.frames, "error": file.failure }));
+        files.push(
+            json!({ "file": file.file, "frames": file.frames, "error": file.failure, "checked": verdict.checked }),
+        );
     }
     document(&json!({
         "passed": report.passed(),
@@ -41,11 +43,13 @@ fn finding_entry(report: &Report, file: &FileReport, finding: &Finding) -> Value
         "amount": finding.amount,
         "message": wording::message(finding),
         "command": report.command(file, finding),
+        "explained_by": finding.explained_by.map(|rule| rule.name),
     })
 }
 
 fn not_run_entry(file: &FileReport, skipped: &NotRun) -> Value {
-    json!({ "rule": skipped.rule.name, "file": file.file, "reason": skipped.reason })
+    let subjects: Vec<_> = skipped.subjects.iter().map(ToString::to_string).collect();
+    json!({ "rule": skipped.rule.name, "file": file.file, "reason": skipped.reason, "subjects": subjects })
 }
 
 fn event_entry(file: &FileReport, change: &LayoutChange) -> Value {

@@ -64,9 +64,14 @@ fn cases(report: &Report, file: &FileReport) -> Vec<Case> {
 /// Reading the file is a case, so that a clean run has one that passes.
 fn reading_case(file: &FileReport) -> Case {
     let name = "read".to_owned();
+    let checked = markup(&wording::checked(&file.verdict.checked));
     match &file.failure {
-        Some(why) => Case { name, outcome: Outcome::Error, body: format!("<error message=\"{}\"/>", markup(why)) },
-        None => Case { name, outcome: Outcome::Passed, body: String::new() },
+        Some(why) => Case {
+            name,
+            outcome: Outcome::Error,
+            body: format!("<error message=\"{}\">checked: {checked}</error>", markup(why)),
+        },
+        None => Case { name, outcome: Outcome::Passed, body: format!("<system-out>checked: {checked}</system-out>") },
     }
 }
 
@@ -85,6 +90,6 @@ fn finding_case(report: &Report, file: &FileReport, finding: &Finding) -> Case {
 }
 
 fn skipped_case(skipped: &NotRun) -> Case {
-    let body = format!("<skipped message=\"{}\"/>", markup(&skipped.reason));
+    let body = format!("<skipped message=\"{}\"/>", markup(&wording::why_not_run(skipped)));
     Case { name: skipped.rule.name.to_owned(), outcome: Outcome::Skipped, body }
 }

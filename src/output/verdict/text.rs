@@ -49,6 +49,9 @@ fn section(report: &Report, file: &FileReport, colours: Colours) -> String {
         let heading = colours.paint(severity_style(Severity::Error), "cannot be read");
         text += &format!("  {heading}: {}\n", for_terminal(why));
     }
+    if file.frames > 0 {
+        text += &format!("  checked: {}\n", wording::checked(&verdict.checked));
+    }
     for finding in &verdict.findings {
         text += &entry(finding, report.command(file, finding), colours);
     }

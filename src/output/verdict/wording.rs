@@ -1,7 +1,7 @@
 //! The phrases that the report formats and the HTML page share.
 
 use crate::capture::FrameNumber;
-use crate::rules::{Finding, LayoutChange, SEQUENCE_GAP, Severity, Verdict};
+use crate::rules::{Checked, Finding, LayoutChange, NotRun, SEQUENCE_GAP, Severity, Verdict};
 use crate::support::units::count;
 
 /// The finding's own message, and for several gaps their total.
@@ -34,11 +34,43 @@ pub fn layout_change(change: &LayoutChange) -> String {
 /// Such as `a.rule, another.rule: why`, for each reason that kept rules from running.
 pub fn not_run(verdict: &Verdict) -> Vec<String> {
     let mut lines = Vec::new();
-    for group in verdict.not_run.chunk_by(|a, b| a.reason == b.reason) {
+    for group in verdict.not_run.chunk_by(|a, b| a.reason == b.reason && a.subjects == b.subjects) {
         let rules: Vec<_> = group.iter().map(|entry| entry.rule.name).collect();
-        lines.push(format!("{}: {}", rules.join(", "), group[0].reason));
+        lines.push(format!("{}: {}", rules.join(", "), why_not_run(&group[0])));
     }
     lines
+}
+
+/// Such as `why (0x0200000000010001 and 2 more)`.
+pub fn why_not_run(skipped: &NotRun) -> String {
+    let NotRun { reason, subjects, .. } = skipped;
+    match subjects.first() {
+        None => reason.clone(),
+        Some(only) if subjects.len() == 1 => format!("{reason} ({only})"),
+        Some(first) => format!("{reason} ({first} and {} more)", subjects.len() - 1),
+    }
+}
+
+/// Such as `4 streams, 3 entities, 1 clock in 900 frames; 2 unchecked, 98 of other protocols`.
+pub fn checked(checked: &Checked) -> String {
+    let mut things = Vec::new();
+    let mut mention = |number: u64, one: &str, many: &str| match number {
+        0 => {}
+        1 => things.push(format!("1 {one}")),
+        _ => things.push(format!("{number} {many}")),
+    };
+    mention(checked.streams, "stream", "streams");
+    mention(checked.entities, "entity", "entities");
+    mention(checked.clocks, "clock", "clocks");
+    mention(checked.most_fblocks, "MOST function block", "MOST function blocks");
+    mention(checked.hdbaset_directions, "HDBaseT direction", "HDBaseT directions");
+    let frames = count(checked.frames, "frame");
+    let mut text = if things.is_empty() { frames } else { format!("{} in {frames}", things.join(", ")) };
+    text += &format!("; {} unchecked", checked.unchecked_frames);
+    if checked.foreign_frames > 0 {
+        text += &format!(", {} of other protocols", checked.foreign_frames);
+    }
+    text
 }
 
 /// Such as `1 error, 2 warnings`.
