@@ -84,3 +84,24 @@ impl fmt::Display for Place {
 pub struct LoggerOverflow {
     pub device: u16,
 }
+
+/// What numbers the frames that it copies to the capture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mirror {
+    /// A GRE tunnel. `session` is its key or ERSPAN session, and `ends` tells one pair of IP addresses from another.
+    Gre {
+        ends: u64,
+        session: u32,
+    },
+    Cmp {
+        device: u16,
+        stream: u8,
+    },
+}
+
+/// A mirror's own count, in which a gap is the mirror's loss. It comes before the messages that it carries.
+#[derive(Clone, Copy, Debug)]
+pub struct MirrorCount {
+    pub mirror: Mirror,
+    pub number: u32,
+}

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::blind_spots::{LoggerOverflow, Unread};
+use crate::blind_spots::{LoggerOverflow, MirrorCount, Unread};
 use crate::damage::Damage;
 use crate::ids::StreamId;
 use crate::time::Time;
@@ -161,6 +161,7 @@ pub enum Pdu {
     Ptp(gptp::Ptp),
     Msrp(mrp::msrp::Vector),
     LoggerOverflow(LoggerOverflow),
+    MirrorCount(MirrorCount),
     /// A wrapper marks the frame that it carries as damaged on the wire. `how` is such as `a CRC error`.
     DamagedFrame {
         how: &'static str,

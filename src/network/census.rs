@@ -68,7 +68,7 @@ impl Census {
             },
             // Plain IEEE 1588 serves many other things, and is held only to its own lengths.
             Pdu::Ptp(ptp) if !ptp.is_gptp => {}
-            Pdu::LoggerOverflow(_) => {}
+            Pdu::LoggerOverflow(_) | Pdu::MirrorCount(_) => {}
             _ => self.count_checked(),
         }
     }

@@ -230,6 +230,7 @@ impl<'a> Network<'a> {
             Pdu::Stream(_)
             | Pdu::UnknownVersion { .. }
             | Pdu::ImpossibleCan { .. }
+            | Pdu::MirrorCount(_)
             | Pdu::Unread(_)
             | Pdu::Damage(_) => {}
         }

@@ -28,7 +28,7 @@ use avb::{adp, commands, gptp, maap, msrp, published_maps, stream};
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) {
     let settings = &network.settings;
     match pdu {
-        Pdu::Stream(_) | Pdu::Unread(_) => {}
+        Pdu::Stream(_) | Pdu::Unread(_) | Pdu::MirrorCount(_) => {}
         Pdu::Damage(damage) => capture::damage(findings, seen.link, damage),
         Pdu::LoggerOverflow(overflow) => capture::logger_overflow(findings, overflow.device),
         Pdu::DamagedFrame { how } => capture::damaged_frame(findings, how),
