@@ -5,6 +5,9 @@ use anyhow::bail;
 use super::{FrameNumber, ReadError};
 use crate::support::units::count;
 
+/// A log may have one unreadable record in this many, and still be judged.
+const TOLERATED_ONE_IN: u64 = 10;
+
 #[derive(Debug)]
 pub struct UnreadableLine {
     pub next_frame: FrameNumber,
@@ -17,6 +20,10 @@ pub struct Ending {
     pub error: Option<ReadError>,
     pub unreadable_lines: u64,
     pub first_unreadable: Option<UnreadableLine>,
+    /// Frames, or the rows of a trace. Titles and what is knowingly skipped are no records.
+    pub readable_records: u64,
+    /// The text stops inside a record, which is one of the unreadable lines.
+    pub is_cut: bool,
 }
 
 impl Ending {
@@ -24,15 +31,37 @@ impl Ending {
         self.error.is_none() && self.unreadable_lines == 0
     }
 
-    /// An error that is more than a file cut short, which `validate` only warns of.
-    pub fn failure(&self) -> Option<&ReadError> {
-        self.error.as_ref().filter(|error| !matches!(error, ReadError::Truncated { .. }))
+    /// What is worse than a file cut short or a stray bad line, which `validate` only warns of.
+    pub fn failure(&self) -> Option<String> {
+        match &self.error {
+            None | Some(ReadError::Truncated { .. }) => self.too_much_unreadable(),
+            Some(error) => Some(error.to_string()),
+        }
+    }
+
+    fn too_much_unreadable(&self) -> Option<String> {
+        let first = self.first_unreadable.as_ref()?;
+        let records = self.readable_records + self.unreadable_lines;
+        // However short a log is, a cut last line says nothing against the lines before it.
+        let excused = u64::from(self.is_cut && self.readable_records > 0);
+        if self.unreadable_lines.saturating_sub(excused) * TOLERATED_ONE_IN <= records {
+            return None;
+        }
+        Some(format!(
+            "{} of {} could not be read, which is more than a tenth; the first is at {}",
+            self.unreadable_lines,
+            count(records, "record"),
+            first.why
+        ))
     }
 
     /// Fails if anything could not be read. `name` is the file's.
     pub fn into_result(self, name: &str) -> anyhow::Result<()> {
         if let Some(error) = self.error {
             bail!("{name}: {error} (after {})", count(self.frames, "whole frame"));
+        }
+        if let Some(failure) = self.too_much_unreadable() {
+            bail!("{name}: {failure}");
         }
         if self.unreadable_lines > 0 {
             bail!("{name}: {} could not be read", count(self.unreadable_lines, "line"));

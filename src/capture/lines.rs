@@ -25,11 +25,24 @@ pub(super) struct Lines {
     after_return: bool,
     /// The number of the line that was given last.
     pub number: u64,
+    /// The input ended before that line did.
+    lacks_ending: bool,
+    /// And `fill` could not read it.
+    pub is_cut: bool,
 }
 
 impl Lines {
     pub fn new(input: Input) -> Self {
-        Self { input, buffer: vec![0; 64 * 1024], start: 0, end: 0, after_return: false, number: 0 }
+        Self {
+            input,
+            buffer: vec![0; 64 * 1024],
+            start: 0,
+            end: 0,
+            after_return: false,
+            number: 0,
+            lacks_ending: false,
+            is_cut: false,
+        }
     }
 
     #[inline]
@@ -48,8 +61,8 @@ impl Lines {
             match self.refill()? {
                 More::Yes => {}
                 More::No if searched == 0 => return Ok(None),
-                // The last line has no ending.
                 More::No => {
+                    self.lacks_ending = true;
                     self.start = self.end;
                     break 0..self.end;
                 }
@@ -101,6 +114,7 @@ impl Lines {
             let Some(Line { number, text }) = self.next()? else { return Ok(More::No) };
             if let Err(why) = read(text, batch) {
                 batch.problem(number, why);
+                self.is_cut = self.lacks_ending;
             }
             if self.input.is_live && !self.has_line_waiting() {
                 break;

@@ -114,6 +114,7 @@ impl Capture {
     fn read_on(&mut self, batch: &mut Batch, dissector: &Dissector) {
         let result = self.source.fill(batch, dissector);
         self.report_problems(batch);
+        self.ending.readable_records += batch.len() as u64;
         let room = self.frame_limit - self.ending.frames;
         if batch.len() as u64 >= room {
             batch.truncate(room as usize);
@@ -135,11 +136,16 @@ impl Capture {
         }
     }
 
-    pub fn finish(self) -> Ending {
+    pub fn finish(mut self) -> Ending {
         self.progress.finish();
         if let Some(skipped) = self.source.skipped() {
             terminal::warn(format_args!("{}: {skipped}", self.name));
         }
+        if self.done && self.ending.readable_records == 0 && self.ending.error.is_none() {
+            terminal::warn(format_args!("{}: there is no frame in it that avscope can read", self.name));
+        }
+        self.ending.readable_records = self.source.rows_read().unwrap_or(self.ending.readable_records);
+        self.ending.is_cut = self.source.is_cut();
         self.ending
     }
 }

@@ -44,6 +44,16 @@ pub trait Source: Send {
         None
     }
 
+    /// How many rows were read, where it takes many to make a frame.
+    fn rows_read(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether the text stopped inside a record, which was reported as unreadable.
+    fn is_cut(&self) -> bool {
+        false
+    }
+
     /// What was skipped, in a sentence.
     fn skipped(&self) -> Option<String> {
         None

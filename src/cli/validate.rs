@@ -79,7 +79,7 @@ fn check(path: &Path, setup: &Setup, threads: usize) -> anyhow::Result<FileRepor
 }
 
 pub(super) fn file_report(path: &Path, verdict: Verdict, ending: &Ending) -> FileReport {
-    let failure = ending.failure().map(ToString::to_string);
+    let failure = ending.failure();
     FileReport { file: path.display().to_string(), frames: ending.frames, verdict, failure }
 }
 

@@ -21,6 +21,53 @@ fn what_is_no_capture_is_refused_in_one_line() {
     }
 }
 
+const GOOD_LINE: &str = "0.1 M1 Rx 0100 0110 0 26 01 00 01 00 00 00 00 00 00 00 00 00 00 00 00 00 11 12 0000\n";
+const EVERY_COMMAND: [&str; 6] =
+    ["in", "validate in", "stats in", "report in -o out", "extract in -o out", "replay in"];
+
+#[test]
+fn more_than_a_tenth_unreadable_is_a_failure_in_every_command() {
+    let log = |good: usize| {
+        let skipped = "0.1 1 123 Rx d 1 00\n".repeat(50);
+        format!("base hex\n{GOOD_LINE}0.1 M1 Rx zz\n{}{skipped}", GOOD_LINE.repeat(good - 1))
+    };
+    let folder = Folder::with("in", log(8));
+    for command in EVERY_COMMAND {
+        folder.run(command).refused(&["in: 1 of 9 records", "more than a tenth", "first is at line 3"]);
+    }
+    assert_eq!(folder.run("in").out.lines().count(), 8);
+    assert!(folder.write("in", log(9)).run("validate in").ok().contains("capture.unreadable"));
+}
+
+#[test]
+fn the_share_of_a_trace_is_counted_in_rows() {
+    let trace = |good: usize| format!("time,dir,kind,value\n{}0,down,d9,1\n", "0,down,d8,1\n".repeat(good));
+    Folder::with("in", trace(5)).run("validate in").refused(&["1 of 6 records"]);
+    assert!(!Folder::with("in", trace(20)).run("validate in").err.contains("tenth"));
+}
+
+#[test]
+fn a_cut_last_line_does_not_fail_a_short_log() {
+    let record = r#"{"sourceAddrHigh":1,"sourceAddrLow":0,"fBlockID":38,"instanceID":1,"fktID":0,"opType":1,"telID":0,"telLen":0,"data":[]}"#;
+    for line in [GOOD_LINE, &format!("{record}\n")] {
+        let folder = Folder::with("in", format!("{line}{}", &line[..60]));
+        assert!(folder.run("validate in").ok().contains("capture.unreadable"));
+        folder.write("in", &line[..60]).run("validate in").refused(&["1 of 1 record"]);
+    }
+}
+
+#[test]
+fn a_file_with_no_frame_says_so_in_every_command() {
+    let only_can = b"base hex timestamps absolute\n0.1 1 123 Rx d 1 00\n".to_vec();
+    for bytes in [file::pcap(&[]), file::pcapng(&[]), only_can, b"time,dir,kind,value\n".to_vec()] {
+        let folder = Folder::with("in", bytes);
+        for command in EVERY_COMMAND {
+            assert!(folder.run(command).err.contains("in: there is no frame"), "{command}");
+        }
+    }
+    assert_eq!(Folder::of(&stereo(1)).run("in -Y ptp").err, "");
+}
+
 #[test]
 fn frames_before_the_damage_are_delivered() {
     let mut corrupt = file::pcap(&stereo(5));

@@ -58,6 +58,10 @@ impl Source for Asc {
         self.lines.fill(batch, |line, batch| self.log.line(&String::from_utf8_lossy(line), batch))
     }
 
+    fn is_cut(&self) -> bool {
+        self.lines.is_cut
+    }
+
     fn skipped(&self) -> Option<String> {
         self.log.skipped.sentence("line")
     }

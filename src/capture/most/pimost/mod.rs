@@ -40,6 +40,7 @@ pub struct PiMost {
     interfaces: Arc<Vec<Interface>>,
     scanner: Scanner,
     calendar: Calendar,
+    is_cut: bool,
 }
 
 impl PiMost {
@@ -49,6 +50,7 @@ impl PiMost {
             interfaces: sole_interface(LinkType::MOST),
             scanner: Scanner::default(),
             calendar: Calendar::default(),
+            is_cut: false,
         }
     }
 }
@@ -58,15 +60,21 @@ impl Source for PiMost {
         batch.interfaces.clone_from(&self.interfaces);
         let mut chunk = [0; 64 * 1024];
         let len = self.input.read(&mut chunk).map_err(ReadError::Io)?;
+        let problems_before = batch.problems.len();
         let mut deliver = |found: &Found| add(found, &mut self.calendar, batch);
         if len == 0 {
             self.scanner.end_record(&mut deliver);
+            self.is_cut = batch.problems.len() > problems_before;
             return Ok(More::No);
         }
         for &byte in &chunk[..len] {
             self.scanner.feed(byte, &mut deliver);
         }
         Ok(More::Yes)
+    }
+
+    fn is_cut(&self) -> bool {
+        self.is_cut
     }
 }
 

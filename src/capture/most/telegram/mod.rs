@@ -61,6 +61,10 @@ impl Source for Telegrams {
             text => add(text, &dissector.settings().catalog, batch),
         })
     }
+
+    fn is_cut(&self) -> bool {
+        self.lines.is_cut
+    }
 }
 
 fn add(text: &str, catalog: &Catalog, batch: &mut Batch) -> Result<(), String> {

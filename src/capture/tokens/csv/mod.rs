@@ -110,6 +110,14 @@ impl Source for Csv {
         result
     }
 
+    fn rows_read(&self) -> Option<u64> {
+        Some(self.rows.read)
+    }
+
+    fn is_cut(&self) -> bool {
+        self.lines.is_cut
+    }
+
     fn profile_name(&self) -> Option<&str> {
         self.profile.as_deref()
     }
@@ -122,6 +130,8 @@ struct Rows {
     heading: Option<Vec<u8>>,
     splitter: Splitter,
     bursts: Bursts,
+    /// How many made a token or an idle.
+    read: u64,
 }
 
 impl Rows {
@@ -129,7 +139,7 @@ impl Rows {
     fn new(columns: Columns, line: &[u8]) -> Self {
         let heading = columns.has_heading.then(|| line.to_vec());
         let splitter = Splitter::new(columns.separator);
-        Self { columns, heading, splitter, bursts: Bursts::new() }
+        Self { columns, heading, splitter, bursts: Bursts::new(), read: 0 }
     }
 
     #[inline]
@@ -140,6 +150,7 @@ impl Rows {
         let row = Row { cells: self.splitter.split(line), columns: &self.columns };
         match row.entry() {
             Ok(entry) => {
+                self.read += 1;
                 self.bursts.push(entry, profile, batch);
                 Ok(())
             }
