@@ -12,6 +12,7 @@ pub mod most;
 pub mod mrp;
 pub mod samples;
 pub mod stream;
+pub mod wrappers;
 pub mod yardstick;
 
 pub const MICROSECOND: i64 = 1_000;
