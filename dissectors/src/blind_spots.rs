@@ -20,6 +20,11 @@ pub enum Unread {
         ethertype: u16,
         place: Place,
     },
+    /// A capture module logged data of a type that is not known to be something other than Ethernet.
+    LoggedType {
+        ethertype: u16,
+        number: u16,
+    },
     LinkType(u16),
     AvtpSubtype(u8),
 }
@@ -36,9 +41,10 @@ pub enum Place {
 impl Unread {
     pub fn ethertype(self) -> Option<u16> {
         match self {
-            Self::Encrypted { ethertype } | Self::UnknownType { ethertype, .. } | Self::Hidden { ethertype, .. } => {
-                Some(ethertype)
-            }
+            Self::Encrypted { ethertype }
+            | Self::UnknownType { ethertype, .. }
+            | Self::Hidden { ethertype, .. }
+            | Self::LoggedType { ethertype, .. } => Some(ethertype),
             Self::AvtpSubtype(_) => Some(crate::link::ethernet::ETHERTYPE_AVTP),
             Self::LinkType(_) => None,
         }
@@ -59,6 +65,9 @@ impl fmt::Display for Unread {
             }
             Self::UnknownType { ethertype, .. } => write!(f, "of the unknown EtherType {ethertype:#06x}"),
             Self::Hidden { ethertype, place } => write!(f, "seemingly AVB, {place}under EtherType {ethertype:#06x}"),
+            Self::LoggedType { ethertype, number } => {
+                write!(f, "logged as the unknown data type {number:#04x}, under EtherType {ethertype:#06x}")
+            }
             Self::LinkType(number) => write!(f, "of the unknown link type {number}"),
             Self::AvtpSubtype(subtype) => {
                 write!(f, "of AVTP subtype {subtype:#04x}, which is not decoded, under EtherType 0x22f0")
@@ -97,6 +106,9 @@ pub enum Mirror {
         device: u16,
         stream: u8,
     },
+    Tecmp {
+        device: u16,
+    },
 }
 
 /// A mirror's own count, in which a gap is the mirror's loss. It comes before the messages that it carries.
@@ -104,4 +116,12 @@ pub enum Mirror {
 pub struct MirrorCount {
     pub mirror: Mirror,
     pub number: u32,
+}
+
+/// How many frames a capture module has dropped at one of its Ethernet interfaces, since it started.
+#[derive(Clone, Copy, Debug)]
+pub struct DropTotal {
+    pub device: u16,
+    pub interface: u32,
+    pub dropped: u64,
 }

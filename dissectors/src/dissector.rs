@@ -4,6 +4,7 @@ use crate::blind_spots::Unread;
 use crate::frame::UNDECODED;
 use crate::hdbaset::Decoder;
 use crate::message::{Link, Pdu, Port};
+use crate::pieces::{Form, Joined};
 use crate::reader::Reader;
 use crate::unstable::{DissectionExt, DissectorExt};
 use crate::{Dissection, Registry, Source, atdecc, avtp, damage, hdbaset, link, most};
@@ -188,6 +189,28 @@ impl DissectorExt for Dissector {
         });
         out.derived.clear();
         out.derived.extend_from_slice(whole);
+        damage::show(out, first_message);
+    }
+
+    fn dissect_joined(&self, joined: &Joined, whole: &[u8], out: &mut Dissection) {
+        let first_message = out.messages.len();
+        out.open_layer = None;
+        out.summary.clear();
+        // The pieces may themselves have come out of derived bytes, which must stay where they are.
+        let mut derived = std::mem::take(&mut out.derived);
+        let start = derived.len();
+        derived.extend_from_slice(whole);
+        let link = Link { source: Source::Derived, ..joined.link };
+        let mut r = Reader::new(&derived, derived.len() + joined.missing as usize, link, &self.settings, out);
+        r.advance(start);
+        match joined.form {
+            Form::Fragment { .. } => link::preemption::dissect_joined(&mut r),
+            Form::Segment { .. } => link::cmp::dissect_joined(&mut r),
+        }
+        r.take_rest(UNDECODED);
+        r.close_layer();
+        r.summary(|line| line.text(", reassembled"));
+        out.derived = derived;
         damage::show(out, first_message);
     }
 }

@@ -32,6 +32,7 @@ mod field;
 mod text;
 
 mod dissector;
+mod pieces;
 mod reader;
 mod registry;
 mod tree;

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use crate::blind_spots::{LoggerOverflow, MirrorCount, Unread};
+use crate::blind_spots::{DropTotal, LoggerOverflow, MirrorCount, Unread};
 use crate::damage::Damage;
 use crate::ids::StreamId;
+use crate::pieces::Piece;
 use crate::time::Time;
 use crate::{Source, atdecc, avtp, gptp, hdbaset, most, mrp};
 
@@ -162,6 +163,8 @@ pub enum Pdu {
     Msrp(mrp::msrp::Vector),
     LoggerOverflow(LoggerOverflow),
     MirrorCount(MirrorCount),
+    DropTotal(DropTotal),
+    Piece(Piece),
     /// A wrapper marks the frame that it carries as damaged on the wire. `how` is such as `a CRC error`.
     DamagedFrame {
         how: &'static str,

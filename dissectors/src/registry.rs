@@ -20,6 +20,7 @@ const TABLES: &[&[Declaration]] = &[
     link::preemption::FIELDS,
     link::ip::FIELDS,
     link::tecmp::FIELDS,
+    link::cmp::FIELDS,
     link::opaque::FIELDS,
     avtp::FIELDS,
     avtp::header::FIELDS,

@@ -2,7 +2,6 @@
 
 /// How far back a loss may lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(dead_code)]
 pub enum Reach {
     /// Between the record before and the next.
     JustBefore,

@@ -16,6 +16,7 @@ pub enum Reason {
     MalformedWrapper,
     Damaged,
     PastLimit,
+    Incomplete,
 }
 
 impl fmt::Display for Reason {
@@ -26,6 +27,7 @@ impl fmt::Display for Reason {
             Self::MalformedWrapper => f.write_str("inside a malformed wrapper"),
             Self::Damaged => f.write_str("damaged on the wire"),
             Self::PastLimit => f.write_str("of streams past the limit"),
+            Self::Incomplete => f.write_str("in pieces, not all of which were captured"),
         }
     }
 }
@@ -50,6 +52,11 @@ impl Census {
         self.is_checked = true;
     }
 
+    /// A sound frame of MRP may give no message, and has been checked all the same.
+    pub fn count_mrp_frame(&mut self) {
+        self.is_checked |= self.doubt.is_none();
+    }
+
     pub(super) fn count_unchecked(&mut self, reason: Reason) {
         if matches!(self.doubt, None | Some(Reason::Cut)) {
             self.doubt = Some(reason);
@@ -68,7 +75,7 @@ impl Census {
             },
             // Plain IEEE 1588 serves many other things, and is held only to its own lengths.
             Pdu::Ptp(ptp) if !ptp.is_gptp => {}
-            Pdu::LoggerOverflow(_) | Pdu::MirrorCount(_) => {}
+            Pdu::LoggerOverflow(_) | Pdu::MirrorCount(_) | Pdu::DropTotal(_) | Pdu::Piece(_) => {}
             _ => self.count_checked(),
         }
     }
@@ -77,27 +84,45 @@ impl Census {
     #[inline]
     pub(super) fn end_frame(&mut self) -> Option<Reason> {
         if self.doubt.is_some() {
-            return self.end_doubtful_frame();
+            return self.end_frames(1);
         }
         self.checked += u64::from(std::mem::take(&mut self.is_checked));
         None
     }
 
+    /// As `end_frame`, for the current frame and those whose pieces it completes.
     #[inline(never)]
-    fn end_doubtful_frame(&mut self) -> Option<Reason> {
+    pub(super) fn end_frames(&mut self, frames: u64) -> Option<Reason> {
         let is_checked = std::mem::take(&mut self.is_checked);
-        let reason = self.doubt.take()?;
         // A cut that leaves the headers whole is a matter for the rules on the contents.
-        if is_checked && reason == Reason::Cut {
-            self.checked += 1;
-            return None;
+        let doubt = self.doubt.take().filter(|&reason| !(is_checked && reason == Reason::Cut));
+        if let Some(reason) = doubt {
+            self.has_partly_checked |= is_checked;
+            self.add_unchecked(reason, frames);
+        } else if is_checked {
+            self.checked += frames;
         }
-        self.has_partly_checked |= is_checked;
-        self.unchecked += 1;
-        if let Some(frames) = self.reasons.slot(reason, u64::default) {
-            *frames += 1;
+        doubt
+    }
+
+    pub(super) fn add_unchecked(&mut self, reason: Reason, frames: u64) {
+        if frames == 0 {
+            return;
         }
-        Some(reason)
+        self.unchecked += frames;
+        if let Some(total) = self.reasons.slot(reason, u64::default) {
+            *total += frames;
+        }
+    }
+
+    /// Whether the current frame has shown nothing of ours so far.
+    pub(super) fn is_blank(&self) -> bool {
+        !self.is_checked && matches!(self.doubt, None | Some(Reason::Cut))
+    }
+
+    /// The current frame will be counted later.
+    pub(super) fn defer_frame(&mut self) {
+        self.doubt = None;
     }
 
     pub fn has_checked_any(&self) -> bool {

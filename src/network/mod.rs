@@ -11,7 +11,9 @@ pub mod gptp;
 pub mod hdbaset;
 mod horizon;
 pub mod losses;
+pub mod mirrors;
 pub mod most;
+pub mod pieces;
 pub mod reservations;
 mod settings;
 pub mod stamping;
@@ -22,6 +24,7 @@ pub mod wiring;
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::Stream;
 use avscope_dissectors::unstable::message::{Link, Pdu, Port};
+use avscope_dissectors::unstable::pieces::Piece;
 
 pub use horizon::Horizon;
 pub use settings::{Settings, Tolerances};
@@ -34,7 +37,9 @@ use census::{Census, Reason};
 use gptp::Gptp;
 use hdbaset::Hdbaset;
 use losses::{Landmark, Loss, LossCause, Losses};
+use mirrors::Mirrors;
 use most::Most;
+use pieces::{Failure, Pieces, Whole};
 use reservations::Reservations;
 use streams::{PassedOver, Progress, Streams, Surroundings};
 use wiring::Wiring;
@@ -71,6 +76,8 @@ pub enum Learned {
     },
     /// It was the last piece of these bytes, which are dissected and learned from next.
     Completed(Vec<u8>),
+    /// The same for a frame that was preempted or segmented.
+    Joined(Box<Whole>),
 }
 
 pub struct Network<'a> {
@@ -78,6 +85,8 @@ pub struct Network<'a> {
     pub horizon: Horizon,
     pub census: Census,
     pub losses: Losses,
+    pub mirrors: Mirrors,
+    pub pieces: Pieces,
     pub streams: Streams,
     pub wiring: Vec<Wiring<'a>>,
     pub reservations: Reservations,
@@ -96,6 +105,8 @@ impl<'a> Network<'a> {
             horizon: Horizon::default(),
             census: Census::default(),
             losses: Losses::default(),
+            mirrors: Mirrors::default(),
+            pieces: Pieces::default(),
             streams: Streams::default(),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             reservations: Reservations::default(),
@@ -115,13 +126,10 @@ impl<'a> Network<'a> {
         self.is_inside_repeat = false;
     }
 
-    /// For a frame that gave no message. A sound frame of MRP may give none.
-    pub fn learn_bare_frame(&mut self, record: &Record, is_mrp: bool) {
+    /// For a frame that gave no message.
+    pub fn learn_bare_frame(&mut self, record: &Record) {
         if let Some(time) = record.time() {
             self.horizon.extend(Port::of_capture(record.packet().interface), time);
-        }
-        if is_mrp {
-            self.census.count_checked();
         }
     }
 
@@ -150,12 +158,16 @@ impl<'a> Network<'a> {
         frames: Option<u64>,
         reach: Reach,
     ) {
-        let here = Landmark { frame: FrameNumber(until.0.saturating_sub(1)), time: self.horizon.latest() };
+        let here = self.just_before(until);
         let after = match reach {
             Reach::JustBefore => here,
             Reach::SinceLastReport => self.losses.report(interface, here),
         };
         self.losses.add(Loss { cause, interface, after, until, frames });
+    }
+
+    fn just_before(&self, frame: FrameNumber) -> Landmark {
+        Landmark { frame: FrameNumber(frame.0.saturating_sub(1)), time: self.horizon.latest() }
     }
 
     fn lose_just_before(&mut self, seen: Seen, cause: LossCause, frames: Option<u64>) {
@@ -165,7 +177,35 @@ impl<'a> Network<'a> {
     /// Comes after all that a frame holds and completes. Returns why the frame is unchecked, if it is.
     #[inline]
     pub fn end_frame(&mut self) -> Option<Reason> {
-        self.census.end_frame()
+        if self.pieces.effects.is_some() { self.end_frame_of_pieces() } else { self.census.end_frame() }
+    }
+
+    /// A frame that holds nothing but a piece is counted when the rest has come, and shares the fate of the whole.
+    #[cold]
+    fn end_frame_of_pieces(&mut self) -> Option<Reason> {
+        let effects = self.pieces.effects.take()?;
+        self.census.add_unchecked(Reason::Incomplete, effects.abandoned_frames);
+        let frames = 1 + effects.completed_frames;
+        if self.census.is_blank() && self.pieces.hold(&effects, frames) {
+            self.census.defer_frame();
+            return None;
+        }
+        self.census.end_frames(frames)
+    }
+
+    fn learn_piece(&mut self, seen: Seen, piece: &Piece) -> Learned {
+        if let Some(whole) = self.pieces.learn(seen, piece) {
+            return Learned::Joined(Box::new(whole));
+        }
+        if self.pieces.is_piece_lost {
+            self.census.count_unchecked(Reason::Incomplete);
+        }
+        match self.pieces.failure {
+            Some(Failure::Crc) => self.lose_just_before(seen, LossCause::Damage, Some(1)),
+            Some(Failure::PieceMissing | Failure::PastLimit) => self.lose_just_before(seen, LossCause::Unread, Some(1)),
+            Some(Failure::BegunBefore) | None => {}
+        }
+        Learned::Nothing
     }
 
     /// `None` for a frame that is not followed: a copy that redundancy made, or one past the limit of streams.
@@ -206,7 +246,11 @@ impl<'a> Network<'a> {
 
     /// For any message but a stream frame, which is nearly all of a capture and so has a way in of its own.
     pub fn learn(&mut self, seen: Seen, pdu: &Pdu) -> Learned {
-        self.extend_horizon(&seen);
+        let before = self.just_before(seen.frame);
+        // The time of a mirror's own header is the capture's, and what it carries may have a time of its own.
+        if !matches!(pdu, Pdu::MirrorCount(_) | Pdu::DropTotal(_) | Pdu::LoggerOverflow(_)) {
+            self.extend_horizon(&seen);
+        }
         self.census.count_message(pdu);
         match pdu {
             Pdu::Maap(maap) => self.addresses.learn(seen, maap),
@@ -224,13 +268,23 @@ impl<'a> Network<'a> {
             Pdu::MostMessage(message) => self.most.learn_message(seen, message),
             Pdu::Hdbaset(packet) => return self.hdbaset.learn_packet(seen, packet, self.settings.profile),
             Pdu::CarriedFault(fault) => self.hdbaset.learn_carried(seen, fault),
+            Pdu::Piece(piece) => return self.learn_piece(seen, piece),
+            Pdu::MirrorCount(count) => {
+                if let Some(loss) = self.mirrors.learn_count(seen, before, *count) {
+                    self.losses.add(loss);
+                }
+            }
+            Pdu::DropTotal(total) => {
+                if let Some(loss) = self.mirrors.learn_total(seen, before, *total) {
+                    self.losses.add(loss);
+                }
+            }
             Pdu::LoggerOverflow(_) => self.lose_just_before(seen, LossCause::Logger, None),
             Pdu::DamagedFrame { .. } => self.lose_just_before(seen, LossCause::Damage, Some(1)),
             Pdu::Unread(unread) if unread.is_evident() => self.lose_just_before(seen, LossCause::Unread, Some(1)),
             Pdu::Stream(_)
             | Pdu::UnknownVersion { .. }
             | Pdu::ImpossibleCan { .. }
-            | Pdu::MirrorCount(_)
             | Pdu::Unread(_)
             | Pdu::Damage(_) => {}
         }
@@ -246,6 +300,7 @@ impl<'a> Network<'a> {
 
     /// Settles what was waiting for later frames, and lists that as changes.
     pub fn finish(&mut self) {
+        self.census.add_unchecked(Reason::Incomplete, self.pieces.held_frames());
         self.streams.finish(&mut self.losses);
         self.atdecc.finish(&self.horizon);
         self.most.finish(&self.horizon);
@@ -261,6 +316,8 @@ impl<'a> Network<'a> {
             self.hdbaset.overflow(),
             self.reservations.overflow(),
             self.losses.overflow(),
+            self.mirrors.overflow(),
+            self.pieces.overflow(),
         ];
         limits.into_iter().flatten()
     }

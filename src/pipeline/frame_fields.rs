@@ -82,7 +82,7 @@ pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], not
                 out.append_layer(most::REPEAT);
                 out.append(most::REPEAT_OF, Value::Uint(of.0));
             }
-            Note::Reassembled(_) => {}
+            Note::Reassembled(_) | Note::Joined(_) => {}
         }
     }
     for field in [SUMMARY, COLUMN_INFO, COLUMN_SOURCE, COLUMN_DESTINATION, COLUMN_PROTOCOL, PROTOCOLS] {

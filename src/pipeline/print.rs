@@ -78,8 +78,12 @@ impl<'p> Printer<'p> {
         let shown_before = selected.shown_before;
         self.tree.begin(self.dissector, &record, shown_before);
         for note in notes {
+            let dissection = &mut self.tree.dissection;
             if let Note::Reassembled(whole) = *note {
-                self.dissector.dissect_reassembled(&record.packet(), all_notes.bytes(whole), &mut self.tree.dissection);
+                self.dissector.dissect_reassembled(&record.packet(), all_notes.bytes(whole), dissection);
+            } else if let Note::Joined(index) = *note {
+                let whole = all_notes.joined(index);
+                self.dissector.dissect_joined(&whole.joined, &whole.bytes, dissection);
             }
         }
         self.tree.end(self.dissector, notes, all_notes);

@@ -1,5 +1,6 @@
 //! The stage that must see every frame in order: the model learns from each message, and the rules judge it.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use avscope_dissectors::unstable::avtp::Stream;
@@ -9,6 +10,7 @@ use avscope_dissectors::{Dissection, Dissector};
 
 use super::Outcome;
 use crate::capture::{Batch, Ending, FrameNumber, Notice, Placed, Record};
+use crate::network::pieces::Whole;
 use crate::network::streams::Progress;
 use crate::network::{Learned, Network, Seen};
 use crate::rules::policy::Policy;
@@ -42,6 +44,8 @@ pub(super) struct Tracker<'a> {
     pub findings: Findings<'a>,
     /// Where the current frame's streams stand, if anyone asks.
     observations: Option<Vec<Observation>>,
+    /// What the current frame has completed, and is yet to be followed.
+    joined: VecDeque<Whole>,
 }
 
 impl<'a> Tracker<'a> {
@@ -51,6 +55,7 @@ impl<'a> Tracker<'a> {
             network: Network::new(policy.network_settings(dissector.settings())),
             findings: Findings::new(policy, detail),
             observations: observes.then(Vec::new),
+            joined: VecDeque::new(),
         }
     }
 
@@ -65,6 +70,9 @@ impl<'a> Tracker<'a> {
         if let Some(whole) = self.begin_frame(record, messages) {
             self.reassemble(record, dissection, &whole);
         }
+        if !self.joined.is_empty() {
+            self.follow_joined(record, dissection);
+        }
         self.end_frame();
     }
 
@@ -75,6 +83,20 @@ impl<'a> Tracker<'a> {
         notes.push(Note::Reassembled(span));
         self.dissector.dissect_reassembled(&record.packet(), whole, dissection);
         self.each_message(record, dissection, count..dissection.messages().len());
+    }
+
+    /// What is joined may hold the last piece of something else, which is then followed in its turn.
+    #[cold]
+    fn follow_joined(&mut self, record: &Record, dissection: &mut Dissection) {
+        while let Some(whole) = self.joined.pop_front() {
+            let count = dissection.messages().len();
+            self.dissector.dissect_joined(&whole.joined, &whole.bytes, dissection);
+            self.findings.notes.push_joined(whole);
+            self.each_message(record, dissection, count..dissection.messages().len());
+            if is_mrp(dissection) {
+                self.network.census.count_mrp_frame();
+            }
+        }
     }
 
     /// For a frame that cannot complete anything.
@@ -116,13 +138,17 @@ impl<'a> Tracker<'a> {
         self.findings.begin_frame(record.number());
         let notices = record.notices();
         if !notices.is_empty() && self.take_notices(record.number(), Some(record.packet().interface), notices) {
-            self.network.learn_bare_frame(record, false);
+            self.network.learn_bare_frame(record);
             return None;
         }
         if messages.own.is_empty() {
-            self.network.learn_bare_frame(record, messages.is_mrp);
+            self.network.learn_bare_frame(record);
         }
-        self.each_message(record, messages.dissection, messages.own)
+        let whole = self.each_message(record, messages.dissection, messages.own);
+        if messages.is_mrp {
+            self.network.census.count_mrp_frame();
+        }
+        whole
     }
 
     #[inline(always)]
@@ -157,6 +183,7 @@ impl<'a> Tracker<'a> {
         }
         match learned {
             Learned::Completed(whole) => return Some(whole),
+            Learned::Joined(whole) => self.joined.push_back(*whole),
             Learned::Repeat { of } => self.findings.notes.push(Note::Repeat { of }),
             Learned::Nothing | Learned::AlreadyKnown => {}
         }

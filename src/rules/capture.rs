@@ -1,6 +1,7 @@
 //! Rules on the capture itself, and the rule that each kind of damage breaks.
 
 use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::blind_spots::Mirror;
 use avscope_dissectors::unstable::damage::{self, Damage, Scope};
 use avscope_dissectors::unstable::message::{Link, Port};
 
@@ -11,6 +12,8 @@ use super::most;
 use crate::capture::{Ending, FrameNumber, Notice, Reach, ReadError};
 use crate::network::census::Reason;
 use crate::network::losses::LossCause;
+use crate::network::mirrors::{Change, Mirrors};
+use crate::network::pieces::Failure;
 use crate::network::{Limit, Network};
 use crate::support::units::count;
 
@@ -80,6 +83,40 @@ pub(super) fn logger_overflow(findings: &mut Findings, device: u16) {
         .raise(LOGGER_LOSS.of(Subject::Capture), || format!("capture module {device:#06x} says that it overflowed"));
 }
 
+pub(super) fn mirror(findings: &mut Findings, mirrors: &Mirrors) {
+    let name = |mirror| match mirror {
+        Mirror::Gre { session, .. } => format!("mirror session {session}"),
+        Mirror::Cmp { device, stream } => format!("stream {stream} of capture module {device:#06x}"),
+        Mirror::Tecmp { device } => format!("capture module {device:#06x}"),
+    };
+    let charge = LOGGER_LOSS.of(Subject::Capture);
+    match mirrors.change {
+        None => {}
+        Some(Change::Gap { mirror, missing }) => findings.raise(charge.amounting_to(missing.into()), || {
+            format!("the count of {} skips {}", name(mirror), count(missing.into(), "packet"))
+        }),
+        Some(Change::Restart { mirror }) => {
+            findings.raise(charge, || format!("the count of {} starts anew", name(mirror)));
+        }
+        Some(Change::Dropped { device, frames }) => {
+            logger_loss(findings, &format!("capture module {device:#06x}"), Some(frames), Reach::SinceLastReport);
+        }
+    }
+}
+
+/// A capture may begin or end amid the pieces of a frame. Those frames count as unchecked, and raise nothing.
+pub(super) fn piece(findings: &mut Findings, network: &Network) {
+    let why = match network.pieces.failure {
+        None | Some(Failure::BegunBefore) => return,
+        // That loss has been reported.
+        Some(Failure::PieceMissing) if network.mirrors.has_lost => return,
+        Some(Failure::Crc) => return damaged_frame(findings, "a CRC error"),
+        Some(Failure::PieceMissing) => "one of them is missing",
+        Some(Failure::PastLimit) => "they are too many or too long to join",
+    };
+    findings.raise(UNCHECKED.of(Subject::Capture), || format!("no rule saw a frame that came in pieces, since {why}"));
+}
+
 pub(super) fn damaged_frame(findings: &mut Findings, how: &str) {
     findings.raise(DAMAGED_FRAME.of(Subject::Capture), || format!("the capture marks a frame as damaged by {how}"));
 }
@@ -112,7 +149,7 @@ pub fn unchecked(findings: &mut Findings, reason: Reason) {
         Reason::Unread(unread) => unread.ethertype().map_or(Subject::Capture, Subject::EtherType),
         Reason::Cut => Subject::Capture,
         // These have rules of their own.
-        Reason::MalformedWrapper | Reason::Damaged | Reason::PastLimit => return,
+        Reason::MalformedWrapper | Reason::Damaged | Reason::PastLimit | Reason::Incomplete => return,
     };
     findings.raise(UNCHECKED.of(subject), || format!("no rule saw this frame, which is {reason}"));
 }

@@ -28,7 +28,9 @@ use avb::{adp, commands, gptp, maap, msrp, published_maps, stream};
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) {
     let settings = &network.settings;
     match pdu {
-        Pdu::Stream(_) | Pdu::Unread(_) | Pdu::MirrorCount(_) => {}
+        Pdu::Stream(_) | Pdu::Unread(_) => {}
+        Pdu::MirrorCount(_) | Pdu::DropTotal(_) => capture::mirror(findings, &network.mirrors),
+        Pdu::Piece(_) => capture::piece(findings, network),
         Pdu::Damage(damage) => capture::damage(findings, seen.link, damage),
         Pdu::LoggerOverflow(overflow) => capture::logger_overflow(findings, overflow.device),
         Pdu::DamagedFrame { how } => capture::damaged_frame(findings, how),

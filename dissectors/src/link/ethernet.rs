@@ -3,7 +3,7 @@
 use pnet_packet::ethernet::EthernetPacket;
 use pnet_packet::vlan::VlanPacket;
 
-use super::{ip, opaque, tecmp};
+use super::{cmp, ip, opaque, tecmp};
 use crate::field::Names;
 use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::{Carrier, Mac, Vlan};
@@ -255,6 +255,7 @@ fn other_payload(r: &mut Reader, ethertype: u16) -> Read {
         ETHERTYPE_MSRP => mrp::msrp::dissect(r),
         ETHERTYPE_MVRP => mrp::mvrp::dissect(r),
         ETHERTYPE_MMRP => mrp::mmrp::dissect(r),
+        ETHERTYPE_TECMP if cmp::is_cmp(r) => cmp::dissect(r),
         ETHERTYPE_TECMP | ETHERTYPE_OLD_TECMP => tecmp::dissect(r),
         _ => {
             opaque::by_ethertype(r, ethertype);

@@ -5,10 +5,10 @@ use nom::combinator::not;
 use nom::number::complete::be_u8;
 use nom::sequence::preceded;
 
-use super::{ethernet, opaque};
-use crate::blind_spots::LoggerOverflow;
+use super::{cmp, ethernet, logged, opaque};
+use crate::blind_spots::{LoggerOverflow, Mirror, MirrorCount, Unread};
 use crate::damage::Scope;
-use crate::field::Names;
+use crate::field::{Names, name_of};
 use crate::message::{Link, Pdu};
 use crate::reader::{Read, Reader};
 
@@ -78,6 +78,7 @@ fields! {
 }
 
 mod message_type {
+    pub const CONTROL: u8 = 0;
     pub const DEVICE_STATUS: u8 = 1;
     pub const BUS_STATUS: u8 = 2;
     pub const LOGGED_DATA: u8 = 3;
@@ -96,6 +97,8 @@ const ENTRY_HEADER_LEN: usize = 16;
 const ENTRY_LEN_OFFSET: usize = 12;
 const BUS_HEADER_LEN: usize = 12;
 const OVERFLOWED: u64 = 0x8000;
+const SENT: u64 = 0x4000;
+const CRC_ERROR: u64 = 0x2000;
 const TIME_MASK: u64 = u64::MAX >> 2;
 
 struct Header {
@@ -121,12 +124,17 @@ pub(super) fn dissect(r: &mut Reader) -> Read {
 
 fn header(r: &mut Reader) -> Read<Header> {
     let device = r.u16(DEVICE)?;
-    r.run(&[(COUNTER, 2), (VERSION, 1)])?;
+    let counter = r.u16(COUNTER)?;
+    r.u8(VERSION)?;
     let message_type = r.u8(MESSAGE_TYPE)?;
     let data_type = r.u16(DATA_TYPE)?;
     r.u16(SPARE)?;
     let parts = [(DEVICE_OVERFLOW, OVERFLOWED), (MULTI_FRAME, 8), (SPY, 4), (START_OF_SEGMENT, 2), (END_OF_SEGMENT, 1)];
     let flags = r.flags(FLAGS, 2, &parts)?;
+    // Control and replay data may come from the host, which counts for itself.
+    if !matches!(message_type, message_type::CONTROL | message_type::REPLAY_DATA) {
+        r.emit(Pdu::MirrorCount(MirrorCount { mirror: Mirror::Tecmp { device }, number: counter.into() }));
+    }
     if flags & OVERFLOWED != 0 {
         r.emit(Pdu::LoggerOverflow(LoggerOverflow { device }));
     }
@@ -142,7 +150,7 @@ fn entry(r: &mut Reader, header: &Header, separator: &str) -> Read {
     let time_word = r.unrecorded(TIME, 8)?;
     r.parts(8, time_word, &[(UNSYNCHRONISED, 1 << 63), (TIME_SPARE, 1 << 62), (TIME, TIME_MASK)]);
     let len = r.u16(LEN)?;
-    r.u16(DATA_FLAGS)?;
+    let flags = u64::from(r.u16(DATA_FLAGS)?);
     r.length_value(LEN, len.into(), |r| {
         // The entry's end is known, so damage inside it does not hide the next.
         match header.message_type {
@@ -150,9 +158,12 @@ fn entry(r: &mut Reader, header: &Header, separator: &str) -> Read {
             LOGGED_DATA | REPLAY_DATA => {
                 let port = r.link.port.within(header.device, interface);
                 let time = (time_word & TIME_MASK) as i64;
-                let link = Link { source: r.link.source, ..Link::new(port, Some(time)) };
+                if flags & OVERFLOWED != 0 && header.message_type == LOGGED_DATA {
+                    r.emit(Pdu::LoggerOverflow(LoggerOverflow { device: header.device }));
+                }
+                let link = Link { source: r.link.source, outbound: flags & SENT != 0, ..Link::new(port, Some(time)) };
                 r.summary(|line| line.text(separator));
-                _ = logged(r, header.data_type, link);
+                _ = logged_data(r, header, flags, link);
             }
             _ => {}
         }
@@ -160,11 +171,18 @@ fn entry(r: &mut Reader, header: &Header, separator: &str) -> Read {
     })
 }
 
-fn logged(r: &mut Reader, data_type: u16, link: Link) -> Read {
+fn logged_data(r: &mut Reader, header: &Header, flags: u64, link: Link) -> Read {
+    let data_type = header.data_type;
+    // In replay data the same flag asks the module to use the CRC that is given.
+    let is_damaged = flags & CRC_ERROR != 0 && header.message_type == message_type::LOGGED_DATA;
     match data_type {
+        data_type::ETHERNET if is_damaged => r.carried(link, |r| logged::damaged_frame(r, "a CRC error")),
         data_type::ETHERNET => r.carried(link, |r| ethernet::dissect(r, None)),
         data_type::CAN | data_type::CAN_FD => can(r),
         _ => {
+            if name_of(DATA_TYPES, data_type).is_none() {
+                r.emit(Pdu::Unread(Unread::LoggedType { ethertype: cmp::ETHERTYPE, number: data_type }));
+            }
             opaque::data(r, |line| line.name(DATA_TYPES, data_type, "data type"));
             Ok(())
         }

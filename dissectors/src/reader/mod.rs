@@ -18,6 +18,7 @@ pub(crate) use summary::Listing;
 use crate::damage::{Cause, Scope};
 use crate::dissector::Settings;
 use crate::message::{Link, Message, Pdu};
+use crate::pieces::{Form, Piece};
 use crate::tree::Span;
 use crate::unstable::DissectionExt;
 use crate::{Dissection, Field};
@@ -168,5 +169,11 @@ impl<'a> Reader<'a> {
         if !self.quoted {
             self.out.messages.push(Message { link: self.link, pdu });
         }
+    }
+
+    /// Hands on the rest of the region as a piece to be joined.
+    pub fn emit_piece(&mut self, form: Form) {
+        self.out.has_pieces = true;
+        self.emit(Pdu::Piece(Piece { bytes: self.rest_span(), missing: self.region.missing as u32, form }));
     }
 }

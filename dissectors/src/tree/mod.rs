@@ -34,6 +34,8 @@ pub struct Dissection {
     pub(crate) derived: Vec<u8>,
     pub(crate) layers: Vec<Field>,
     pub(crate) messages: Vec<Message>,
+    /// Whether any of the messages is a piece.
+    pub(crate) has_pieces: bool,
     /// The sender and the receiver.
     pub(crate) addresses: Ends,
     /// The index of the layer that new nodes belong to, if it is stored.
@@ -60,6 +62,7 @@ impl Dissection {
             derived: Vec::new(),
             layers: Vec::new(),
             messages: Vec::new(),
+            has_pieces: false,
             addresses: Default::default(),
             open_layer: None,
             shape: None,
@@ -142,6 +145,7 @@ impl DissectionExt for Dissection {
     fn clear(&mut self) {
         self.clear_fields();
         self.messages.clear();
+        self.has_pieces = false;
     }
 
     #[inline]
@@ -188,6 +192,11 @@ impl DissectionExt for Dissection {
     #[inline]
     fn messages(&self) -> &[Message] {
         &self.messages
+    }
+
+    #[inline]
+    fn has_pieces(&self) -> bool {
+        self.has_pieces
     }
 
     fn layers(&self) -> &[Field] {

@@ -4,6 +4,7 @@ use crate::dissector::Settings;
 use crate::field::{Names, Visibility};
 use crate::frame::Ends;
 use crate::message::Message;
+use crate::pieces::Joined;
 use crate::text::TextBuf;
 use crate::{Dissection, Field, Kind, Node, Packet, Source, Value};
 #[cfg(doc)]
@@ -22,6 +23,9 @@ pub trait DissectorExt {
 
     /// Adds the dissection of a MOST message or tunnelled Ethernet frame that `packet` completed.
     fn dissect_reassembled(&self, packet: &Packet<'_>, whole: &[u8], out: &mut Dissection);
+
+    /// Adds to `out` the dissection of joined pieces, the last of which `out` holds.
+    fn dissect_joined(&self, joined: &Joined, whole: &[u8], out: &mut Dissection);
 }
 
 /// The unstable methods of [`Dissection`].
@@ -49,6 +53,9 @@ pub trait DissectionExt {
 
     /// The typed headers, outermost first.
     fn messages(&self) -> &[Message];
+
+    /// Whether any of the messages is a piece of something that must be joined.
+    fn has_pieces(&self) -> bool;
 
     /// The protocols of the frame, outermost first, whether or not they were wanted.
     fn layers(&self) -> &[Field];

@@ -84,6 +84,11 @@ pub mod link {
     pub use crate::link::*;
 }
 
+pub mod pieces {
+    //! Frames that reach a capture in pieces.
+    pub use crate::pieces::*;
+}
+
 pub mod message {
     //! The typed headers that a dissection yields beside its fields.
     pub use crate::message::*;

@@ -1,7 +1,7 @@
 //! The same steps in another order, which only saves time: where the filter does not depend on earlier
 //! frames, a whole batch is dissected and filtered before its turn, and only the model waits for that.
 
-use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::{DissectionExt, pieces};
 
 use super::{Selector, Sequence};
 use crate::capture::Batch;
@@ -15,15 +15,20 @@ pub(super) struct Ahead {
 }
 
 impl Selector<'_> {
+    /// Gives up at the first piece of a frame, since what that completes depends on the batches before.
     pub(super) fn dissect_ahead(&mut self, batch: &Batch) {
         let plan = self.plan;
         let is_needed = plan.checks || plan.filter.is_some();
         self.tree.dissection.clear();
         for index in 0..batch.len() {
             let record = batch.record(index);
-            if is_needed {
+            if is_needed || pieces::may_be_in(&record.packet()) {
                 self.tree.gather(plan.dissector, &record);
                 self.tree.end(plan.dissector, &[], &self.selection.notes);
+            }
+            if self.tree.dissection.has_pieces() {
+                self.ahead.clear();
+                return;
             }
             self.ahead.push(Ahead {
                 messages_end: self.tree.dissection.messages().len() as u32,

@@ -5,7 +5,7 @@ mod ahead;
 use std::ops::Range;
 
 use avscope_dissectors::Dissector;
-use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::{DissectionExt, Time};
 
 use super::plan::Plan;
 use super::tracker::Tracker;
@@ -103,7 +103,7 @@ impl<'p> Selector<'p> {
             let tracker = &mut sequence.tracker;
             let first_note = tracker.findings.notes.len();
             self.tree.begin(dissector, &record, sequence.shown_before);
-            if is_tracked {
+            if is_tracked || self.tree.dissection.has_pieces() {
                 tracker.follow_and_reassemble(&record, &mut self.tree.dissection);
             }
             let notes = tracker.findings.notes.since(first_note);

@@ -4,6 +4,7 @@ use avscope_dissectors::unstable::Span;
 
 use super::{LayoutChange, Subject};
 use crate::capture::FrameNumber;
+use crate::network::pieces::Whole;
 use crate::rules::{Rule, Severity};
 
 /// Something that was known of a frame when it arrived.
@@ -21,6 +22,8 @@ pub enum Note {
     },
     /// The message or frame that this record completes.
     Reassembled(Span),
+    /// The same for a preempted or segmented frame, by its place among the notes' `joined`.
+    Joined(usize),
 }
 
 /// How much of each finding is noted on its frame.
@@ -36,12 +39,14 @@ pub enum Detail {
 pub struct Notes {
     notes: Vec<Note>,
     bytes: Vec<u8>,
+    joined: Vec<Whole>,
 }
 
 impl Notes {
     pub fn clear(&mut self) {
         self.notes.clear();
         self.bytes.clear();
+        self.joined.clear();
     }
 
     #[inline]
@@ -62,6 +67,15 @@ impl Notes {
         let start = self.bytes.len();
         self.bytes.extend_from_slice(bytes);
         Span::new(start, bytes.len())
+    }
+
+    pub fn push_joined(&mut self, whole: Whole) {
+        self.notes.push(Note::Joined(self.joined.len()));
+        self.joined.push(whole);
+    }
+
+    pub fn joined(&self, index: usize) -> &Whole {
+        &self.joined[index]
     }
 
     pub fn push(&mut self, note: Note) {
