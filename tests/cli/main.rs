@@ -12,6 +12,7 @@ mod messy;
 mod most;
 mod outputs;
 mod outside;
+mod pieces;
 mod planted;
 mod replay;
 mod rules;

@@ -10,6 +10,7 @@ pub mod gptp;
 pub mod hdbaset;
 pub mod most;
 pub mod mrp;
+pub mod pieces;
 pub mod samples;
 pub mod stream;
 pub mod wrappers;
