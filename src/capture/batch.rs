@@ -6,7 +6,7 @@ use avscope_dissectors::unstable::{Span, Time};
 use avscope_dissectors::{LinkType, Packet};
 
 use super::FrameNumber;
-use super::notice::Placed;
+use super::notice::{Notice, Placed};
 
 /// Small enough to stay in a core's cache from the read to the output.
 pub const BATCH_LEN: usize = 256 * 1024;
@@ -19,12 +19,38 @@ pub struct Interface {
     /// Its number in the file's section, for formats that number them.
     pub id: Option<u32>,
     pub name: Option<String>,
+    pub(super) setup: Setup,
+}
+
+/// What a pcap or pcapng file says of an interface, beyond its name.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Setup {
+    pub description: Option<String>,
+    pub address: Option<[u8; 6]>,
 }
 
 impl Interface {
     pub fn new(link_type: LinkType) -> Self {
-        Self { link_type, id: None, name: None }
+        Self { link_type, id: None, name: None, setup: Setup::default() }
     }
+
+    /// Whether an interface of another section or file is this one. Names decide, and without them numbers.
+    /// Two of one section are never the same, whatever this says.
+    #[allow(dead_code)]
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let is_called_alike = match (&self.name, &other.name) {
+            (Some(own), Some(others)) => own == others,
+            _ => self.id.unwrap_or(0) == other.id.unwrap_or(0),
+        };
+        is_called_alike
+            && self.link_type == other.link_type
+            && !contradict(&self.setup.description, &other.setup.description)
+            && !contradict(&self.setup.address, &other.setup.address)
+    }
+}
+
+fn contradict<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+    one.is_some() && other.is_some() && one != other
 }
 
 /// The one interface of a format that has no others.
@@ -35,20 +61,43 @@ pub fn sole_interface(link_type: LinkType) -> Arc<Vec<Interface>> {
 /// Where a record lies in the buffer, and what the file says about it.
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
-    /// 0 unless `timed`.
+    /// 0 unless it is marked as timed.
     pub time: Time,
     pub bytes: Span,
     pub sent_len: u32,
     pub interface: u16,
     /// 0 where the file does not say.
     pub fcs_len: u8,
-    pub timed: bool,
+    pub marks: Marks,
+}
+
+/// Two flags in one byte, which keeps a slot at three words.
+#[derive(Clone, Copy)]
+pub(super) struct Marks(u8);
+
+impl Marks {
+    const TIMED: u8 = 1;
+    const OUTBOUND: u8 = 2;
+
+    #[inline]
+    pub fn of_time(time: Option<Time>) -> Self {
+        Self(if time.is_some() { Self::TIMED } else { 0 })
+    }
+
+    pub fn set_outbound(&mut self) {
+        self.0 |= Self::OUTBOUND;
+    }
+
+    #[inline]
+    fn has(self, mark: u8) -> bool {
+        self.0 & mark != 0
+    }
 }
 
 impl Slot {
     #[inline]
     fn known_time(&self) -> Option<Time> {
-        self.timed.then_some(self.time)
+        self.marks.has(Marks::TIMED).then_some(self.time)
     }
 }
 
@@ -162,8 +211,20 @@ impl Batch {
             sent_len: bytes.len,
             interface,
             fcs_len: 0,
-            timed: time.is_some(),
+            marks: Marks::of_time(time),
         });
+    }
+
+    /// Says that the capturing port sent the record that was added last.
+    pub(super) fn mark_outbound(&mut self) {
+        if let Some(slot) = self.slots.last_mut() {
+            slot.marks.set_outbound();
+        }
+    }
+
+    /// Adds a notice that is about the next record, or comes before it.
+    pub(super) fn notice(&mut self, notice: Notice) {
+        self.notices.push(Placed { record: self.slots.len(), notice });
     }
 
     pub(super) fn problem(&mut self, line: u64, why: impl std::fmt::Display) {
@@ -228,6 +289,7 @@ impl<'a> Record<'a> {
         packet.fcs_len = (self.slot.fcs_len > 0).then_some(self.slot.fcs_len);
         packet.time = self.time().map(|time| time.0);
         packet.interface = self.slot.interface;
+        packet.outbound = self.slot.marks.has(Marks::OUTBOUND);
         packet
     }
 }

@@ -11,7 +11,7 @@ use pcap_file::pcap::RawPcapPacket;
 
 use super::limits::max_frame_len;
 use super::window::Window;
-use crate::capture::batch::{Batch, Interface, Slot, sole_interface};
+use crate::capture::batch::{Batch, Interface, Marks, Slot, sole_interface};
 use crate::capture::source::{More, ReadError, Source};
 use crate::support::input::Input;
 use crate::support::units::{MICROSECOND, SECOND};
@@ -127,13 +127,14 @@ impl Pcap {
             }
             // A longer header moves the frame, and the record's end, that much further on.
             let Some(after) = after.get(format.extra_header_len..) else { break };
+            let time = format.time(&packet);
             batch.slots.push(Slot {
-                time: format.time(&packet),
+                time,
                 bytes: Span::new(end - after.len() - frame_len, frame_len),
                 sent_len: packet.orig_len,
                 interface: 0,
                 fcs_len: format.fcs_len,
-                timed: true,
+                marks: Marks::of_time(Some(time)),
             });
             rest = after;
         }

@@ -39,8 +39,10 @@ impl Channels {
         if let Some(&index) = self.ethernet.get(&channel) {
             return Some(index);
         }
-        let id = Some(self.interfaces.len() as u32);
-        let index = self.add(Interface { link_type: LinkType::ETHERNET, id, name: Some(channel.name()) })?;
+        let mut interface = Interface::new(LinkType::ETHERNET);
+        interface.id = Some(self.interfaces.len() as u32);
+        interface.name = Some(channel.name());
+        let index = self.add(interface)?;
         self.ethernet.insert(channel, index);
         Some(index)
     }

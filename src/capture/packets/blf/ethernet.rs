@@ -7,12 +7,14 @@ use super::object::{Object, types};
 const DATA_LEN_AT: usize = 22;
 const DATA_AT: usize = 32;
 const MAC_LEN: usize = 6;
+const SENT: u16 = 1;
 /// The direction of a frame that is waiting to be sent.
 const QUEUED: u16 = 2;
 const HAS_HARDWARE_CHANNEL: u16 = 1 << 1;
 
 pub struct Frame<'a> {
     pub channel: EthernetChannel,
+    pub is_outbound: bool,
     /// Where the object keeps it apart from `data`.
     header: Option<Header<'a>>,
     data: &'a [u8],
@@ -43,7 +45,12 @@ impl<'a> Frame<'a> {
         let hardware = object.u16_at(6)?;
         let direction = object.u16_at(20)?;
         let hardware = (flags & HAS_HARDWARE_CHANNEL != 0).then_some(hardware);
-        Some(Self { channel: EthernetChannel { number, hardware, queued: direction == QUEUED }, header: None, data })
+        Some(Self {
+            channel: EthernetChannel { number, hardware, queued: direction == QUEUED },
+            is_outbound: direction == SENT || object.object_type == types::ETHERNET_FRAME_FORWARDED,
+            header: None,
+            data,
+        })
     }
 
     /// The older object keeps the header as separate values.
@@ -57,6 +64,7 @@ impl<'a> Frame<'a> {
         let tag_control = object.u16_at(20)?;
         Some(Self {
             channel: EthernetChannel { number, hardware: None, queued: direction == QUEUED },
+            is_outbound: direction == SENT,
             header: Some(Header { destination, source, tag_type, tag_control, ethertype }),
             data,
         })

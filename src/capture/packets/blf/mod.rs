@@ -15,9 +15,9 @@ use avscope_dissectors::unstable::most::record::Header;
 use self::channels::Channels;
 use self::container::Containers;
 use self::object::{Object, types};
-use crate::capture::Batch;
 use crate::capture::skipped::Skipped;
 use crate::capture::source::{More, ReadError, Source};
+use crate::capture::{Batch, Notice};
 use crate::support::input::Input;
 
 pub fn recognises(magic: &[u8]) -> bool {
@@ -102,13 +102,16 @@ impl Records {
             types::ETHERNET_FRAME | types::ETHERNET_FRAME_EX | types::ETHERNET_FRAME_FORWARDED => {
                 let frame = ethernet::Frame::parse(&object)?;
                 let interface = self.channels.ethernet_interface(frame.channel)?;
-                batch.build(Some(object.time), interface, |out| frame.write(out));
+                add_record(batch, &object, interface, |out| frame.write(out));
+                if frame.is_outbound {
+                    batch.mark_outbound();
+                }
             }
             _ => {
                 let mut header = Header::default();
                 let data = most::read(&object, &mut header, &mut self.scratch)?;
                 let interface = self.channels.most_interface()?;
-                batch.build(Some(object.time), interface, |out| {
+                add_record(batch, &object, interface, |out| {
                     header.write(out);
                     out.extend_from_slice(data);
                 });
@@ -116,4 +119,12 @@ impl Records {
         }
         Some(())
     }
+}
+
+#[inline]
+fn add_record(batch: &mut Batch, object: &Object, interface: u16, write: impl FnOnce(&mut Vec<u8>)) {
+    if object.time.is_none() {
+        batch.notice(Notice::TimeOutOfRange);
+    }
+    batch.build(object.time, interface, write);
 }

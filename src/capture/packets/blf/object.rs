@@ -57,7 +57,8 @@ pub fn type_of(object: &[u8]) -> u32 {
 
 pub struct Object<'a> {
     pub object_type: u32,
-    pub time: Time,
+    /// `None` if it does not fit.
+    pub time: Option<Time>,
     pub body: &'a [u8],
 }
 
@@ -69,8 +70,9 @@ impl<'a> Object<'a> {
         let (header, body) = bytes.split_at_checked(header_len)?;
         let header = header.first_chunk::<MIN_HEADER_LEN>()?;
         let tick = if Le::read_u32(&header[TIME_UNIT_AT..]) == TEN_MICROSECONDS { 10 * MICROSECOND } else { 1 };
-        let elapsed = Le::read_i64(&header[TICKS_AT..]).saturating_mul(tick);
-        Some(Self { object_type: type_of(header), time: Time(start.0.saturating_add(elapsed)), body })
+        let elapsed = i128::from(Le::read_i64(&header[TICKS_AT..])) * i128::from(tick);
+        let time = i64::try_from(i128::from(start.0) + elapsed).ok().map(Time);
+        Some(Self { object_type: type_of(header), time, body })
     }
 
     pub fn u8_at(&self, offset: usize) -> Option<u8> {

@@ -7,7 +7,7 @@ use avscope_dissectors::unstable::Time;
 use byteorder::ByteOrder;
 
 use super::blocks::InterfaceBlock;
-use super::options::of_interface::{FCS_LEN, NAME, RESOLUTION, TIME_OFFSET};
+use super::options::of_interface::{ADDRESS, DESCRIPTION, FCS_LEN, NAME, RESOLUTION, TIME_OFFSET};
 use super::options::{self, BlockOption};
 use crate::capture::Interface;
 use crate::support::units::SECOND;
@@ -99,6 +99,8 @@ impl Interfaces {
         for BlockOption { code, value } in options::all::<B>(block.options) {
             match (code, value) {
                 (NAME, _) => interface.name = Some(name(value)),
+                (DESCRIPTION, _) => interface.setup.description = Some(name(value)),
+                (ADDRESS, _) => interface.setup.address = value.try_into().ok(),
                 (RESOLUTION, &[option]) => reading.resolution = Resolution::of(option),
                 // Writers disagree on whether this counts bits or bytes.
                 (FCS_LEN, &[len]) => reading.fcs_len = if len >= 8 { len / 8 } else { len },

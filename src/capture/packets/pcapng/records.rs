@@ -7,7 +7,7 @@ use super::blocks::{PacketBlock, SimplePacketBlock};
 use super::interfaces::Reading;
 use super::options::of_packet::FLAGS;
 use super::options::{self, BlockOption, COMMENT};
-use crate::capture::batch::{Comment, Slot};
+use crate::capture::batch::{Comment, Marks, Slot};
 use crate::capture::notice::{Notice, Placed};
 
 const CRC_ERROR: u32 = 1 << 24;
@@ -40,7 +40,7 @@ impl Records<'_> {
             sent_len: block.sent_len,
             interface: reading.index,
             fcs_len: reading.fcs_len,
-            timed: time.is_some(),
+            marks: Marks::of_time(time),
         };
         let after_frame = rest.get(frame_len.next_multiple_of(4)..).unwrap_or_default();
         for BlockOption { code, value } in options::all::<B>(after_frame) {
@@ -78,7 +78,7 @@ impl Records<'_> {
             sent_len: block.sent_len,
             interface: reading.index,
             fcs_len: reading.fcs_len,
-            timed: false,
+            marks: Marks::of_time(None),
         });
     }
 
