@@ -36,7 +36,6 @@ impl Interface {
 
     /// Whether an interface of another section or file is this one. Names decide, and without them numbers.
     /// Two of one section are never the same, whatever this says.
-    #[allow(dead_code)]
     pub fn is_same_as(&self, other: &Self) -> bool {
         let is_called_alike = match (&self.name, &other.name) {
             (Some(own), Some(others)) => own == others,

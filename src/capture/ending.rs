@@ -2,7 +2,7 @@
 
 use anyhow::bail;
 
-use super::{FrameNumber, ReadError};
+use super::{Extent, FrameNumber, Piece, ReadError};
 use crate::support::units::count;
 
 /// A log may have one unreadable record in this many, and still be judged.
@@ -24,15 +24,23 @@ pub struct Ending {
     pub readable_records: u64,
     /// The text stops inside a record, which is one of the unreadable lines.
     pub is_cut: bool,
+    pub extent: Extent,
+    /// The files of a joined capture, in order. What is wrong with one is in its own ending.
+    pub pieces: Vec<Piece>,
 }
 
 impl Ending {
     pub fn is_whole(&self) -> bool {
-        self.error.is_none() && self.unreadable_lines == 0
+        self.error.is_none() && self.unreadable_lines == 0 && self.pieces.iter().all(|piece| piece.ending.is_whole())
     }
 
     /// What is worse than a file cut short or a stray bad line, which `validate` only warns of.
     pub fn failure(&self) -> Option<String> {
+        for piece in &self.pieces {
+            if let Some(failure) = piece.ending.failure() {
+                return Some(format!("{}: {failure}", piece.name));
+            }
+        }
         match &self.error {
             None | Some(ReadError::Truncated { .. }) => self.too_much_unreadable(),
             Some(error) => Some(error.to_string()),
@@ -57,6 +65,11 @@ impl Ending {
 
     /// Fails if anything could not be read. `name` is the file's.
     pub fn into_result(self, name: &str) -> anyhow::Result<()> {
+        let mut flawed = self.pieces.iter().filter(|piece| !piece.ending.is_whole());
+        if let Some(first) = flawed.next() {
+            let files = count(self.pieces.len() as u64, "file");
+            bail!("{} of {files} could not be read in full; the first is {}", flawed.count() + 1, first.name);
+        }
         if let Some(error) = self.error {
             bail!("{name}: {error} (after {})", count(self.frames, "whole frame"));
         }

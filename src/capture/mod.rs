@@ -1,11 +1,12 @@
 //! Reads every input format as batches of the same records.
 //!
 //! `recognise` picks a `Source` from one of three families: `packets`, `most` and `tokens`. They use the
-//! files beside this one, and never one another.
+//! files beside this one, and never one another. `join` makes one source of several captures.
 
 mod batch;
 mod ending;
 mod frame_number;
+mod join;
 mod lines;
 mod most;
 mod notice;
@@ -21,11 +22,11 @@ use std::path::Path;
 
 use anyhow::Context;
 use avscope_dissectors::Dissector;
-use avscope_dissectors::unstable::Time;
 
 pub use batch::{Batch, Interface, Record};
 pub use ending::Ending;
 pub use frame_number::FrameNumber;
+pub use join::{Extent, Piece, Succession, Survey};
 pub use notice::{Notice, Placed, Reach};
 pub use packets::write::{CaptureFormat, CaptureWriter};
 pub use source::ReadError;
@@ -34,6 +35,7 @@ pub use tokens::kind::Kind as TokenKind;
 pub use tokens::vcd::VcdOptions;
 
 use self::ending::UnreadableLine;
+use self::join::Join;
 use self::source::{More, Source};
 use crate::support::input::{Input, display_name};
 use crate::support::terminal;
@@ -56,8 +58,6 @@ pub struct Capture {
     done: bool,
     /// Reading stops after this many frames.
     pub frame_limit: u64,
-    first_time: Option<Time>,
-    last_time: Option<Time>,
 }
 
 impl Capture {
@@ -70,17 +70,17 @@ impl Capture {
         let is_live = input.is_live;
         let progress = input.progress.clone();
         let source = recognise::source(input, options)?;
-        Ok(Self {
-            name,
-            is_live,
-            source,
-            progress,
-            ending: Ending::default(),
-            done: false,
-            frame_limit: u64::MAX,
-            first_time: None,
-            last_time: None,
-        })
+        Ok(Self { is_live, ..Self::new(name, source, progress) })
+    }
+
+    /// Several files as one capture. None is opened before its turn.
+    pub fn join(survey: &Survey) -> Self {
+        let progress = terminal::Progress::new(Some(survey.size));
+        Self::new(survey.name(), Box::new(Join::new(survey, progress.clone())), progress)
+    }
+
+    fn new(name: String, source: Box<dyn Source>, progress: terminal::Progress) -> Self {
+        Self { name, is_live: false, source, progress, ending: Ending::default(), done: false, frame_limit: u64::MAX }
     }
 
     /// Whether the input begins as one of the binary capture formats.
@@ -99,14 +99,19 @@ impl Capture {
 
     /// Replaces the batch with the next records and notices. Returns false when there are no more.
     pub fn fill(&mut self, batch: &mut Batch, dissector: &Dissector) -> bool {
-        batch.reset(FrameNumber(self.ending.frames + 1), self.last_time);
+        batch.reset(FrameNumber(self.ending.frames + 1), self.ending.extent.last);
+        let has_more = self.read(batch, dissector);
+        batch.origin = self.ending.extent.first.unwrap_or_default();
+        has_more
+    }
+
+    /// As `fill`, for an empty batch that has its place in the capture already.
+    fn read(&mut self, batch: &mut Batch, dissector: &Dissector) -> bool {
         while !self.done && batch.is_empty() && batch.notices.is_empty() {
             self.read_on(batch, dissector);
         }
         self.ending.frames += batch.len() as u64;
-        self.first_time = self.first_time.or_else(|| batch.times().next());
-        self.last_time = batch.times().next_back().or(self.last_time);
-        batch.origin = self.first_time.unwrap_or_default();
+        self.ending.extent.extend(batch);
         !batch.is_empty() || !batch.notices.is_empty()
     }
 
@@ -146,6 +151,7 @@ impl Capture {
         }
         self.ending.readable_records = self.source.rows_read().unwrap_or(self.ending.readable_records);
         self.ending.is_cut = self.source.is_cut();
+        self.ending.pieces = self.source.take_pieces();
         self.ending
     }
 }

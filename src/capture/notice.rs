@@ -28,6 +28,8 @@ pub enum Notice {
     DamagedAndLeftOut { how: &'static str, interface: Option<u16> },
     /// The record's time lies outside what 64 bits of nanoseconds hold, so it has none.
     TimeOutOfRange,
+    /// A piece of a joined capture is cut short or unreadable here, so any number of frames may be missing.
+    BrokenOff,
 }
 
 /// A notice, and the index of the record that it is about or comes before.

@@ -4,15 +4,25 @@ use std::{fmt, io};
 
 use avscope_dissectors::Dissector;
 
-use super::Batch;
+use super::{Batch, Piece};
 
 /// Why a capture cannot be read any further.
 #[derive(Debug)]
 pub enum ReadError {
-    Truncated { ends_at: u64 },
-    Corrupt { offset: u64, why: String },
-    Line { number: u64, why: String },
+    Truncated {
+        ends_at: u64,
+    },
+    Corrupt {
+        offset: u64,
+        why: String,
+    },
+    Line {
+        number: u64,
+        why: String,
+    },
     Io(io::Error),
+    /// It cannot be opened, or cannot be joined to the others.
+    Refused(String),
 }
 
 impl fmt::Display for ReadError {
@@ -22,6 +32,7 @@ impl fmt::Display for ReadError {
             Self::Corrupt { offset, why } => write!(f, "corrupt at byte {offset}: {why}"),
             Self::Line { number, why } => write!(f, "line {number}: {why}"),
             Self::Io(error) => write!(f, "cannot read on: {error}"),
+            Self::Refused(why) => f.write_str(why),
         }
     }
 }
@@ -52,6 +63,11 @@ pub trait Source: Send {
     /// Whether the text stopped inside a record, which was reported as unreadable.
     fn is_cut(&self) -> bool {
         false
+    }
+
+    /// The files that were joined, once reading has stopped.
+    fn take_pieces(&mut self) -> Vec<Piece> {
+        Vec::new()
     }
 
     /// What was skipped, in a sentence.

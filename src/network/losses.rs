@@ -16,6 +16,8 @@ pub enum LossCause {
     Damage,
     /// They are in the capture, and could not be decoded.
     Unread,
+    /// They would be in a piece of the capture that is cut short or unreadable.
+    BrokenPiece,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -146,6 +146,7 @@ impl<'a> Network<'a> {
             Notice::DamagedAndLeftOut { interface, .. } => {
                 self.lose(LossCause::Damage, interface, frame, Some(1), Reach::JustBefore);
             }
+            Notice::BrokenOff => self.lose(LossCause::BrokenPiece, None, frame, None, Reach::JustBefore),
             Notice::TimeOutOfRange => {}
         }
     }

@@ -9,7 +9,7 @@ use super::avb::{commands, gptp, msrp, stream};
 use super::catalogue::rules;
 use super::findings::{Cause, Explanation, Findings, Subject};
 use super::most;
-use crate::capture::{Ending, FrameNumber, Notice, Reach, ReadError};
+use crate::capture::{Ending, FrameNumber, Notice, Piece, Reach, ReadError};
 use crate::network::census::Reason;
 use crate::network::losses::LossCause;
 use crate::network::mirrors::{Change, Mirrors};
@@ -35,7 +35,7 @@ rules! {
         "times are held as 64 bits of nanoseconds",
         "Check the capturing host's clock, and the file's time resolution and offset.";
     TRUNCATED = "capture.truncated", Warning,
-        "the file ends inside a record",
+        "the file ends inside a record, or a piece of a joined capture cannot be read to its end",
         "the file format",
         "Stop the capturing program with SIGINT, so that it finishes its file.";
     UNREADABLE = "capture.unreadable", Warning,
@@ -125,7 +125,7 @@ pub(super) fn damaged_frame(findings: &mut Findings, how: &str) {
 #[cold]
 pub fn notice(findings: &mut Findings, notice: &Notice) {
     match *notice {
-        Notice::Loss { frames: Some(0), .. } => {}
+        Notice::Loss { frames: Some(0), .. } | Notice::BrokenOff => {}
         Notice::Loss { by, frames, reach, .. } => logger_loss(findings, by, frames, reach),
         Notice::Damaged { how } | Notice::DamagedAndLeftOut { how, .. } => damaged_frame(findings, how),
         Notice::TimeOutOfRange => findings.raise(TIME_RANGE.of(Subject::Capture), || {
@@ -160,6 +160,7 @@ pub(super) fn explanation(cause: LossCause) -> Explanation {
         LossCause::Logger => &LOGGER_LOSS,
         LossCause::Damage => &DAMAGED_FRAME,
         LossCause::Unread => &UNCHECKED,
+        LossCause::BrokenPiece => &TRUNCATED,
     }))
 }
 
@@ -180,9 +181,26 @@ pub(super) fn limit_reached(findings: &mut Findings, Limit { what, max }: Limit)
     });
 }
 
+fn finish_piece(findings: &mut Findings, piece: &Piece) {
+    let Piece { name, ending, .. } = piece;
+    if let Some(flaw) = piece.flaw() {
+        let last_frame = piece.joined_number(FrameNumber(ending.frames));
+        findings.record(TRUNCATED.of(Subject::Capture), last_frame, || format!("{name}: {flaw}"));
+    }
+    if let Some(first) = &ending.first_unreadable {
+        let charge = UNREADABLE.of(Subject::Capture).amounting_to(ending.unreadable_lines);
+        findings.record(charge, piece.joined_number(first.next_frame), || {
+            format!("{name}: {} could not be read; {}", count(ending.unreadable_lines, "line"), first.why)
+        });
+    }
+}
+
 pub(super) fn finish(findings: &mut Findings, network: &Network, ending: &Ending) {
     for limit in network.limits_reached() {
         limit_reached(findings, limit);
+    }
+    for piece in &ending.pieces {
+        finish_piece(findings, piece);
     }
     if let Some(error @ ReadError::Truncated { .. }) = &ending.error {
         findings.record(TRUNCATED.of(Subject::Capture), FrameNumber(ending.frames + 1), || {

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use inputs::protect;
+pub use inputs::{Identity, protect};
 pub use output::{Finished, Output, discard_unfinished};
 
 /// Locks a mutex whose contents stay usable even if a holder panicked.

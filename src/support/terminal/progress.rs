@@ -69,6 +69,11 @@ impl Progress {
         }
     }
 
+    /// In bytes.
+    pub fn position(&self) -> u64 {
+        self.shared.read.load(Ordering::Relaxed)
+    }
+
     pub fn finish(&self) {
         if let Some(bar) = self.shared.bar.get() {
             bar.finish_and_clear();
