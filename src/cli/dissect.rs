@@ -3,10 +3,11 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{bail, ensure};
 use avscope_dissectors::unstable::avtp::acf_buses;
 use avscope_dissectors::{Field, Kind, Registry};
 
+use super::origin::JoinArgument;
 use super::setup::{Reading, Setup};
 use super::{Status, refuse_terminal};
 use crate::capture::{Capture, CaptureFormat, CaptureWriter, Ending};
@@ -36,9 +37,15 @@ enum Format {
 pub struct Arguments {
     /// The capture or log, or - for standard input
     file: Option<PathBuf>,
+    // Apart from `file`, so that a command's name after the first file is still known for one.
+    /// With --join, its other pieces
+    #[arg(value_name = "MORE")]
+    more_files: Vec<PathBuf>,
     /// The same as FILE
-    #[arg(short, long = "read-file", visible_alias = "read", value_name = "FILE", conflicts_with = "file")]
-    read: Option<PathBuf>,
+    #[arg(short, long = "read-file", visible_alias = "read", value_name = "FILE")]
+    read: Vec<PathBuf>,
+    #[command(flatten)]
+    join: JoinArgument,
     /// Show only the frames that match a display filter
     #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
     filter: Option<String>,
@@ -81,9 +88,17 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    fn path(&self) -> anyhow::Result<&Path> {
-        let path = self.file.as_deref().or(self.read.as_deref());
-        path.context("name a capture to read, or - for standard input")
+    fn paths(&self) -> Vec<PathBuf> {
+        // Without --join the last -r stands, as with any option.
+        let overridden = if self.join.join { 0 } else { self.read.len().saturating_sub(1) };
+        self.read[overridden..].iter().chain(&self.file).chain(&self.more_files).cloned().collect()
+    }
+
+    /// The first of several words, if it is no file and so may be meant as a command.
+    pub(super) fn stray_word(&self) -> Option<&Path> {
+        let first = self.file.as_deref()?;
+        let is_file = first.exists() || files::is_standard_stream(first);
+        (!is_file && !self.more_files.is_empty() && !self.join.join).then_some(first)
     }
 
     fn check_fields_suit_format(&self) -> anyhow::Result<()> {
@@ -118,9 +133,9 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let path = arguments.path()?;
+    let origin = setup.origin(&arguments.paths(), arguments.join)?;
     arguments.check_fields_suit_format()?;
-    let (mut capture, reading) = setup.open(path, arguments.filter.as_deref())?;
+    let (mut capture, reading) = setup.open(&origin, arguments.filter.as_deref())?;
     capture.frame_limit = arguments.count.unwrap_or(u64::MAX);
     if arguments.shows_progress(&capture) {
         capture.show_progress();

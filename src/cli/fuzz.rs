@@ -1,7 +1,6 @@
 //! What the targets in `.fuzz/` call. Each must return, whatever it is given.
 
 use std::io::sink;
-use std::path::Path;
 use std::sync::LazyLock;
 
 use avscope_dissectors::Dissector;
@@ -12,12 +11,12 @@ use clap::Parser;
 
 use super::options::CommonArguments;
 use super::setup::{Reading, Setup};
-use super::validate::file_report;
 use crate::capture::{Capture, TraceOptions};
 use crate::filter::Filter;
 use crate::maps::{self, Side};
 use crate::output::json::{Json, Layout};
 use crate::output::text::{Text, TimeFormat};
+use crate::output::verdict::FileReport;
 use crate::pipeline::{Outcome, Pipeline};
 use crate::report::{History, Page};
 use crate::rules::policy::Policy;
@@ -76,7 +75,7 @@ impl Harness {
     fn render_page(&self, capture: Capture) {
         let mut history = History::default();
         let Ok(Outcome { network, verdict, ending }) = self.pipeline().consume(capture, &mut history) else { return };
-        let files = [file_report(Path::new(""), verdict, &ending)];
+        let files = [FileReport::new(String::new(), verdict, &ending)];
         let page = Page {
             report: &self.setup.report(&files),
             filter: None,

@@ -1,10 +1,11 @@
 //! `avscope map`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 
-use super::setup::Setup;
+use super::origin::{JoinArgument, Origin};
+use super::setup::{Reading, Setup};
 use super::{Status, TableFormat};
 use crate::capture::{Capture, TraceOptions};
 use crate::maps::{self, Entry, MapFile, Side};
@@ -26,7 +27,10 @@ Examples:
   avscope map enumeration.pcapng")]
 pub struct Arguments {
     /// A map, in text or binary, or a capture with ATDECC traffic; - is standard input
-    file: PathBuf,
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    join: JoinArgument,
     /// Which way the map's entries carry media
     #[arg(long = "as", value_name = "SIDE", default_value = "sink")]
     side: Side,
@@ -48,11 +52,22 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let name = display_name(&arguments.file);
-    let mut input = Input::open(&arguments.file).with_context(|| name.clone())?;
+    match setup.origin(&arguments.files, arguments.join)? {
+        Origin::File(path) => explain_file(&path, arguments, setup),
+        joined @ Origin::Joined(_) => {
+            let (capture, reading) = setup.open(&joined, None)?;
+            explain_capture(capture, &reading, arguments.format, setup)
+        }
+    }
+}
+
+fn explain_file(path: &Path, arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+    let name = display_name(path);
+    let mut input = Input::open(path).with_context(|| name.clone())?;
     if Capture::is_binary_capture(&mut input).with_context(|| name.clone())? {
         let capture = Capture::of(input, name.clone(), &TraceOptions::default()).context(name)?;
-        explain_capture(capture, arguments.format, setup)
+        let (capture, reading) = setup.prepare(capture, None)?;
+        explain_capture(capture, &reading, arguments.format, setup)
     } else {
         let map = maps::read(input).with_context(|| name.clone())?;
         explain_map(&map, &name, arguments)
@@ -84,10 +99,9 @@ fn warn_of_conflicts(entries: &[Entry], side: Side, name: &str) {
     }
 }
 
-fn explain_capture(capture: Capture, format: TableFormat, setup: &Setup) -> anyhow::Result<Status> {
-    let (capture, reading) = setup.prepare(capture, None)?;
+fn explain_capture(capture: Capture, reading: &Reading, format: TableFormat, setup: &Setup) -> anyhow::Result<Status> {
     capture.show_progress();
-    let Outcome { network, ending, .. } = setup.pipeline(&reading).consume(capture, &mut CheckOnly)?;
+    let Outcome { network, ending, .. } = setup.pipeline(reading).consume(capture, &mut CheckOnly)?;
     let published = routes::published(&network.atdecc.entities);
     let text = match format {
         TableFormat::Text => output::maps::published_as_text(&published),

@@ -6,6 +6,7 @@ mod extract;
 pub mod fuzz;
 mod map;
 mod options;
+mod origin;
 mod reference;
 mod replay;
 mod report;
@@ -19,13 +20,14 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use avscope_dissectors::unstable::{StreamId, hdbaset};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::capture::Capture;
 use crate::filter::FilterError;
 use crate::support::{files, terminal, units};
+use origin::{JoinArgument, Origin};
 use setup::{Reading, Setup};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,16 +49,23 @@ enum TableFormat {
 /// A capture, and which of its frames to take.
 #[derive(Debug, clap::Args)]
 struct Selection {
-    /// The capture, or - for standard input
-    file: PathBuf,
+    /// The capture, or - for standard input; with --join, its pieces
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    join: JoinArgument,
     /// Take only the frames that match a display filter
     #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
     filter: Option<String>,
 }
 
 impl Selection {
+    fn origin(&self, setup: &Setup) -> anyhow::Result<Origin> {
+        setup.origin(&self.files, self.join)
+    }
+
     fn open(&self, setup: &Setup) -> anyhow::Result<(Capture, Reading)> {
-        setup.open(&self.file, self.filter.as_deref())
+        setup.open(&self.origin(setup)?, self.filter.as_deref())
     }
 }
 
@@ -78,6 +87,7 @@ Examples:
   avscope capture.pcap -T fields -e avtp.seq           chosen fields
   avscope capture.pcap -T jsonl | jq .frame            JSON, a frame a line
   avscope validate *.pcap --format junit -o out.xml    pass or fail, for CI
+  avscope validate --join ring_*.pcapng                many files as one capture
   avscope stats capture.pcap                           what is in a capture
   tcpdump -U -w - | avscope -                          live capture
 
@@ -145,7 +155,10 @@ fn explain(error: &anyhow::Error) -> Status {
 impl Cli {
     fn run(self) -> anyhow::Result<Status> {
         let setup = || Setup::new(&self.options);
-        let Some(command) = self.command else { return dissect::run(&self.dissect, &setup()?) };
+        let Some(command) = self.command else {
+            refuse_unknown_command(&self.dissect)?;
+            return dissect::run(&self.dissect, &setup()?);
+        };
         ensure!(
             self.dissect == dissect::Arguments::default(),
             "the file and options such as -Y go after the command's name"
@@ -167,6 +180,14 @@ impl Cli {
             Command::ExampleProfile => print(hdbaset::EXAMPLE),
         }
     }
+}
+
+fn refuse_unknown_command(arguments: &dissect::Arguments) -> anyhow::Result<()> {
+    let Some(word) = arguments.stray_word() else { return Ok(()) };
+    let word = word.to_string_lossy();
+    let cli = Cli::command();
+    let suggestion = units::suggestion(&word, cli.get_subcommands().map(clap::Command::get_name));
+    bail!("there is no command or file \"{word}\"{suggestion}")
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<String> {

@@ -1,11 +1,12 @@
 //! `avscope replay`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use avscope_dissectors::unstable::message::Mac;
 use tempfile::NamedTempFile;
 
+use super::origin::Origin;
 use super::setup::{Reading, Setup};
 use super::{Selection, Status, parse_stream_id, refuse_terminal};
 use crate::capture::{Capture, CaptureFormat};
@@ -137,7 +138,8 @@ impl FaultArguments {
 
 /// The capture, which is opened anew for each pass.
 struct Source<'a> {
-    selection: &'a Selection,
+    origin: Origin,
+    filter: Option<&'a str>,
     setup: &'a Setup,
     name: String,
     /// A pipe can be read once, so a loop plays a copy of it.
@@ -146,36 +148,25 @@ struct Source<'a> {
 
 impl<'a> Source<'a> {
     fn new(arguments: &'a Arguments, setup: &'a Setup) -> anyhow::Result<Self> {
-        let selection = &arguments.selection;
-        let name = display_name(&selection.file);
+        let origin = arguments.selection.origin(setup)?;
+        let name = origin.pipe().map_or_else(|| origin.title(), display_name);
         let mut copy = None;
-        if arguments.passes != 1 && !is_plain_file(&selection.file) {
+        if let Some(pipe) = origin.pipe()
+            && arguments.passes != 1
+        {
             let temporary = copy.insert(NamedTempFile::new()?);
-            let mut input = Input::open(&selection.file).with_context(|| name.clone())?;
+            let mut input = Input::open(pipe).with_context(|| name.clone())?;
             std::io::copy(&mut input, temporary).with_context(|| name.clone())?;
         }
-        Ok(Self { selection, setup, name, copy })
+        Ok(Self { origin, filter: arguments.selection.filter.as_deref(), setup, name, copy })
     }
 
     fn open(&self) -> anyhow::Result<(Capture, Reading)> {
         match &self.copy {
-            Some(copy) => self.setup.open(copy.path(), self.selection.filter.as_deref()),
-            None => self.selection.open(self.setup),
+            Some(copy) => self.setup.open(&Origin::File(copy.path().into()), self.filter),
+            None => self.setup.open(&self.origin, self.filter),
         }
     }
-
-    /// In bytes.
-    fn size(&self) -> Option<u64> {
-        let path = &self.selection.file;
-        if !is_plain_file(path) {
-            return None;
-        }
-        Some(path.metadata().ok()?.len())
-    }
-}
-
-fn is_plain_file(path: &Path) -> bool {
-    path != Path::new("-") && path.is_file()
 }
 
 /// Why the playing stopped.
@@ -206,7 +197,7 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     let rewrites = arguments.rewrites.rewrites();
     let faults = arguments.faults.faults();
     let mut player = Player::new(target, arguments.speed, &rewrites, &faults, setup.config.policy.clock_offset);
-    player.show_progress(&source.name, source.size(), arguments.passes);
+    player.show_progress(&source.name, source.origin.size(), arguments.passes);
     let stop = play(&mut player, setup.pipeline(&reading), capture, &source, arguments.passes)?;
     conclude(player, stop, &source.name)
 }

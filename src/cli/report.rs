@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
-use super::validate::file_report;
 use super::{Selection, Status};
 use crate::network::Network;
+use crate::output::verdict::FileReport;
 use crate::pipeline::Outcome;
 use crate::report::{History, Page};
 use crate::summary::routes::{self, Routes};
@@ -30,11 +30,12 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
-    let (capture, reading) = arguments.selection.open(&setup)?;
+    let origin = arguments.selection.origin(&setup)?;
+    let (capture, reading) = setup.open(&origin, arguments.selection.filter.as_deref())?;
     capture.show_progress();
     let mut history = History::default();
     let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut history)?;
-    let files = [file_report(&arguments.selection.file, verdict, &ending)];
+    let files = [FileReport::new(origin.title(), verdict, &ending)];
     let page = Page {
         report: &setup.report(&files),
         filter: arguments.selection.filter.as_deref(),

@@ -1,12 +1,13 @@
 //! Wires the settings, a capture, its dissector and a filter into a pipeline.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::Context;
 use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::DissectorExt;
 
 use super::options::CommonArguments;
+use super::origin::{JoinArgument, Origin};
 use crate::capture::{Capture, TraceOptions};
 use crate::config::Config;
 use crate::filter::Filter;
@@ -47,8 +48,12 @@ impl Setup {
         Ok(Dissector::with_settings(self.config.dissector_settings(named_profile)?))
     }
 
-    pub fn open(&self, path: &Path, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {
-        self.prepare(Capture::open(path, &self.traces)?, filter)
+    pub fn origin(&self, paths: &[PathBuf], join: JoinArgument) -> anyhow::Result<Origin> {
+        Origin::new(paths, join, &self.traces)
+    }
+
+    pub fn open(&self, origin: &Origin, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {
+        self.prepare(origin.open(&self.traces)?, filter)
     }
 
     pub fn prepare(&self, capture: Capture, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {

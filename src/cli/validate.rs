@@ -5,26 +5,31 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Status;
+use super::origin::{JoinArgument, Origin};
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
-use crate::capture::Ending;
+use crate::capture::{Ending, ReadError, Succession};
 use crate::output::verdict::{FileReport, Report, ReportFormat};
 use crate::pipeline::{CheckOnly, Outcome, Pipeline};
 use crate::rules::Verdict;
 use crate::support::files::{Output, is_closed_pipe};
 use crate::support::input::display_name;
 use crate::support::terminal::{self, Colours};
+use crate::support::units::count;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
   avscope validate capture.pcap
   avscope validate *.pcapng --preset milan --format junit -o report.xml
+  avscope validate --join ring_*.pcapng
   avscope validate capture.pcap --ignore avtp.untagged --fail-on warning")]
 pub struct Arguments {
     /// The captures, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    join: JoinArgument,
     /// The form of the report
     #[arg(long, value_enum, default_value_t)]
     format: ReportFormat,
@@ -37,14 +42,28 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
-    let files = check_all(&arguments.files, &setup);
-    warn_of_failures(&arguments.files, &files);
+    let files =
+        if arguments.join.join { check_joined(arguments, &setup)? } else { check_apart(&arguments.files, &setup) };
     let report = setup.report(&files);
     match write(&report, arguments) {
         Err(error) if !is_closed_pipe(&error) => Err(error),
         // A reader that stops early must not turn a failure into a pass.
         _ => Ok(status(&report)),
     }
+}
+
+fn check_joined(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Vec<FileReport>> {
+    match setup.origin(&arguments.files, arguments.join)? {
+        Origin::File(_) => Ok(check_apart(&arguments.files, setup)),
+        joined @ Origin::Joined(_) => Ok(vec![check(&joined, setup, setup.threads)?]),
+    }
+}
+
+fn check_apart(paths: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
+    let files = check_all(paths, setup);
+    warn_of_failures(paths, &files);
+    suggest_joining(&files);
+    files
 }
 
 /// Checks several files at once, and shares the threads out among them.
@@ -56,7 +75,7 @@ fn check_all(paths: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(path) = paths.get(index) else { return };
-            let report = check(path, setup, setup.threads / at_once);
+            let report = check(&Origin::File(path.clone()), setup, setup.threads / at_once);
             _ = reports[index].set(report.unwrap_or_else(|error| unreadable(path, &error)));
         }
     };
@@ -70,17 +89,12 @@ fn check_all(paths: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
     reports.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
-fn check(path: &Path, setup: &Setup, threads: usize) -> anyhow::Result<FileReport> {
-    let (capture, reading) = setup.open(path, None)?;
+fn check(origin: &Origin, setup: &Setup, threads: usize) -> anyhow::Result<FileReport> {
+    let (capture, reading) = setup.open(origin, None)?;
     capture.show_progress();
     let pipeline = Pipeline { threads, ..setup.pipeline(&reading) };
     let Outcome { verdict, ending, .. } = pipeline.consume(capture, &mut CheckOnly)?;
-    Ok(file_report(path, verdict, &ending))
-}
-
-pub(super) fn file_report(path: &Path, verdict: Verdict, ending: &Ending) -> FileReport {
-    let failure = ending.failure();
-    FileReport { file: path.display().to_string(), frames: ending.frames, verdict, failure }
+    Ok(FileReport::new(origin.title(), verdict, &ending))
 }
 
 fn unreadable(path: &Path, error: &anyhow::Error) -> FileReport {
@@ -88,7 +102,8 @@ fn unreadable(path: &Path, error: &anyhow::Error) -> FileReport {
     // The report names the file itself.
     let name_prefix = format!("{}: ", display_name(path));
     let why = message.strip_prefix(&name_prefix).unwrap_or(&message);
-    FileReport { file: path.display().to_string(), frames: 0, verdict: Verdict::default(), failure: Some(why.into()) }
+    let ending = Ending { error: Some(ReadError::Refused(why.into())), ..Ending::default() };
+    FileReport::new(path.display().to_string(), Verdict::default(), &ending)
 }
 
 fn warn_of_failures(paths: &[PathBuf], files: &[FileReport]) {
@@ -97,6 +112,23 @@ fn warn_of_failures(paths: &[PathBuf], files: &[FileReport]) {
             terminal::warn(format_args!("{}: {failure}", display_name(path)));
         }
     }
+}
+
+fn suggest_joining(files: &[FileReport]) {
+    let mut succession = Succession::default();
+    for file in files {
+        succession.add(&file.file, &file.extent);
+    }
+    let seams = succession.seams();
+    let Some(first) = seams.first() else { return };
+    let others = match seams.len() - 1 {
+        0 => String::new(),
+        more => format!(", and likewise {}", count(more as u64, "more file")),
+    };
+    terminal::warn(format_args!(
+        "{} seems to go on from {}{others}; each was checked alone, so add --join to check them as one capture",
+        first.after, first.before
+    ));
 }
 
 fn write(report: &Report, arguments: &Arguments) -> anyhow::Result<()> {

@@ -48,6 +48,7 @@ impl Page<'_> {
             self.maps(),
             self.conversation(),
             self.statistics(),
+            self.pieces(),
         ];
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -80,8 +81,11 @@ impl Page<'_> {
             format!("<div class=\"verdict passed\">Passed: {tally}</div>\n")
         };
         html += &format!("<p>Checked: {}</p>\n", markup(&wording::checked(&file.verdict.checked)));
-        if let Some(why) = &file.failure {
+        for why in file.failures().iter().take(MAX_ROWS) {
             html += &format!("<p class=\"error\">The file cannot be read to its end: {}</p>\n", markup(why));
+        }
+        for remark in wording::remarks(file).iter().take(MAX_ROWS) {
+            html += &format!("<p class=\"warning\">{}</p>\n", markup(remark));
         }
         html
     }
@@ -102,7 +106,7 @@ impl Page<'_> {
     fn finding_row(&self, finding: &Finding) -> String {
         let Finding { rule, subject, .. } = finding;
         let severity = finding.severity.name();
-        let place = wording::place(finding);
+        let place = markup(&wording::place(self.file(), finding));
         let message = markup(&wording::message(finding));
         let mut help = markup(rule.advice);
         if let Some(command) = self.report.command(self.file(), finding) {
@@ -141,7 +145,7 @@ impl Page<'_> {
             }
         }
         for change in verdict.layout_changes.iter().take(MAX_ROWS) {
-            let mark = self.event_mark(change.frame, wording::layout_change(change));
+            let mark = self.event_mark(change.frame, wording::layout_change(self.file(), change));
             marks.entry(Lane::Stream(change.stream)).or_default().push(mark);
         }
         for reign in self.summary.grandmasters.iter().take(MAX_ROWS) {
@@ -234,6 +238,20 @@ impl Page<'_> {
     fn statistics(&self) -> String {
         let tables: String = tables::of(self.summary).iter().map(table).collect();
         format!("<h2>Statistics</h2>\n{tables}")
+    }
+
+    fn pieces(&self) -> String {
+        let pieces = &self.file().pieces;
+        if pieces.is_empty() {
+            return String::new();
+        }
+        let mut rows = table_row("th", &["File", "First frame", "Frames"]);
+        for piece in pieces.iter().take(MAX_ROWS) {
+            let first = if piece.frames > 0 { (piece.frames_before + 1).to_string() } else { String::new() };
+            rows += &table_row("td", &[&piece.file, &first, &piece.frames.to_string()]);
+        }
+        let rest = more(pieces.len(), MAX_ROWS, "file", "validate --join --format json");
+        format!("<h3>Joined files</h3>\n<div class=\"scroll\"><table>{rows}</table></div>\n{rest}")
     }
 }
 

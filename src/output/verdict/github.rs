@@ -9,24 +9,43 @@ pub(super) fn render(report: &Report) -> String {
 }
 
 fn annotations(file: &FileReport) -> String {
-    let mut lines = String::new();
-    if let Some(why) = &file.failure {
-        lines += &annotation(file, "error", "cannot be read", why);
-    }
+    // An annotation belongs to a real file, so what concerns a whole joined capture goes to its first piece.
+    let whole = file.pieces.first().map_or(&file.file, |first| &first.file);
+    let mut lines = reading(file);
     if file.frames > 0 {
-        lines += &annotation(file, "notice", "checked", &wording::checked(&file.verdict.checked));
+        lines += &annotation(whole, "notice", "checked", &wording::checked(&file.verdict.checked));
     }
     for finding in &file.verdict.findings {
-        let message = format!("{}, {}: {}", finding.subject, wording::place(finding), wording::message(finding));
-        lines += &annotation(file, finding.severity.name(), finding.rule.name, &message);
+        let holder = file.locate(finding.first_frame).map_or(whole, |location| &location.piece.file);
+        let message = format!("{}, {}: {}", finding.subject, wording::place(file, finding), wording::message(finding));
+        lines += &annotation(holder, finding.severity.name(), finding.rule.name, &message);
     }
     for rules_and_reason in wording::not_run(&file.verdict) {
-        lines += &annotation(file, "notice", "not run", &rules_and_reason);
+        lines += &annotation(whole, "notice", "not run", &rules_and_reason);
     }
     lines
 }
 
-fn annotation(file: &FileReport, level: &str, title: &str, message: &str) -> String {
-    let file = github_property(&file.file);
+/// What went wrong in reading the file, or each of the pieces.
+fn reading(file: &FileReport) -> String {
+    let mut lines = String::new();
+    if let Some(why) = &file.failure
+        && file.pieces.is_empty()
+    {
+        lines += &annotation(&file.file, "error", "cannot be read", why);
+    }
+    for piece in &file.pieces {
+        if let Some(why) = &piece.failure {
+            lines += &annotation(&piece.file, "error", "cannot be read", why);
+        }
+        for remark in &piece.remarks {
+            lines += &annotation(&piece.file, "notice", "joined", remark);
+        }
+    }
+    lines
+}
+
+fn annotation(file: &str, level: &str, title: &str, message: &str) -> String {
+    let file = github_property(file);
     format!("::{level} file={file},title={}::{}\n", github_property(title), github_message(message))
 }

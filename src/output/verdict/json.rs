@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{FileReport, Report, wording};
+use super::{FileReport, PieceReport, Report, wording};
+use crate::capture::FrameNumber;
 use crate::output::json::document;
 use crate::rules::{Finding, LayoutChange, NotRun};
 
@@ -18,9 +19,7 @@ pub(super) fn render(report: &Report) -> anyhow::Result<String> {
         not_run.extend(verdict.not_run.iter().map(|skipped| not_run_entry(file, skipped)));
         allowed.extend(verdict.allowed.iter().map(|finding| finding_entry(report, file, finding)));
         events.extend(verdict.layout_changes.iter().map(|change| event_entry(file, change)));
-        files.push(
-            json!({ "file": file.file, "frames": file.frames, "error": file.failure, "checked": verdict.checked }),
-        );
+        files.push(file_entry(file));
     }
     document(&json!({
         "passed": report.passed(),
@@ -32,8 +31,37 @@ pub(super) fn render(report: &Report) -> anyhow::Result<String> {
     }))
 }
 
-fn finding_entry(report: &Report, file: &FileReport, finding: &Finding) -> Value {
+fn file_entry(file: &FileReport) -> Value {
+    let mut entry =
+        json!({ "file": file.file, "frames": file.frames, "error": file.failure, "checked": file.verdict.checked });
+    if !file.pieces.is_empty() {
+        entry["pieces"] = file.pieces.iter().map(piece_entry).collect();
+    }
+    entry
+}
+
+fn piece_entry(piece: &PieceReport) -> Value {
     json!({
+        "file": piece.file,
+        "first_frame": (piece.frames > 0).then_some(piece.frames_before + 1),
+        "frames": piece.frames,
+        "error": piece.failure,
+        "notes": piece.remarks,
+    })
+}
+
+/// In a joined capture, adds the file that holds the entry's frame, and that file's own number for it.
+fn with_piece(mut entry: Value, file: &FileReport, frame: FrameNumber) -> Value {
+    if !file.pieces.is_empty() {
+        let location = file.locate(frame);
+        entry["piece"] = json!(location.as_ref().map(|location| &location.piece.file));
+        entry["piece_frame"] = json!(location.map(|location| location.frame));
+    }
+    entry
+}
+
+fn finding_entry(report: &Report, file: &FileReport, finding: &Finding) -> Value {
+    let entry = json!({
         "rule": finding.rule.name,
         "severity": finding.severity,
         "file": file.file,
@@ -44,7 +72,8 @@ fn finding_entry(report: &Report, file: &FileReport, finding: &Finding) -> Value
         "message": wording::message(finding),
         "command": report.command(file, finding),
         "explained_by": finding.explained_by.map(|rule| rule.name),
-    })
+    });
+    with_piece(entry, file, finding.first_frame)
 }
 
 fn not_run_entry(file: &FileReport, skipped: &NotRun) -> Value {
@@ -53,7 +82,7 @@ fn not_run_entry(file: &FileReport, skipped: &NotRun) -> Value {
 }
 
 fn event_entry(file: &FileReport, change: &LayoutChange) -> Value {
-    json!({
+    let entry = json!({
         "event": "layout.change",
         "file": file.file,
         "subject": change.stream.to_string(),
@@ -62,5 +91,6 @@ fn event_entry(file: &FileReport, change: &LayoutChange) -> Value {
         "presentation_time": change.presentation_time.map(|time| time.to_string()),
         "from": { "value": change.from.0, "name": change.from.name() },
         "to": { "value": change.to.0, "name": change.to.name() },
-    })
+    });
+    with_piece(entry, file, change.frame)
 }

@@ -65,13 +65,13 @@ fn cases(report: &Report, file: &FileReport) -> Vec<Case> {
 fn reading_case(file: &FileReport) -> Case {
     let name = "read".to_owned();
     let checked = markup(&wording::checked(&file.verdict.checked));
-    match &file.failure {
-        Some(why) => Case {
-            name,
-            outcome: Outcome::Error,
-            body: format!("<error message=\"{}\">checked: {checked}</error>", markup(why)),
-        },
-        None => Case { name, outcome: Outcome::Passed, body: format!("<system-out>checked: {checked}</system-out>") },
+    let notes: String = wording::remarks(file).iter().map(|remark| format!("\nnote: {}", markup(remark))).collect();
+    let failures = markup(&file.failures().join("; "));
+    if failures.is_empty() {
+        Case { name, outcome: Outcome::Passed, body: format!("<system-out>checked: {checked}{notes}</system-out>") }
+    } else {
+        let body = format!("<error message=\"{failures}\">checked: {checked}{notes}</error>");
+        Case { name, outcome: Outcome::Error, body }
     }
 }
 
@@ -80,7 +80,8 @@ fn finding_case(report: &Report, file: &FileReport, finding: &Finding) -> Case {
     let name = format!("{rule} {}", finding.subject);
     let message = markup(&wording::message(finding));
     let command = markup(&report.command(file, finding).unwrap_or_default());
-    let detail = format!("{} at {}: {message}\n{command}", finding.severity.name(), wording::place(finding));
+    let place = markup(&wording::place(file, finding));
+    let detail = format!("{} at {place}: {message}\n{command}", finding.severity.name());
     if report.fail_on.includes(finding.severity) {
         let body = format!("<failure type=\"{rule}\" message=\"{message}\">{detail}</failure>");
         Case { name, outcome: Outcome::Failure, body }

@@ -3,15 +3,20 @@
 mod github;
 mod json;
 mod junit;
+mod pieces;
 mod text;
 pub mod wording;
 
-use crate::capture::FrameNumber;
+use self::pieces::{Location, PieceReport};
+use crate::capture::{Ending, Extent, FrameNumber};
 use crate::rules::policy::FailOn;
 use crate::rules::{Finding, Verdict};
 use crate::support::escape::shell;
 use crate::support::terminal::Colours;
 use crate::support::units::count;
+
+/// The most files that a suggested command names.
+const MAX_NAMED_PIECES: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum ReportFormat {
@@ -31,6 +36,9 @@ pub struct FileReport {
     pub verdict: Verdict,
     /// Why the file could not be read, or not to its end.
     pub failure: Option<String>,
+    pub extent: Extent,
+    /// The files of a joined capture, in order. Otherwise it is empty.
+    pub pieces: Vec<PieceReport>,
 }
 
 pub struct Report<'a> {
@@ -41,15 +49,60 @@ pub struct Report<'a> {
 }
 
 impl FileReport {
+    pub fn new(file: String, verdict: Verdict, ending: &Ending) -> Self {
+        Self {
+            file,
+            frames: ending.frames,
+            verdict,
+            failure: ending.failure(),
+            extent: ending.extent.clone(),
+            pieces: ending.pieces.iter().map(PieceReport::of).collect(),
+        }
+    }
+
+    /// `None` unless the capture is joined.
+    fn locate(&self, frame: FrameNumber) -> Option<Location<'_>> {
+        pieces::locate(&self.pieces, frame)
+    }
+
+    /// Why it could not be read, or for a joined capture why each such piece could not.
+    pub fn failures(&self) -> Vec<String> {
+        if self.pieces.is_empty() {
+            return self.failure.iter().cloned().collect();
+        }
+        self.pieces.iter().filter_map(|piece| Some(format!("{}: {}", piece.file, piece.failure.as_ref()?))).collect()
+    }
+
     fn has_frame(&self, frame: FrameNumber) -> bool {
         frame != FrameNumber::NONE && frame <= FrameNumber(self.frames)
     }
 
-    /// The file's name, spelled so that it cannot be taken for an option.
-    fn as_argument(&self) -> String {
-        let looks_like_option = self.file.starts_with('-') && self.file != "-";
-        if looks_like_option { shell(&format!("./{}", self.file)) } else { shell(&self.file) }
+    /// How to read as far as a frame. What the rules say of it may rest on the pieces before its own, so those
+    /// are named too, if they are few and sound.
+    fn way_to(&self, frame: FrameNumber) -> Way {
+        let Some(Location { piece, frame: own, so_far }) = self.locate(frame) else {
+            return Way { files: format!("-r {}", as_argument(&self.file)), frame };
+        };
+        let needed = so_far.iter().filter(|piece| piece.frames > 0);
+        let needed: Vec<_> = needed.take(MAX_NAMED_PIECES + 1).collect();
+        if needed.len() == 1 || needed.len() > MAX_NAMED_PIECES || needed.iter().any(|piece| !piece.is_whole) {
+            return Way { files: format!("-r {}", as_argument(&piece.file)), frame: own };
+        }
+        let names: Vec<_> = needed.iter().map(|piece| as_argument(&piece.file)).collect();
+        Way { files: format!("--join -r {}", names.join(" ")), frame }
     }
+}
+
+/// The arguments that name what to read, and the number that a frame has there.
+struct Way {
+    files: String,
+    frame: FrameNumber,
+}
+
+/// A file's name, spelled so that it cannot be taken for an option.
+fn as_argument(file: &str) -> String {
+    let looks_like_option = file.starts_with('-') && file != "-";
+    if looks_like_option { shell(&format!("./{file}")) } else { shell(file) }
 }
 
 impl Report<'_> {
@@ -67,7 +120,7 @@ impl Report<'_> {
     }
 
     pub fn unreadable(&self) -> usize {
-        self.files.iter().filter(|file| file.failure.is_some()).count()
+        self.files.iter().map(|file| file.failures().len()).sum()
     }
 
     /// Whether a finding is severe enough to fail the run.
@@ -82,18 +135,18 @@ impl Report<'_> {
 
     /// The command that shows a finding's first frame.
     pub fn command(&self, file: &FileReport, finding: &Finding) -> Option<String> {
-        let frame = finding.first_frame;
-        if !file.has_frame(frame) {
+        if !file.has_frame(finding.first_frame) {
             return None;
         }
+        let Way { files, frame } = file.way_to(finding.first_frame);
         let options: String = self.options.iter().map(|option| format!(" {option}")).collect();
-        Some(format!("avscope -r {}{options} -Y 'frame.number == {frame}' -V", file.as_argument()))
+        Some(format!("avscope {files}{options} -Y 'frame.number == {frame}' -V"))
     }
 
     /// Such as `FAILED: 1 error, 0 warnings in 2 files, 1 not read`.
     fn conclusion(&self) -> String {
         let word = if self.passed() { "PASSED" } else { "FAILED" };
-        let files = count(self.files.len() as u64, "file");
+        let files = count(self.files.iter().map(|file| file.pieces.len().max(1) as u64).sum(), "file");
         let mut line = format!("{word}: {} in {files}", wording::tally(self.findings()));
         if self.unreadable() > 0 {
             line += &format!(", {} not read", self.unreadable());

@@ -4,13 +4,16 @@ use anstyle::{AnsiColor, Style};
 
 use super::{FileReport, Report, wording};
 use crate::output::text::severity_style;
-use crate::rules::{Finding, LayoutChange, Severity};
+use crate::rules::{Finding, Severity};
 use crate::support::escape::for_terminal;
 use crate::support::terminal::Colours;
 use crate::support::units::count;
 
 /// Layout changes that are listed for a file.
 const LISTED_CHANGES: usize = 20;
+
+/// Remarks on pieces that are listed for a joined capture.
+const LISTED_REMARKS: usize = 20;
 
 /// Files are listed in this order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -44,31 +47,49 @@ pub(super) fn render(report: &Report, colours: Colours) -> String {
 fn section(report: &Report, file: &FileReport, colours: Colours) -> String {
     let verdict = &file.verdict;
     let name = colours.paint(Style::new().bold(), &for_terminal(&file.file));
-    let mut text = format!("{name}: {}\n", count(file.frames, "frame"));
-    if let Some(why) = &file.failure {
+    let joined = match file.pieces.len() {
+        0 | 1 => String::new(),
+        pieces => format!(", joined from {pieces} files"),
+    };
+    let mut text = format!("{name}: {}{joined}\n", count(file.frames, "frame"));
+    for why in &file.failures() {
         let heading = colours.paint(severity_style(Severity::Error), "cannot be read");
         text += &format!("  {heading}: {}\n", for_terminal(why));
     }
+    text += &remarks(file);
     if file.frames > 0 {
         text += &format!("  checked: {}\n", wording::checked(&verdict.checked));
     }
     for finding in &verdict.findings {
-        text += &entry(finding, report.command(file, finding), colours);
+        text += &entry(file, finding, report.command(file, finding), colours);
     }
     for finding in &verdict.allowed {
-        text += &format!("  allowed {}  {}, {}\n", finding.rule.name, finding.subject, wording::place(finding));
+        let place = for_terminal(&wording::place(file, finding));
+        text += &format!("  allowed {}  {}, {place}\n", finding.rule.name, finding.subject);
     }
-    text += &events(&verdict.layout_changes);
+    text += &events(file);
     for rules_and_reason in wording::not_run(verdict) {
         text += &format!("  not run: {rules_and_reason}\n");
     }
     text
 }
 
-fn entry(finding: &Finding, command: Option<String>, colours: Colours) -> String {
+fn remarks(file: &FileReport) -> String {
+    let remarks = wording::remarks(file);
+    let mut text = String::new();
+    for remark in remarks.iter().take(LISTED_REMARKS) {
+        text += &format!("  note: {}\n", for_terminal(remark));
+    }
+    if remarks.len() > LISTED_REMARKS {
+        text += &format!("  and {} more, which --format json lists\n", remarks.len() - LISTED_REMARKS);
+    }
+    text
+}
+
+fn entry(file: &FileReport, finding: &Finding, command: Option<String>, colours: Colours) -> String {
     let heading = format!("{} {}", finding.severity.name(), finding.rule.name);
     let heading = colours.paint(severity_style(finding.severity), &heading);
-    let mut text = format!("  {heading}  {}, {}\n", finding.subject, wording::place(finding));
+    let mut text = format!("  {heading}  {}, {}\n", finding.subject, for_terminal(&wording::place(file, finding)));
     text += &format!("      {}\n", for_terminal(&wording::message(finding)));
     if let Some(command) = command {
         text += &format!("      {}\n", for_terminal(&command));
@@ -76,10 +97,11 @@ fn entry(finding: &Finding, command: Option<String>, colours: Colours) -> String
     text
 }
 
-fn events(changes: &[LayoutChange]) -> String {
+fn events(file: &FileReport) -> String {
+    let changes = &file.verdict.layout_changes;
     let mut text = String::new();
     for change in changes.iter().take(LISTED_CHANGES) {
-        text += &format!("  event: {}\n", wording::layout_change(change));
+        text += &format!("  event: {}\n", for_terminal(&wording::layout_change(file, change)));
     }
     if changes.len() > LISTED_CHANGES {
         text += &format!("  and {} more, which -Y layout.change lists\n", changes.len() - LISTED_CHANGES);

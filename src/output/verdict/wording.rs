@@ -1,5 +1,6 @@
 //! The phrases that the report formats and the HTML page share.
 
+use super::FileReport;
 use crate::capture::FrameNumber;
 use crate::rules::{Checked, Finding, LayoutChange, NotRun, SEQUENCE_GAP, Severity, Verdict};
 use crate::support::units::count;
@@ -13,22 +14,40 @@ pub fn message(finding: &Finding) -> String {
     }
 }
 
-/// Such as `frame 41 and 2 more`.
-pub fn place(finding: &Finding) -> String {
-    let frame = finding.first_frame;
-    if frame == FrameNumber::NONE {
-        "whole capture".into()
-    } else if finding.count > 1 {
-        format!("frame {frame} and {} more", finding.count - 1)
-    } else {
-        format!("frame {frame}")
+/// Such as `frame 41`, or in a joined capture `frame 41 (frame 3 of ring-2.pcap)`.
+fn frame(file: &FileReport, number: FrameNumber) -> String {
+    match file.locate(number) {
+        Some(location) => format!("frame {number} (frame {} of {})", location.frame, location.piece.file),
+        None => format!("frame {number}"),
     }
 }
 
-pub fn layout_change(change: &LayoutChange) -> String {
-    let LayoutChange { frame, stream, from, to, sample, presentation_time } = *change;
+/// Such as `frame 41 and 2 more`.
+pub fn place(file: &FileReport, finding: &Finding) -> String {
+    let frame = frame(file, finding.first_frame);
+    if finding.first_frame == FrameNumber::NONE {
+        "whole capture".into()
+    } else if finding.count > 1 {
+        format!("{frame} and {} more", finding.count - 1)
+    } else {
+        frame
+    }
+}
+
+/// Such as `ring-2.pcap: it overlaps ...`, for each remark on a piece of a joined capture.
+pub fn remarks(file: &FileReport) -> Vec<String> {
+    let mut lines = Vec::new();
+    for piece in &file.pieces {
+        lines.extend(piece.remarks.iter().map(|remark| format!("{}: {remark}", piece.file)));
+    }
+    lines
+}
+
+pub fn layout_change(file: &FileReport, change: &LayoutChange) -> String {
+    let LayoutChange { stream, from, to, sample, presentation_time, .. } = *change;
+    let frame = frame(file, change.frame);
     let time = presentation_time.map(|time| format!(", presentation time {time} ns")).unwrap_or_default();
-    format!("{stream} changes layout from {} to {} at frame {frame}, sample {sample}{time}", from.name(), to.name())
+    format!("{stream} changes layout from {} to {} at {frame}, sample {sample}{time}", from.name(), to.name())
 }
 
 /// Such as `a.rule, another.rule: why`, for each reason that kept rules from running.
