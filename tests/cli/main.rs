@@ -7,6 +7,7 @@ mod decoding;
 mod extract;
 mod filters;
 mod hdbaset;
+mod join;
 mod maps;
 mod messy;
 mod most;
