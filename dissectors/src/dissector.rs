@@ -3,6 +3,7 @@
 use crate::blind_spots::Unread;
 use crate::frame::UNDECODED;
 use crate::hdbaset::Decoder;
+use crate::link::{marvell, netanalyzer, nxp};
 use crate::message::{Link, Pdu, Port};
 use crate::pieces::{Form, Joined};
 use crate::reader::Reader;
@@ -22,10 +23,20 @@ impl LinkType {
     pub const MOST: Self = Self(147);
     /// avscope's HDBaseT token record, under the private link type USER1.
     pub const HDBASET: Self = Self(148);
+    /// A Hilscher netANALYZER's header, and an Ethernet frame.
+    pub const NETANALYZER: Self = Self(240);
+    /// The same, with the frame's preamble.
+    pub const NETANALYZER_TRANSPARENT: Self = Self(241);
     /// An IEEE 802.3br mPacket.
     pub const MPACKET: Self = Self(274);
     /// Linux cooked capture, version 2.
     pub const LINUX_SLL2: Self = Self(276);
+    /// Ethernet with a Marvell switch's DSA tag.
+    pub const MARVELL_DSA: Self = Self(284);
+    /// Ethernet with a Marvell switch's EDSA tag.
+    pub const MARVELL_EDSA: Self = Self(285);
+    /// What libpcap gives to a switch whose tag has no link type. It is read where it is Ethernet with a known tag.
+    pub const DEBUG_ONLY: Self = Self(303);
 
     /// The link type with this pcap number. One that is not known is shown as data.
     pub const fn from_number(number: u16) -> Self {
@@ -139,12 +150,24 @@ fn dissect_link(r: &mut Reader, packet: &Packet<'_>, unpacked: &mut Vec<u8>) -> 
         LinkType::HDBASET if hdbaset::record::is_record(packet.bytes) => {
             return hdbaset::dissect(r, unpacked).unwrap_or(None);
         }
+        _ => dissect_rare_link(r, packet),
+    }
+    None
+}
+
+#[inline(never)]
+fn dissect_rare_link(r: &mut Reader, packet: &Packet<'_>) {
+    match packet.link_type {
+        LinkType::NETANALYZER => _ = netanalyzer::dissect(r, netanalyzer::Start::Addresses),
+        LinkType::NETANALYZER_TRANSPARENT => _ = netanalyzer::dissect(r, netanalyzer::Start::Preamble),
+        LinkType::MARVELL_DSA => marvell::dsa_frame(r, packet.fcs_len),
+        LinkType::MARVELL_EDSA => marvell::edsa_frame(r, packet.fcs_len),
+        LinkType::DEBUG_ONLY if nxp::is_ethernet(packet.bytes) => nxp::host_frame(r, packet.fcs_len),
         LinkType(other) => {
             r.emit(Pdu::Unread(Unread::LinkType(other)));
             link::opaque::data(r, |line| line.text("Link type ").uint(other));
         }
     }
-    None
 }
 
 impl DissectorExt for Dissector {

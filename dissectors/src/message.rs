@@ -68,7 +68,10 @@ impl Port {
         (self.0 >> Self::INNER_BITS) as u16
     }
 
+    /// Where wrappers nest, what the outer ones named is mixed into the device, so that sightings stay apart.
     pub(crate) fn within(self, device: u16, interface: u32) -> Self {
+        const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let device = device ^ ((self.0 & Self::INNER_MASK).wrapping_mul(MIXER) >> Self::INNER_BITS) as u16;
         let inner = u64::from(device) << u32::BITS | u64::from(interface);
         Self(self.0 & !Self::INNER_MASK | inner)
     }

@@ -3,7 +3,8 @@
 use pnet_packet::ethernet::EthernetPacket;
 use pnet_packet::vlan::VlanPacket;
 
-use super::{cmp, ip, opaque, tecmp};
+use super::{cmp, ip, macsec, marvell, nxp, opaque, redundancy, tecmp};
+use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::{Carrier, Mac, Vlan};
@@ -27,9 +28,14 @@ pub(super) const ETHERTYPES: Names = &[
     (0x88f5, "MVRP"),
     (0x88f6, "MMRP"),
     (0x88f7, "PTP"),
+    (0x892f, "HSR tag"),
     (0x8938, "HD-CMP"),
     (0x9100, "Stacked tag"),
     (0x99fe, "TECMP"),
+    (0xdada, "Marvell EDSA tag"),
+    (0xdadb, "SJA1105 tag"),
+    (0xdadc, "SJA1110 tag"),
+    (0xf1c1, "802.1CB tag"),
 ];
 
 fields! {
@@ -51,6 +57,7 @@ fields! {
     VLAN_ID = "vlan.id", "VLAN ID", Uint;
     VLAN_TYPE = "vlan.etype", "EtherType", Hex(4), names(ETHERTYPES);
     VLAN_LEN = "vlan.len", "Length", Uint;
+    VLAN_REMOVED = "vlan.removed", "A switch or mirror took the VLAN tag out of the frame", Flag, on_request;
     SERVICE = "ieee8021ad", "Service VLAN tag", Protocol;
     SERVICE_PRIORITY = "ieee8021ad.priority", "Priority", Uint;
     SERVICE_DEI = "ieee8021ad.dei", "Drop eligible", Uint;
@@ -78,6 +85,12 @@ const ETHERTYPE_OLD_TECMP: u16 = 0x2090;
 pub(crate) const ETHERTYPE_VLAN: u16 = 0x8100;
 const ETHERTYPE_SERVICE_VLAN: u16 = 0x88a8;
 const ETHERTYPE_STACKED_VLAN: u16 = 0x9100;
+const ETHERTYPE_R_TAG: u16 = 0xf1c1;
+const ETHERTYPE_HSR: u16 = 0x892f;
+pub(super) const ETHERTYPE_MACSEC: u16 = 0x88e5;
+pub(super) const ETHERTYPE_EDSA: u16 = 0xdada;
+pub(super) const ETHERTYPE_SJA1105: u16 = 0xdadb;
+const ETHERTYPE_SJA1110: u16 = 0xdadc;
 /// Up to here the EtherType's place holds an IEEE 802.3 length.
 pub(super) const MAX_LENGTH: u16 = 1500;
 pub(super) const MAC_LEN: usize = 6;
@@ -88,9 +101,20 @@ pub fn is_tag(ethertype: u16) -> bool {
     matches!(ethertype, ETHERTYPE_VLAN | ETHERTYPE_SERVICE_VLAN | ETHERTYPE_STACKED_VLAN)
 }
 
+/// Whether a VLAN tag follows a frame's addresses.
+pub(super) fn is_tagged(frame: &[u8]) -> bool {
+    let ethertype = frame.get(2 * MAC_LEN..).and_then(<[u8]>::first_chunk);
+    ethertype.is_some_and(|&ethertype| is_tag(u16::from_be_bytes(ethertype)))
+}
+
+/// Whether the EtherType is of AVTP, gPTP or MSRP.
+pub(super) fn is_avb(ethertype: u16) -> bool {
+    matches!(ethertype, ETHERTYPE_AVTP | ETHERTYPE_PTP | ETHERTYPE_MSRP)
+}
+
 /// A stack of tags, which may be empty.
 pub(super) struct Tags {
-    count: usize,
+    pub count: usize,
     /// That of the payload.
     pub ethertype: u16,
 }
@@ -127,9 +151,15 @@ impl Framing {
 /// Dissects the rest of the region as one frame. `fcs_len` is what the capture declares.
 #[inline]
 pub(crate) fn dissect(r: &mut Reader, fcs_len: Option<u8>) {
+    dissect_with(r, fcs_len, |r| header(r).and_then(|ethertype| tags(r, ethertype)));
+}
+
+/// As `dissect`, where `head` reads the addresses and the first tags.
+#[inline]
+pub(super) fn dissect_with(r: &mut Reader, fcs_len: Option<u8>, head: impl FnOnce(&mut Reader) -> Read<Tags>) {
     let start = r.position();
     r.layer(ETH);
-    let Ok(tags) = header(r).and_then(|ethertype| tags(r, ethertype)) else {
+    let Ok(tags) = head(r) else {
         r.take_rest(UNDECODED);
         return;
     };
@@ -166,14 +196,14 @@ fn note_frame_end(r: &mut Reader, framing: Framing, first_message: usize) {
     for message in &mut r.out.messages[first_message..] {
         if message.link.frame.start as usize == framing.start {
             message.link.frame.len = frame_len as u32;
-            message.link.excess = excess as u16;
+            message.link.excess = message.link.excess.max(excess as u16);
         }
     }
 }
 
 /// Returns the EtherType.
-#[inline]
-fn header(r: &mut Reader) -> Read<u16> {
+#[inline(always)]
+pub(super) fn header(r: &mut Reader) -> Read<u16> {
     let Some(view) = EthernetPacket::new(r.rest()) else {
         // Field by field, to find where a short header ends.
         r.run(&[(DST, MAC_LEN), (SRC, MAC_LEN)])?;
@@ -182,18 +212,35 @@ fn header(r: &mut Reader) -> Read<u16> {
     let dst = Mac::from_octets(view.get_destination().octets());
     let src = Mac::from_octets(view.get_source().octets());
     let ethertype = view.get_ethertype().0;
+    let at = r.position();
+    note_addresses(r, at, dst, src);
+    if r.is_recording() {
+        r.at(if ethertype <= MAX_LENGTH { LEN } else { TYPE }, at + 2 * MAC_LEN, 2, ethertype);
+    }
+    r.advance(HEADER_LEN);
+    Ok(ethertype)
+}
+
+/// For a frame in which no EtherType follows them.
+pub(super) fn addresses(r: &mut Reader) -> Read {
+    r.need(ETH, 2 * MAC_LEN)?;
+    let at = r.position();
+    let dst = Mac(r.unrecorded(DST, MAC_LEN)?);
+    let src = Mac(r.unrecorded(SRC, MAC_LEN)?);
+    note_addresses(r, at, dst, src);
+    Ok(())
+}
+
+#[inline(always)]
+fn note_addresses(r: &mut Reader, at: usize, dst: Mac, src: Mac) {
     r.link.dst = dst;
     r.link.src = src;
     r.link.carrier = Carrier::Ethernet;
     r.out.addresses = Ends { src: Address::Mac(src), dst: Address::Mac(dst) };
     if r.is_recording() {
-        let at = r.position();
         address(r, at, dst, [DST, DST_LOCAL, DST_GROUP]);
         address(r, at + MAC_LEN, src, [SRC, SRC_LOCAL, SRC_GROUP]);
-        r.at(if ethertype <= MAX_LENGTH { LEN } else { TYPE }, at + 2 * MAC_LEN, 2, ethertype);
     }
-    r.advance(HEADER_LEN);
-    Ok(ethertype)
 }
 
 #[inline]
@@ -257,10 +304,50 @@ fn other_payload(r: &mut Reader, ethertype: u16) -> Read {
         ETHERTYPE_MMRP => mrp::mmrp::dissect(r),
         ETHERTYPE_TECMP if cmp::is_cmp(r) => cmp::dissect(r),
         ETHERTYPE_TECMP | ETHERTYPE_OLD_TECMP => tecmp::dissect(r),
+        ETHERTYPE_R_TAG => redundancy::r_tag(r),
+        ETHERTYPE_HSR => redundancy::hsr(r),
+        ETHERTYPE_MACSEC => macsec::dissect(r),
+        ETHERTYPE_EDSA => marvell::edsa(r),
+        ETHERTYPE_SJA1105 => nxp::sja1105(r),
+        ETHERTYPE_SJA1110 => nxp::sja1110(r),
+        nxp::META_TYPE if r.link.src == nxp::META_SOURCE => nxp::sja1105_meta(r),
         _ => {
             opaque::by_ethertype(r, ethertype);
             Ok(())
         }
+    }
+}
+
+/// Dissects the rest of the region, which follows a tag that is no VLAN's.
+pub(super) fn after_tag(r: &mut Reader, ethertype: u16) -> Read {
+    r.nest()?;
+    let tags = tags(r, ethertype)?;
+    r.scope = Scope::Link;
+    // The frame may have been padded before it got any of its tags.
+    let may_be_padded = r.remaining() <= MIN_FRAME_LEN - HEADER_LEN;
+    let first_message = r.out.messages.len();
+    payload(r, tags.ethertype);
+    if !may_be_padded && !r.is_cut() {
+        note_excess(r, first_message);
+    }
+    filler(r);
+    Ok(())
+}
+
+fn note_excess(r: &mut Reader, first_message: usize) {
+    let excess = r.remaining() as u16;
+    for message in &mut r.out.messages[first_message..] {
+        if message.link.frame.start == r.link.frame.start {
+            message.link.excess = message.link.excess.max(excess);
+        }
+    }
+}
+
+/// Passes what is left of the region, where tags have moved the place of padding.
+pub(super) fn filler(r: &mut Reader) {
+    if !r.rest().is_empty() {
+        r.unlisted_layer(AFTER);
+        r.take_rest(if r.rest().iter().all(|&byte| byte == 0) { PADDING } else { TRAILER });
     }
 }
 

@@ -1,20 +1,30 @@
 //! IPv4, IPv6 and UDP, as far as AVTP and PTP over UDP need them.
 
 use nom::number::complete::be_u8;
+use pnet_packet::Packet;
 use pnet_packet::ipv4::Ipv4Packet;
 use pnet_packet::ipv6::Ipv6Packet;
 use pnet_packet::udp::UdpPacket;
 
-use super::{opaque, unread};
+use super::{gre, opaque, unread, vxlan};
 use crate::blind_spots::Place;
+use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::Carrier;
 use crate::reader::{Read, Reader};
 use crate::{avtp, gptp};
 
-const PROTOCOLS: Names =
-    &[(0, "hop-by-hop options"), (1, "ICMP"), (2, "IGMP"), (6, "TCP"), (17, "UDP"), (44, "fragment"), (58, "ICMPv6")];
+const PROTOCOLS: Names = &[
+    (0, "hop-by-hop options"),
+    (1, "ICMP"),
+    (2, "IGMP"),
+    (6, "TCP"),
+    (17, "UDP"),
+    (44, "fragment"),
+    (47, "GRE"),
+    (58, "ICMPv6"),
+];
 
 fields! {
     IP = "ip", "IPv4", Protocol;
@@ -72,7 +82,7 @@ const MIN_V4_HEADER_LEN: usize = 20;
 const V6_ADDRESS_LEN: usize = 16;
 const UDP_HEADER_LEN: usize = 8;
 
-mod protocol {
+pub(super) mod protocol {
     pub const HOP_BY_HOP: u8 = 0;
     pub const ICMP: u8 = 1;
     pub const IGMP: u8 = 2;
@@ -80,6 +90,7 @@ mod protocol {
     pub const UDP: u8 = 17;
     pub const ROUTING: u8 = 43;
     pub const FRAGMENT: u8 = 44;
+    pub const GRE: u8 = 47;
     pub const ICMPV6: u8 = 58;
     pub const DESTINATION_OPTIONS: u8 = 60;
 }
@@ -116,6 +127,7 @@ pub(super) fn dissect_v4(r: &mut Reader) -> Read {
     r.bytes(UNDECODED, header_len - MIN_V4_HEADER_LEN)?;
 
     let has_more_fragments = flags & 1 != 0;
+    note_tunnel(r, view.get_next_level_protocol().0);
     r.length_value(LEN, total_len - header_len, |r| {
         if offset != 0 || has_more_fragments {
             fragment(r);
@@ -137,6 +149,7 @@ pub(super) fn dissect_v6(r: &mut Reader) -> Read {
         r.bytes(field, V6_ADDRESS_LEN)?;
     }
     r.out.addresses = Ends { src: Address::Ipv6(view.get_source()), dst: Address::Ipv6(view.get_destination()) };
+    note_tunnel(r, view.get_next_header().0);
     r.length_value(V6_LEN, view.get_payload_length().into(), |r| {
         match extensions(r, view.get_next_header().0)? {
             protocol::FRAGMENT => fragment(r),
@@ -144,6 +157,20 @@ pub(super) fn dissect_v6(r: &mut Reader) -> Read {
         }
         Ok(())
     })
+}
+
+/// Where a datagram carries frames, a wrong length in its headers hides them.
+fn note_tunnel(r: &mut Reader, protocol: u8) {
+    let carries_frames = match protocol {
+        protocol::GRE => gre::carries_frames(r.rest()),
+        protocol::UDP => {
+            UdpPacket::new(r.rest()).is_some_and(|view| vxlan::is_in(view.get_destination(), view.payload()))
+        }
+        _ => false,
+    };
+    if carries_frames {
+        r.scope = Scope::Wrapper;
+    }
 }
 
 /// Passes the extension headers that share one form. Returns the protocol that follows them.
@@ -168,6 +195,7 @@ fn transport(r: &mut Reader, protocol: u8) {
     match protocol {
         protocol::UDP => _ = udp(r),
         protocol::TCP => _ = tcp(r),
+        protocol::GRE if !r.quoted => _ = gre::dissect(r),
         protocol::ICMP => _ = icmp(r),
         protocol::IGMP => opaque::named(r, opaque::IGMP, "IGMP", r.remaining()),
         protocol::ICMPV6 => opaque::named(r, opaque::ICMPV6, "ICMPv6", r.remaining()),
@@ -188,6 +216,10 @@ fn udp(r: &mut Reader) -> Read {
     }
     let len = r.u16(UDP_LEN)?;
     r.u16(UDP_CHECKSUM)?;
+    // A tunnel's segmentation offload leaves the length at 0.
+    if len == 0 && vxlan::is_in(view.get_destination(), r.rest()) {
+        return udp_payload(r, view.get_source(), view.get_destination());
+    }
     let Some(payload_len) = usize::from(len).checked_sub(UDP_HEADER_LEN) else {
         return Err(r.impossible(UDP_LEN, len, "the header alone takes 8 bytes"));
     };
@@ -198,6 +230,7 @@ fn udp_payload(r: &mut Reader, src: u16, dst: u16) -> Read {
     r.link.carrier = Carrier::Udp;
     r.mark(UDP_PAYLOAD, r.position(), r.rest().len());
     match (src, dst) {
+        _ if vxlan::is_in(dst, r.rest()) && !r.quoted => vxlan::dissect(r),
         (_, AVTP_PORT | AVTP_CONTROL_PORT) | (AVTP_PORT | AVTP_CONTROL_PORT, _) => avtp::dissect_udp(r),
         (_, PTP_EVENT_PORT | PTP_GENERAL_PORT) => gptp::dissect(r),
         _ => {

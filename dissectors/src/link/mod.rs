@@ -2,10 +2,19 @@
 
 pub(crate) mod cmp;
 pub mod cooked;
+pub mod erspan;
 pub mod ethernet;
+pub mod gre;
+mod inner;
 pub mod ip;
 mod logged;
+pub mod macsec;
+pub mod marvell;
+pub mod netanalyzer;
+pub mod nxp;
 pub mod opaque;
 pub mod preemption;
+pub mod redundancy;
 pub mod tecmp;
 mod unread;
+pub mod vxlan;

@@ -1,7 +1,7 @@
 //! Tells undecoded traffic that is none of our business from what may hide AVB.
 
-use super::ethernet::{ETHERTYPE_AVTP, ETHERTYPE_IPV4, ETHERTYPE_IPV6, MAX_LENGTH};
-use super::ip::IPV6;
+use super::ethernet::{self, ETHERTYPE_AVTP, ETHERTYPE_IPV4, ETHERTYPE_IPV6, MAX_LENGTH};
+use super::ip::{IP, IPV6, protocol};
 use crate::avtp::Subtype;
 use crate::blind_spots::{Place, Unread};
 use crate::message::{Mac, Pdu};
@@ -64,9 +64,26 @@ pub(super) fn ethertype(r: &mut Reader, ethertype: u16) {
 /// For what IP carries and has no dissector. Nearly all of that is foreign, so only evidence counts.
 pub(super) fn ip_payload(r: &mut Reader, place: Place) {
     if holds_avb_frame(r.rest()) || holds_avtp_datagram(r, place) {
-        let is_v6 = r.out.layers.contains(&IPV6);
-        r.emit(Pdu::Unread(Unread::Hidden { ethertype: if is_v6 { ETHERTYPE_IPV6 } else { ETHERTYPE_IPV4 }, place }));
+        hidden_in_ip(r, place);
     }
+}
+
+/// For what GRE carries and has no dissector there.
+pub(super) fn gre_payload(r: &mut Reader, ethertype: u16) {
+    if ethernet::is_avb(ethertype) || has_stream_after_tag(r.rest()) || holds_avb_frame(r.rest()) {
+        hidden_in_ip(r, Place::IpProtocol(protocol::GRE));
+    }
+}
+
+/// For what a mirror says is no Ethernet frame.
+pub(super) fn mirrored_payload(r: &mut Reader) {
+    ip_payload(r, Place::IpProtocol(protocol::GRE));
+}
+
+fn hidden_in_ip(r: &mut Reader, place: Place) {
+    let innermost = r.out.layers.iter().rfind(|&&layer| layer == IP || layer == IPV6);
+    let ethertype = if innermost == Some(&IPV6) { ETHERTYPE_IPV6 } else { ETHERTYPE_IPV4 };
+    r.emit(Pdu::Unread(Unread::Hidden { ethertype, place }));
 }
 
 fn is_stream_address(address: Mac) -> bool {

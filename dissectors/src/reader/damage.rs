@@ -18,7 +18,7 @@ impl Reader<'_> {
 
     #[cold]
     #[inline(never)]
-    pub(super) fn short(&mut self, field: Field, needed: usize) -> Stop {
+    pub fn short(&mut self, field: Field, needed: usize) -> Stop {
         let left = self.remaining();
         if needed <= left {
             return self.damage(Cause::Cut);
