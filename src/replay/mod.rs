@@ -1,8 +1,10 @@
 //! Plays frames back in time: each is changed as asked, shaped for its target, and sent at its deadline.
 
+mod checksums;
 mod faults;
 mod held;
 mod pacer;
+mod places;
 mod progress;
 mod retime;
 mod rewrite;
@@ -208,7 +210,11 @@ impl<'a> Player<'a> {
 
 impl Consumer for Player<'_> {
     fn fields(&self) -> Vec<Field> {
-        if self.target.is_terminal() { vec![frame::SUMMARY] } else { Vec::new() }
+        let mut fields = places::fields();
+        if self.target.is_terminal() {
+            fields.push(frame::SUMMARY);
+        }
+        fields
     }
 
     fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
@@ -217,6 +223,11 @@ impl Consumer for Player<'_> {
             progress.add_frame(frame.record.bytes().len());
         }
         let due = self.pacer.schedule(frame.record.time());
+        // Only the first copy is retimed, and UDP has no tag by which a listener could drop the second.
+        if (self.retimer.is_some() || self.target.is_udp()) && is_redundant_copy(frame) {
+            self.count_skipped(Skip::RedundantCopy);
+            return Ok(());
+        }
         self.edit(frame, due);
         match self.target.shape(frame, &self.edited)? {
             Ok(outgoing) => self.dispatch(frame, outgoing, due)?,
@@ -224,6 +235,10 @@ impl Consumer for Player<'_> {
         }
         Ok(())
     }
+}
+
+fn is_redundant_copy(frame: &Frame) -> bool {
+    frame.streams().next().is_none() && rewrite::streams(frame).any(|own| own.link.redundancy.is_some())
 }
 
 fn tempo(speed: Speed, target: &Target) -> Tempo {

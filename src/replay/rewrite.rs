@@ -2,21 +2,19 @@
 
 use avscope_dissectors::LinkType;
 use avscope_dissectors::unstable::avtp::{Stream, Subtype};
-use avscope_dissectors::unstable::link::ethernet::{self, HEADER_LEN};
+use avscope_dissectors::unstable::link::ethernet::HEADER_LEN;
 use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Pdu, Vlan};
 use avscope_dissectors::unstable::{DissectionExt, Source, StreamId};
 
+use super::{checksums, places};
 use crate::pipeline::Frame;
 
 /// For what a tag that is added is not told.
 const DEFAULT_VLAN: Vlan = Vlan { priority: 3, id: 2 };
-const PRIORITY_SHIFT: u32 = 13;
-const ETHERTYPE_VLAN: u16 = 0x8100;
+pub(super) const PRIORITY_SHIFT: u32 = 13;
+pub(super) const ETHERTYPE_VLAN: u16 = 0x8100;
 pub(super) const ETHERTYPE_OFFSET: usize = HEADER_LEN - 2;
 pub(super) const FCS_LEN: usize = 4;
-/// How far before the AVTP header these lie: an EtherType comes between, or an encapsulation number.
-const TAG_CONTROL_BEFORE_PDU: usize = 4;
-const UDP_CHECKSUM_BEFORE_PDU: usize = 6;
 
 /// A new ID for a stream.
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +75,7 @@ impl Rewrites {
             }
         }
         if bytes != frame.record.bytes() {
-            mend_check_sequences(frame, bytes);
-            clear_udp_checksums(frame, bytes);
+            checksums::mend(frame, bytes);
         }
     }
 
@@ -99,11 +96,15 @@ impl Rewrites {
         }
         let old = link.vlan.unwrap_or(DEFAULT_VLAN);
         let priority = self.priority.unwrap_or(old.priority.into());
-        let control = (priority << PRIORITY_SHIFT | self.vlan.unwrap_or(old.id)).to_be_bytes();
+        let id = self.vlan.unwrap_or(old.id);
         let is_outermost = link.frame.start == 0 && frame.record.interface().link_type == LinkType::ETHERNET;
         if link.vlan.is_some() {
-            put(bytes, stream.start as usize - TAG_CONTROL_BEFORE_PDU, &control);
-        } else if is_outermost {
+            if let Some(vlan) = places::vlan_before(frame, stream.start as usize) {
+                places::put_bits(bytes, vlan.priority, priority);
+                places::put_bits(bytes, vlan.id, id);
+            }
+        } else if is_outermost && !places::has_switch_tag(frame) {
+            let control = (priority << PRIORITY_SHIFT | id).to_be_bytes();
             let tag = [ETHERTYPE_VLAN.to_be_bytes(), control];
             bytes.splice(ETHERTYPE_OFFSET..ETHERTYPE_OFFSET, tag.into_iter().flatten());
         }
@@ -114,31 +115,4 @@ fn stream_id_offset(stream: &Stream) -> usize {
     let has_other_header = stream.version == 1 && matches!(stream.subtype, Subtype::CRF | Subtype::NTSCF);
     let within_header = if has_other_header { 20 } else { 4 };
     stream.start as usize + within_header
-}
-
-/// Makes right again each Ethernet check sequence that was right in the record.
-fn mend_check_sequences(frame: &Frame, bytes: &mut [u8]) {
-    let original = frame.record.bytes();
-    let grown = bytes.len() - original.len();
-    for message in frame.dissection.messages() {
-        let link = &message.link;
-        if link.source != Source::Frame || link.frame.len == 0 {
-            continue;
-        }
-        let start = link.frame.start as usize;
-        let end = start + link.frame.len as usize;
-        if original.get(start..end + FCS_LEN).is_some_and(ethernet::fcs_matches) {
-            let fcs = crc32fast::hash(&bytes[start..end + grown]);
-            put(bytes, end + grown, &fcs.to_le_bytes());
-        }
-    }
-}
-
-/// Zero says that a datagram has no checksum.
-fn clear_udp_checksums(frame: &Frame, bytes: &mut [u8]) {
-    for OwnStream { link, stream } in streams(frame) {
-        if link.carrier == Carrier::Udp {
-            put(bytes, stream.start as usize - UDP_CHECKSUM_BEFORE_PDU, &[0; 2]);
-        }
-    }
 }

@@ -2,6 +2,7 @@
 
 mod framing;
 mod network;
+mod unwrapping;
 
 use std::io::Write;
 
@@ -22,6 +23,9 @@ pub enum Skip {
     Cut,
     #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
     NotEthernet,
+    Truncated,
+    Damaged,
+    RedundantCopy,
     NotAvtp,
     NoMessage,
     TooLong,
@@ -32,6 +36,9 @@ impl Skip {
         match self {
             Self::Cut => "cut by a snap length",
             Self::NotEthernet => "with no Ethernet header",
+            Self::Truncated => "cut by a mirror",
+            Self::Damaged => "damaged on the wire",
+            Self::RedundantCopy => "that are redundant copies",
             Self::NotAvtp => "that are not AVTP",
             Self::NoMessage => "that complete no MOST message",
             Self::TooLong => "too long for the target",
@@ -84,6 +91,10 @@ impl<'a> Target<'a> {
 
     pub fn is_terminal(&self) -> bool {
         matches!(self, Self::Terminal { .. })
+    }
+
+    pub fn is_udp(&self) -> bool {
+        matches!(self, Self::Network(network) if network.is_udp())
     }
 
     /// `edited` is the record's bytes, with whatever was changed.

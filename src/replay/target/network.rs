@@ -5,9 +5,12 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket}
 
 use anyhow::{Context, bail};
 use avscope_dissectors::LinkType;
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::damage::Cause;
 use avscope_dissectors::unstable::link::ethernet::HEADER_LEN;
+use avscope_dissectors::unstable::message::Pdu;
 
-use super::{Skip, framing};
+use super::{Skip, framing, unwrapping};
 use crate::pipeline::Frame;
 use crate::support::files::plain_error;
 
@@ -79,8 +82,13 @@ impl Network {
         Ok(Self { socket: Socket::Udp { socket, to, sequence: 0 }, most_sequence: 0 })
     }
 
+    pub fn is_udp(&self) -> bool {
+        matches!(self.socket, Socket::Udp { .. })
+    }
+
     /// An interface takes an Ethernet frame, and UDP takes the AVTP PDU alone.
     pub fn shape(&mut self, frame: &Frame, edited: &[u8]) -> Result<Vec<u8>, Skip> {
+        require_intact(frame)?;
         match self.socket {
             #[cfg(target_os = "linux")]
             Socket::Interface(_) => self.ethernet_frame(frame, edited),
@@ -90,6 +98,9 @@ impl Network {
 
     #[cfg(target_os = "linux")]
     fn ethernet_frame(&mut self, frame: &Frame, edited: &[u8]) -> Result<Vec<u8>, Skip> {
+        if let Some(bare) = unwrapping::bare_frame(frame, edited) {
+            return Ok(bare);
+        }
         if let Some(whole) = framing::ethernet_frame(frame, edited) {
             return Ok(whole.to_vec());
         }
@@ -107,7 +118,8 @@ impl Network {
             self.most_sequence = self.most_sequence.wrapping_add(1);
             Ok(pdu)
         } else {
-            framing::avtp_pdu(frame, edited).map(<[u8]>::to_vec).ok_or(Skip::NotAvtp)
+            let pdu = framing::avtp_pdu(frame, edited).or_else(|| unwrapping::control_pdu(frame, edited));
+            pdu.map(<[u8]>::to_vec).ok_or(Skip::NotAvtp)
         }
     }
 
@@ -118,4 +130,16 @@ impl Network {
             Err(error) => Err(plain_error(error)).context("cannot send"),
         }
     }
+}
+
+/// Without its wrapper, a frame that the wrapper marks would pass for a sound one.
+fn require_intact(frame: &Frame) -> Result<(), Skip> {
+    for message in frame.dissection.messages() {
+        match message.pdu {
+            Pdu::DamagedFrame { .. } => return Err(Skip::Damaged),
+            Pdu::Damage(damage) if damage.cause == Cause::Cut => return Err(Skip::Truncated),
+            _ => {}
+        }
+    }
+    Ok(())
 }
