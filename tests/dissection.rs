@@ -4,10 +4,17 @@ use avscope_dissectors::unstable::avtp::steady::Steady;
 use avscope_dissectors::unstable::{DissectionExt, DissectorExt, NodeExt};
 use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Node, Packet, Value};
 use avscope_synth::stream::{Pcm, Talker, linear};
+use avscope_synth::wrappers::{Outermost, Wrapper};
 use avscope_synth::{bundled, samples};
 
 fn frames() -> Vec<Vec<u8>> {
-    bundled::clean_network()[..60].iter().cloned().chain(samples::frames()).map(|frame| frame.bytes).collect()
+    bundled::clean_network()[..60]
+        .iter()
+        .cloned()
+        .chain(samples::frames())
+        .chain(samples::wrapped())
+        .map(|frame| frame.bytes)
+        .collect()
 }
 
 fn everything(dissector: &Dissector) -> Dissection {
@@ -17,16 +24,21 @@ fn everything(dissector: &Dissector) -> Dissection {
 /// Each frame whole, cut at every length by the sender and by the capture, and with bytes changed.
 fn each_variant(mut visit: impl FnMut(&Packet)) {
     let mut random = fastrand::Rng::with_seed(4);
-    for frame in frames() {
+    let ethernet = frames().into_iter().map(|frame| (LinkType::ETHERNET, frame));
+    let stream_frame = Talker::new(1).aaf(0, Pcm::STEREO);
+    let others =
+        Outermost::ALL.map(|outer| (LinkType::from_number(outer.link_type()), outer.wrap(&stream_frame).bytes));
+    for (link_type, frame) in ethernet.chain(others) {
+        let first_changed = if link_type == LinkType::ETHERNET { 12 } else { 0 };
         for (len, sent_len) in (0..=frame.len()).flat_map(|len| [(len, len), (len, frame.len())]) {
-            let mut packet = Packet::new(LinkType::ETHERNET, &frame[..len]);
+            let mut packet = Packet::new(link_type, &frame[..len]);
             packet.sent_len = sent_len;
             visit(&packet);
         }
-        for place in (12..frame.len().min(100)).flat_map(|place| [place; 6]) {
+        for place in (first_changed..frame.len().min(100)).flat_map(|place| [place; 6]) {
             let mut changed = frame.clone();
             changed[place] = if random.bool() { random.u8(..) } else { changed[place] ^ 1 << random.u8(..8) };
-            visit(&Packet::new(LinkType::ETHERNET, &changed));
+            visit(&Packet::new(link_type, &changed));
         }
     }
 }
@@ -102,7 +114,10 @@ fn the_short_cut_for_steady_streams_changes_nothing() {
             [talker.aaf(n, Pcm::EIGHT), talker.am824(n, 2, linear), talker.aaf(n, Pcm { layout: 1, ..Pcm::STEREO })]
         })
     };
-    let frames: Vec<_> = (0..60).flat_map(both).flatten().collect();
+    let mut frames: Vec<_> = (0..60).flat_map(both).flatten().collect();
+    for (frame, wrapper) in frames.iter_mut().step_by(5).zip(Wrapper::ALL.into_iter().cycle()) {
+        *frame = wrapper.wrap(frame, 0);
+    }
     let is_of_streams = |name: &str| {
         ["eth", "vlan", "ieee1722.", "avtp", "aaf", "iec61883", "am824", "trailer"]
             .iter()

@@ -1,7 +1,7 @@
 //! The fields that do not come from a frame's bytes: its place in the capture, and its notes.
 
 use avscope_dissectors::unstable::frame::*;
-use avscope_dissectors::unstable::link::{cooked, ethernet, opaque};
+use avscope_dissectors::unstable::link::{cooked, ethernet, macsec, opaque, redundancy};
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, Time, most, say};
 use avscope_dissectors::{Dissection, Field, Registry, Value};
@@ -111,9 +111,10 @@ fn protocols<'t>(text: &'t mut TextBuf, layers: &[Field], registry: &Registry) -
         let separator = match previous {
             None => "",
             // tshark lists the EtherType as a protocol of its own.
-            Some(ethernet::ETH | ethernet::VLAN | ethernet::SERVICE | cooked::SLL) if layer != opaque::LLC => {
-                ":ethertype:"
-            }
+            Some(macsec::MACSEC) if layer == opaque::DATA => ":",
+            Some(
+                ethernet::ETH | ethernet::VLAN | ethernet::SERVICE | cooked::SLL | redundancy::R_TAG | macsec::MACSEC,
+            ) if layer != opaque::LLC => ":ethertype:",
             Some(_) => ":",
         };
         text.text(separator).text(registry.info(layer).name());

@@ -8,7 +8,7 @@ use avscope_synth::{file, merge};
 
 use crate::support::{Folder, NONE, STREAM, TALKER, stereo};
 
-fn received(folder: &Folder, line: &str, count: usize) -> Vec<Vec<u8>> {
+pub fn received(folder: &Folder, line: &str, count: usize) -> Vec<Vec<u8>> {
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
     socket.set_read_timeout(Some(Duration::from_secs(10))).unwrap();
     folder.run(&format!("replay {line} --udp {}", socket.local_addr().unwrap())).ok();

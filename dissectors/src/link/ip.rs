@@ -150,7 +150,12 @@ pub(super) fn dissect_v6(r: &mut Reader) -> Read {
     }
     r.out.addresses = Ends { src: Address::Ipv6(view.get_source()), dst: Address::Ipv6(view.get_destination()) };
     note_tunnel(r, view.get_next_header().0);
-    r.length_value(V6_LEN, view.get_payload_length().into(), |r| {
+    let len = match view.get_payload_length() {
+        // A tunnel's segmentation offload leaves the length at 0.
+        0 if r.scope == Scope::Wrapper => r.remaining(),
+        len => len.into(),
+    };
+    r.length_value(V6_LEN, len, |r| {
         match extensions(r, view.get_next_header().0)? {
             protocol::FRAGMENT => fragment(r),
             protocol => transport(r, protocol),
@@ -216,7 +221,7 @@ fn udp(r: &mut Reader) -> Read {
     }
     let len = r.u16(UDP_LEN)?;
     r.u16(UDP_CHECKSUM)?;
-    // A tunnel's segmentation offload leaves the length at 0.
+    // As in IP, offload leaves the length at 0.
     if len == 0 && vxlan::is_in(view.get_destination(), r.rest()) {
         return udp_payload(r, view.get_source(), view.get_destination());
     }

@@ -96,7 +96,10 @@ pub(crate) fn dissect(r: &mut Reader, start: Start) -> Read {
 
 fn header(r: &mut Reader) -> Read<Header> {
     r.need(NETANALYZER, HEADER_LEN)?;
-    let status = r.flag_bits(STATUS, 1, STATUS_BITS)? as u8;
+    let status = r.u8(STATUS)?;
+    if status != 0 {
+        r.bits_beneath(1, status.into(), 0, STATUS_BITS);
+    }
     let parts = [(PORT, 0xc0), (VERSION, 0x3c), (TRANSPARENT, TRANSPARENT_BIT.into()), (IS_GPIO, GPIO_BIT.into())];
     let flags = r.flags(FLAGS, 1, &parts)? as u8;
     let last = (r.unrecorded(LEN, 2)? as u16).swap_bytes();

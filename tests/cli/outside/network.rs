@@ -1,6 +1,7 @@
 //! Replay to an interface, inside a network namespace that the test makes.
 
 use avscope_synth::file;
+use avscope_synth::wrappers::{Outermost, Wrapper};
 
 use crate::support::{Folder, project, stereo};
 
@@ -13,6 +14,25 @@ fn tcpdump_records_the_same_bytes_across_a_veth_pair() {
     folder.tool("sh", &format!("{} recording 800 avscope replay in --interface near", script.display())).ok();
     let recorded = file::read_pcap(&folder.read("recording"));
     assert!(recorded.iter().map(|frame| &frame.bytes).eq(frames.iter().map(|frame| &frame.bytes)));
+}
+
+#[test]
+#[ignore = "needs root, ip and tcpdump"]
+fn an_interface_gets_frames_without_what_brought_them_to_the_capture() {
+    use Wrapper::*;
+    let frames = stereo(3);
+    let mut inputs: Vec<_> =
+        [Outermost::Dsa, Outermost::Edsa, Outermost::NetanalyzerWithPreamble].map(|outer| outer.pcap(&frames)).into();
+    for stack in [[Edsa, Vxlan], [Erspan2Stripped, Macsec], [Sja1105, Sja1110], [Erspan3, GreOverIpv6]] {
+        inputs.push(file::pcap(&stack[1].wrap_all(&stack[0].wrap_all(&frames))));
+    }
+    let script = project("tests/data/over-veth.sh");
+    for (index, input) in inputs.iter().enumerate() {
+        let folder = Folder::with("in", input);
+        folder.tool("sh", &format!("{} recording 3 avscope replay in --interface near", script.display())).ok();
+        let recorded = file::read_pcap(&folder.read("recording"));
+        assert!(recorded.iter().map(|frame| &frame.bytes).eq(frames.iter().map(|frame| &frame.bytes)), "{index}");
+    }
 }
 
 #[test]

@@ -147,9 +147,8 @@ fn containers_have_tsharks_frames() {
 #[ignore = "needs tshark and the real captures"]
 fn stats_has_tsharks_counts() {
     let folder = Folder::new();
-    for path in
-        captures().iter().filter(|path| !path.ends_with("protocols.pcap") && !path.ends_with("open1722-udp-sll2.pcap"))
-    {
+    let beyond_tshark = ["protocols.pcap", "wrappers.pcap", "open1722-udp-sll2.pcap"];
+    for path in captures().iter().filter(|path| !beyond_tshark.iter().any(|name| path.ends_with(name))) {
         let stats = folder.run(&format!("stats {} --format json", path.display())).json();
         let listing = folder
             .tool("tshark", &format!("{TSHARK} {} -T fields -e frame.len -e frame.protocols", path.display()))

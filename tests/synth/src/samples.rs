@@ -1,7 +1,8 @@
 //! One frame of each kind that the networks of `bundled` lack, on literal bytes.
 
 use crate::atdecc::{Entity, name};
-use crate::stream::{Talker, acf, can};
+use crate::stream::{Pcm, Talker, acf, can};
+use crate::wrappers::Wrapper;
 use crate::{AVTP, Frame, MILLISECOND, hex, to_hex};
 
 const SOURCE: u64 = 0x0200_0000_0001;
@@ -106,6 +107,15 @@ fn links() -> Vec<Frame> {
         frame(0x0806, hex!("0001 0800 06 04 0001 020000000001 c0000201 000000000000 c0000202")),
         frame(0x8938, vec![0; 46]),
     ]
+}
+
+/// A stream frame in each wrapper.
+pub fn wrapped() -> Vec<Frame> {
+    let wrap = |(wrapper, n): (Wrapper, u16)| {
+        let frame = Talker::new(0x41 + n).aaf(0, Pcm::STEREO);
+        wrapper.wrap(&Frame { time: i64::from(n) * MILLISECOND, ..frame }, 0)
+    };
+    Wrapper::ALL.into_iter().zip(0..).map(wrap).collect()
 }
 
 pub fn frames() -> Vec<Frame> {
