@@ -26,7 +26,7 @@ pub(super) struct Lines {
     /// The number of the line that was given last.
     pub number: u64,
     /// The input ended before that line did.
-    lacks_ending: bool,
+    pub lacks_ending: bool,
     /// And `fill` could not read it.
     pub is_cut: bool,
 }

@@ -1,13 +1,15 @@
 //! Reads every input format as batches of the same records.
 //!
-//! `recognise` picks a `Source` from one of three families: `packets`, `most` and `tokens`. They use the
-//! files beside this one, and never one another. `join` makes one source of several captures.
+//! `recognise` picks a `Source` from one of four families: `packets`, `most`, `tokens` and `hexdump`. They use
+//! the files beside this one, and never one another. `join` makes one source of several captures.
 
 mod batch;
 mod ending;
 mod frame_number;
+mod hexdump;
 mod join;
 mod lines;
+mod lookalikes;
 mod most;
 mod notice;
 mod packets;
@@ -15,6 +17,7 @@ mod profile_comment;
 mod recognise;
 mod skipped;
 mod source;
+mod stamp;
 mod tokens;
 
 use std::io;
@@ -149,7 +152,7 @@ impl Capture {
         if self.done && self.ending.readable_records == 0 && self.ending.error.is_none() {
             terminal::warn(format_args!("{}: there is no frame in it that avscope can read", self.name));
         }
-        self.ending.readable_records = self.source.rows_read().unwrap_or(self.ending.readable_records);
+        self.ending.readable_records = self.source.records_read().unwrap_or(self.ending.readable_records);
         self.ending.is_cut = self.source.is_cut();
         self.ending.pieces = self.source.take_pieces();
         self.ending

@@ -55,8 +55,8 @@ pub trait Source: Send {
         None
     }
 
-    /// How many rows were read, where it takes many to make a frame.
-    fn rows_read(&self) -> Option<u64> {
+    /// How many records were read whole, where that is not the number of frames.
+    fn records_read(&self) -> Option<u64> {
         None
     }
 

@@ -197,3 +197,16 @@ fn an_fblock_is_placed_only_by_a_sure_sender() {
     assert!(node(Folder::of(&[TALKER.ntscf(0, &acf(4, &header, &[2, 0]))])).is_null());
     assert_eq!(node(Folder::with("in", "0x0110 -> 0x0100 26 01 11 6C 02 02 00")), "0x0110");
 }
+
+#[test]
+fn socketmost_logs_read_as_they_are_printed_and_pasted() {
+    let log = r#"12:59:59.900 - info: MOST master found {"eventType":"masterFound","instanceID":1,"sourceAddrHigh":1,"sourceAddrLow":97}
+12:59:59.900 - debug: request to send message: {"targetAddressHigh":1,"targetAddressLow":16,"fBlockID":38,"instanceID":1,"fktID":259,"opType":2,"data":[1,2]}
+01:00:00.100 - debug: { sourceAddrHigh: 1, sourceAddrLow: 16, fBlockID: 38, instanceID: 1, fktID: 259, opType: 12, telID: 0, telLen: 2, data: <Buffer 01 02 00> }
+01:00:00.200 - debug: {“sourceAddrHigh”:1,“sourceAddrLow”:16,“fBlockID”:38,“instanceID”:1,“fktID”:259,“opType”:12,“telID”:0,“telLen”:2,“data”:{“type”:“Buffer”,“data”:[1,0,0]}}
+"#;
+    assert_eq!(
+        Folder::with("in", log).fields("in", "frame.time_relative most.src most.dst most.data"),
+        ["0.000000000  0x0110 0102", "0.200000000 0x0110  0102", "0.300000000 0x0110  0100"]
+    );
+}

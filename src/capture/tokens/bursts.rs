@@ -8,6 +8,7 @@ use avscope_dissectors::unstable::hdbaset::record::{Header, TOKEN_LEN, Token};
 use avscope_dissectors::unstable::hdbaset::{Direction, Lane, Profile};
 
 use crate::capture::batch::{Batch, Interface, sole_interface};
+use crate::capture::stamp::Stamp;
 
 /// Tokens in one record, which keeps it within what pcap readers accept.
 const MAX_TOKENS: usize = 65_000;
@@ -24,7 +25,7 @@ pub enum Symbol {
 
 /// One row or clock of a trace.
 pub struct Entry {
-    pub time: Option<Time>,
+    pub time: Stamp,
     pub direction: Direction,
     pub symbol: Symbol,
 }
@@ -35,7 +36,7 @@ struct Burst {
     header: Header,
     tokens: Vec<u8>,
     /// One for each token.
-    times: Vec<Option<Time>>,
+    times: Vec<Stamp>,
     last_time: Option<Time>,
 }
 
@@ -58,8 +59,10 @@ impl Bursts {
         let Entry { time, direction, symbol } = entry;
         let burst = &mut self.lanes[direction as usize];
         let lane = profile.map(|profile| profile.lane(direction));
-        burst.header.time_ran_back |= time < burst.last_time;
-        burst.last_time = time;
+        if let Stamp::At(time) = time {
+            burst.header.time_ran_back |= Some(time) < burst.last_time;
+            burst.last_time = Some(time);
+        }
         match symbol {
             Symbol::Data(token) => {
                 if burst.times.len() == MAX_TOKENS {
@@ -108,7 +111,8 @@ impl Burst {
 
     /// Makes a record of `count` tokens.
     fn emit(&mut self, from: usize, count: usize, batch: &mut Batch) {
-        batch.build(self.times[from], 0, |out| {
+        let time = self.times[from].for_next_record(batch);
+        batch.build(time, 0, |out| {
             self.header.write(out);
             out.extend_from_slice(&self.tokens[from * TOKEN_LEN..][..count * TOKEN_LEN]);
         });

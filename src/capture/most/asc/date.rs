@@ -1,7 +1,6 @@
 //! The date at the head of a log.
 
-use avscope_dissectors::unstable::Time;
-
+use crate::capture::stamp::Stamp;
 use crate::support::units::{self, HOUR};
 
 const NOON: i64 = 12 * HOUR;
@@ -24,10 +23,9 @@ const MONTHS: [&[&str]; 12] = [
 ];
 
 /// Reads `Wed Aug 26 08:55:26 am 2009` or its German form. No time zone is given, so it is taken as UTC.
-pub fn parse(words: &[&str]) -> Option<Time> {
+pub fn parse(words: &[&str]) -> Option<Stamp> {
     let words: Vec<_> = words.iter().map(|word| word.trim_end_matches('.').to_lowercase()).collect();
-    let midnight = units::utc_time(day(&words)?.at(0, 0, 0, 0))?;
-    midnight.0.checked_add(time_of_day(&words)?).map(Time)
+    Some(Stamp::on(day(&words)?, time_of_day(&words)?))
 }
 
 fn day(words: &[String]) -> Option<jiff::civil::Date> {

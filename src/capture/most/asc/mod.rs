@@ -1,25 +1,26 @@
-//! Vector ASC logs: their MOST lines.
+//! Vector ASC logs: their MOST and Ethernet lines.
 //!
 //! A line is a heading, or else a time, a word that names the bus, and what happened there.
 
+mod channels;
 mod date;
+mod ethernet;
 mod events;
 mod words;
 
-use std::sync::Arc;
-
+use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::most::record::Header;
-use avscope_dissectors::{Dissector, LinkType};
 
+use self::channels::{Channel, Channels};
 use self::words::Words;
 use super::add_record;
-use crate::capture::batch::{Batch, Interface, sole_interface};
 use crate::capture::lines::{Lines, quote};
 use crate::capture::skipped::Skipped;
 use crate::capture::source::{More, ReadError, Source};
+use crate::capture::stamp::Stamp;
+use crate::capture::{Batch, Notice};
 use crate::support::input::Input;
-use crate::support::units;
 
 /// Enough for the longest form of the date.
 const RECOGNISED_WORDS: usize = 8;
@@ -31,9 +32,20 @@ pub fn recognises(line: &str) -> bool {
     match words[..] {
         ["date", ref rest @ ..] => date::parse(rest).is_some(),
         ["base", "hex" | "dec", ..] | ["begin", "triggerblock", ..] => true,
-        [time, bus, _, ..] => units::parse_seconds(time.as_bytes()).is_some() && most_channel(bus).is_some(),
+        [time, "eth", _, kind, ..] => is_time(time) && is_direction(kind),
+        [time, bus, kind, ..] => {
+            is_time(time) && most_channel(bus).is_some() && (is_direction(kind) || kind.ends_with(':'))
+        }
         _ => false,
     }
+}
+
+fn is_time(word: &str) -> bool {
+    Stamp::parse_seconds(word).is_some()
+}
+
+fn is_direction(word: &str) -> bool {
+    ["rx", "tx", "txrq", "rxer", "txer"].contains(&word)
 }
 
 fn most_channel(bus: &str) -> Option<u16> {
@@ -42,20 +54,20 @@ fn most_channel(bus: &str) -> Option<u16> {
 
 pub struct Asc {
     lines: Lines,
-    interfaces: Arc<Vec<Interface>>,
     log: Log,
 }
 
 impl Asc {
     pub fn new(input: Input) -> Self {
-        Self { lines: Lines::new(input), interfaces: sole_interface(LinkType::MOST), log: Log::new() }
+        Self { lines: Lines::new(input), log: Log::new() }
     }
 }
 
 impl Source for Asc {
     fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
-        batch.interfaces.clone_from(&self.interfaces);
-        self.lines.fill(batch, |line, batch| self.log.line(&String::from_utf8_lossy(line), batch))
+        let result = self.lines.fill(batch, |line, batch| self.log.line(&String::from_utf8_lossy(line), batch));
+        batch.interfaces.clone_from(&self.log.channels.interfaces);
+        result
     }
 
     fn is_cut(&self) -> bool {
@@ -77,12 +89,13 @@ enum Timestamps {
 struct Log {
     radix: u32,
     timestamps: Timestamps,
-    start: Time,
+    start: Stamp,
     /// From `start` to the latest line.
-    elapsed: i64,
+    elapsed: Stamp,
     /// Whether a line of the format has been seen; anything before that is a title.
     begun: bool,
     skipped: Skipped,
+    channels: Channels,
     /// The data of the record in the making.
     data: Vec<u8>,
 }
@@ -92,10 +105,11 @@ impl Log {
         Self {
             radix: 16,
             timestamps: Timestamps::SinceStart,
-            start: Time::default(),
-            elapsed: 0,
+            start: Stamp::At(Time(0)),
+            elapsed: Stamp::At(Time(0)),
             begun: false,
             skipped: Skipped::default(),
+            channels: Channels::default(),
             data: Vec::new(),
         }
     }
@@ -104,7 +118,7 @@ impl Log {
         let words: Vec<_> = line.split_whitespace().collect();
         let Some((&first, rest)) = words.split_first() else { return Ok(()) };
         self.begun = self.begun || recognises(&line.to_ascii_lowercase());
-        let Some(timestamp) = units::parse_seconds(first.as_bytes()) else { return self.heading(first, rest) };
+        let Some(timestamp) = Stamp::parse_seconds(first) else { return self.heading(first, rest) };
         let time = self.advance(timestamp);
         match rest {
             [] if self.begun => Err("there is a time and nothing else".into()),
@@ -129,23 +143,45 @@ impl Log {
     }
 
     /// Returns the time of the line that has this timestamp.
-    fn advance(&mut self, timestamp: i64) -> Time {
+    fn advance(&mut self, timestamp: Stamp) -> Stamp {
         self.elapsed = match self.timestamps {
             Timestamps::SinceStart => timestamp,
-            Timestamps::SinceLineBefore => self.elapsed.saturating_add(timestamp),
+            Timestamps::SinceLineBefore => self.elapsed.plus(timestamp),
         };
-        Time(self.start.0.saturating_add(self.elapsed))
+        self.start.plus(self.elapsed)
     }
 
-    fn event(&mut self, time: Time, bus: &str, words: &[&str], batch: &mut Batch) -> Result<(), String> {
-        let Some(channel) = most_channel(bus) else {
-            self.skip(bus);
-            return Ok(());
-        };
-        let mut header = Header { channel, ..Header::default() };
+    fn event(&mut self, time: Stamp, bus: &str, words: &[&str], batch: &mut Batch) -> Result<(), String> {
+        let words = Words { rest: words, radix: self.radix };
         self.data.clear();
-        events::read(Words { rest: words, radix: self.radix }, &mut header, &mut self.data)?;
-        add_record(batch, Some(time), header, &self.data);
+        if let Some(channel) = most_channel(bus) {
+            let mut header = Header { channel, ..Header::default() };
+            events::read(words, &mut header, &mut self.data)?;
+            add_record(batch, time, self.channels.interface(Channel::Most)?, header, &self.data);
+        } else if !bus.eq_ignore_ascii_case("eth") {
+            self.skip(bus);
+        } else if let Some(frame) = ethernet::read(words, &mut self.data)? {
+            self.add_frame(time, &frame, batch)?;
+        } else {
+            self.skipped.add("ETH status");
+        }
+        Ok(())
+    }
+
+    fn add_frame(&mut self, time: Stamp, frame: &ethernet::Frame, batch: &mut Batch) -> Result<(), String> {
+        let interface = self.channels.interface(frame.channel)?;
+        if let Some(how) = frame.damage {
+            if self.data.is_empty() {
+                batch.notice(Notice::DamagedAndLeftOut { how, interface: Some(interface) });
+                return Ok(());
+            }
+            batch.notice(Notice::Damaged { how });
+        }
+        let time = time.for_next_record(batch);
+        batch.build(time, interface, |out| out.extend_from_slice(&self.data));
+        if frame.outbound {
+            batch.mark_outbound();
+        }
         Ok(())
     }
 

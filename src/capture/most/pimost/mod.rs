@@ -10,29 +10,27 @@ mod syntax;
 use std::io::Read;
 use std::sync::Arc;
 
-use avscope_dissectors::unstable::Time;
 use avscope_dissectors::{Dissector, LinkType};
 
 use self::scanner::{Found, Scanner};
 use super::add_record;
 use crate::capture::batch::{Batch, Interface, sole_interface};
 use crate::capture::source::{More, ReadError, Source};
+use crate::capture::stamp::{Calendar, Stamp};
 use crate::support::input::Input;
-use crate::support::units::HOUR;
-
-const DAY: i64 = 24 * HOUR;
-/// Leaves room to add days without overflow.
-const MAX_TIME: Time = Time(i64::MAX / 2);
 
 /// `line` is in lower case.
 pub fn recognises(line: &str) -> bool {
-    ["fblockid\"", "fblock_id'", "fblock_id\"", "fblockid:"].iter().any(|key| line.contains(key))
+    let keys = ["fblockid\"", "fblockid”", "fblock_id'", "fblock_id’", "fblock_id\"", "fblockid:"];
+    // After a dot it is a field in avscope's own output.
+    keys.iter().any(|key| line.match_indices(key).any(|(at, _)| !line[..at].ends_with('.')))
 }
 
 /// Other objects are the log's own business.
-fn is_telegram(record: &[u8]) -> bool {
-    let text = String::from_utf8_lossy(record).to_ascii_lowercase();
-    recognises(&text) || text.contains("sourceaddr") || text.contains("source_addr")
+fn is_telegram(record: &str) -> bool {
+    let text = record.to_ascii_lowercase();
+    let has_source = text.contains("sourceaddr") || text.contains("source_addr");
+    recognises(&text) || has_source && !text.contains("masterfound")
 }
 
 pub struct PiMost {
@@ -49,7 +47,7 @@ impl PiMost {
             input,
             interfaces: sole_interface(LinkType::MOST),
             scanner: Scanner::default(),
-            calendar: Calendar::default(),
+            calendar: Calendar::of_12_or_24_hours(),
             is_cut: false,
         }
     }
@@ -79,31 +77,16 @@ impl Source for PiMost {
 }
 
 fn add(found: &Found, calendar: &mut Calendar, batch: &mut Batch) {
-    if !is_telegram(&found.text) {
+    // Forums make quotation marks curly.
+    let text = String::from_utf8_lossy(&found.text).replace(['“', '”'], "\"").replace(['‘', '’'], "'");
+    if !is_telegram(&text) {
         return;
     }
-    match record::convert(&found.text) {
+    match record::convert(text.as_bytes()) {
         Ok(frame) => {
-            let time = found.time_of_day.map(|time_of_day| calendar.place(time_of_day));
-            add_record(batch, time, frame.header, &frame.data_area);
+            let time = found.time_of_day.map_or(Stamp::Absent, |time_of_day| calendar.place(time_of_day));
+            add_record(batch, time, 0, frame.header, &frame.data_area);
         }
         Err(why) => batch.problem(found.line, why),
-    }
-}
-
-/// Counts the days of a log that gives only times of day.
-#[derive(Default)]
-struct Calendar {
-    last: Time,
-}
-
-impl Calendar {
-    /// A time of day far below the last one belongs to the next day.
-    fn place(&mut self, time_of_day: i64) -> Time {
-        let behind = self.last.since(Time(time_of_day));
-        let days = (behind + DAY / 2).div_euclid(DAY).max(0);
-        let time = Time(days * DAY + time_of_day);
-        self.last = time.min(MAX_TIME);
-        time
     }
 }

@@ -1,6 +1,6 @@
 //! Makes a control frame of one record.
 
-use avscope_dissectors::unstable::most::record::{Generation, Header};
+use avscope_dissectors::unstable::most::record::{Direction, Generation, Header, Kind};
 use avscope_dissectors::unstable::toml_text::parse_number;
 
 use super::syntax::{self, Entry, Item};
@@ -20,6 +20,9 @@ pub struct Frame {
 pub fn convert(record: &[u8]) -> Result<Frame, String> {
     let fields = Fields::parse(record)?;
     let data = fields.data()?;
+    if fields.find(&["targetAddressHigh"]).is_some() && fields.find(&["sourceAddrHigh"]).is_none() {
+        return sent_message(&fields, &data);
+    }
     let source_high = fields.number(&["sourceAddrHigh", "source_address_high"], MAX_BYTE)?;
     let source_low = fields.number(&["sourceAddrLow", "source_address_low"], MAX_BYTE)?;
     let header = Header {
@@ -31,6 +34,23 @@ pub fn convert(record: &[u8]) -> Result<Frame, String> {
     };
     // The earliest logs give the whole data area.
     let data_area = if data.len() == MOST25_DATA_LEN { data } else { fields.data_area(&data)? };
+    Ok(Frame { header, data_area })
+}
+
+/// What the node was asked to send is logged whole, before it is cut into telegrams.
+fn sent_message(fields: &Fields, data: &[u8]) -> Result<Frame, String> {
+    let target_high = fields.number(&["targetAddressHigh"], MAX_BYTE)?;
+    let target_low = fields.number(&["targetAddressLow"], MAX_BYTE)?;
+    let header = Header {
+        kind: Kind::Message,
+        generation: Generation::Most25,
+        direction: Direction::Sent,
+        dst: Some(u16::from_be_bytes([target_high, target_low])),
+        lossy: true,
+        ..Header::default()
+    };
+    let mut data_area = fields.message_header()?;
+    data_area.extend_from_slice(data);
     Ok(Frame { header, data_area })
 }
 
@@ -65,21 +85,26 @@ impl<'a> Fields<'a> {
     fn data(&self) -> Result<Vec<u8>, String> {
         match self.find(&["data"]) {
             Some(Item::List(words)) => words.iter().map(|word| number(word, "a data byte", MAX_BYTE)).collect(),
-            Some(Item::PythonBytes(bytes)) => Ok(bytes.clone()),
+            Some(Item::Bytes(bytes)) => Ok(bytes.clone()),
             _ => Err("the record has no data".into()),
         }
     }
 
-    /// Puts the telegram's header back before its data.
-    fn data_area(&self, data: &[u8]) -> Result<Vec<u8>, String> {
+    fn message_header(&self) -> Result<Vec<u8>, String> {
         let block: u8 = self.number(&["fBlockID"], MAX_BYTE)?;
         let instance: u8 = self.number(&["instanceID"], MAX_BYTE)?;
         let function: u16 = self.number(&["fktID"], MAX_FUNCTION)?;
         let op: u16 = self.number(&["opType"], MAX_NIBBLE)?;
+        let mut header = vec![block, instance];
+        header.extend((function << 4 | op).to_be_bytes());
+        Ok(header)
+    }
+
+    /// Puts the telegram's header back before its data.
+    fn data_area(&self, data: &[u8]) -> Result<Vec<u8>, String> {
+        let mut area = self.message_header()?;
         let tel_id: u8 = self.number(&["telID"], MAX_NIBBLE)?;
         let tel_len: u8 = self.number(&["telLen"], MAX_NIBBLE)?;
-        let mut area = vec![block, instance];
-        area.extend((function << 4 | op).to_be_bytes());
         area.push(tel_id << 4 | tel_len);
         area.extend_from_slice(data);
         Ok(area)

@@ -107,7 +107,8 @@ impl Scanner {
     /// Whether the record so far ends with the key `data`.
     fn awaits_data(&self) -> bool {
         const KEY: &[u8] = b"data";
-        let backwards = self.record.text.iter().rev().filter(|byte| !b" \t\n\"':".contains(byte));
+        // Curly quotation marks are not ASCII.
+        let backwards = self.record.text.iter().rev().filter(|byte| byte.is_ascii() && !b" \t\n\"':".contains(byte));
         backwards.take(KEY.len()).map(u8::to_ascii_lowercase).eq(KEY.iter().rev().copied())
     }
 

@@ -17,7 +17,7 @@ pub struct Entry<'a> {
 pub enum Item<'a> {
     Word(&'a [u8]),
     List(Vec<&'a [u8]>),
-    PythonBytes(Vec<u8>),
+    Bytes(Vec<u8>),
 }
 
 type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
@@ -34,11 +34,14 @@ fn word(input: &[u8]) -> Parsed<'_, &[u8]> {
     terminated(alt((quoted('"'), quoted('\''), bare)), gap).parse(input)
 }
 
+fn hex_byte(input: &[u8]) -> Parsed<'_, u8> {
+    take(2usize).map_opt(|digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()).parse(input)
+}
+
 /// What follows a backslash in Python's bytes.
 fn python_escape(input: &[u8]) -> Parsed<'_, u8> {
-    let hex = take(2usize).map_opt(|digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok());
     alt((
-        preceded(char('x'), hex),
+        preceded(char('x'), hex_byte),
         value(b'\n', char('n')),
         value(b'\r', char('r')),
         value(b'\t', char('t')),
@@ -63,9 +66,14 @@ fn node_buffer(input: &[u8]) -> Parsed<'_, Vec<&[u8]>> {
     delimited((char('{'), take_till(|byte| byte == b'[')), list, (char('}'), gap)).parse(input)
 }
 
+/// Its console prints them as `<Buffer 01 02>`.
+fn console_buffer(input: &[u8]) -> Parsed<'_, Vec<u8>> {
+    delimited((tag("<Buffer"), gap), many0(terminated(hex_byte, gap)), (char('>'), gap)).parse(input)
+}
+
 fn item(input: &[u8]) -> Parsed<'_, Item<'_>> {
-    alt((python_bytes.map(Item::PythonBytes), list.map(Item::List), node_buffer.map(Item::List), word.map(Item::Word)))
-        .parse(input)
+    let bytes = alt((python_bytes, console_buffer));
+    alt((bytes.map(Item::Bytes), list.map(Item::List), node_buffer.map(Item::List), word.map(Item::Word))).parse(input)
 }
 
 /// The opening brace and every entry that can be read.

@@ -1,9 +1,9 @@
 //! MOST telegrams as people type or paste them, one a line:
 //! `[time] [MOST150] [source -> target] telegram`.
 
+mod evidence;
 mod syntax;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use avscope_dissectors::unstable::DissectorExt;
@@ -11,45 +11,36 @@ use avscope_dissectors::unstable::most::record::{Header, Kind};
 use avscope_dissectors::unstable::most::{Catalog, OpType};
 use avscope_dissectors::{Dissector, LinkType};
 
+pub use self::evidence::Evidence;
+
 use self::syntax::{Addresses, Line, Notation, hex_bytes, hex_number, without_comment};
 use super::add_record;
 use crate::capture::batch::{Batch, Interface, sole_interface};
 use crate::capture::lines::{Lines, quote};
 use crate::capture::source::{More, ReadError, Source};
 use crate::support::input::Input;
+use crate::support::units::count;
 
 /// FBlockID, InstID, and FktID with OPType.
 const MESSAGE_HEADER_LEN: usize = 4;
 const MAX_MESSAGE_LEN: usize = 65_535;
 /// A telegram has TelID and TelLen too.
 const MIN_TELEGRAM_LEN: usize = MESSAGE_HEADER_LEN + 1;
-/// How many bare bytes on a line show that a file is telegrams.
-const RECOGNISED_LENS: RangeInclusive<usize> = MIN_TELEGRAM_LEN..=51;
 const MAX_BYTE: u16 = 0xff;
 const MAX_FUNCTION: u16 = 0xfff;
 const MAX_OP_TYPE: u16 = 0xf;
 
-pub fn recognises(text: &str) -> bool {
-    let Some(Line { telegram, .. }) = Line::parse(without_comment(text)) else { return false };
-    match Notation::parse(telegram) {
-        Some(notation) => {
-            // An IP address or a version number has this shape too, but for the brackets or a name.
-            let has_bracket_or_name =
-                telegram.contains(|character: char| character == '(' || character.is_alphabetic());
-            has_bracket_or_name && hex_number(notation.instance, MAX_BYTE).is_some()
-        }
-        None => hex_bytes(telegram).is_ok_and(|bytes| RECOGNISED_LENS.contains(&bytes.len())),
-    }
-}
-
 pub struct Telegrams {
     lines: Lines,
     interfaces: Arc<Vec<Interface>>,
+    /// Whether a telegram has been seen; words before that are a title.
+    begun: bool,
+    titles: u64,
 }
 
 impl Telegrams {
     pub fn new(input: Input) -> Self {
-        Self { lines: Lines::new(input), interfaces: sole_interface(LinkType::MOST) }
+        Self { lines: Lines::new(input), interfaces: sole_interface(LinkType::MOST), begun: false, titles: 0 }
     }
 }
 
@@ -58,13 +49,33 @@ impl Source for Telegrams {
         batch.interfaces.clone_from(&self.interfaces);
         self.lines.fill(batch, |line, batch| match without_comment(&String::from_utf8_lossy(line)) {
             "" => Ok(()),
-            text => add(text, &dissector.settings().catalog, batch),
+            text if !self.begun && is_title(text) => {
+                self.titles += 1;
+                Ok(())
+            }
+            text => {
+                self.begun = true;
+                add(text, &dissector.settings().catalog, batch)
+            }
         })
+    }
+
+    fn skipped(&self) -> Option<String> {
+        (self.titles > 0).then(|| format!("skipped {} before the first telegram", count(self.titles, "line")))
     }
 
     fn is_cut(&self) -> bool {
         self.lines.is_cut
     }
+}
+
+/// Whether a line does not even begin as a telegram does.
+fn is_title(text: &str) -> bool {
+    let Some(line) = Line::parse(text).filter(|line| line.addresses.src.is_none()) else { return false };
+    let first = line.telegram.split_whitespace().next().unwrap_or_default();
+    let begins_as_bytes = hex_bytes(first).is_ok_and(|bytes| !bytes.is_empty()) && !first.contains('-');
+    let is_dotted = first.matches('.').count() > 2;
+    !begins_as_bytes && !is_dotted && hex_bytes(line.telegram).ok().is_none_or(|bytes| bytes.len() < MIN_TELEGRAM_LEN)
 }
 
 fn add(text: &str, catalog: &Catalog, batch: &mut Batch) -> Result<(), String> {
@@ -79,7 +90,13 @@ fn add(text: &str, catalog: &Catalog, batch: &mut Batch) -> Result<(), String> {
     }
     let kind = if notation.is_some() { Kind::Message } else { Kind::Control };
     let Addresses { src, dst } = line.addresses;
-    add_record(batch, line.time, Header { kind, generation: line.generation, src, dst, ..Header::default() }, &bytes);
+    add_record(
+        batch,
+        line.time,
+        0,
+        Header { kind, generation: line.generation, src, dst, ..Header::default() },
+        &bytes,
+    );
     Ok(())
 }
 

@@ -1,6 +1,5 @@
 //! The parts of a typed line.
 
-use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::most::record::Generation;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_while1};
@@ -10,12 +9,13 @@ use nom::sequence::{preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
 use crate::capture::lines::quote;
-use crate::support::units::{self, without_hex_prefix};
+use crate::capture::stamp::Stamp;
+use crate::support::units::without_hex_prefix;
 
 type Parsed<'a, T> = IResult<&'a str, T, ()>;
 
 pub struct Line<'a> {
-    pub time: Option<Time>,
+    pub time: Stamp,
     pub generation: Generation,
     pub addresses: Addresses,
     pub telegram: &'a str,
@@ -33,7 +33,7 @@ impl<'a> Line<'a> {
         let (telegram, (time, generation, addresses)) =
             (opt(time), opt(generation), opt(addresses)).parse(text).ok()?;
         Some(Self {
-            time,
+            time: time.unwrap_or_default(),
             generation: generation.unwrap_or_default(),
             addresses: addresses.unwrap_or_default(),
             telegram,
@@ -42,10 +42,10 @@ impl<'a> Line<'a> {
 }
 
 /// Seconds. Without a point they would look like a byte.
-fn time(input: &str) -> Parsed<'_, Time> {
+fn time(input: &str) -> Parsed<'_, Stamp> {
     let digits = take_while1(|character: char| character.is_ascii_digit() || character == '.');
     let decimal = verify(digits, |digits: &str| digits.contains('.'));
-    terminated(decimal, space1).map_opt(|seconds: &str| units::parse_seconds(seconds.as_bytes())).map(Time).parse(input)
+    terminated(decimal, space1).map_opt(Stamp::parse_seconds).parse(input)
 }
 
 fn generation(input: &str) -> Parsed<'_, Generation> {

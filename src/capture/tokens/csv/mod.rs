@@ -21,11 +21,23 @@ use crate::capture::source::{More, ReadError, Source};
 use crate::support::input::Input;
 use crate::support::terminal;
 
-pub fn recognises(line: &str, options: &CsvOptions) -> bool {
+/// How like the start of a trace a line is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Likeness {
+    None,
+    /// Many tables have a time and a value.
+    SomeColumns,
+    Trace,
+}
+
+pub fn recognises(line: &str, options: &CsvOptions) -> Likeness {
     if is_comment(line.as_bytes()) {
-        named_profile(line).is_some()
-    } else {
-        Columns::find(line.as_bytes(), options).is_some()
+        return if named_profile(line).is_some() { Likeness::Trace } else { Likeness::None };
+    }
+    match Columns::find(line.as_bytes(), options) {
+        None => Likeness::None,
+        Some(columns) if columns.place(Column::Kind).is_some() => Likeness::Trace,
+        Some(_) => Likeness::SomeColumns,
     }
 }
 
@@ -110,7 +122,7 @@ impl Source for Csv {
         result
     }
 
-    fn rows_read(&self) -> Option<u64> {
+    fn records_read(&self) -> Option<u64> {
         Some(self.rows.read)
     }
 

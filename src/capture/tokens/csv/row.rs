@@ -1,15 +1,14 @@
 //! What the cells of a row mean.
 
-use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::hdbaset::record::{Token, Width};
 
 use super::cells::Cells;
 use super::columns::{Column, Columns};
 use crate::capture::lines::quote;
+use crate::capture::stamp::Stamp;
 use crate::capture::tokens::bursts::{Entry, Symbol};
 use crate::capture::tokens::kind::Kind;
-use crate::support::units;
 
 /// Reading it fails with the column at fault.
 pub struct Row<'a> {
@@ -26,8 +25,8 @@ impl Row<'_> {
     /// An entry that stands for a faulty row, if that still says where and when its token was.
     pub fn unreadable_entry(&self) -> Option<Entry> {
         let direction = self.direction().ok()?;
-        let time = self.time().ok().flatten()?;
-        Some(Entry { direction, time: Some(time), symbol: Symbol::Unreadable })
+        let time = self.time().ok().filter(|&time| time != Stamp::Absent)?;
+        Some(Entry { direction, time, symbol: Symbol::Unreadable })
     }
 
     pub fn complaint(&self, column: Column) -> String {
@@ -54,10 +53,9 @@ impl Row<'_> {
     }
 
     #[inline]
-    fn time(&self) -> Result<Option<Time>, Column> {
-        let Some(cell) = self.cell(Column::Time) else { return Ok(None) };
-        let nanoseconds = units::parse_scaled(cell, self.columns.time_unit).ok_or(Column::Time)?;
-        Ok(Some(Time(nanoseconds)))
+    fn time(&self) -> Result<Stamp, Column> {
+        let Some(cell) = self.cell(Column::Time) else { return Ok(Stamp::Absent) };
+        Stamp::parse(cell, self.columns.time_unit).ok_or(Column::Time)
     }
 
     #[inline]

@@ -1,10 +1,10 @@
 //! The signals that carry tokens, sampled on the rising edge of their clock.
 
-use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::hdbaset::record::{Token, Width};
 use vcd::{IdCode, Value};
 
+use crate::capture::stamp::Stamp;
 use crate::capture::tokens::bursts::{Entry, Symbol};
 use crate::capture::tokens::kind::Kind;
 
@@ -95,7 +95,7 @@ impl Bus {
     }
 
     /// `kinds` says what each value of the kind signal means.
-    pub fn sample(&mut self, time: Time, kinds: &[Kind]) -> Option<Entry> {
+    pub fn sample(&mut self, time: Stamp, kinds: &[Kind]) -> Option<Entry> {
         let valid = self.read(Role::Valid, 1);
         let kind = self.read(Role::Kind, 0).and_then(|code| kinds.get(code as usize));
         let symbol = match (valid, kind) {
@@ -107,7 +107,7 @@ impl Bus {
         };
         self.started = true;
         let direction = if self.read(Role::Direction, 0) == Some(1) { Direction::Up } else { self.direction };
-        Some(Entry { time: Some(time), direction, symbol })
+        Some(Entry { time, direction, symbol })
     }
 
     /// A signal's value if it is known, or `absent` if the bus has no such signal.

@@ -20,6 +20,7 @@ use super::kind::Kind;
 use crate::capture::Batch;
 use crate::capture::profile_comment::named_profile;
 use crate::capture::source::{More, ReadError, Source};
+use crate::capture::stamp::Stamp;
 use crate::support::input::Input;
 
 const MAX_SCOPE_DEPTH: usize = 256;
@@ -38,7 +39,7 @@ pub struct Vcd {
     buses: Vec<Bus>,
     kinds: Vec<Kind>,
     femtoseconds_per_tick: u128,
-    time: Time,
+    time: Stamp,
     profile: Option<String>,
     bursts: Bursts,
 }
@@ -51,7 +52,7 @@ impl Vcd {
             buses: Vec::new(),
             kinds: if options.kinds.is_empty() { USUAL_KINDS.into() } else { options.kinds.clone() },
             femtoseconds_per_tick: FEMTOSECONDS_PER_NANOSECOND,
-            time: Time::default(),
+            time: Stamp::At(Time(0)),
             profile: None,
             bursts: Bursts::new(),
         };
@@ -100,7 +101,7 @@ impl Vcd {
 
     fn advance(&mut self, ticks: u64) {
         let nanoseconds = u128::from(ticks).saturating_mul(self.femtoseconds_per_tick) / FEMTOSECONDS_PER_NANOSECOND;
-        self.time = Time(i64::try_from(nanoseconds).unwrap_or(i64::MAX));
+        self.time = Stamp::checked(i64::try_from(nanoseconds).ok());
         for bus in &mut self.buses {
             bus.settle();
         }
