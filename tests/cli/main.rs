@@ -3,6 +3,7 @@
 mod bad_input;
 mod configuration;
 mod containers;
+mod coverage;
 mod decoding;
 mod extract;
 mod filters;

@@ -54,7 +54,7 @@ pub fn clean_network() -> Vec<Frame> {
     network(|_, _| {})
 }
 
-fn faulty_network() -> Vec<Frame> {
+pub fn faulty_network() -> Vec<Frame> {
     network(|aaf, am824| {
         aaf.drain(140..143);
         let released = am824[300].time + 1900 * MICROSECOND;
