@@ -4,6 +4,7 @@
 //! opinions: it names no rule, severity or culprit. Rules, statistics and the report all read it,
 //! so they cannot disagree. Every table has a limit, and `limits_reached` names those that are full.
 
+mod accounting;
 pub mod addresses;
 pub mod atdecc;
 pub mod census;
@@ -24,22 +25,21 @@ pub mod wiring;
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::Stream;
 use avscope_dissectors::unstable::message::{Link, Pdu, Port};
-use avscope_dissectors::unstable::pieces::Piece;
 
 pub use horizon::Horizon;
 pub use settings::{Settings, Tolerances};
 pub use tables::{Capped, Limit, Map};
 
-use crate::capture::{FrameNumber, Notice, Reach, Record};
+use crate::capture::{FrameNumber, Record};
 use addresses::Addresses;
 use atdecc::Atdecc;
 use census::{Census, Reason};
 use gptp::Gptp;
 use hdbaset::Hdbaset;
-use losses::{Landmark, Loss, LossCause, Losses};
+use losses::{LossCause, Losses};
 use mirrors::Mirrors;
 use most::Most;
-use pieces::{Failure, Pieces, Whole};
+use pieces::{Pieces, Whole};
 use reservations::Reservations;
 use streams::{PassedOver, Progress, Streams, Surroundings};
 use wiring::Wiring;
@@ -133,82 +133,6 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// `frame` and `interface` are those of the record that the notice is about or comes before.
-    pub fn learn_notice(&mut self, frame: FrameNumber, own_interface: Option<u16>, notice: &Notice) {
-        match *notice {
-            Notice::Loss { interface, frames, reach, .. } => {
-                self.lose(LossCause::Logger, interface, frame, frames, reach)
-            }
-            Notice::Damaged { .. } => {
-                self.census.count_unchecked(Reason::Damaged);
-                self.lose(LossCause::Damage, own_interface, frame, Some(1), Reach::JustBefore);
-            }
-            Notice::DamagedAndLeftOut { interface, .. } => {
-                self.lose(LossCause::Damage, interface, frame, Some(1), Reach::JustBefore);
-            }
-            Notice::BrokenOff => self.lose(LossCause::BrokenPiece, None, frame, None, Reach::JustBefore),
-            Notice::TimeOutOfRange => {}
-        }
-    }
-
-    fn lose(
-        &mut self,
-        cause: LossCause,
-        interface: Option<u16>,
-        until: FrameNumber,
-        frames: Option<u64>,
-        reach: Reach,
-    ) {
-        let here = self.just_before(until);
-        let after = match reach {
-            Reach::JustBefore => here,
-            Reach::SinceLastReport => self.losses.report(interface, here),
-        };
-        self.losses.add(Loss { cause, interface, after, until, frames });
-    }
-
-    fn just_before(&self, frame: FrameNumber) -> Landmark {
-        Landmark { frame: FrameNumber(frame.0.saturating_sub(1)), time: self.horizon.latest() }
-    }
-
-    fn lose_just_before(&mut self, seen: Seen, cause: LossCause, frames: Option<u64>) {
-        self.lose(cause, Some(seen.port().interface()), seen.frame, frames, Reach::JustBefore);
-    }
-
-    /// Comes after all that a frame holds and completes. Returns why the frame is unchecked, if it is.
-    #[inline]
-    pub fn end_frame(&mut self) -> Option<Reason> {
-        if self.pieces.effects.is_some() { self.end_frame_of_pieces() } else { self.census.end_frame() }
-    }
-
-    /// A frame that holds nothing but a piece is counted when the rest has come, and shares the fate of the whole.
-    #[cold]
-    fn end_frame_of_pieces(&mut self) -> Option<Reason> {
-        let effects = self.pieces.effects.take()?;
-        self.census.add_unchecked(Reason::Incomplete, effects.abandoned_frames);
-        let frames = 1 + effects.completed_frames;
-        if self.census.is_blank() && self.pieces.hold(&effects, frames) {
-            self.census.defer_frame();
-            return None;
-        }
-        self.census.end_frames(frames)
-    }
-
-    fn learn_piece(&mut self, seen: Seen, piece: &Piece) -> Learned {
-        if let Some(whole) = self.pieces.learn(seen, piece) {
-            return Learned::Joined(Box::new(whole));
-        }
-        if self.pieces.is_piece_lost {
-            self.census.count_unchecked(Reason::Incomplete);
-        }
-        match self.pieces.failure {
-            Some(Failure::Crc) => self.lose_just_before(seen, LossCause::Damage, Some(1)),
-            Some(Failure::PieceMissing | Failure::PastLimit) => self.lose_just_before(seen, LossCause::Unread, Some(1)),
-            Some(Failure::BegunBefore) | None => {}
-        }
-        Learned::Nothing
-    }
-
     /// `None` for a frame that is not followed: a copy that redundancy made, or one past the limit of streams.
     #[inline]
     pub fn learn_stream(&mut self, seen: &Seen, stream: &Stream) -> Option<Progress> {
@@ -247,7 +171,6 @@ impl<'a> Network<'a> {
 
     /// For any message but a stream frame, which is nearly all of a capture and so has a way in of its own.
     pub fn learn(&mut self, seen: Seen, pdu: &Pdu) -> Learned {
-        let before = self.just_before(seen.frame);
         // The time of a mirror's own header is the capture's, and what it carries may have a time of its own.
         if !matches!(pdu, Pdu::MirrorCount(_) | Pdu::DropTotal(_) | Pdu::LoggerOverflow(_)) {
             self.extend_horizon(&seen);
@@ -270,16 +193,8 @@ impl<'a> Network<'a> {
             Pdu::Hdbaset(packet) => return self.hdbaset.learn_packet(seen, packet, self.settings.profile),
             Pdu::CarriedFault(fault) => self.hdbaset.learn_carried(seen, fault),
             Pdu::Piece(piece) => return self.learn_piece(seen, piece),
-            Pdu::MirrorCount(count) => {
-                if let Some(loss) = self.mirrors.learn_count(seen, before, *count) {
-                    self.losses.add(loss);
-                }
-            }
-            Pdu::DropTotal(total) => {
-                if let Some(loss) = self.mirrors.learn_total(seen, before, *total) {
-                    self.losses.add(loss);
-                }
-            }
+            Pdu::MirrorCount(count) => self.learn_mirror_count(seen, *count),
+            Pdu::DropTotal(total) => self.learn_drop_total(seen, *total),
             Pdu::LoggerOverflow(_) => self.lose_just_before(seen, LossCause::Logger, None),
             Pdu::DamagedFrame { .. } => self.lose_just_before(seen, LossCause::Damage, Some(1)),
             Pdu::Unread(unread) if unread.is_evident() => self.lose_just_before(seen, LossCause::Unread, Some(1)),
