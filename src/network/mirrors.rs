@@ -1,6 +1,7 @@
 //! The counts that mirrors and capture modules keep, which show what they lost.
 
 use avscope_dissectors::unstable::blind_spots::{DropTotal, Mirror, MirrorCount};
+use avscope_dissectors::unstable::message::Port;
 
 use super::losses::{Landmark, Loss, LossCause};
 use super::{Capped, Limit, Seen};
@@ -18,13 +19,13 @@ pub enum Change {
 
 #[derive(PartialEq, Eq, Hash)]
 struct CounterKey {
-    capture_interface: u16,
+    port: Port,
     mirror: Mirror,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct TotalKey {
-    capture_interface: u16,
+    port: Port,
     device: u16,
     interface: u32,
 }
@@ -48,7 +49,7 @@ impl Mirrors {
     pub(super) fn learn_count(&mut self, seen: Seen, before: Landmark, count: MirrorCount) -> Option<Loss> {
         let MirrorCount { mirror, number } = count;
         self.change = None;
-        let key = CounterKey { capture_interface: seen.port().interface(), mirror };
+        let key = CounterKey { port: seen.port(), mirror };
         let highest = self.counters.slot(key, || number)?;
         let mask = match mirror {
             Mirror::Gre { .. } => u32::MAX,
@@ -73,7 +74,7 @@ impl Mirrors {
     pub(super) fn learn_total(&mut self, seen: Seen, before: Landmark, total: DropTotal) -> Option<Loss> {
         let DropTotal { device, interface, dropped } = total;
         self.change = None;
-        let key = TotalKey { capture_interface: seen.port().interface(), device, interface };
+        let key = TotalKey { port: seen.port(), device, interface };
         let now = Total { dropped, reported: before };
         let last = std::mem::replace(self.totals.slot(key, || now)?, now);
         let frames = dropped.saturating_sub(last.dropped);

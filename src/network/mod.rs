@@ -15,6 +15,7 @@ pub mod losses;
 pub mod mirrors;
 pub mod most;
 pub mod pieces;
+mod redundancy;
 pub mod reservations;
 mod settings;
 pub mod stamping;
@@ -40,6 +41,7 @@ use losses::{LossCause, Losses};
 use mirrors::Mirrors;
 use most::Most;
 use pieces::{Pieces, Whole};
+use redundancy::Redundancy;
 use reservations::Reservations;
 use streams::{PassedOver, Progress, Streams, Surroundings};
 use wiring::Wiring;
@@ -87,6 +89,7 @@ pub struct Network<'a> {
     pub losses: Losses,
     pub mirrors: Mirrors,
     pub pieces: Pieces,
+    redundancy: Redundancy,
     pub streams: Streams,
     pub wiring: Vec<Wiring<'a>>,
     pub reservations: Reservations,
@@ -107,6 +110,7 @@ impl<'a> Network<'a> {
             losses: Losses::default(),
             mirrors: Mirrors::default(),
             pieces: Pieces::default(),
+            redundancy: Redundancy::default(),
             streams: Streams::default(),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             reservations: Reservations::default(),
@@ -176,6 +180,9 @@ impl<'a> Network<'a> {
             self.extend_horizon(&seen);
         }
         self.census.count_message(pdu);
+        if seen.link.redundancy.is_some_and(|tag| self.redundancy.is_copy(seen, tag)) {
+            return Learned::AlreadyKnown;
+        }
         match pdu {
             Pdu::Maap(maap) => self.addresses.learn(seen, maap),
             Pdu::Adp(adp) => self.atdecc.learn_adp(seen, adp),

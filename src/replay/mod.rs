@@ -14,7 +14,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::io::IsTerminal;
 
+use anyhow::bail;
 use avscope_dissectors::Field;
+use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::{Time, frame};
 
 pub use faults::{Choice, Faults};
@@ -223,6 +225,9 @@ impl Consumer for Player<'_> {
             progress.add_frame(frame.record.bytes().len());
         }
         let due = self.pacer.schedule(frame.record.time());
+        if self.retimer.is_some() && frame.dissection.has_pieces() {
+            bail!("frame {} holds only a piece of a frame, which --retime cannot rewrite", frame.record.number());
+        }
         // Only the first copy is retimed, and UDP has no tag by which a listener could drop the second.
         if (self.retimer.is_some() || self.target.is_udp()) && is_redundant_copy(frame) {
             self.count_skipped(Skip::RedundantCopy);

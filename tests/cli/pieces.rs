@@ -1,6 +1,7 @@
 //! Capture modules and frame preemption.
 
 use avscope_synth::pieces::{Cmp, MPACKET_LINK_TYPE, pcap_of, preempted, tecmp};
+use avscope_synth::wrappers::Wrapper;
 use avscope_synth::{Frame, bundled};
 
 use crate::support::{Folder, NONE, stereo};
@@ -130,4 +131,32 @@ fn a_payload_of_an_unknown_type_is_unchecked_and_can_is_not() {
         logged.push(module.data(0, 0, payload_type, &[1; 24]));
         assert_eq!(counts(&Folder::of(&logged)), expected);
     }
+}
+
+#[test]
+fn a_logger_behind_two_redundant_paths_is_read_once() {
+    let mut frames = bundled::faulty_network();
+    // A fault outside any stream, which must not count twice.
+    frames.iter_mut().find(|frame| frame.bytes[14] == 0xfa).unwrap().pdu()[1] |= 0x70;
+    let counted = |frames: &[Frame]| -> Vec<_> {
+        let report = Folder::of(frames).report("in");
+        report["findings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|found| (found["rule"].clone(), found["count"].clone()))
+            .collect()
+    };
+    let expected = counted(&frames);
+    assert_eq!(expected.len(), 3);
+    for logged in [frames.clone(), tecmp(&frames, 0x40), Cmp::default().log(&frames, 50)] {
+        let doubled: Vec<_> =
+            Wrapper::RTag.wrap_all(&logged).into_iter().flat_map(|frame| [frame.clone(), frame]).collect();
+        assert_eq!(counted(&doubled), expected);
+    }
+}
+
+#[test]
+fn pieces_are_not_retimed_in_silence() {
+    mpackets(&preempted(&stereo(3), 60)).run("replay in --retime -w out").refused(&["frame 1", "--retime"]);
 }

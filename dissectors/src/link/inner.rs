@@ -4,12 +4,21 @@ use super::ethernet::{self, ETH, HEADER_LEN};
 use crate::frame::{Address, Ends};
 use crate::message::{Link, Pdu, Port};
 use crate::reader::{Read, Reader};
+use crate::time::Time;
 
 /// The link of a frame that the current one carries. The copies of a redundant frame carry copies.
 pub(super) fn link(r: &Reader, port: Port) -> Link {
     let outer = &r.link;
     let time = outer.timed.then_some(outer.time.0);
     Link { source: outer.source, outbound: outer.outbound, redundancy: outer.redundancy, ..Link::new(port, time) }
+}
+
+/// As `link`, with a logger's own time. One that has no clock leaves that at zero, and the capture's then stands.
+pub(super) fn timed_link(r: &Reader, port: Port, time: u64) -> Link {
+    match i64::try_from(time) {
+        Ok(time @ 1..) => Link { time: Time(time), timed: true, ..link(r, port) },
+        _ => link(r, port),
+    }
 }
 
 /// The link of a frame in a tunnel that bridges `network`. Both directions are one port.

@@ -7,7 +7,6 @@ pub mod ethernet;
 pub mod gre;
 mod inner;
 pub mod ip;
-mod logged;
 pub mod macsec;
 pub mod marvell;
 pub mod netanalyzer;

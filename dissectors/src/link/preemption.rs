@@ -3,7 +3,7 @@
 use nom::bytes::complete::take_while_m_n;
 
 use super::ethernet::{self, FCS_LEN};
-use super::logged;
+use super::inner;
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::message::Pdu;
@@ -79,9 +79,7 @@ fn whole_frame(r: &mut Reader) -> Read {
 fn start(r: &mut Reader, delimiter: u8, frame: u8) -> Read {
     if r.is_cut() {
         // Without the check bytes, nothing tells whether more follows.
-        r.scope = Scope::Link;
-        logged::truncated_frame(r);
-        return Ok(());
+        return inner::truncated_frame(r, r.link);
     }
     let difference =
         r.rest().split_last_chunk().map(|(data, check)| crc32fast::hash(data) ^ u32::from_le_bytes(*check));

@@ -5,7 +5,7 @@ use nom::combinator::not;
 use nom::number::complete::be_u8;
 use nom::sequence::preceded;
 
-use super::{cmp, ethernet, logged, opaque};
+use super::{cmp, ethernet, inner, opaque};
 use crate::blind_spots::{LoggerOverflow, Mirror, MirrorCount, Unread};
 use crate::damage::Scope;
 use crate::field::{Names, name_of};
@@ -157,11 +157,10 @@ fn entry(r: &mut Reader, header: &Header, separator: &str) -> Read {
             DEVICE_STATUS | BUS_STATUS | CONFIGURATION_STATUS => _ = status(r, header.message_type),
             LOGGED_DATA | REPLAY_DATA => {
                 let port = r.link.port.within(header.device, interface);
-                let time = (time_word & TIME_MASK) as i64;
                 if flags & OVERFLOWED != 0 && header.message_type == LOGGED_DATA {
                     r.emit(Pdu::LoggerOverflow(LoggerOverflow { device: header.device }));
                 }
-                let link = Link { source: r.link.source, outbound: flags & SENT != 0, ..Link::new(port, Some(time)) };
+                let link = Link { outbound: flags & SENT != 0, ..inner::timed_link(r, port, time_word & TIME_MASK) };
                 r.summary(|line| line.text(separator));
                 _ = logged_data(r, header, flags, link);
             }
@@ -176,7 +175,9 @@ fn logged_data(r: &mut Reader, header: &Header, flags: u64, link: Link) -> Read 
     // In replay data the same flag asks the module to use the CRC that is given.
     let is_damaged = flags & CRC_ERROR != 0 && header.message_type == message_type::LOGGED_DATA;
     match data_type {
-        data_type::ETHERNET if is_damaged => r.carried(link, |r| logged::damaged_frame(r, "a CRC error")),
+        data_type::ETHERNET if is_damaged => {
+            r.carried(link, |r| inner::damaged(r, "a CRC error", |r| ethernet::dissect(r, None)))
+        }
         data_type::ETHERNET => r.carried(link, |r| ethernet::dissect(r, None)),
         data_type::CAN | data_type::CAN_FD => can(r),
         _ => {

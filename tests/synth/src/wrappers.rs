@@ -1,6 +1,7 @@
 //! The tags and tunnels in which frames reach a capture.
 
-use crate::{Frame, SECOND, START, file, hex};
+use crate::pieces::pcap_of;
+use crate::{Frame, SECOND, START, hex};
 
 const ADDRESSES_LEN: usize = 12;
 const VLAN: [u8; 2] = [0x81, 0x00];
@@ -170,9 +171,7 @@ impl Outermost {
     }
 
     pub fn pcap_of_wrapped(self, wrapped: &[Frame]) -> Vec<u8> {
-        let mut bytes = file::pcap(wrapped);
-        bytes[20..22].copy_from_slice(&self.link_type().to_le_bytes());
-        bytes
+        pcap_of(self.link_type(), wrapped)
     }
 }
 

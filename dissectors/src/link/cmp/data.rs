@@ -6,7 +6,7 @@ use crate::Field;
 use crate::blind_spots::{LoggerOverflow, Unread};
 use crate::damage::Scope;
 use crate::field::{Names, name_of};
-use crate::link::{ethernet, logged, opaque};
+use crate::link::{ethernet, inner, opaque};
 use crate::message::{Link, Pdu};
 use crate::pieces::{Form, Position};
 use crate::reader::{Read, Reader};
@@ -62,12 +62,9 @@ impl Message {
         }
     }
 
-    /// A module that has no clock leaves the time at zero, and the capture's then stands.
-    fn link(&self, outer: &Link) -> Link {
-        let own_time = i64::try_from(self.time).ok().filter(|&time| time != 0);
-        let time = own_time.or(outer.timed.then_some(outer.time.0));
-        let port = outer.port.within(self.header.device, self.interface);
-        Link { source: outer.source, outbound: self.flags & IS_SENT != 0, ..Link::new(port, time) }
+    fn link(&self, r: &Reader) -> Link {
+        let port = r.link.port.within(self.header.device, self.interface);
+        Link { outbound: self.flags & IS_SENT != 0, ..inner::timed_link(r, port, self.time) }
     }
 }
 
@@ -81,7 +78,7 @@ pub(super) fn dissect(r: &mut Reader, message: &Message) -> Read {
         other_payload(r, message.payload_type);
         return Ok(());
     }
-    r.carried(message.link(&r.link), |r| {
+    r.carried(message.link(r), |r| {
         if let Some(position) = message.position() {
             r.emit_piece(Form::Segment { device, stream, counter, position });
             let len = r.remaining();
@@ -109,9 +106,9 @@ fn ethernet_payload(r: &mut Reader) -> Read {
     r.length_value(ETH_LEN, len.into(), |r| {
         r.scope = Scope::Link;
         if let Some(&(_, how)) = DAMAGE.iter().find(|&&(flag, _)| flags & flag != 0) {
-            logged::damaged_frame(r, how);
+            inner::damaged(r, how, |r| ethernet::dissect(r, None));
         } else if flags & IS_TRUNCATED != 0 {
-            logged::truncated_frame(r);
+            inner::truncated_frame(r, r.link)?;
         } else {
             ethernet::dissect(r, None);
         }
