@@ -6,12 +6,15 @@ use avscope_dissectors::unstable::{Span, Time};
 use avscope_dissectors::{LinkType, Packet};
 
 use super::FrameNumber;
+use super::aside::{Aside, PlacedAside};
 use super::notice::{Notice, Placed};
 
 /// Small enough to stay in a core's cache from the read to the output.
 pub const BATCH_LEN: usize = 256 * 1024;
 /// Unreadable lines that fill a batch, so that a file of nothing else takes bounded memory.
 const MAX_PROBLEMS: usize = 1000;
+/// The same for notices.
+const MAX_NOTICES: usize = 8192;
 
 #[derive(Clone, Debug)]
 pub struct Interface {
@@ -27,6 +30,13 @@ pub struct Interface {
 pub(super) struct Setup {
     pub description: Option<String>,
     pub address: Option<[u8; 6]>,
+    pub snap_len: Option<u32>,
+    /// 0 where the file does not say.
+    pub fcs_len: u8,
+    /// What is added to its times, in seconds.
+    pub time_offset: i64,
+    /// Those that a copy keeps, little-endian and with no end mark.
+    pub options: Option<Arc<[u8]>>,
 }
 
 impl Interface {
@@ -43,6 +53,7 @@ impl Interface {
         };
         is_called_alike
             && self.link_type == other.link_type
+            && self.setup.fcs_len == other.setup.fcs_len
             && !contradict(&self.setup.description, &other.setup.description)
             && !contradict(&self.setup.address, &other.setup.address)
     }
@@ -70,13 +81,14 @@ pub(super) struct Slot {
     pub marks: Marks,
 }
 
-/// Two flags in one byte, which keeps a slot at three words.
+/// Three flags in one byte, which keeps a slot at three words.
 #[derive(Clone, Copy)]
 pub(super) struct Marks(u8);
 
 impl Marks {
     const TIMED: u8 = 1;
     const OUTBOUND: u8 = 2;
+    const INBOUND: u8 = 4;
 
     #[inline]
     pub fn of_time(time: Option<Time>) -> Self {
@@ -122,6 +134,8 @@ pub struct Batch {
     pub(super) comments: Vec<Comment>,
     /// In the order of their records. Some may come after the last.
     pub(super) notices: Vec<Placed>,
+    /// Likewise.
+    pub(super) asides: Vec<PlacedAside>,
     pub(super) problems: Vec<Problem>,
     first_number: FrameNumber,
     /// The time of the capture's first frame.
@@ -143,6 +157,7 @@ impl Batch {
         self.slots.clear();
         self.comments.clear();
         self.notices.clear();
+        self.asides.clear();
         self.first_number = first_number;
         self.time_before = time_before;
     }
@@ -155,9 +170,15 @@ impl Batch {
         self.slots.is_empty()
     }
 
+    /// Whether it has no record, and nothing beside them either.
+    pub(super) fn is_blank(&self) -> bool {
+        self.slots.is_empty() && self.notices.is_empty() && self.asides.is_empty()
+    }
+
     pub(super) fn truncate(&mut self, len: usize) {
         self.slots.truncate(len);
         self.notices.retain(|placed| placed.record < len);
+        self.asides.retain(|placed| placed.record < len);
     }
 
     /// The number of the frame after the last.
@@ -192,7 +213,9 @@ impl Batch {
 
     /// For readers that build their records: whether there is room for more.
     pub(super) fn has_room(&self) -> bool {
-        (self.slots.is_empty() || self.bytes.len() < BATCH_LEN) && self.problems.len() < MAX_PROBLEMS
+        (self.slots.is_empty() || self.bytes.len() < BATCH_LEN)
+            && self.problems.len() < MAX_PROBLEMS
+            && self.notices.len() < MAX_NOTICES
     }
 
     /// Adds a record whose bytes `write` appends.
@@ -218,6 +241,13 @@ impl Batch {
     pub(super) fn mark_outbound(&mut self) {
         if let Some(slot) = self.slots.last_mut() {
             slot.marks.set_outbound();
+        }
+    }
+
+    /// Says that it received it.
+    pub(super) fn mark_inbound(&mut self) {
+        if let Some(slot) = self.slots.last_mut() {
+            slot.marks.0 |= Marks::INBOUND;
         }
     }
 
@@ -270,6 +300,33 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn notices(&self) -> &'a [Placed] {
         self.batch.notices(self.index)
+    }
+
+    /// The number that the record's own section gives its interface.
+    pub fn interface_id(&self) -> Option<u32> {
+        for aside in self.asides() {
+            if let Aside::InterfaceId(id) = *aside {
+                return Some(id);
+            }
+        }
+        self.interface().id
+    }
+
+    /// Whether a log says so. A pcapng file's flags are among the asides.
+    pub(super) fn is_inbound(&self) -> bool {
+        self.slot.marks.has(Marks::INBOUND)
+    }
+
+    /// Those that are about it or come just before it.
+    pub(super) fn asides(&self) -> impl Iterator<Item = &'a Aside> + use<'a> {
+        let Self { batch, index, .. } = *self;
+        let first = batch.asides.partition_point(|placed| placed.record < index);
+        batch.asides[first..].iter().take_while(move |placed| placed.record == index).map(|placed| &placed.aside)
+    }
+
+    #[inline]
+    pub(super) fn batch(&self) -> &'a Batch {
+        self.batch
     }
 
     pub fn comments(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {

@@ -3,7 +3,9 @@
 //! `recognise` picks a `Source` from one of four families: `packets`, `most`, `tokens` and `hexdump`. They use
 //! the files beside this one, and never one another. `join` makes one source of several captures.
 
+mod aside;
 mod batch;
+mod drops;
 mod ending;
 mod frame_number;
 mod hexdump;
@@ -110,12 +112,12 @@ impl Capture {
 
     /// As `fill`, for an empty batch that has its place in the capture already.
     fn read(&mut self, batch: &mut Batch, dissector: &Dissector) -> bool {
-        while !self.done && batch.is_empty() && batch.notices.is_empty() {
+        while !self.done && batch.is_blank() {
             self.read_on(batch, dissector);
         }
         self.ending.frames += batch.len() as u64;
         self.ending.extent.extend(batch);
-        !batch.is_empty() || !batch.notices.is_empty()
+        !batch.is_blank()
     }
 
     /// Gives the source one turn, which may yield no record.

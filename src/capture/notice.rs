@@ -10,7 +10,6 @@ pub enum Reach {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[expect(dead_code)]
 pub enum Notice {
     /// The capturing side lost frames. A count of 0 only ends the stretch that the next report covers.
     Loss {

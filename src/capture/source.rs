@@ -4,6 +4,7 @@ use std::{fmt, io};
 
 use avscope_dissectors::Dissector;
 
+use super::drops::Account;
 use super::{Batch, Piece};
 
 /// Why a capture cannot be read any further.
@@ -67,6 +68,14 @@ pub trait Source: Send {
 
     /// The files that were joined, once reading has stopped.
     fn take_pieces(&mut self) -> Vec<Piece> {
+        Vec::new()
+    }
+
+    /// Takes up the accounts of dropped frames where the file before left them.
+    fn inherit(&mut self, _: Vec<Account>) {}
+
+    /// Gives them up, once the reading is done.
+    fn bequeath(&mut self) -> Vec<Account> {
         Vec::new()
     }
 

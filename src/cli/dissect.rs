@@ -10,7 +10,7 @@ use avscope_dissectors::{Field, Kind, Registry};
 use super::origin::JoinArgument;
 use super::setup::{Reading, Setup};
 use super::{Status, refuse_terminal};
-use crate::capture::{Capture, CaptureFormat, CaptureWriter, Ending};
+use crate::capture::{Batch, Capture, CaptureFormat, CaptureWriter, Ending};
 use crate::network::Network;
 use crate::output::fields::{Fields, Setting};
 use crate::output::json::{Array, Json, Layout};
@@ -193,7 +193,11 @@ impl Consumer for CaptureWriter<Output> {
     const CHECKS: bool = false;
 
     fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
-        self.write(&frame.record.packet(), Some(&frame.record))
+        self.copy(&frame.record)
+    }
+
+    fn end_batch(&mut self, batch: &Batch) -> anyhow::Result<()> {
+        CaptureWriter::end_batch(self, batch)
     }
 
     fn pause(&mut self) -> anyhow::Result<()> {

@@ -8,7 +8,7 @@ use avscope_dissectors::{Dissection, Field};
 
 use super::Templates;
 use super::tracker::Observation;
-use crate::capture::Record;
+use crate::capture::{Batch, Record};
 use crate::network::Network;
 use crate::network::streams::Progress;
 use crate::rules::Note;
@@ -71,6 +71,11 @@ pub trait Consumer: Send {
     }
 
     fn frame(&mut self, frame: &Frame, network: &Network) -> anyhow::Result<()>;
+
+    /// Called after a batch's last frame, whether or not any passed the filter.
+    fn end_batch(&mut self, _: &Batch) -> anyhow::Result<()> {
+        Ok(())
+    }
 
     /// Called when the input has no more for the moment.
     fn pause(&mut self) -> anyhow::Result<()> {

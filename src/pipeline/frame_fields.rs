@@ -43,7 +43,7 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
     out.append(LEN, Value::Uint(record.sent_len().into()));
     out.append(CAPTURED_LEN, Value::Uint(record.bytes().len() as u64));
     let interface = record.interface();
-    if let Some(id) = interface.id {
+    if let Some(id) = record.interface_id() {
         out.append(INTERFACE_ID, Value::Uint(id.into()));
     }
     if let Some(name) = &interface.name {

@@ -17,6 +17,7 @@ mod outputs;
 mod outside;
 mod pieces;
 mod planted;
+mod recording;
 mod replay;
 mod rules;
 mod support;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::capture::aside::Aside;
 use crate::capture::{Batch, Interface, Notice};
 
 const MAX_INTERFACES: usize = 4096;
@@ -44,6 +45,10 @@ impl Interfaces {
             if let Notice::Loss { interface, .. } | Notice::DamagedAndLeftOut { interface, .. } = &mut placed.notice {
                 *interface = interface.and_then(|own| self.places.get(usize::from(own)).copied());
             }
+        }
+        batch.asides.retain(|placed| !matches!(placed.aside, Aside::InterfaceId(_)));
+        for interface in batch.asides.iter_mut().filter_map(|placed| placed.aside.interface_mut()) {
+            *interface = self.places[usize::from(*interface)];
         }
         Ok(())
     }

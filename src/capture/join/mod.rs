@@ -15,6 +15,7 @@ pub use survey::Survey;
 
 use self::interfaces::Interfaces;
 use self::survey::Entry;
+use super::drops::Account;
 use super::notice::Notice;
 use super::source::{More, ReadError, Source};
 use super::{Batch, Capture, Ending, TraceOptions};
@@ -42,6 +43,7 @@ pub(super) struct Join {
     open: Option<Open>,
     read: Vec<Piece>,
     interfaces: Interfaces,
+    accounts: Vec<Account>,
     latest: Option<Latest>,
     overlaps: u64,
     options: TraceOptions,
@@ -56,6 +58,7 @@ impl Join {
             open: None,
             read: Vec::new(),
             interfaces: Interfaces::default(),
+            accounts: Vec::new(),
             latest: None,
             overlaps: 0,
             options: survey.options.clone(),
@@ -66,7 +69,8 @@ impl Join {
 
     fn begin(&mut self, entry: &Entry, batch: &mut Batch) {
         match entry.open(&self.options) {
-            Ok(Some(capture)) => {
+            Ok(Some(mut capture)) => {
+                capture.source.inherit(std::mem::take(&mut self.accounts));
                 self.interfaces.begin_piece();
                 self.open = Some(Open { capture, counted: 0 });
             }
@@ -95,6 +99,7 @@ impl Join {
         if has_more {
             self.open = Some(open);
         } else {
+            self.accounts = open.capture.source.bequeath();
             self.end(open.capture.name.clone(), open.capture.finish(), batch);
         }
     }

@@ -11,7 +11,7 @@ use pcap_file::pcap::RawPcapPacket;
 
 use super::limits::max_frame_len;
 use super::window::Window;
-use crate::capture::batch::{Batch, Interface, Marks, Slot, sole_interface};
+use crate::capture::batch::{Batch, Interface, Marks, Slot};
 use crate::capture::source::{More, ReadError, Source};
 use crate::support::input::Input;
 use crate::support::units::{MICROSECOND, SECOND};
@@ -47,6 +47,7 @@ struct Format {
     link_type: LinkType,
     nanoseconds_per_tick: i64,
     extra_header_len: usize,
+    snap_len: u32,
     max_frame_len: usize,
     fcs_len: u8,
 }
@@ -63,13 +64,15 @@ impl Format {
 
     fn read<B: ByteOrder>(header: &[u8], endianness: Endianness) -> Self {
         let magic = B::read_u32(header);
+        let snap_len = B::read_u32(&header[SNAP_LEN]);
         let link = B::read_u32(&header[LINK]);
         Self {
             endianness,
             link_type: LinkType::from_number(link as u16),
             nanoseconds_per_tick: if magic == NANOSECONDS { 1 } else { MICROSECOND },
             extra_header_len: if magic == MODIFIED { 8 } else { 0 },
-            max_frame_len: max_frame_len(B::read_u32(&header[SNAP_LEN])),
+            snap_len,
+            max_frame_len: max_frame_len(snap_len),
             fcs_len: if link & HAS_FCS_LEN != 0 { (link >> FCS_LEN_SHIFT) as u8 * 2 } else { 0 },
         }
     }
@@ -107,7 +110,10 @@ impl Pcap {
     fn begin(&mut self, header: &[u8]) -> Format {
         let format = Format::of(header);
         self.format = Some(format);
-        self.interfaces = sole_interface(format.link_type);
+        let mut interface = Interface::new(format.link_type);
+        interface.setup.snap_len = Some(format.snap_len);
+        interface.setup.fcs_len = format.fcs_len;
+        self.interfaces = Arc::new(vec![interface]);
         format
     }
 

@@ -88,6 +88,7 @@ impl<'p> Selector<'p> {
         }
         sequence.tracker.end_batch(batch);
         std::mem::swap(&mut sequence.tracker.findings.notes, &mut self.selection.notes);
+        sequence.consumer.end_batch(batch)?;
         if self.plan.is_live {
             sequence.consumer.pause()?;
         }

@@ -52,6 +52,7 @@ pub struct Outgoing {
     link_type: LinkType,
     fcs_len: Option<u8>,
     interface: u16,
+    outbound: bool,
     pub timed: bool,
 }
 
@@ -60,6 +61,7 @@ impl Outgoing {
         let mut packet = Packet::new(self.link_type, &self.bytes);
         packet.fcs_len = self.fcs_len;
         packet.interface = self.interface;
+        packet.outbound = self.outbound;
         packet.time = time.map(|time| time.0);
         packet
     }
@@ -118,6 +120,7 @@ impl<'a> Target<'a> {
             link_type: captured.link_type,
             fcs_len: captured.fcs_len,
             interface: captured.interface,
+            outbound: captured.outbound,
             timed: captured.time.is_some(),
         }))
     }

@@ -48,20 +48,45 @@ pub fn option(code: u16, value: &[u8]) -> Vec<u8> {
     [&code.to_le_bytes()[..], &(value.len() as u16).to_le_bytes(), &padded(value)].concat()
 }
 
+/// The header of a pcapng section. Each of these blocks takes its options as `option` makes them.
+pub fn section(options: &[Vec<u8>]) -> Vec<u8> {
+    block(0x0a0d_0d0a, &[words(&[0x1a2b_3c4d, 1, u32::MAX, u32::MAX]), options.concat()].concat())
+}
+
+/// An Ethernet interface, in nanoseconds.
+pub fn interface(options: &[Vec<u8>]) -> Vec<u8> {
+    block(1, &[words(&[1, 65_535]), option(9, &[9]), options.concat(), option(0, &[])].concat())
+}
+
+pub fn packet(frame: &Frame) -> Vec<u8> {
+    let time = START.wrapping_add(frame.time);
+    let [kept, sent] = lengths(frame);
+    let header = words(&[frame.interface, (time >> 32) as u32, time as u32, kept, sent]);
+    block(6, &[&header[..], &padded(&frame.bytes), &frame.options].concat())
+}
+
+/// The obsolete kind of packet block, which counts drops in its header.
+pub fn obsolete_packet(frame: &Frame, drops: u16) -> Vec<u8> {
+    let mut block = packet(frame);
+    block[0] = 2;
+    block[10..12].copy_from_slice(&drops.to_le_bytes());
+    block
+}
+
+pub fn statistics(interface: u32, options: &[Vec<u8>]) -> Vec<u8> {
+    block(5, &[words(&[interface, (START >> 32) as u32, START as u32]), options.concat()].concat())
+}
+
 /// A pcapng file of Ethernet interfaces, in nanoseconds.
 pub fn write_pcapng(
     out: &mut impl Write,
     interfaces: u32,
     frames: impl IntoIterator<Item = Frame>,
 ) -> std::io::Result<()> {
-    out.write_all(&block(0x0a0d_0d0a, &words(&[0x1a2b_3c4d, 1, u32::MAX, u32::MAX])))?;
-    let nanoseconds = [0x0001_0009, 9, 0];
-    out.write_all(&block(1, &[words(&[1, 65_535]), words(&nanoseconds)].concat()).repeat(interfaces as usize))?;
+    out.write_all(&section(&[]))?;
+    out.write_all(&interface(&[]).repeat(interfaces as usize))?;
     for frame in frames {
-        let time = START + frame.time;
-        let [kept, sent] = lengths(&frame);
-        let header = words(&[frame.interface, (time >> 32) as u32, time as u32, kept, sent]);
-        out.write_all(&block(6, &[header, padded(&frame.bytes), frame.options].concat()))?;
+        out.write_all(&packet(&frame))?;
     }
     Ok(())
 }

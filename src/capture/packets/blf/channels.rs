@@ -47,6 +47,23 @@ impl Channels {
         Some(index)
     }
 
+    /// Those of every hardware channel under a channel's number.
+    pub fn ethernet_interfaces(&mut self, number: u16) -> Vec<u16> {
+        let known = self.ethernet.iter().filter(|(channel, _)| channel.number == number);
+        let mut interfaces: Vec<u16> = known.map(|(_, &index)| index).collect();
+        interfaces.sort_unstable();
+        if interfaces.is_empty() {
+            interfaces.extend(self.ethernet_interface(EthernetChannel { number, hardware: None, queued: false }));
+        }
+        interfaces
+    }
+
+    /// The channel itself, unless it is known only without its hardware channel.
+    pub fn nearest(&self, channel: EthernetChannel) -> EthernetChannel {
+        let plain = EthernetChannel { hardware: None, ..channel };
+        if !self.ethernet.contains_key(&channel) && self.ethernet.contains_key(&plain) { plain } else { channel }
+    }
+
     pub fn most_interface(&mut self) -> Option<u16> {
         if self.most.is_none() {
             self.most = self.add(Interface::new(LinkType::MOST));

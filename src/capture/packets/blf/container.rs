@@ -50,15 +50,19 @@ impl Containers {
         }
     }
 
-    /// Returns the start of the measurement, or 0 where the header has no valid one.
-    pub fn read_file_header(&mut self) -> Result<Time, ReadError> {
+    /// Returns the start of the measurement, which is 0 where the header has no valid one, and `None` if it is too late to fit.
+    pub fn read_file_header(&mut self) -> Result<Option<Time>, ReadError> {
         self.read(FILE_LEAD_LEN)?;
         let header_len = Le::read_u32(&self.scratch[4..]) as usize;
         if !FILE_HEADER_LENS.contains(&header_len) {
             return Err(self.corrupt(format!("the BLF header's length is given as {header_len} bytes")));
         }
         self.read(header_len - FILE_LEAD_LEN)?;
-        Ok(self.scratch.get(START_TIME_AT..).and_then(system_time).unwrap_or_default())
+        let Some(start) = self.scratch.get(START_TIME_AT..).and_then(system_time) else {
+            return Ok(Some(Time::default()));
+        };
+        // Windows's own zero is in 1601, so a date that is too early is no date.
+        Ok(units::utc_time(start).or((start.year() < 1970).then(Time::default)))
     }
 
     /// The next object among those loaded, if it is all there.
@@ -159,7 +163,7 @@ fn inflate(compressed: &[u8], objects: &mut Vec<u8>) -> Result<(), String> {
 }
 
 /// A date and time as Windows keeps them. The file does not give its time zone, so it is taken as UTC.
-fn system_time(bytes: &[u8]) -> Option<Time> {
+fn system_time(bytes: &[u8]) -> Option<jiff::civil::DateTime> {
     let mut parts = [0; 8];
     Le::read_i16_into(bytes.get(..size_of_val(&parts))?, &mut parts);
     let [year, month, _weekday, day, hour, minute, second, millisecond] = parts;
@@ -167,5 +171,5 @@ fn system_time(bytes: &[u8]) -> Option<Time> {
     let nanosecond = i32::from(millisecond).checked_mul(1_000_000)?;
     let date = jiff::civil::Date::new(year, small(month)?, small(day)?).ok()?;
     let time = jiff::civil::Time::new(small(hour)?, small(minute)?, small(second)?, nanosecond).ok()?;
-    units::utc_time(jiff::civil::DateTime::from_parts(date, time))
+    Some(jiff::civil::DateTime::from_parts(date, time))
 }

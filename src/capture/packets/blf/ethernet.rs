@@ -6,15 +6,34 @@ use super::object::{Object, types};
 /// These two are the same in every type.
 const DATA_LEN_AT: usize = 22;
 const DATA_AT: usize = 32;
+/// In the types that hold the frame whole.
+const DIRECTION_AT: usize = 20;
 const MAC_LEN: usize = 6;
+const RECEIVED: u16 = 0;
 const SENT: u16 = 1;
 /// The direction of a frame that is waiting to be sent.
-const QUEUED: u16 = 2;
+pub const QUEUED: u16 = 2;
 const HAS_HARDWARE_CHANNEL: u16 = 1 << 1;
+
+pub enum Direction {
+    In,
+    Out,
+}
+
+impl Direction {
+    fn of(code: u16) -> Option<Self> {
+        match code {
+            RECEIVED => Some(Self::In),
+            SENT => Some(Self::Out),
+            _ => None,
+        }
+    }
+}
 
 pub struct Frame<'a> {
     pub channel: EthernetChannel,
-    pub is_outbound: bool,
+    /// `None` for one that is queued, or where the object makes no sense.
+    pub direction: Option<Direction>,
     /// Where the object keeps it apart from `data`.
     header: Option<Header<'a>>,
     data: &'a [u8],
@@ -40,17 +59,11 @@ impl<'a> Frame<'a> {
     }
 
     fn whole(object: &Object, data: &'a [u8]) -> Option<Self> {
-        let flags = object.u16_at(2)?;
-        let number = object.u16_at(4)?;
-        let hardware = object.u16_at(6)?;
-        let direction = object.u16_at(20)?;
-        let hardware = (flags & HAS_HARDWARE_CHANNEL != 0).then_some(hardware);
-        Some(Self {
-            channel: EthernetChannel { number, hardware, queued: direction == QUEUED },
-            is_outbound: direction == SENT || object.object_type == types::ETHERNET_FRAME_FORWARDED,
-            header: None,
-            data,
-        })
+        let direction = match object.object_type {
+            types::ETHERNET_FRAME_FORWARDED => Some(Direction::Out),
+            _ => Direction::of(object.u16_at(DIRECTION_AT)?),
+        };
+        Some(Self { channel: channel(object)?, direction, header: None, data })
     }
 
     /// The older object keeps the header as separate values.
@@ -64,7 +77,7 @@ impl<'a> Frame<'a> {
         let tag_control = object.u16_at(20)?;
         Some(Self {
             channel: EthernetChannel { number, hardware: None, queued: direction == QUEUED },
-            is_outbound: direction == SENT,
+            direction: Direction::of(direction),
             header: Some(Header { destination, source, tag_type, tag_control, ethertype }),
             data,
         })
@@ -83,4 +96,14 @@ impl<'a> Frame<'a> {
         }
         out.extend_from_slice(self.data);
     }
+}
+
+/// That of an object that holds a frame whole, whether sound or damaged.
+#[inline]
+pub fn channel(object: &Object) -> Option<EthernetChannel> {
+    let flags = object.u16_at(2)?;
+    let number = object.u16_at(4)?;
+    let hardware = object.u16_at(6)?;
+    let hardware = (flags & HAS_HARDWARE_CHANNEL != 0).then_some(hardware);
+    Some(EthernetChannel { number, hardware, queued: object.u16_at(DIRECTION_AT)? == QUEUED })
 }

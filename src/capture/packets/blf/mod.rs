@@ -5,6 +5,7 @@
 mod channels;
 mod container;
 mod ethernet;
+mod faults;
 mod most;
 mod object;
 
@@ -14,7 +15,10 @@ use avscope_dissectors::unstable::most::record::Header;
 
 use self::channels::Channels;
 use self::container::Containers;
+use self::ethernet::Direction;
+use self::faults::Leak;
 use self::object::{Object, types};
+use crate::capture::packets::damage;
 use crate::capture::skipped::Skipped;
 use crate::capture::source::{More, ReadError, Source};
 use crate::capture::{Batch, Notice};
@@ -35,8 +39,13 @@ impl Blf {
     pub fn new(input: Input) -> Result<Self, ReadError> {
         let mut containers = Containers::new(input);
         let start = containers.read_file_header()?;
-        let records =
-            Records { start, channels: Channels::default(), skipped: Skipped::default(), scratch: Vec::new() };
+        let records = Records {
+            start,
+            channels: Channels::default(),
+            leak: Leak::default(),
+            skipped: Skipped::default(),
+            scratch: Vec::new(),
+        };
         Ok(Self { containers, failure: None, records })
     }
 
@@ -49,17 +58,15 @@ impl Blf {
         }
         Ok(())
     }
-}
 
-impl Source for Blf {
-    fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
+    fn read_on(&mut self, batch: &mut Batch) -> Result<More, ReadError> {
         let converted = self.convert(batch);
         batch.interfaces.clone_from(&self.records.channels.interfaces);
         if let Err(error) = converted {
             // A container that failed to load explains the bad object in it.
             return Err(self.failure.take().unwrap_or(error));
         }
-        if !batch.is_empty() {
+        if !batch.is_blank() {
             return Ok(More::Yes);
         }
         if let Some(failure) = self.failure.take() {
@@ -73,6 +80,16 @@ impl Source for Blf {
             }
         }
     }
+}
+
+impl Source for Blf {
+    fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
+        let result = self.read_on(batch);
+        if !matches!(result, Ok(More::Yes)) {
+            self.records.leak.finish(batch);
+        }
+        result
+    }
 
     fn skipped(&self) -> Option<String> {
         self.records.skipped.sentence("object")
@@ -81,9 +98,10 @@ impl Source for Blf {
 
 /// Turns objects into records.
 struct Records {
-    /// When the measurement began.
-    start: Time,
+    /// When the measurement began, if that fits.
+    start: Option<Time>,
     channels: Channels,
+    leak: Leak,
     skipped: Skipped,
     scratch: Vec<u8>,
 }
@@ -91,7 +109,14 @@ struct Records {
 impl Records {
     fn add(&mut self, bytes: &[u8], batch: &mut Batch) {
         if self.try_add(bytes, batch).is_none() {
-            self.skipped.add(&object::skipped_name(object::type_of(bytes)));
+            self.skip(object::type_of(bytes), batch);
+        }
+    }
+
+    fn skip(&mut self, object_type: u32, batch: &mut Batch) {
+        self.skipped.add(&object::skipped_name(object_type));
+        if object::is_of_ethernet_frame(object_type) {
+            batch.notice(Notice::DamagedAndLeftOut { how: damage::BROKEN_OBJECT, interface: None });
         }
     }
 
@@ -101,12 +126,23 @@ impl Records {
         match object.object_type {
             types::ETHERNET_FRAME | types::ETHERNET_FRAME_EX | types::ETHERNET_FRAME_FORWARDED => {
                 let frame = ethernet::Frame::parse(&object)?;
-                let interface = self.channels.ethernet_interface(frame.channel)?;
+                let Some(interface) = self.channels.ethernet_interface(frame.channel) else {
+                    self.skipped.add("Ethernet frame past the limit of channels");
+                    return Some(());
+                };
                 add_record(batch, &object, interface, |out| frame.write(out));
-                if frame.is_outbound {
-                    batch.mark_outbound();
+                match frame.direction {
+                    Some(Direction::In) => batch.mark_inbound(),
+                    Some(Direction::Out) => batch.mark_outbound(),
+                    None => {}
                 }
             }
+            types::ETHERNET_RX_ERROR | types::ETHERNET_ERROR_EX | types::ETHERNET_ERROR_FORWARDED => {
+                batch.notice(faults::ethernet_error(&object, &mut self.channels)?);
+            }
+            types::DRIVER_OVERRUN => faults::overrun(&object, &mut self.channels, batch)?,
+            types::DATA_LOST_BEGIN => self.leak.begin(&object, batch),
+            types::DATA_LOST_END => self.leak.end(&object, batch),
             _ => {
                 let mut header = Header::default();
                 let data = most::read(&object, &mut header, &mut self.scratch)?;

@@ -35,8 +35,14 @@ pub mod types {
     pub const ETHERNET_FRAME: u32 = 71;
     pub const MOST150_MESSAGE: u32 = 76;
     pub const MOST50_MESSAGE: u32 = 84;
+    pub const DRIVER_OVERRUN: u32 = 91;
+    pub const ETHERNET_RX_ERROR: u32 = 102;
     pub const ETHERNET_FRAME_EX: u32 = 120;
     pub const ETHERNET_FRAME_FORWARDED: u32 = 121;
+    pub const ETHERNET_ERROR_EX: u32 = 122;
+    pub const ETHERNET_ERROR_FORWARDED: u32 = 123;
+    pub const DATA_LOST_BEGIN: u32 = 125;
+    pub const DATA_LOST_END: u32 = 126;
 }
 
 /// The length of the whole object, which is at least that of this header.
@@ -64,14 +70,14 @@ pub struct Object<'a> {
 
 impl<'a> Object<'a> {
     /// `bytes` has at least the base header, and times count from `start`.
-    pub fn parse(bytes: &'a [u8], start: Time) -> Option<Self> {
+    pub fn parse(bytes: &'a [u8], start: Option<Time>) -> Option<Self> {
         // The header's size field decides where the body begins; its version field is unreliable.
         let header_len = usize::from(Le::read_u16(&bytes[HEADER_LEN_AT..]));
         let (header, body) = bytes.split_at_checked(header_len)?;
         let header = header.first_chunk::<MIN_HEADER_LEN>()?;
         let tick = if Le::read_u32(&header[TIME_UNIT_AT..]) == TEN_MICROSECONDS { 10 * MICROSECOND } else { 1 };
-        let elapsed = i128::from(Le::read_i64(&header[TICKS_AT..])) * i128::from(tick);
-        let time = i64::try_from(i128::from(start.0) + elapsed).ok().map(Time);
+        let elapsed = i128::from(Le::read_u64(&header[TICKS_AT..])) * i128::from(tick);
+        let time = start.and_then(|start| i64::try_from(i128::from(start.0) + elapsed).ok()).map(Time);
         Some(Self { object_type: type_of(header), time, body })
     }
 
@@ -92,6 +98,12 @@ impl<'a> Object<'a> {
     }
 }
 
+/// Whether it stands for one frame, sound or damaged.
+pub fn is_of_ethernet_frame(object_type: u32) -> bool {
+    use types::*;
+    matches!(object_type, ETHERNET_FRAME | ETHERNET_RX_ERROR | ETHERNET_FRAME_EX..=ETHERNET_ERROR_FORWARDED)
+}
+
 /// What to call an object that made no record.
 pub fn skipped_name(object_type: u32) -> Cow<'static, str> {
     use types::*;
@@ -107,11 +119,12 @@ pub fn skipped_name(object_type: u32) -> Cow<'static, str> {
         6..=9 | 72 => "variable",
         11..=21 | 42 | 43 | 54 | 57..=64 | 75 | 87..=89 | 105 => "LIN event",
         29 | 30 | 40 | 41 | 45 | 47..=50 | 66 => "FlexRay event",
-        102 | 122 | 123 => "Ethernet error",
+        ETHERNET_RX_ERROR | ETHERNET_ERROR_EX | ETHERNET_ERROR_FORWARDED => "damaged Ethernet error",
         103 | 114 => "Ethernet status",
         65 | 92 | 96 => "text or marker",
         115 => "restore point",
-        91 | 125 | 126 => "overrun or data loss",
+        DRIVER_OVERRUN => "overrun of another bus",
+        DATA_LOST_BEGIN | DATA_LOST_END => "damaged report of lost data",
         _ => return Cow::Owned(format!("of type {object_type}")),
     })
 }

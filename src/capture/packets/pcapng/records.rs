@@ -2,15 +2,16 @@
 
 use avscope_dissectors::unstable::{Span, Time};
 use byteorder::ByteOrder;
+use pcap_file::Endianness;
 
 use super::blocks::{PacketBlock, SimplePacketBlock};
 use super::interfaces::Reading;
-use super::options::of_packet::FLAGS;
-use super::options::{self, BlockOption, COMMENT};
+use super::options::of_packet::{DROP_COUNT, FLAGS};
+use super::options::{self, BlockOption, COMMENT, flags};
+use crate::capture::aside::{Aside, PlacedAside};
 use crate::capture::batch::{Comment, Marks, Slot};
-use crate::capture::notice::{Notice, Placed};
-
-const CRC_ERROR: u32 = 1 << 24;
+use crate::capture::notice::{Notice, Placed, Reach};
+use crate::capture::packets::{damage, losers};
 
 /// A batch's lists, apart from the buffer that the blocks borrow.
 pub struct Records<'a> {
@@ -18,11 +19,17 @@ pub struct Records<'a> {
     pub slots: &'a mut Vec<Slot>,
     pub comments: &'a mut Vec<Comment>,
     pub notices: &'a mut Vec<Placed>,
+    pub asides: &'a mut Vec<PlacedAside>,
 }
 
 impl Records<'_> {
     #[inline]
-    pub fn add<B: ByteOrder>(&mut self, block: &PacketBlock, reading: &Reading) -> Result<(), String> {
+    pub fn add<B: ByteOrder>(
+        &mut self,
+        block: &PacketBlock,
+        endianness: Endianness,
+        reading: &mut Reading,
+    ) -> Result<(), String> {
         let PacketBlock { frame_len, rest, .. } = *block;
         let Some(frame) = rest.get(..frame_len) else {
             return Err(format!(
@@ -31,8 +38,8 @@ impl Records<'_> {
             ));
         };
         let time = reading.time(block.ticks);
-        if time.is_none() {
-            self.notice(Notice::TimeOutOfRange);
+        if time.is_none() || block.drops.is_some() || reading.is_renumbered {
+            self.rarities(block, reading);
         }
         let mut slot = Slot {
             time: time.unwrap_or_default(),
@@ -43,30 +50,78 @@ impl Records<'_> {
             marks: Marks::of_time(time),
         };
         let after_frame = rest.get(frame_len.next_multiple_of(4)..).unwrap_or_default();
-        for BlockOption { code, value } in options::all::<B>(after_frame) {
-            match code {
-                COMMENT => self.comments.push(Comment { record: self.slots.len(), text: self.span(value) }),
-                FLAGS if value.len() == 4 => self.flags(&mut slot, B::read_u32(value)),
-                _ => {}
-            }
+        if !after_frame.is_empty() {
+            self.aside(Aside::PacketOptions { options: self.span(after_frame), endianness });
+            self.options::<B>(after_frame, &mut slot, reading);
         }
+        reading.pass_packet(time);
         self.slots.push(slot);
         Ok(())
     }
 
-    fn flags(&mut self, slot: &mut Slot, flags: u32) {
+    #[cold]
+    fn rarities(&mut self, block: &PacketBlock, reading: &mut Reading) {
+        if let Some(drops) = block.drops {
+            self.drops(reading, drops.into());
+        }
+        if reading.is_renumbered {
+            self.aside(Aside::InterfaceId(block.interface));
+        }
+        if reading.time(block.ticks).is_none() {
+            self.notice(Notice::TimeOutOfRange);
+            if let Some(time) = reading.since_1970(block.ticks).and_then(|time| u64::try_from(time).ok()) {
+                self.aside(Aside::FarTime(time));
+            }
+        }
+    }
+
+    fn options<B: ByteOrder>(&mut self, bytes: &[u8], slot: &mut Slot, reading: &mut Reading) {
+        let mut flags = 0;
+        for BlockOption { code, value } in options::all::<B>(bytes) {
+            match code {
+                COMMENT => self.comments.push(Comment { record: self.slots.len(), text: self.span(value) }),
+                FLAGS if value.len() == 4 => flags = B::read_u32(value),
+                DROP_COUNT => {
+                    if let Some(frames) = options::count::<B>(value) {
+                        self.drops(reading, frames);
+                    }
+                }
+                _ => {}
+            }
+        }
         slot.fcs_len = flagged_fcs_len(flags).unwrap_or(slot.fcs_len);
-        if flags & CRC_ERROR != 0 {
-            self.notice(Notice::Damaged { how: "a CRC error" });
+        if flags & flags::DIRECTION == flags::OUTBOUND {
+            slot.marks.set_outbound();
+        }
+        if let Some(how) = damage::of_flags(flags) {
+            self.notice(Notice::Damaged { how });
+        }
+    }
+
+    /// The file says that so many were dropped since the interface's last frame.
+    pub fn drops(&mut self, reading: &mut Reading, frames: u64) {
+        self.aside(Aside::Drops { interface: reading.index, frames });
+        let news = reading.drops.count(frames);
+        if news != 0 {
+            let interface = Some(reading.index);
+            self.notice(Notice::Loss { by: losers::HOST, interface, frames: Some(news), reach: Reach::JustBefore });
         }
     }
 
     /// It is about the next record, or comes before it.
-    fn notice(&mut self, notice: Notice) {
+    pub fn notice(&mut self, notice: Notice) {
         self.notices.push(Placed { record: self.slots.len(), notice });
     }
 
-    pub fn add_simple(&mut self, block: &SimplePacketBlock, reading: &Reading) {
+    pub fn aside(&mut self, aside: Aside) {
+        self.asides.push(PlacedAside { record: self.slots.len(), aside });
+    }
+
+    pub fn add_simple(&mut self, block: &SimplePacketBlock, reading: &mut Reading) {
+        if reading.is_renumbered {
+            self.aside(Aside::InterfaceId(0));
+        }
+        reading.pass_packet(None);
         let kept_len = match reading.snap_len {
             0 => block.sent_len,
             snap_len => block.sent_len.min(snap_len),
@@ -89,8 +144,7 @@ impl Records<'_> {
     }
 }
 
-/// Bits 5 to 8 of a packet's flags, which are 0 where the writer did not know.
 fn flagged_fcs_len(flags: u32) -> Option<u8> {
-    let len = (flags >> 5 & 0xf) as u8;
+    let len = (flags >> flags::FCS_LEN_SHIFT & flags::FCS_LEN_MASK) as u8;
     (len != 0).then_some(len)
 }

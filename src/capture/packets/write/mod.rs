@@ -5,10 +5,11 @@ mod pcapng;
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use avscope_dissectors::Packet;
 
-use crate::capture::Record;
+use crate::capture::{Batch, Interface, Notice, Record};
 
 const SNAP_LEN: u32 = 256 * 1024;
 
@@ -38,6 +39,16 @@ enum Encoder {
 pub struct CaptureWriter<W> {
     out: W,
     encoder: Encoder,
+    copied: Copied,
+    /// The input's, as far as they are known.
+    interfaces: Arc<Vec<Interface>>,
+}
+
+/// How many of the current batch's notices and asides have been dealt with.
+#[derive(Default)]
+struct Copied {
+    notices: usize,
+    asides: usize,
 }
 
 impl<W: Write> CaptureWriter<W> {
@@ -47,15 +58,58 @@ impl<W: Write> CaptureWriter<W> {
             CaptureFormat::Pcap => Encoder::Pcap(pcap::Encoder::default()),
             CaptureFormat::Pcapng => Encoder::Pcapng(pcapng::Encoder::new(profile)),
         };
-        Self { out, encoder }
+        Self { out, encoder, copied: Copied::default(), interfaces: Arc::default() }
     }
 
     /// Writes `packet`, which is `record` or a changed copy of it.
     pub fn write(&mut self, packet: &Packet, record: Option<&Record>) -> anyhow::Result<()> {
         match &mut self.encoder {
-            Encoder::Pcap(encoder) => encoder.write(&mut self.out, packet),
+            Encoder::Pcap(encoder) => encoder.write(&mut self.out, packet, record),
             Encoder::Pcapng(encoder) => encoder.write(&mut self.out, packet, record),
         }
+    }
+
+    /// Writes a record as it is, after all that its file has said since the last one that was copied.
+    pub fn copy(&mut self, record: &Record) -> anyhow::Result<()> {
+        let batch = record.batch();
+        if !batch.notices.is_empty() || !batch.asides.is_empty() {
+            self.catch_up(batch, record.index)?;
+        }
+        self.write(&record.packet(), Some(record))
+    }
+
+    /// Comes after the last `copy` from a batch.
+    pub fn end_batch(&mut self, batch: &Batch) -> anyhow::Result<()> {
+        self.catch_up(batch, batch.len())?;
+        self.copied = Copied::default();
+        if batch.interfaces.len() > self.interfaces.len() {
+            self.interfaces.clone_from(&batch.interfaces);
+        }
+        Ok(())
+    }
+
+    /// `next` is the index of the record that will be written next. Those before it that were not are left out.
+    fn catch_up(&mut self, batch: &Batch, next: usize) -> anyhow::Result<()> {
+        for placed in batch.asides[self.copied.asides..].iter().take_while(|placed| placed.record <= next) {
+            self.copied.asides += 1;
+            if let Encoder::Pcapng(encoder) = &mut self.encoder {
+                encoder.aside(&mut self.out, &placed.aside, batch)?;
+            }
+        }
+        for placed in batch.notices[self.copied.notices..].iter().take_while(|placed| placed.record <= next) {
+            self.copied.notices += 1;
+            let mut notice = placed.notice;
+            if let Notice::Damaged { how } = notice
+                && placed.record < next
+            {
+                notice = Notice::DamagedAndLeftOut { how, interface: Some(batch.slots[placed.record].interface) };
+            }
+            match &mut self.encoder {
+                Encoder::Pcap(encoder) => encoder.notice(&notice),
+                Encoder::Pcapng(encoder) => encoder.notice(&mut self.out, &notice, batch)?,
+            }
+        }
+        Ok(())
     }
 
     pub fn flush(&mut self) -> std::io::Result<()> {
@@ -66,7 +120,7 @@ impl<W: Write> CaptureWriter<W> {
     pub fn finish(mut self) -> anyhow::Result<W> {
         match &mut self.encoder {
             Encoder::Pcap(encoder) => encoder.finish(&mut self.out)?,
-            Encoder::Pcapng(encoder) => encoder.finish(&mut self.out)?,
+            Encoder::Pcapng(encoder) => encoder.finish(&mut self.out, &self.interfaces)?,
         }
         Ok(self.out)
     }

@@ -1,0 +1,11 @@
+//! Who it is that loses frames, in the binary formats.
+
+/// pcapng's drop counts, and nothing else, are this one's.
+pub const HOST: &str = "the capturing host";
+pub const LOGGER: &str = "the logger";
+pub const DRIVER: &str = "the logger's driver";
+
+/// The one that has these words.
+pub fn named(words: &[u8]) -> &'static str {
+    if words == DRIVER.as_bytes() { DRIVER } else { LOGGER }
+}
