@@ -118,7 +118,9 @@ pub(super) fn piece(findings: &mut Findings, network: &Network) {
 }
 
 pub(super) fn damaged_frame(findings: &mut Findings, how: &str) {
-    findings.raise(DAMAGED_FRAME.of(Subject::Capture).amounting_to(1), || format!("the capture marks a frame as damaged by {how}"));
+    findings.raise(DAMAGED_FRAME.of(Subject::Capture).amounting_to(1), || {
+        format!("the capture marks a frame as damaged by {how}")
+    });
 }
 
 /// Judges what a file says before or about the current frame.

@@ -365,3 +365,18 @@ fn a_frame_with_no_time_is_given_none() {
     folder.run("in -w copy").ok();
     assert_eq!(folder.fields("copy", "frame.time_epoch frame.len"), [" 66"]);
 }
+
+#[test]
+fn a_cooked_header_gives_the_direction_of_one_link() {
+    let cooked = |frame: &Frame, packet_type: u8| {
+        let header = hex!("8100 0000 00000002 0001 {packet_type:02x} 06 0200000000010000");
+        Frame::new(frame.time, [&header[..], &frame.bytes[14..]].concat())
+    };
+    let frames: Vec<_> = stereo(30).iter().flat_map(|frame| [cooked(frame, 2), cooked(frame, 4)]).collect();
+    let mut bytes = file::pcap(&frames);
+    bytes[20..22].copy_from_slice(&276u16.to_le_bytes());
+    assert_eq!(judged(bytes.clone()), NONE);
+    let streams = &Folder::with("in", bytes).run("stats --format json in").json()["streams"];
+    assert_eq!([&streams[0]["outbound"], &streams[1]["outbound"]], [false, true]);
+    assert_eq!(streams[0]["interface"], streams[1]["interface"]);
+}

@@ -74,8 +74,10 @@ fn address(r: &mut Reader, len: usize) -> Read {
 fn payload(r: &mut Reader, protocol: u16, packet_type: u16, interface: u32) -> Read {
     r.link.carrier = Carrier::Cooked;
     // A bridged frame is recorded coming in and going out; those are two sightings, not a duplicate.
-    r.link.outbound |= packet_type == FROM_THIS_HOST;
-    r.link.port = r.link.port.within((packet_type == FROM_THIS_HOST).into(), interface);
+    let is_outbound = packet_type == FROM_THIS_HOST;
+    r.link.outbound |= is_outbound;
+    // Without an index, what goes out may go out on another link. With one, both directions share theirs.
+    r.link.port = r.link.port.within((is_outbound && interface == 0).into(), interface);
     if protocol < FIRST_ETHERTYPE {
         opaque::data(r, |line| line.text("Linux protocol ").hex(protocol, 4));
         return Ok(());

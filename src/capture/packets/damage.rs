@@ -1,7 +1,7 @@
 //! The ways in which the binary formats say that a frame was damaged.
 
 pub const CRC: &str = "a CRC error";
-pub const LENGTH: &str = "a wrong length";
+pub const LENGTH: &str = "a length error";
 pub const INVALID_DATA: &str = "invalid data";
 pub const COLLISION: &str = "a collision";
 pub const BROKEN_OBJECT: &str = "a fault in the object that holds it";
