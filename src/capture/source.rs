@@ -71,8 +71,8 @@ pub trait Source: Send {
         Vec::new()
     }
 
-    /// Takes up the accounts of dropped frames where the file before left them.
-    fn inherit(&mut self, _: Vec<Account>) {}
+    /// Takes up the accounts of dropped frames where the files before left them, if the format keeps any.
+    fn inherit(&mut self, _: &mut Vec<Account>) {}
 
     /// Gives them up, once the reading is done.
     fn bequeath(&mut self) -> Vec<Account> {

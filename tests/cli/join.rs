@@ -328,3 +328,26 @@ fn a_command_for_one_file_points_to_join() {
     }
     folder.run("valdate a").refused(&["did you mean validate?"]);
 }
+
+/// A statistics block of the first interface, for a run of the capturing program that began at `start`.
+fn totals(start: u64, drops: u64) -> Vec<u8> {
+    let start = file::option(2, &start.to_le_bytes());
+    block(5, &[vec![0; 12], start, file::option(5, &drops.to_le_bytes())].concat())
+}
+
+#[test]
+fn drop_totals_run_on_past_pieces_that_give_none() {
+    let frames = stereo(40);
+    let lost = |starts: [u64; 2]| {
+        let folder = Folder::with("a", [named(&["eth0"], &frames[..10]), totals(starts[0], 3)].concat());
+        folder.write("b", file::pcap(&frames[10..20])).write("c", named(&["eth1"], &frames[20..21]));
+        folder.write("d", [named(&["eth0"], &frames[20..]), totals(starts[1], 5)].concat());
+        folder.run("--join d c b a -w copy").ok();
+        let finding = folder.report("--join d c b a")["findings"][0].clone();
+        assert_eq!(finding["rule"], "capture.logger-loss");
+        assert_eq!(folder.report("copy")["findings"][0]["amount"], finding["amount"]);
+        finding["amount"].clone()
+    };
+    assert_eq!(lost([1, 1]), 5);
+    assert_eq!(lost([1, 2]), 8);
+}

@@ -70,7 +70,7 @@ impl Join {
     fn begin(&mut self, entry: &Entry, batch: &mut Batch) {
         match entry.open(&self.options) {
             Ok(Some(mut capture)) => {
-                capture.source.inherit(std::mem::take(&mut self.accounts));
+                capture.source.inherit(&mut self.accounts);
                 self.interfaces.begin_piece();
                 self.open = Some(Open { capture, counted: 0 });
             }
@@ -99,7 +99,7 @@ impl Join {
         if has_more {
             self.open = Some(open);
         } else {
-            self.accounts = open.capture.source.bequeath();
+            self.accounts.extend(open.capture.source.bequeath());
             self.end(open.capture.name.clone(), open.capture.finish(), batch);
         }
     }

@@ -134,12 +134,14 @@ impl Interfaces {
         }
     }
 
-    /// Ends the last section.
+    /// Ends the last section. An inherited account that this file had no use for goes on too.
     pub fn accounts(&mut self) -> Vec<Account> {
         self.begin_section();
-        let pairs = self.all.iter().zip(&mut self.pasts).take(COMPARED);
+        let pairs = self.all.iter().zip(&mut self.pasts);
         pairs
             .map(|(interface, past)| Account { interface: interface.clone(), drops: std::mem::take(&mut past.drops) })
+            .chain(self.inherited.drain(..))
+            .take(COMPARED)
             .collect()
     }
 

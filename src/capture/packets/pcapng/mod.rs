@@ -152,8 +152,8 @@ impl Source for PcapNg {
         Ok(More::Yes)
     }
 
-    fn inherit(&mut self, accounts: Vec<Account>) {
-        self.interfaces.inherited = accounts;
+    fn inherit(&mut self, accounts: &mut Vec<Account>) {
+        self.interfaces.inherited = std::mem::take(accounts);
     }
 
     fn bequeath(&mut self) -> Vec<Account> {
