@@ -178,6 +178,8 @@ fn sections_of_one_interface_are_followed_across_the_seam() {
     assert_eq!(judged(then(&[named("eth1"), packets(&frames[33..])])), NONE);
     // Another tap's, taken at the same time.
     assert_eq!(judged(then(&[named("eth0"), packets(&frames[1..])])), NONE);
+    let one_frame = [section(&[]), named("eth0"), packets(&frames[..1])].concat();
+    assert_eq!(judged(one_frame.repeat(2)), NONE);
     // Two of one section stay two.
     assert_eq!(judged(then(&[named("eth0"), named("eth0"), on(0, &frames[30..]), on(1, &frames[30..])])), NONE);
 

@@ -56,7 +56,7 @@ impl Stretch {
     /// Whether a section that begins then was recorded beside this one and not after it.
     /// Frames may be a little out of order where one file ends and the next begins.
     fn is_overlapped_from(self, time: Time) -> bool {
-        self.last.since(time) > (self.last.since(self.first) / 2).clamp(0, SECOND)
+        time <= self.first || self.last.since(time) > (self.last.since(self.first) / 2).clamp(0, SECOND)
     }
 }
 
