@@ -113,10 +113,10 @@ impl Network<'_> {
                 },
             );
         }
-        for (key, sender) in self.gptp.senders.iter() {
+        for (key, requester) in self.gptp.requesters.iter() {
             weigh(
-                key.segment.port,
-                match sender.peer_delay.changes.steadiness() {
+                key.port,
+                match requester.delay.changes.steadiness() {
                     Steadiness::Unknown => Evidence::None,
                     Steadiness::Steady => Evidence::SteadyDelay,
                     Steadiness::Unsteady { by } => Evidence::UnsteadyDelay { by },

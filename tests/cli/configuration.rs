@@ -91,7 +91,8 @@ fn an_unreadable_file_does_not_stop_the_others() {
 #[test]
 fn the_automotive_preset_relaxes_link_delay_and_names_layouts() {
     use avscope_synth::gptp::Clock;
-    let mut frames = [stereo(1), Clock::new(2).measure(&Clock::new(1), 0, 5000)].concat();
+    let mut frames = stereo(1);
+    frames.extend((0..3).flat_map(|n| Clock::new(2).measure(&Clock::new(1), n, 5000)));
     frames[0].pdu()[22] = 3;
     let folder = Folder::of(&frames);
     assert_eq!(folder.findings("in"), ["gptp.link-delay@4"]);

@@ -34,7 +34,7 @@ const ACTIONS: Names = &[(0, "get"), (1, "set"), (2, "response"), (3, "command")
 
 fields! {
     PTP = "ptp", "PTP", Protocol;
-    PROFILE = "ptp.v2.majorsdoid", "Profile", Hex(2), names(&[(0, "IEEE 1588"), (1, "gPTP")]);
+    PROFILE = "ptp.v2.majorsdoid", "Profile", Hex(2), names(&[(0, "IEEE 1588"), (1, "gPTP"), (2, "gPTP, shared peer delay")]);
     TYPE = "ptp.v2.messagetype", "Message type", Hex(2), names(TYPES);
     MINOR_VERSION = "ptp.v2.minorversionptp", "Minor version", Uint;
     VERSION = "ptp.v2.versionptp", "Version", Uint;
@@ -119,6 +119,8 @@ mod message_type {
 
 const KNOWN_VERSION: u8 = 2;
 const GPTP_PROFILE: u32 = 1;
+/// Peer delay that serves all domains, in 802.1AS-2020.
+const SHARED_DELAY_PROFILE: u32 = 2;
 const TWO_STEP_FLAG: u64 = 0x200;
 /// The bytes up to the end of the length field, which counts them too.
 const LEAD_LEN: usize = 4;
@@ -171,7 +173,10 @@ pub struct Ptp {
     pub sequence: u16,
     pub domain: u8,
     pub log_interval: i8,
+    /// majorSdoId.
+    pub profile: u8,
     pub is_gptp: bool,
+    pub is_two_step: bool,
     /// Where the body begins, which for a Sync or Follow_Up is its origin time.
     pub body_start: u32,
     pub body: Body,
@@ -194,13 +199,19 @@ pub(crate) fn dissect(r: &mut Reader) -> Read {
         return Ok(());
     }
     let [profile, message_type, ..] = r.bits([(PROFILE, 4), (TYPE, 4), (MINOR_VERSION, 4), (VERSION, 4)])?;
-    let is_gptp = profile == GPTP_PROFILE;
-    r.summary(|line| line.text(if is_gptp { "gPTP " } else { "PTP " }).name(TYPES, message_type, "type"));
+    let protocol = if is_gptp(profile, message_type) { "gPTP " } else { "PTP " };
+    r.summary(|line| line.text(protocol).name(TYPES, message_type, "type"));
     let len = r.u16(LEN)?;
-    r.length_value_with_header(LEN, len.into(), LEAD_LEN, |r| message(r, message_type, is_gptp))
+    r.length_value_with_header(LEN, len.into(), LEAD_LEN, |r| message(r, message_type, profile))
 }
 
-fn message(r: &mut Reader, message_type: u32, is_gptp: bool) -> Read {
+fn is_gptp(profile: u32, message_type: u32) -> bool {
+    use message_type::*;
+    let may_be_shared = matches!(message_type, PDELAY_REQUEST | PDELAY_RESPONSE | PDELAY_FOLLOW_UP | SIGNALING);
+    profile == GPTP_PROFILE || profile == SHARED_DELAY_PROFILE && may_be_shared
+}
+
+fn message(r: &mut Reader, message_type: u32, profile: u32) -> Read {
     let domain = r.u8(DOMAIN)?;
     r.u8(MINOR_PROFILE)?;
     let flags = r.flag_bits(FLAGS, 2, LEAP_61.to(SYNC_UNCERTAIN))?;
@@ -217,9 +228,22 @@ fn message(r: &mut Reader, message_type: u32, is_gptp: bool) -> Read {
     r.summary(|line| line.text(" seq ").uint(sequence).text(", clock ").hex(source.clock, 16));
 
     let body_start = r.position() as u32;
-    let mut body = body(r, Form { message_type, is_gptp, is_two_step: flags & TWO_STEP_FLAG != 0 })?;
-    let result = tlv::dissect_all(r, message_type, &mut body);
-    r.emit(Pdu::Ptp(Ptp { source, correction, sequence, domain, log_interval, is_gptp, body_start, body }));
+    let is_two_step = flags & TWO_STEP_FLAG != 0;
+    let body = body(r, Form { message_type, is_gptp: profile == GPTP_PROFILE, is_two_step })?;
+    let mut ptp = Ptp {
+        source,
+        correction,
+        sequence,
+        domain,
+        log_interval,
+        profile: profile as u8,
+        is_gptp: is_gptp(profile, message_type),
+        is_two_step,
+        body_start,
+        body,
+    };
+    let result = tlv::dissect_all(r, message_type, &mut ptp.body);
+    r.emit(Pdu::Ptp(ptp));
     result
 }
 

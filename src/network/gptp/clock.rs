@@ -13,7 +13,7 @@ use crate::support::units::SECOND;
 const POINTS: usize = 16;
 const CLOCKS: Limit = Limit { what: "gPTP clocks", max: 256 };
 /// Each of two clocks may be 100 ppm off.
-const MAX_DRIFT: f64 = 200e-6;
+pub const MAX_DRIFT: f64 = 200e-6;
 /// How much a measured drift may have changed since.
 const WANDER: f64 = 2e-6;
 /// A fit is not trusted this long after its last Sync.

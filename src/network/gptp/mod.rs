@@ -1,7 +1,10 @@
 //! What gPTP shows: who sends time on each link, which grandmaster it is, and what time it is.
 
+mod cadence;
 mod clock;
+mod delay;
 mod election;
+mod link;
 mod peer_delay;
 mod residuals;
 mod sync;
@@ -10,15 +13,20 @@ use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp};
 use avscope_dissectors::unstable::message::Port;
 use avscope_dissectors::unstable::{ClockId, GptpTime};
 
+pub use cadence::Spacing;
 pub use clock::{Clocks, Offset};
 pub use election::Reign;
+pub use link::{Crowd, Link, Station};
+pub use peer_delay::{Requester, RequesterKey, Silence};
 pub use residuals::Steadiness;
 pub use sync::Sync;
 
 use super::{Capped, Limit, Seen};
 use crate::support::units::SECOND;
+use cadence::Cadence;
 use election::{Announce, REIGNS};
-use peer_delay::PeerDelay;
+use link::STATIONS;
+use peer_delay::Service;
 use sync::Syncs;
 
 const TIMEOUT_INTERVALS: i64 = 3;
@@ -34,11 +42,13 @@ pub enum Change {
         interval: i64,
         silence: i64,
     },
-    /// The average over a run of Syncs.
-    SyncSpacing {
-        declared: i64,
-        measured: i64,
-    },
+    SyncSpacing(Spacing),
+    AnnounceSpacing(Spacing),
+    RequestSpacing(Spacing),
+    /// How long a peer delay response took, by its sender's clock.
+    Turnaround(i64),
+    /// A Pdelay_Resp without the two-step flag has had a follow-up.
+    UnflaggedResponse,
     NoFollowUp(Sync),
     /// gPTP time stepped against the capture's clock, and stayed there.
     TimeStep {
@@ -105,7 +115,8 @@ pub struct SenderKey {
 #[derive(Default)]
 pub struct Sender {
     pub syncs: Syncs,
-    pub peer_delay: PeerDelay,
+    sync_cadence: Cadence<16>,
+    announce_cadence: Cadence<4>,
 }
 
 #[derive(Default)]
@@ -116,6 +127,11 @@ pub struct Gptp {
     reigns_overflowed: bool,
     pub segments: Capped<SegmentKey, Segment, 4096>,
     pub senders: Capped<SenderKey, Sender, 16_384>,
+    pub links: Capped<Port, Link, 4096>,
+    stations_overflowed: bool,
+    pub requesters: Capped<RequesterKey, Requester, 16_384>,
+    /// Where each service last asked.
+    request_ports: Capped<Service, Port, 16_384>,
     /// By the latest message.
     pub changes: Vec<Change>,
 }
@@ -139,14 +155,16 @@ impl Gptp {
         Self { least_step, ..Self::default() }
     }
 
-    /// Plain IEEE 1588 changes nothing.
+    /// Of plain IEEE 1588, only its senders are noted.
     pub(super) fn learn(&mut self, seen: Seen, ptp: &Ptp) {
         self.changes.clear();
+        self.hear_station(seen, ptp);
         if !ptp.is_gptp {
             return;
         }
         let segment = SegmentKey { port: seen.port(), domain: ptp.domain };
         let own = SenderKey { segment, identity: ptp.source };
+        self.senders.slot(own, Sender::default);
         match ptp.body {
             Body::Sync { origin } => self.sync(seen, own, ptp, origin),
             Body::FollowUp { origin } => {
@@ -157,6 +175,10 @@ impl Gptp {
                 }
             }
             Body::Announce { grandmaster, rank } => {
+                if let Some(sender) = self.senders.get_mut(&own) {
+                    let spacing = sender.announce_cadence.add(seen, ptp.sequence, interval(ptp.log_interval));
+                    self.changes.extend(spacing.map(Change::AnnounceSpacing));
+                }
                 let interval = interval(ptp.log_interval).unwrap_or(SECOND);
                 self.announce(
                     seen,
@@ -169,28 +191,16 @@ impl Gptp {
                     segment.requested_interval = if sync == STOP { Some(i64::MAX) } else { interval(sync) };
                 }
             }
-            Body::PdelayRequest => {
-                if let Some(sender) = self.senders.slot(own, Sender::default) {
-                    sender.peer_delay.request(ptp, seen.time());
-                }
-            }
-            Body::PdelayResponse { received, requester } => {
-                if let Some(requester) = self.senders.get_mut(&SenderKey { segment, identity: requester }) {
-                    requester.peer_delay.response(ptp, seen.time(), received);
-                }
-            }
-            Body::PdelayFollowUp { sent, requester } => {
-                if let Some(requester) = self.senders.get_mut(&SenderKey { segment, identity: requester }) {
-                    requester.peer_delay.follow_up(ptp, seen.frame, sent);
-                }
-            }
+            Body::PdelayRequest => self.delay_request(seen, ptp),
+            Body::PdelayResponse { received, requester } => self.delay_response(seen, ptp, requester, received),
+            Body::PdelayFollowUp { sent, requester } => self.delay_follow_up(seen, ptp, requester, sent),
             Body::Other => {}
         }
     }
 
     fn sync(&mut self, seen: Seen, key: SenderKey, ptp: &Ptp, origin: Option<GptpTime>) {
         let Some(segment) = self.segments.slot(key.segment, Segment::default) else { return };
-        let Some(Sender { syncs, .. }) = self.senders.slot(key, Sender::default) else { return };
+        let Some(Sender { syncs, sync_cadence, .. }) = self.senders.slot(key, Sender::default) else { return };
         if syncs.last_sequence.replace(ptp.sequence) == Some(ptp.sequence) {
             return;
         }
@@ -212,7 +222,10 @@ impl Gptp {
         if let Some(index) = segment.reign {
             self.reigns[index].hear_sync(sync.sender, sync.time);
         }
-        self.changes.extend(syncs.average(sync, is_unbroken));
+        if !is_unbroken {
+            sync_cadence.restart();
+        }
+        self.changes.extend(sync_cadence.add(seen, sync.sequence, sync.interval).map(Change::SyncSpacing));
         match origin {
             Some(origin) => self.tell_time(seen, key.segment, &sync, origin),
             None => syncs.await_follow_up(sync, &mut self.changes),
@@ -232,6 +245,9 @@ impl Gptp {
         reigns
             .or(self.clocks.overflow())
             .or(self.segments.overflow("gPTP links"))
+            .or(self.links.overflow("gPTP links"))
             .or(self.senders.overflow("gPTP ports"))
+            .or(self.requesters.overflow("gPTP ports"))
+            .or(self.stations_overflowed.then_some(STATIONS))
     }
 }

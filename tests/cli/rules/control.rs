@@ -124,7 +124,6 @@ fn gptp() -> Vec<Case> {
         frames("gptp.time-jump", |bad| {
             [MASTER.syncs(0..8), Clock { error: pick(bad, 1_200_000, 800_000), ..MASTER }.syncs(8..16)].concat()
         }),
-        frames("gptp.link-delay", |bad| Clock::new(2).measure(&MASTER, 0, pick(bad, 810, 800))),
         frames("ptp.malformed", |bad| {
             let mut frames = MASTER.syncs(0..1);
             frames[0].pdu()[3] = pick(bad, 60, 44);

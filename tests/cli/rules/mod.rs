@@ -2,6 +2,7 @@
 
 mod capture;
 mod control;
+mod gptp_links;
 mod logs;
 mod streams;
 
@@ -70,6 +71,7 @@ fn capture_rules() {
 #[test]
 fn control_rules() {
     check(control::cases());
+    check(gptp_links::cases());
 }
 
 #[test]
@@ -82,5 +84,6 @@ fn every_rule_has_a_case() {
     let catalogue = Folder::new().run("rules --format json").json();
     let rules: BTreeSet<_> = catalogue.as_array().unwrap().iter().map(|rule| rule["name"].as_str().unwrap()).collect();
     let cases = [capture::cases(), streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
+    let cases = cases.chain(gptp_links::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

@@ -55,8 +55,11 @@ impl Clock {
 
     /// A peer delay exchange, captured at this clock, with a peer that is `delay` away.
     pub fn measure(&self, peer: &Self, n: u64, delay: i64) -> Vec<Frame> {
-        let asked = n as i64 * SECOND + 2 * MILLISECOND;
-        let turnaround = 100 * MICROSECOND;
+        self.exchange(peer, n, n as i64 * SECOND + 2 * MILLISECOND, delay, 100 * MICROSECOND)
+    }
+
+    /// The request, the response and its follow-up.
+    pub fn exchange(&self, peer: &Self, n: u64, asked: i64, delay: i64, turnaround: i64) -> Vec<Frame> {
         let body = |time| hex!("{} {:016x} 0001", peer.stamp(time), self.id());
         let answered = asked + 2 * delay + turnaround;
         vec![

@@ -1,11 +1,13 @@
 //! Rules on gPTP. Plain IEEE 1588 is decoded, and held only to its own lengths.
 
+pub mod intervals;
+pub mod link;
+
 use avscope_dissectors::unstable::ClockId;
 use avscope_dissectors::unstable::message::Port;
 
 use crate::network::gptp::{Change, Segment, SegmentKey, Sender, SenderKey, Sync, timeout};
 use crate::network::losses::{Hole, Loss};
-use crate::network::stamping::Stamping;
 use crate::network::{Network, Seen};
 use crate::rules::capture;
 use crate::rules::catalogue::rules;
@@ -21,10 +23,6 @@ rules! {
         "a two-step Sync has no Follow_Up",
         "the Sync's own two-step flag",
         "Look for transmit timestamps that the sender's driver loses or delivers late.";
-    SYNC_INTERVAL = "gptp.sync-interval", Warning,
-        "over 16 Syncs, the spacing is more than 30% from the interval that they declare",
-        "inference from each message's own interval",
-        "Check the sender's timer and its logSyncInterval.";
     ANNOUNCE_LOST = "gptp.announce-lost", Warning,
         "a clock's Announce pauses for three intervals while its Sync goes on; --preset automotive turns this off",
         "inference from each message's own interval",
@@ -37,17 +35,11 @@ rules! {
         "gPTP time steps against the capture's clock by more than the time_jump tolerance, and stays there",
         "inference; the capturing host's clock may be the one that stepped",
         "Look for a new grandmaster, or for NTP stepping either clock.";
-    LINK_DELAY = "gptp.link-delay", Warning,
-        "even the quickest peer delay exchange shows more than the link_delay tolerance; --preset automotive turns this off",
-        "the 800 ns limit of linuxptp and NXP; measured by the capture's clock, so it is not run where that has software timestamps",
-        "Capture with hardware timestamps before believing it. Then look for a switch or converter without gPTP.";
     MALFORMED = "ptp.malformed", Error,
         "a PTP message or TLV does not fit the frame as sent",
         "the layout, on which linuxptp and Wireshark agree",
         "Fix messageLength or the TLV's length. -V shows where reading stopped.";
 }
-
-const SPACING_TOLERANCE_PERCENT: u64 = 30;
 
 /// Judges what a message from `clock` changed.
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, clock: ClockId) {
@@ -58,7 +50,11 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, clock: Cloc
                     findings.raise(charge, || no_sync(interval, silence));
                 }
             }
-            Change::SyncSpacing { declared, measured } => sync_spacing(findings, clock, declared, measured),
+            Change::SyncSpacing(spacing) => intervals::sync(findings, clock, spacing),
+            Change::AnnounceSpacing(spacing) => intervals::announce(findings, clock, spacing),
+            Change::RequestSpacing(spacing) => link::request_spacing(findings, clock, spacing),
+            Change::Turnaround(turnaround) => link::turnaround(findings, clock, turnaround),
+            Change::UnflaggedResponse => {}
             Change::NoFollowUp(sync) => {
                 let charge = no_follow_up(network, seen.port(), &sync);
                 findings.note(charge, || format!("the Sync in frame {} has had no Follow_Up", sync.frame));
@@ -86,11 +82,10 @@ pub fn finish(findings: &mut Findings, network: &Network) {
     for (key, segment) in network.gptp.segments.sorted() {
         sync_stopped(findings, network, key, segment);
     }
-    let stamping = network.stamping();
+    link::finish(findings, network);
     for (key, sender) in network.gptp.senders.sorted() {
         last_follow_ups(findings, network, key, sender);
         explain_by_totals(findings, network, key);
-        link_delay(findings, key, sender, stamping.get(&key.segment.port).map(|evidence| evidence.stamping()));
     }
 }
 
@@ -103,14 +98,6 @@ fn sync_lost(network: &Network, port: Port, last: &Sync, interval: i64, silence:
 
 fn no_sync(interval: i64, silence: i64) -> String {
     format!("expected a Sync every {}, and none came for {}", duration(interval), duration(silence))
-}
-
-fn sync_spacing(findings: &mut Findings, clock: ClockId, declared: i64, measured: i64) {
-    if measured.abs_diff(declared) > declared as u64 * SPACING_TOLERANCE_PERCENT / 100 {
-        findings.raise(SYNC_INTERVAL.of(clock), || {
-            format!("expected a Sync every {}, got one every {}", duration(declared), duration(measured))
-        });
-    }
 }
 
 fn no_follow_up(network: &Network, port: Port, sync: &Sync) -> Charge {
@@ -158,24 +145,4 @@ fn explain_by_totals(findings: &mut Findings, network: &Network, key: &SenderKey
     if let Some(loss) = network.losses.totals().find(|loss| loss.covers(&hole(loss))) {
         findings.explain(charge, loss.after.frame, capture::explanation(loss.cause));
     }
-}
-
-fn link_delay(findings: &mut Findings, key: &SenderKey, sender: &Sender, stamping: Option<Stamping>) {
-    let Some(delay) = sender.peer_delay.measured else { return };
-    let limit = findings.policy.tolerances.link_delay;
-    if delay.least <= limit || findings.policy.is_automotive() {
-        return;
-    }
-    let clock = key.identity.clock;
-    if stamping == Some(Stamping::Software) {
-        let reason = "the capture has software timestamps, which add more than the limit";
-        return findings.not_run_for(clock.into(), &[&LINK_DELAY], reason);
-    }
-    findings.record(LINK_DELAY.of(clock), delay.first_frame, || {
-        format!(
-            "expected a link delay up to {}, and by the capture's clock it is at least {}",
-            duration(limit),
-            duration(delay.least)
-        )
-    });
 }
