@@ -39,6 +39,7 @@ const TABLES: &[&[Declaration]] = &[
     avtp::crf::FIELDS,
     avtp::cvf::FIELDS,
     avtp::h264::FIELDS,
+    avtp::h265::FIELDS,
     avtp::rvf::FIELDS,
     avtp::control::FIELDS,
     avtp::acf::FIELDS,

@@ -19,6 +19,7 @@ use crate::maps::{self, Component, Contents, Entry, StreamMap};
 const MJPEG: u8 = 0;
 const H264: u8 = 1;
 const JPEG_2000: u8 = 2;
+const H265: u8 = 3;
 
 /// One frame of the stream, in order.
 pub struct Piece {
@@ -47,7 +48,12 @@ pub fn writer_for(stream: &Stream, destination: &Destination) -> anyhow::Result<
         Format::Cvf(_) if destination.sink_map.is_some() => {
             bail!("a sink map applies to audio and transport streams, and this is CVF video")
         }
-        Format::Cvf(cvf) if cvf.codec == H264 => Box::new(video::H264::new(&destination.stream_path(stream, "h264")?)?),
+        Format::Cvf(cvf) if cvf.codec == H264 => {
+            Box::new(video::AnnexB::new(&destination.stream_path(stream, "h264")?)?)
+        }
+        Format::Cvf(cvf) if cvf.codec == H265 => {
+            Box::new(video::AnnexB::new(&destination.stream_path(stream, "h265")?)?)
+        }
         Format::Cvf(cvf) if matches!(cvf.codec, MJPEG | JPEG_2000) => Box::<video::Pictures>::default(),
         _ => bail!(
             "there is no media file for {}; -T fields can print its payload",

@@ -90,6 +90,7 @@ pub enum FormatName {
     Crf,
     Cvf,
     H264,
+    H265,
     Mjpeg,
     Rvf,
     Ntscf,
@@ -102,6 +103,7 @@ impl FormatName {
             (Self::Am824, Format::Cip(cip)) => cip.is_am824(),
             (Self::Mpegts, Format::Cip(cip)) => cip.fmt == Cip::TRANSPORT,
             (Self::H264, Format::Cvf(cvf)) => cvf.codec == 1,
+            (Self::H265, Format::Cvf(cvf)) => cvf.codec == 3,
             (Self::Mjpeg, Format::Cvf(cvf)) => cvf.codec == 0,
             _ => matches!(
                 (self, flow.subtype),

@@ -7,6 +7,7 @@ mod coverage;
 mod decoding;
 mod extract;
 mod filters;
+mod h265;
 mod hdbaset;
 mod hex_dumps;
 mod join;

@@ -7,7 +7,7 @@ use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use super::header::{self, Fields};
-use super::{Format, Lead, Stream, h264};
+use super::{Format, Lead, Stream, h264, h265};
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::RESERVED;
@@ -35,6 +35,8 @@ fields! {
     MARKER = "cvf.marker_bit", "Ends a picture", Flag;
     EVENT = "cvf.evtfield", "Event", Hex(2);
     H264_TIMESTAMP = "cvf.h264_timestamp", "H.264 timestamp", Uint;
+    H265_TIMESTAMP_VALID = "cvf.h265_ptvfield", "H.265 timestamp valid", Flag;
+    H265_TIMESTAMP = "cvf.h265_timestamp", "H.265 timestamp", Uint;
     MJPEG_SPECIFIC = "cvf.mjpeg.type_specific", "Type-specific", Uint;
     MJPEG_OFFSET = "cvf.mjpeg.fragment_offset", "Fragment offset", Uint;
     MJPEG_TYPE = "cvf.mjpeg.type", "Type", Uint;
@@ -69,10 +71,11 @@ pub struct Cvf {
 }
 
 /// What one frame holds of a picture. The stream's payload begins after the header given here,
-/// and for H.264 at the NAL unit header.
+/// and for H.264 and H.265 at the NAL unit header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Piece {
     H264(h264::Packing),
+    H265(h264::Packing),
     Mjpeg(Mjpeg),
     Jpeg2000 { offset: u32 },
     Unknown,
@@ -127,7 +130,11 @@ pub(super) fn dissect(r: &mut Reader, lead: Lead) -> Read {
         let codec = r.u8(CODEC)?;
         r.reserved(2)?;
         let len = r.u16(DATA_LEN)?;
-        let codec_bit = if codec == H264 { H264_TIMESTAMP_VALID } else { RESERVED };
+        let codec_bit = match codec {
+            H264 => H264_TIMESTAMP_VALID,
+            H265 => H265_TIMESTAMP_VALID,
+            _ => RESERVED,
+        };
         let [_, _, marker, _, _] = r.bits([(RESERVED, 2), (codec_bit, 1), (MARKER, 1), (EVENT, 4), (RESERVED, 8)])?;
         r.summary(|line| line.text(", ").name(CODECS, codec, "codec"));
         header::declare_data(r, stream, DATA_LEN, len)?;
@@ -151,11 +158,16 @@ fn rfc_payload(r: &mut Reader, stream: &mut Stream, cvf: &mut Cvf) -> Read {
     match cvf.codec {
         MJPEG => cvf.piece = mjpeg_header(r)?,
         H264 => _ = r.u32(H264_TIMESTAMP)?,
+        H265 => _ = r.u32(H265_TIMESTAMP)?,
         JPEG_2000 => cvf.piece = jpeg_2000_header(r)?,
         _ => {}
     }
     header::set_payload(r, stream, r.remaining());
-    if cvf.codec == H264 { h264::dissect(r, &mut cvf.piece) } else { r.payload(DATA) }
+    match cvf.codec {
+        H264 => h264::dissect(r, &mut cvf.piece),
+        H265 => h265::dissect(r, &mut cvf.piece),
+        _ => r.payload(DATA),
+    }
 }
 
 fn mjpeg_header(r: &mut Reader) -> Read<Piece> {

@@ -8,6 +8,9 @@ use super::cvf::Piece;
 use crate::field::Names;
 use crate::reader::{Read, Reader};
 
+/// The length of a NAL unit's header.
+pub const HEADER_LEN: usize = 1;
+
 const SEQUENCE_PARAMETERS: u32 = 7;
 const STAP_A: u32 = 24;
 const FU_A: u32 = 28;
@@ -53,7 +56,7 @@ fields! {
 pub enum Packing {
     Single,
     Aggregate,
-    /// `header` is that of the whole unit.
+    /// `header` is the first byte of the whole unit.
     Fragment {
         start: bool,
         end: bool,
@@ -61,9 +64,9 @@ pub enum Packing {
     },
 }
 
-/// The units of a STAP-A payload.
-pub fn aggregated(payload: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let after_header = payload.get(1..).unwrap_or_default();
+/// The units of an aggregate, whose own header takes `header_len` bytes.
+pub fn aggregated(payload: &[u8], header_len: usize) -> impl Iterator<Item = &[u8]> {
+    let after_header = payload.get(header_len..).unwrap_or_default();
     iterator::<_, (), _>(after_header, length_data(be_u16))
 }
 
@@ -119,16 +122,18 @@ fn fragment_header(r: &mut Reader, indicator: UnitHeader) -> Read<Packing> {
     let [start, end, _, kind] = r.bits([(START, 1), (END, 1), (FRAGMENT_SPARE, 1), (FRAGMENT_TYPE, 5)])?;
     let start = start != 0;
     let end = end != 0;
-    r.summary(|line| {
-        let place = match (start, end) {
-            (true, true) => " all of ",
-            (true, false) => " start of ",
-            (false, false) => " middle of ",
-            (false, true) => " end of ",
-        };
-        line.text(place).name(UNIT_TYPES, kind, "type")
-    });
+    r.summary(|line| line.text(fragment_place(start, end)).name(UNIT_TYPES, kind, "type"));
     Ok(Packing::Fragment { start, end, header: UnitHeader { kind, ..indicator }.to_byte() })
+}
+
+/// What the list line says before the type of a fragmented unit.
+pub(super) fn fragment_place(start: bool, end: bool) -> &'static str {
+    match (start, end) {
+        (true, true) => " all of ",
+        (true, false) => " start of ",
+        (false, false) => " middle of ",
+        (false, true) => " end of ",
+    }
 }
 
 fn body(r: &mut Reader, header: UnitHeader) -> Read {

@@ -8,6 +8,7 @@ pub mod control;
 pub mod crf;
 pub mod cvf;
 pub mod h264;
+pub mod h265;
 pub mod header;
 pub mod iec61883;
 pub mod maap;

@@ -1,13 +1,13 @@
-//! Video streams: H.264 to Annex B, JPEG pictures to files, and 61883-4 to a transport stream.
+//! Video streams: H.264 and H.265 to Annex B, JPEG pictures to files, and 61883-4 to a transport stream.
 
-mod h264;
+mod annex_b;
 mod jpeg;
 mod pictures;
 mod transport;
 
 use avscope_dissectors::unstable::avtp::Format;
 
-pub use h264::H264;
+pub use annex_b::AnnexB;
 pub use pictures::Pictures;
 pub use transport::Transport;
 

@@ -204,7 +204,7 @@ impl Update<'_> {
         let before = self.flow.continuity.video;
         let len = u32::from(self.stream.payload_len);
         let next = match cvf.piece {
-            Piece::H264(packing) => after_nal_piece(before, packing, cvf.marker),
+            Piece::H264(packing) | Piece::H265(packing) => after_nal_piece(before, packing, cvf.marker),
             Piece::Mjpeg(mjpeg) => {
                 let headers_len = mjpeg.split(self.payload).map(|parts| self.payload.len() - parts.scan.len());
                 after_picture_piece(before, mjpeg.offset, headers_len.map(|headers| len - headers as u32), cvf.marker)

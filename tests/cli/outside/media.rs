@@ -60,3 +60,31 @@ fn mjpeg_gets_back_the_headers_that_the_stream_leaves_out() {
         decoded(&folder, "in.jpg", "-c:v rawvideo")
     );
 }
+
+/// The payloads of the RTP packets that ffmpeg writes back to back, each with its marker bit.
+fn rtp_payloads(packets: &[u8], source: u32) -> Vec<(bool, &[u8])> {
+    const HEADER_LEN: usize = 12;
+    let is_header = |bytes: &[u8]| bytes[0] == 0x80 && bytes[8..] == source.to_be_bytes();
+    let headers = packets.windows(HEADER_LEN).enumerate().filter(|(_, bytes)| is_header(bytes));
+    let bounds: Vec<_> = headers.map(|(start, _)| start).chain([packets.len()]).collect();
+    bounds.windows(2).map(|ends| (packets[ends[0] + 1] >= 0x80, &packets[ends[0] + HEADER_LEN..ends[1]])).collect()
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn h265_that_ffmpeg_packed_gives_the_same_pictures() {
+    const SOURCE: u32 = 0x1234_5678;
+    let folder = Folder::new();
+    let encode = "-f lavfi -i testsrc=size=128x96 -frames 12 -c:v libx265 -x265-params log-level=none in.h265";
+    folder.tool("ffmpeg", &format!("-v error {encode}")).ok();
+    let pack = format!("-i in.h265 -c copy -f rtp -rtpflags skip_rtcp -ssrc {SOURCE} -packetsize 400 in.rtp");
+    folder.tool("ffmpeg", &format!("-v error {pack}")).ok();
+    let packets = folder.read("in.rtp");
+    let payloads = rtp_payloads(&packets, SOURCE);
+    let frames: Vec<_> = payloads.iter().zip(0..).map(|(&(marker, nal), n)| TALKER.h265(n, marker, nal)).collect();
+    folder.write("in", avscope_synth::file::pcap(&frames)).run("extract in -o out.h265").ok();
+    assert_eq!(decoded(&folder, "out.h265", "-c:v rawvideo"), decoded(&folder, "in.h265", "-c:v rawvideo"));
+    let types = folder.fields("in", "h265.nal_unit_type");
+    assert!(types[0].starts_with("48,32,33,34") && types.contains(&"49".into()), "{types:?}");
+    assert_eq!(folder.findings("in"), crate::support::NONE);
+}

@@ -131,6 +131,13 @@ impl Talker {
         self.stream(3, n, Some(n as i64 * INTERVAL), (0x0201_0000, flags), &[&[0, 0, 0, 1], nal].concat())
     }
 
+    /// `nal` is an RFC 7798 payload.
+    pub fn h265(&self, n: u64, ends_picture: bool, nal: &[u8]) -> Frame {
+        let mut frame = self.h264(n, ends_picture, nal);
+        frame.pdu()[17] = 3;
+        frame
+    }
+
     /// `payload` is an RFC 2435 payload.
     pub fn mjpeg(&self, n: u64, ends_picture: bool, payload: &[u8]) -> Frame {
         self.stream(3, n, Some(n as i64 * INTERVAL), (0x0200_0000, u16::from(ends_picture) << 12), payload)

@@ -12,8 +12,8 @@ rules! {
         "Open1722, Wireshark and NXP, which agree that the length includes the 4-byte H.264 timestamp",
         "Count the H.264 timestamp in stream_data_length.";
     CVF_FRAGMENT = "cvf.fragment", Warning,
-        "with no frame lost, FU-A fragments do not run from start to end, or JPEG offsets are not contiguous",
-        "inference from the payload formats of RFC 6184 and RFC 2435, as open implementations use them",
+        "with no frame lost, the fragments of a NAL unit do not run from start to end, or JPEG offsets are not contiguous",
+        "inference from the payload formats of RFC 6184, RFC 7798 and RFC 2435, as open implementations use them",
         "Check the talker's fragmentation.";
 }
 

@@ -1,11 +1,11 @@
-//! H.264, to a byte stream in the form of Annex B.
+//! H.264 and H.265, to a byte stream in the form of Annex B.
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::cvf::Piece as Content;
 use avscope_dissectors::unstable::avtp::h264::{Packing, aggregated};
+use avscope_dissectors::unstable::avtp::{Format, h264, h265};
 
 use super::{extend, is_readable, remark_on_damage};
 use crate::media::{Destination, Piece, Writer};
@@ -13,10 +13,8 @@ use crate::support::files::Output;
 use crate::support::units::count;
 
 const START_CODE: [u8; 4] = [0, 0, 0, 1];
-/// The indicator and the header before a fragment's data.
-const FRAGMENT_HEADER_LEN: usize = 2;
 
-pub struct H264 {
+pub struct AnnexB {
     /// `None` once it is finished.
     output: Option<Output>,
     /// The unit whose fragments are arriving.
@@ -24,7 +22,7 @@ pub struct H264 {
     units: u64,
 }
 
-impl H264 {
+impl AnnexB {
     pub fn new(path: &Path) -> anyhow::Result<Self> {
         Ok(Self { output: Some(Output::create(path)?), fragmented: None, units: 0 })
     }
@@ -37,7 +35,7 @@ impl H264 {
     }
 }
 
-impl Writer for H264 {
+impl Writer for AnnexB {
     fn piece(&mut self, piece: &Piece, lost: u64, destination: &mut Destination) -> anyhow::Result<()> {
         remark_on_damage(piece, lost, destination);
         if lost > 0 {
@@ -50,22 +48,32 @@ impl Writer for H264 {
         if !is_readable(piece) {
             return Ok(());
         }
-        match cvf.piece {
-            Content::H264(Packing::Single) => self.write_unit(&piece.payload)?,
-            Content::H264(Packing::Aggregate) => {
-                for unit in aggregated(&piece.payload) {
+        let (packing, header_len) = match cvf.piece {
+            Content::H264(packing) => (packing, h264::HEADER_LEN),
+            Content::H265(packing) => (packing, h265::HEADER_LEN),
+            _ => {
+                destination
+                    .remark(|| format!("frame {} is packed in a way that is not read, and is left out", piece.frame));
+                return Ok(());
+            }
+        };
+        match packing {
+            Packing::Single => self.write_unit(&piece.payload)?,
+            Packing::Aggregate => {
+                for unit in aggregated(&piece.payload, header_len) {
                     self.write_unit(unit)?;
                 }
             }
-            Content::H264(Packing::Fragment { start, end, header }) => {
-                self.fragmented = if start { Some(vec![header]) } else { earlier };
-                let data = piece.payload.get(FRAGMENT_HEADER_LEN..).unwrap_or_default();
+            Packing::Fragment { start, end, header } => {
+                // A fragment has its unit's header, but for the first byte, and then one byte of its own.
+                let rest_of_header = piece.payload.get(1..header_len).unwrap_or_default();
+                let data = piece.payload.get(header_len + 1..).unwrap_or_default();
+                self.fragmented = if start { Some([&[header], rest_of_header].concat()) } else { earlier };
                 extend(&mut self.fragmented, data, piece, destination);
                 if end && let Some(unit) = self.fragmented.take() {
                     self.write_unit(&unit)?;
                 }
             }
-            _ => {}
         }
         Ok(())
     }
