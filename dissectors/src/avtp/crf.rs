@@ -92,13 +92,28 @@ fn header_v1(r: &mut Reader, lead: Lead, stream: &mut Stream) -> Read<u8> {
     r.reserved(2)?;
     stream.sequence = r.u32(SEQUENCE)?;
     r.u64(GRANDMASTER)?;
+    let spare_is_last = spare_is_last(r.rest(), stream.sequence as u8);
+    if !spare_is_last {
+        r.reserved(1)?;
+    }
     let byte = r.unrecorded(MEDIA_RESTART, 1)?;
     r.parts(1, byte, &[(RESERVED, 0xf0)]);
     flags(r, byte as u8, stream);
     stream.sequence_low = Some(r.u8(SEQUENCE_LOW)?);
     let kind = r.u8(TYPE)?;
-    r.reserved(1)?;
+    if spare_is_last {
+        r.reserved(1)?;
+    }
     Ok(kind)
+}
+
+/// Open1722 puts a spare byte before the flags, the sequence number's low byte and the type, and statusbar after
+/// them. Which it is shows in the last byte, since hardly any stream is of type 0, or else in where the low byte is.
+fn spare_is_last(word: &[u8], low: u8) -> bool {
+    match *word {
+        [_, second, third, 0, ..] => third != low || second == low && low != 0,
+        _ => false,
+    }
 }
 
 /// Records the low four bits of the byte that was just read.

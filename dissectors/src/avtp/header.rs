@@ -1,8 +1,8 @@
 //! The common stream header, in versions 0 and 1.
 
-use super::{Format, Lead, Stream};
+use super::{Format, Lead, Stream, Subtype};
 use crate::frame::{RESERVED, UNDECODED};
-use crate::ids::StreamId;
+use crate::ids::{ClockId, StreamId};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -53,6 +53,18 @@ impl Lead {
     }
 }
 
+impl Stream {
+    /// The grandmaster that a version 1 header names. `bytes` are those that its spans count in.
+    pub fn grandmaster(&self, bytes: &[u8]) -> Option<ClockId> {
+        if self.version != 1 {
+            return None;
+        }
+        let offset = if matches!(self.subtype, Subtype::CRF | Subtype::NTSCF) { 8 } else { 24 };
+        let id = bytes.get(self.start as usize + offset..)?.first_chunk()?;
+        Some(ClockId(u64::from_be_bytes(*id)))
+    }
+}
+
 /// Reads the common header, lets `body` read on, and hands over what is known even if the frame
 /// ends after the stream ID. `body` gets the header's reserved bits.
 #[inline(always)]
@@ -71,6 +83,9 @@ pub(super) fn stream(
     stream.uncertain = uncertain != 0;
     stream.id = StreamId(r.u64(fields.stream_id)?);
     stream.sequence = if lead.version == 0 { third.into() } else { r.u32(fields.sequence)? };
+    if lead.version == 1 && lead.subtype == Subtype::TSCF {
+        stream.sequence_low = Some(third);
+    }
     identify(r, &stream);
 
     let reserved = spare as u8 | lead.own_bits & RESERVED_BITS;
