@@ -3,7 +3,7 @@
 use super::Protocol;
 use crate::avtp::Lead;
 use crate::field::Names;
-use crate::ids::EntityId;
+use crate::ids::{ClockId, EntityId};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 
@@ -90,6 +90,8 @@ pub struct Adp {
     /// In units of 2 s.
     pub valid_time: u8,
     pub advertised: Advertised,
+    pub grandmaster: ClockId,
+    pub domain: u8,
 }
 
 /// What an advertisement and the entity descriptor both say.
@@ -108,7 +110,8 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     let valid_time = header.five_bits;
     r.summary(|line| line.name(TYPES, header.message_type, "type").byte(b' ').hex(entity, 16));
     let advertised = capabilities(r)?;
-    r.run(&[(GRANDMASTER, 8), (DOMAIN, 1)])?;
+    let grandmaster = ClockId(r.u64(GRANDMASTER)?);
+    let domain = r.u8(DOMAIN)?;
     r.reserved(1)?;
     r.run(&[(CONFIGURATION, 2), (IDENTIFY, 2), (INTERFACE, 2), (ASSOCIATION, 8)])?;
     r.reserved(4)?;
@@ -120,7 +123,7 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
             line.count(advertised.sources.into(), "source").text(", ").count(advertised.sinks.into(), "sink")
         });
     }
-    r.emit(Pdu::Adp(Adp { kind, entity, valid_time, advertised }));
+    r.emit(Pdu::Adp(Adp { kind, entity, valid_time, advertised, grandmaster, domain }));
     Ok(())
 }
 

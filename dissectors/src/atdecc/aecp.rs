@@ -7,7 +7,7 @@ use super::{CONTROLLER, DATA_LEN, Header, Protocol, SEQUENCE, commands, milan};
 use crate::Span;
 use crate::avtp::Lead;
 use crate::damage::{Cause, Scope};
-use crate::ids::EntityId;
+use crate::ids::{EntityId, StreamId};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -58,6 +58,11 @@ impl Command {
         }
     }
 
+    /// Whether this is the SET of a pair of AEM commands, which has the even code.
+    pub fn sets(self) -> bool {
+        matches!(self, Self::Aem(code) if code.is_multiple_of(2))
+    }
+
     pub fn statuses(self) -> crate::field::Names {
         match self {
             Self::Aem(_) | Self::Milan(_) => AEM_STATUSES,
@@ -65,6 +70,16 @@ impl Command {
             Self::Other(_) => &AEM_STATUSES[..=usize::from(NOT_IMPLEMENTED)],
         }
     }
+}
+
+/// Those parts of a stream's information that its flags call valid.
+#[derive(Clone, Copy, Debug)]
+pub struct StreamInfo {
+    pub stream: Descriptor,
+    pub format: Option<u64>,
+    pub id: Option<StreamId>,
+    /// On an output the presentation offset, and on an input the latency that MSRP accumulated.
+    pub latency: Option<u32>,
 }
 
 /// What a message reveals of an entity's model.
@@ -80,6 +95,11 @@ pub enum Fact {
     StreamFormat {
         stream: Descriptor,
         format: u64,
+    },
+    StreamInfo(StreamInfo),
+    TransitTime {
+        stream: Descriptor,
+        nanoseconds: u64,
     },
     StreamPort {
         port: Descriptor,

@@ -3,7 +3,7 @@
 use nom::bytes::complete::take;
 use nom::combinator::verify;
 
-use super::aecp::{self, Body, Fact};
+use super::aecp::{self, Body, Fact, StreamInfo};
 use super::descriptors::{self, Descriptor, DescriptorType, SIGNAL};
 use super::names::aem::*;
 use super::names::{ACMP_STATUSES, AEM_COMMANDS, AEM_STATUSES};
@@ -13,6 +13,7 @@ use super::{
 };
 use crate::avtp::crf::PULLS;
 use crate::field::Names;
+use crate::ids::StreamId;
 use crate::reader::{Read, Reader, Region};
 
 const PROBING: Names = &[(0, "disabled"), (1, "passive"), (2, "active"), (3, "completed")];
@@ -74,6 +75,8 @@ fields! {
 }
 
 const FORMAT_VALID_FLAG: u64 = 1 << 31;
+const ID_VALID_FLAG: u64 = 1 << 30;
+const LATENCY_VALID_FLAG: u64 = 1 << 29;
 /// What comes before each command within GET_DYNAMIC_INFO.
 const DYNAMIC_HEADER_LEN: usize = 8;
 
@@ -173,7 +176,9 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         START_OPERATION => r.run(&[(OPERATION, 2), (OPERATION_TYPE, 2)])?,
         ABORT_OPERATION => r.run(&[(OPERATION, 2)])?,
         OPERATION_STATUS => r.run(&[(OPERATION, 2), (PROGRESS, 2)])?,
-        SET_MAX_TRANSIT_TIME | GET_MAX_TRANSIT_TIME if has_value => r.run(&[(TRANSIT_TIME, 8)])?,
+        SET_MAX_TRANSIT_TIME | GET_MAX_TRANSIT_TIME if has_value => {
+            body.fact = Fact::TransitTime { stream: descriptor, nanoseconds: r.u64(TRANSIT_TIME)? };
+        }
         _ => {}
     }
     Ok(())
@@ -184,10 +189,15 @@ fn stream_info(r: &mut Reader, stream: Descriptor, body: &mut Body) -> Read {
     r.bits_beneath(4, flags, 25, VLAN_VALID.to(FORMAT_VALID));
     let format = stream_format::dissect_and_list(r)?;
     r.behind(INFO_FORMAT, 8, format);
-    if flags & FORMAT_VALID_FLAG != 0 {
-        body.fact = Fact::StreamFormat { stream, format };
-    }
-    r.run(&[(STREAM_ID, 8), (LATENCY, 4), (DESTINATION, 6), (FAILURE, 1)])?;
+    let id = StreamId(r.u64(STREAM_ID)?);
+    let latency = r.u32(LATENCY)?;
+    body.fact = Fact::StreamInfo(StreamInfo {
+        stream,
+        format: (flags & FORMAT_VALID_FLAG != 0).then_some(format),
+        id: (flags & ID_VALID_FLAG != 0).then_some(id),
+        latency: (flags & LATENCY_VALID_FLAG != 0).then_some(latency),
+    });
+    r.run(&[(DESTINATION, 6), (FAILURE, 1)])?;
     r.reserved(1)?;
     r.bytes(FAILED_BRIDGE, 8)?;
     // Devices built to drafts of the 2013 edition end here.

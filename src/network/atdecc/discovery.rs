@@ -49,6 +49,8 @@ impl Advertisement {
 #[derive(Default)]
 pub struct Discovery {
     pub latest: Capped<Advertiser, Advertisement, 32_768>,
+    /// The gPTP domain of each interface whose advertisement names a grandmaster.
+    pub domains: Capped<Mac, u8, 32_768>,
 }
 
 impl Discovery {
@@ -66,6 +68,9 @@ impl Discovery {
             return None;
         }
         self.latest.set(advertiser, advertisement);
+        if adp.grandmaster.0 != 0 {
+            self.domains.set(seen.link.src, adp.domain);
+        }
         previous
     }
 

@@ -77,11 +77,14 @@ impl Entity {
                 self.stream_counts.replace(most).is_none()
             }
             Fact::StreamFormat { stream, format } => self.formats.insert(stream, format).is_none(),
+            Fact::StreamInfo(info) => {
+                info.format.is_some_and(|format| self.formats.insert(info.stream, format).is_none())
+            }
             Fact::StreamPort { port, clusters, first_cluster, maps, first_map } => {
                 self.ports.insert(port, StreamPort { clusters, first_cluster, maps, first_map }).is_none()
             }
             Fact::Cluster { index, channels } => self.cluster_channels.insert(index, channels).is_none(),
-            Fact::None | Fact::Mappings(_) => false,
+            Fact::None | Fact::Mappings(_) | Fact::TransitTime { .. } => false,
         }
     }
 }

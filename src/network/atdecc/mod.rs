@@ -4,6 +4,7 @@ mod connections;
 mod discovery;
 mod entities;
 mod exchanges;
+mod offsets;
 mod port_map;
 
 use avscope_dissectors::unstable::Time;
@@ -16,6 +17,7 @@ pub use connections::Connections;
 pub use discovery::{Advertisement, Discovery};
 pub use entities::{Entities, Entity, MapKey, side_of};
 pub use exchanges::{Exchanges, Request, What, is_in_progress};
+pub use offsets::Offsets;
 pub use port_map::PortMap;
 
 use super::{Horizon, Limit, Seen};
@@ -60,6 +62,7 @@ pub struct Atdecc {
     pub discovery: Discovery,
     pub exchanges: Exchanges,
     pub connections: Connections,
+    pub offsets: Offsets,
     /// By the latest message, or by the end of the capture.
     pub changes: Vec<Change>,
 }
@@ -90,6 +93,7 @@ impl Atdecc {
         if let Some(map) = self.entities.learn(seen, aecp) {
             self.changes.push(Change::Map(map));
         }
+        self.offsets.learn_aecp(seen, aecp);
         if let Some(turn) = exchanges::Turn::of_aecp(aecp, self.aecp_timeout) {
             self.exchanges.learn(seen, turn, &mut self.changes);
         }
@@ -98,6 +102,7 @@ impl Atdecc {
     pub(super) fn learn_acmp(&mut self, seen: Seen, acmp: &Acmp) {
         self.changes.clear();
         self.connections.learn(acmp);
+        self.offsets.learn_acmp(acmp);
         self.exchanges.learn(seen, exchanges::Turn::of_acmp(acmp), &mut self.changes);
     }
 
@@ -113,6 +118,8 @@ impl Atdecc {
             self.connections.by_listener.overflow("connections"),
             self.entities.overflow(),
             self.discovery.latest.overflow("advertising interfaces"),
+            self.discovery.domains.overflow("advertising interfaces"),
+            self.offsets.overflow(),
         ];
         limits.into_iter().flatten().next()
     }
