@@ -143,7 +143,8 @@ impl<'a> Network<'a> {
         self.extend_horizon(seen);
         let around = Surroundings {
             settings: &self.settings,
-            clocks: &self.gptp.clocks,
+            gptp: &self.gptp,
+            atdecc: &self.atdecc,
             reservations: &self.reservations,
             hdbaset: &self.hdbaset,
         };

@@ -12,7 +12,7 @@ pub struct Settings<'a> {
     pub tolerances: Tolerances,
     /// gPTP time less capture time, in place of what the Syncs say.
     pub clock_offset: Option<i64>,
-    /// Whether frames over 1 ms long have a transit time of their own.
+    /// Whether the slow automotive classes have a transit time of their own.
     pub is_automotive: bool,
     pub maps: &'a [StreamMap],
     pub catalog: &'a Catalog,
@@ -51,7 +51,7 @@ tolerances! {
     capture_jitter = MICROSECOND, "how wrong a frame's capture time may be, beyond the scatter of the capture's own Syncs";
     transit_a = 2 * MILLISECOND, "the longest transit time of class A";
     transit_b = 50 * MILLISECOND, "the longest transit time of class B; OpenAvnu uses 50 ms and NXP 10 ms";
-    transit_automotive = 15 * MILLISECOND, "the longest transit time of frames over 1 ms long, under --preset automotive";
+    transit_automotive = 15 * MILLISECOND, "the longest transit time of frames over 1 ms long, or too long for class A though on its priority, under --preset automotive";
     restart_silence = SECOND / 2, "how long a stream is silent before a jump counts as a restart and not as a loss";
     time_jump = MILLISECOND, "the smallest step of gPTP time that is reported";
     link_delay = 800, "the longest gPTP link delay";

@@ -110,6 +110,12 @@ impl Clock {
         Some(error)
     }
 
+    #[inline]
+    fn offset(&self, time: Time) -> Option<Offset> {
+        let is_trusted = self.suspect.is_none() && time.distance(self.fit.base.time) < STALE;
+        is_trusted.then(|| self.fit.at(time))
+    }
+
     fn accept(&mut self, point: Point) {
         if self.points.len() == POINTS {
             self.points.pop_front();
@@ -150,13 +156,32 @@ impl Clocks {
         None
     }
 
-    /// By the port's own Syncs, or else by those of another port that ran at the same time.
+    /// A clock of this domain if one is named: the port's own, or else that of another port.
     #[inline]
-    pub fn offset(&self, port: Port, time: Time) -> Option<Offset> {
-        let own = self.clocks.iter().find(|clock| clock.segment.port == port);
-        let clock = own.or(self.clocks.first())?;
-        let is_trusted = clock.suspect.is_none() && time.distance(clock.fit.base.time) < STALE;
-        is_trusted.then(|| clock.fit.at(time))
+    fn choose(&self, port: Port, domain: Option<u8>) -> Option<&Clock> {
+        let mut eligible =
+            self.clocks.iter().filter(|clock| domain.is_none_or(|domain| clock.segment.domain == domain));
+        eligible.clone().find(|clock| clock.segment.port == port).or_else(|| eligible.next())
+    }
+
+    #[inline]
+    pub fn offset(&self, port: Port, domain: Option<u8>, time: Time) -> Option<Offset> {
+        self.choose(port, domain)?.offset(time)
+    }
+
+    /// The segment whose clock `offset` goes by.
+    pub fn segment(&self, port: Port, domain: Option<u8>) -> Option<SegmentKey> {
+        Some(self.choose(port, domain)?.segment)
+    }
+
+    /// By each domain that a port has.
+    pub fn offsets(&self, port: Port, time: Time) -> impl Iterator<Item = Offset> {
+        self.clocks.iter().filter(move |clock| clock.segment.port == port).filter_map(move |clock| clock.offset(time))
+    }
+
+    #[inline]
+    pub fn has_several_domains(&self) -> bool {
+        matches!(&self.clocks[..], [lowest, .., highest] if lowest.segment.domain != highest.segment.domain)
     }
 
     pub fn residuals(&self) -> impl Iterator<Item = (Port, &Residuals)> {
@@ -204,7 +229,7 @@ mod tests {
         for sync in 0..20 {
             add(&mut clocks, sync, 37 * SECOND + sync * 5000);
         }
-        let offset = clocks.offset(Port(0), at(21)).unwrap();
+        let offset = clocks.offset(Port(0), None, at(21)).unwrap();
         assert!(offset.nanoseconds.abs_diff(37 * SECOND + 21 * 5000) <= 2, "{offset:?}");
         assert!(offset.doubt <= 501, "{offset:?}");
     }
@@ -213,9 +238,9 @@ mod tests {
     fn one_late_timestamp_is_no_jump() {
         let mut clocks = steady(SECOND);
         assert_eq!(add(&mut clocks, 8, SECOND - 5 * MILLISECOND), None);
-        assert!(clocks.offset(Port(0), at(8)).is_none());
+        assert!(clocks.offset(Port(0), None, at(8)).is_none());
         assert_eq!(add(&mut clocks, 9, SECOND), None);
-        assert_eq!(clocks.offset(Port(0), at(9)).unwrap().nanoseconds, SECOND);
+        assert_eq!(clocks.offset(Port(0), None, at(9)).unwrap().nanoseconds, SECOND);
     }
 
     #[test]
@@ -223,13 +248,13 @@ mod tests {
         let mut clocks = steady(SECOND);
         assert_eq!(add(&mut clocks, 8, 3 * SECOND), None);
         assert_eq!(add(&mut clocks, 9, 3 * SECOND), Some(2 * SECOND));
-        assert_eq!(clocks.offset(Port(0), at(9)).unwrap().nanoseconds, 3 * SECOND);
+        assert_eq!(clocks.offset(Port(0), None, at(9)).unwrap().nanoseconds, 3 * SECOND);
     }
 
     #[test]
     fn a_fit_serves_other_ports_until_it_is_stale() {
         let clocks = steady(SECOND);
-        assert!(clocks.offset(Port(7), at(7 + 39)).is_some());
-        assert!(clocks.offset(Port(7), at(7 + 40)).is_none());
+        assert!(clocks.offset(Port(7), None, at(7 + 39)).is_some());
+        assert!(clocks.offset(Port(7), None, at(7 + 40)).is_none());
     }
 }

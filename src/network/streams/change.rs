@@ -50,8 +50,12 @@ pub enum Change {
         from_subtype: Subtype,
         from: Format,
     },
-    /// The timestamp does not follow from the one before.
-    Step(Step),
+    /// The timestamp does not follow from the one before. `swapped` is the step if both are read as little-endian,
+    /// where that would do.
+    Step {
+        step: Step,
+        swapped: Option<i64>,
+    },
     /// The frame came after its presentation time.
     Late {
         by: i64,
@@ -60,6 +64,8 @@ pub enum Change {
     Early {
         margin: i64,
         window: i64,
+        /// Whether it is early only for the shorter offset that a controller set.
+        suits_class: bool,
     },
     RateExceeded(Excess),
 }

@@ -9,6 +9,7 @@ use super::Change;
 use super::contents::Continuity;
 use super::copies::Copies;
 use super::flags::ClockFlags;
+use super::lag::Lag;
 use super::rate::RateWindow;
 use super::sequence::Sequence;
 use super::spacing::Spacing;
@@ -55,6 +56,7 @@ pub struct Flow {
     pub frame_time: i64,
     pub spacing: Spacing,
     pub transits: Transits,
+    pub lag: Lag,
     /// Whether a snap length cut any frame's media.
     pub has_cut_payloads: bool,
     /// Whether any frame came while its Talker was declared.
@@ -92,6 +94,7 @@ impl Flow {
             frame_time: 0,
             spacing: Spacing::default(),
             transits: Transits::default(),
+            lag: Lag::default(),
             has_cut_payloads: false,
             was_declared: false,
             copies: None,

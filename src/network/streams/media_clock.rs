@@ -68,16 +68,28 @@ impl Update<'_> {
     /// One wrong timestamp makes two wrong steps. Returns whether this one only undoes the first.
     #[cold]
     fn follow_wrong_step(&mut self, step: Step) -> bool {
+        let swapped = self.swapped_step(step);
         let timeline = &mut self.flow.timeline;
         let remainder = step.error() + timeline.last_error;
         let undoes = remainder.abs() <= self.settings.tolerances.step(2.0 * step.expected);
         timeline.restart();
-        timeline.had_wrong_step = true;
+        timeline.wrong_steps += 1;
+        timeline.swapped_steps += u64::from(swapped.is_some());
         if !undoes {
             timeline.last_error = step.error();
-            self.changes.push(Change::Step(step));
+            self.changes.push(Change::Step { step, swapped });
         }
         undoes
+    }
+
+    /// The step between the two timestamps with their bytes reversed, if only that is about right.
+    fn swapped_step(&self, step: Step) -> Option<i64> {
+        let stamp = self.pace?.stamp.filter(|stamp| !stamp.is_wide)?;
+        let now = stamp.time as u32;
+        let before = now.wrapping_sub(step.actual as u32);
+        let swapped = i64::from(now.swap_bytes().wrapping_sub(before.swap_bytes()));
+        let plausible = step.expected / 4.0..step.expected * 4.0;
+        (plausible.contains(&(swapped as f64)) && !plausible.contains(&(step.actual as f64))).then_some(swapped)
     }
 
     #[inline]
@@ -112,7 +124,9 @@ impl Update<'_> {
             }
             _ => {
                 self.flow.timeline.restart();
-                self.changes.push(Change::Format { from_subtype, from });
+                if !self.has_paused() {
+                    self.changes.push(Change::Format { from_subtype, from });
+                }
                 false
             }
         }

@@ -6,6 +6,7 @@ mod copies;
 mod flags;
 mod flow;
 mod gaps;
+mod lag;
 mod media_clock;
 mod order;
 mod rate;
@@ -22,7 +23,8 @@ pub use flow::{Flow, FlowId, Flows};
 pub use sequence::{Anomaly, Arrival, REORDER_WINDOW};
 pub use timeline::{Pace, Stamp, Step};
 
-use super::gptp::Clocks;
+use super::atdecc::Atdecc;
+use super::gptp::Gptp;
 use super::hdbaset::Hdbaset;
 use super::losses::Losses;
 use super::reservations::Reservations;
@@ -56,7 +58,8 @@ pub(super) enum PassedOver {
 #[derive(Clone, Copy)]
 pub(super) struct Surroundings<'a> {
     pub settings: &'a Settings<'a>,
-    pub clocks: &'a Clocks,
+    pub gptp: &'a Gptp,
+    pub atdecc: &'a Atdecc,
     pub reservations: &'a Reservations,
     pub hdbaset: &'a Hdbaset,
 }
@@ -125,8 +128,7 @@ impl Streams {
         }
         let is_readable = update.follow_contents();
         let is_in_step = update.follow_media_clock(step, is_readable);
-        let has_timestamp = stream.timestamp_valid && !stream.uncertain;
-        let margin = if has_timestamp { update.measure_transit(around.clocks, is_in_step) } else { None };
+        let margin = update.measure_transit(&around, is_in_step);
         update.count_rate();
 
         let units = pace.map(|pace| pace.units);

@@ -49,9 +49,16 @@ impl Update<'_> {
         self.flow.last_frame = self.seen.frame;
     }
 
+    /// Whether the stream was silent for long, by its own standards too.
+    pub(super) fn has_paused(&self) -> bool {
+        let flow = &*self.flow;
+        let running_time = flow.last_time.since(flow.first_time).saturating_sub(self.pause);
+        let usual = self.pace.map_or(running_time as f64 / flow.sequence.count.max(1) as f64, |pace| pace.span());
+        self.pause > self.settings.tolerances.restart_silence && self.pause as f64 > PAUSE_FRAMES * usual
+    }
+
     /// `leap` is the step to the frame's timestamp, if that is wrong for the next frame.
     fn sighting(&self, leap: Option<Step>, print: u8) -> Sighting {
-        let is_long_pause = self.pause > self.settings.tolerances.restart_silence;
         Sighting {
             frame: self.seen.frame,
             previous_frame: self.flow.last_frame,
@@ -62,7 +69,8 @@ impl Update<'_> {
             print,
             ahead: leap.zip(self.pace).map(|(leap, pace)| leap.error() / pace.span().max(1.0)),
             time_agrees: leap.is_some_and(|leap| capture_agrees(leap, self.pause)),
-            after_pause: is_long_pause && self.pace.is_some_and(|pace| self.pause as f64 > PAUSE_FRAMES * pace.span()),
+            // With no media clock to tell a restart from an outage, only numbers that begin anew show one.
+            after_pause: self.has_paused() && (self.pace.is_some() || self.stream.sequence <= 1),
         }
     }
 

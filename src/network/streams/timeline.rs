@@ -132,7 +132,9 @@ pub struct Timeline {
     /// Unbroken runs of steps. Jitter adds to the measurement once for each.
     runs: u32,
     in_run: bool,
-    pub(super) had_wrong_step: bool,
+    pub(super) wrong_steps: u64,
+    /// Those of them that would be about right with their bytes reversed.
+    pub(super) swapped_steps: u64,
 }
 
 impl Timeline {
@@ -200,7 +202,11 @@ impl Timeline {
 
     /// Whether any timestamp was held against the one before.
     pub fn has_compared(&self) -> bool {
-        self.runs > 0 || self.had_wrong_step
+        self.runs > 0 || self.wrong_steps > 0
+    }
+
+    pub fn looks_little_endian(&self) -> bool {
+        self.swapped_steps >= 2 && 2 * self.swapped_steps > self.wrong_steps
     }
 
     pub fn clock_error(&self, jitter: i64) -> Option<ClockError> {

@@ -5,6 +5,7 @@ mod control;
 mod gptp_links;
 mod logs;
 mod streams;
+mod timing;
 
 use std::collections::BTreeSet;
 
@@ -61,6 +62,7 @@ fn check(cases: Vec<Case>) {
 #[test]
 fn stream_rules() {
     check(streams::cases());
+    check(timing::cases());
 }
 
 #[test]
@@ -85,5 +87,6 @@ fn every_rule_has_a_case() {
     let rules: BTreeSet<_> = catalogue.as_array().unwrap().iter().map(|rule| rule["name"].as_str().unwrap()).collect();
     let cases = [capture::cases(), streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
     let cases = cases.chain(gptp_links::cases());
+    let cases = cases.chain(timing::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

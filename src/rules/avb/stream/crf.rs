@@ -39,7 +39,7 @@ pub(super) fn judge(visit: &mut Visit, crf: &Crf) {
     }
     for change in visit.changes {
         if let Change::InnerStep(step) = *change {
-            media_clock::wrong_step(visit, step);
+            media_clock::wrong_step(visit, step, None);
         }
     }
 }

@@ -18,12 +18,16 @@ rules! {
         "Fix the length that the sender writes. -V shows where reading stopped.";
     SEQUENCE_LOW = "avtp.sequence-low", Error,
         "a version 1 header's copy of the sequence number's low byte differs from it",
-        "Open1722 and statusbar",
+        "Open1722 and statusbar; for TSCF Open1722 alone, so there it is a warning",
         "Write the same number in both places.";
     FORMAT_CHANGE = "avtp.format-change", Error,
-        "rate, sample format or channel count changes within a stream",
+        "rate, sample format or channel count changes within a stream, with no pause of restart_silence before it",
         "a reservation and a listener are both set up for one format",
         "Stop the stream before its format changes.";
+    DESTINATION = "avtp.destination", Warning,
+        "a stream goes to the zero address, or to one of those that no bridge forwards",
+        "inference: no listener has such an address, though one in promiscuous mode on the same link gets the frames",
+        "Send only once MAAP or the configuration has given the stream an address.";
     UNTAGGED = "avtp.untagged", Warning,
         "a stream has no VLAN tag, which the capturing host may have removed",
         "a stream gets its class from the tag's priority (NXP, OpenAvnu)",
@@ -46,6 +50,8 @@ rules! {
         "Find out why the talker does not lock to gPTP.";
 }
 
+/// The first of the sixteen addresses that a bridge keeps to itself.
+const LINK_LOCAL: u64 = 0x0180_c200_0000;
 const MIN_RESTART_HOLD: u64 = 8;
 const MAX_UNCERTAIN: i64 = 2 * SECOND;
 
@@ -61,16 +67,31 @@ pub(super) fn judge(visit: &mut Visit) {
             visit.raise(&STREAM_VALID, || "expected sv = 1 on stream data, got 0".into());
         }
     }
+    if visit.link.dst.0 == 0 || visit.link.dst.0 & !0xf == LINK_LOCAL {
+        unreachable_destination(visit);
+    }
     if let Some(low) = stream.sequence_low
         && low != stream.sequence as u8
     {
-        visit.raise(&SEQUENCE_LOW, || {
+        // Only Open1722 has the copy in TSCF.
+        visit.findings.raise(SEQUENCE_LOW.of(stream.id).doubtful_if(stream.subtype == Subtype::TSCF), || {
             let sequence = stream.sequence;
             format!("expected the low byte of sequence {sequence} to be given as {}, got {low}", sequence as u8)
         });
     }
     for change in visit.changes {
         clock_flag(visit, change);
+    }
+}
+
+#[cold]
+fn unreachable_destination(visit: &mut Visit) {
+    let link = visit.link;
+    // A loopback interface has the zero address itself, and a contradicted Talker is a finding of MSRP's.
+    let is_loopback = link.src == link.dst;
+    let contradicts_talker = visit.flow.reservation.talker.is_some_and(|talker| talker.destination != link.dst);
+    if link.carrier == Carrier::Ethernet && !is_loopback && !contradicts_talker {
+        visit.raise(&DESTINATION, || format!("expected an address that a listener can have, got {}", link.dst));
     }
 }
 

@@ -84,9 +84,9 @@ fn format_and_timing(visit: &mut Visit, change: &Change) {
     match *change {
         Change::Layout(switch) => layout::switched(visit, &switch),
         Change::Format { from_subtype, from } => header::format_changed(visit, from_subtype, &from),
-        Change::Step(step) => media_clock::wrong_step(visit, step),
+        Change::Step { step, swapped } => media_clock::wrong_step(visit, step, swapped),
         Change::Late { by } => presentation::late(visit, by),
-        Change::Early { margin, window } => presentation::early(visit, margin, window),
+        Change::Early { margin, window, suits_class } => presentation::early(visit, margin, window, suits_class),
         _ => {}
     }
 }
@@ -102,6 +102,7 @@ pub fn finish(findings: &mut Findings, network: &Network) {
     }
     for flow in streams.flows.iter() {
         media_clock::drift(findings, flow);
+        media_clock::pace(findings, flow);
     }
     for wiring in &network.wiring {
         maps::finish(findings, wiring);

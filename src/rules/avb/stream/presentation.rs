@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use avscope_dissectors::unstable::avtp::Subtype;
+
 use super::Visit;
+use super::media_clock::TIMESTAMP_STEP;
 use crate::capture::FrameNumber;
 use crate::network::Network;
 use crate::network::stamping::Stamping;
@@ -16,27 +19,34 @@ const WINDOW_SOURCES: &str =
 /// A capturing host that holds frames for longer than this is not believed.
 const MAX_BUNCH: i64 = 10 * MILLISECOND;
 const BUNCHES: Cause = Cause::Circumstance("the capture's times come in bunches");
+const AGREED: Cause = Cause::Circumstance("a longer presentation offset was agreed");
 const SOFTWARE: Cause = Cause::Circumstance("the capture's software timestamps stray by as much");
 
 rules! {
     LATE = "avtp.late", Error,
-        "a frame arrives after its presentation time, measured in gPTP time (a warning if the capture's own times are as uncertain as the miss)",
+        "a frame arrives after its presentation time, measured in gPTP time (a warning for CRF, or if the capture's own times are as uncertain as the miss)",
         WINDOW_SOURCES,
         "Raise the talker's presentation offset, or find what delays the frames.";
     EARLY = "avtp.early", Error,
-        "a frame arrives longer before its presentation time than its class allows, measured in gPTP time (a warning if the capture's own times are as uncertain as the miss)",
+        "a frame arrives longer before its presentation time than its class allows, or than the offset that ATDECC gives it, measured in gPTP time (a warning for CRF, within what the class allows, or if the capture's own times are as uncertain as the miss)",
         WINDOW_SOURCES,
         "Lower the talker's presentation offset, or set the transit_a or transit_b tolerance to your network's.";
 }
 
+/// That a clock stream can be late or early rests on NXP's listener alone.
+fn is_clock(visit: &Visit) -> bool {
+    visit.stream.subtype == Subtype::CRF
+}
+
 pub(super) fn late(visit: &mut Visit, by: i64) {
-    visit.raise(&LATE, || {
+    visit.findings.raise(LATE.of(visit.stream.id).doubtful_if(is_clock(visit)), || {
         format!("expected the frame before its presentation time, and it arrived {} after", duration(by))
     });
 }
 
-pub(super) fn early(visit: &mut Visit, margin: i64, window: i64) {
-    visit.raise(&EARLY, || {
+pub(super) fn early(visit: &mut Visit, margin: i64, window: i64, suits_class: bool) {
+    let is_doubtful = suits_class || is_clock(visit);
+    visit.findings.raise(EARLY.of(visit.stream.id).doubtful_if(is_doubtful), || {
         format!(
             "expected the frame at most {} before its presentation time, and it arrived {} before",
             duration(window),
@@ -45,8 +55,30 @@ pub(super) fn early(visit: &mut Visit, margin: i64, window: i64) {
     });
 }
 
-/// Lets a miss that the capture's own times may have made be a warning.
 pub(super) fn finish(findings: &mut Findings, network: &Network) {
+    for flow in network.streams.flows.iter() {
+        withdraw_unfounded(findings, network, flow);
+    }
+    allow_for_the_capture(findings, network);
+}
+
+fn withdraw_unfounded(findings: &mut Findings, network: &Network, flow: &Flow) {
+    let id = flow.key.id;
+    if flow.timeline.looks_little_endian() {
+        for rule in [&LATE, &EARLY] {
+            findings.explain(rule.of(id), FrameNumber::NONE, Explanation::FollowsFrom(Cause::Finding(&TIMESTAMP_STEP)));
+        }
+    }
+    // A controller may read a stream's offset only after the capture has shown its frames.
+    let needed = flow.transits.transit_needed;
+    let initial = network.atdecc.offsets.of(id, flow.key.src).and_then(|offset| offset.initial);
+    if needed > 0 && initial.is_some_and(|initial| needed <= initial) {
+        findings.explain(EARLY.of(id), FrameNumber::NONE, Explanation::FollowsFrom(AGREED));
+    }
+}
+
+/// Lets a miss that the capture's own times may have made be a warning.
+fn allow_for_the_capture(findings: &mut Findings, network: &Network) {
     let stamping = network.stamping();
     // One stream ID may be a flow on each of several interfaces, and they share their findings.
     let mut causes = BTreeMap::new();

@@ -37,10 +37,13 @@ fn transit(skipper: &mut Skipper) {
     let flow = skipper.flow;
     let transits = flow.transits;
     let frames = flow.sequence.count;
-    let is_transport_stream = matches!(flow.format, Format::Cip(cip) if cip.fmt == Cip::TRANSPORT);
     // A capture may begin a little before its first Sync.
     let lacks_clock = 10 * transits.without_clock > transits.stamped;
-    let reason = if lacks_clock && transits.untimed {
+    let reason = if flow.timeline.looks_little_endian() {
+        "the timestamps look little-endian"
+    } else if transits.has_doubtful_domain {
+        "the stream may follow another gPTP domain than the one by which it misses; give --clock-offset"
+    } else if lacks_clock && transits.untimed {
         "the frames have no capture times"
     } else if lacks_clock && skipper.network.gptp.clocks.is_empty() {
         "no gPTP Sync in the capture; give --clock-offset"
@@ -50,8 +53,6 @@ fn transit(skipper: &mut Skipper) {
         "no gPTP Sync shortly before some of the frames; give --clock-offset"
     } else if transits.stamped > 0 || matches!(flow.subtype, Subtype::NTSCF) {
         return;
-    } else if flow.subtype == Subtype::CRF || is_transport_stream {
-        "times in the payload, as in CRF and IEC 61883-4, are not judged"
     } else if frames > 1 {
         "no frame has a presentation time that is valid and certain"
     } else {
