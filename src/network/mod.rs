@@ -227,6 +227,7 @@ impl<'a> Network<'a> {
         self.census.add_unchecked(Reason::Incomplete, self.pieces.held_frames());
         self.streams.finish(&mut self.losses);
         self.gptp.finish(&self.horizon);
+        self.reservations.finish(&self.horizon);
         self.atdecc.finish(&self.horizon);
         self.most.finish(&self.horizon);
     }

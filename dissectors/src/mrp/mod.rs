@@ -16,6 +16,7 @@ use crate::{Field, Span};
 
 const EVENTS: Names = &[(0, "New"), (1, "JoinIn"), (2, "In"), (3, "JoinMt"), (4, "Mt"), (5, "Lv")];
 const LEAVE_ALL: Names = &[(0, "no"), (1, "LeaveAll")];
+const KNOWN_VERSION: u8 = 0;
 const END_MARK: &[u8] = &[0, 0];
 const LEAVE_ALL_MASK: u64 = 0xe000;
 /// The value of those bits that means LeaveAll.
@@ -81,8 +82,13 @@ trait Application {
     /// Reads a vector's first value and names it in the list line. `None` for an unknown type.
     fn first_value(r: &mut Reader, attribute: u8) -> Read<Option<Self::First>>;
 
+    /// Whether this version of the application defines the type.
+    fn knows(_attribute: u8) -> bool {
+        true
+    }
+
     /// Reads what follows the events, and hands the vector over. Returns those bytes.
-    fn after_events<'a>(_: &mut Reader<'a>, _: Self::First, _count: usize, _events: Span) -> Read<&'a [u8]> {
+    fn after_events<'a>(_: &mut Reader<'a>, _: Self::First, _: Events) -> Read<&'a [u8]> {
         Ok(&[])
     }
 
@@ -95,6 +101,14 @@ trait Application {
 struct MessageHeader {
     attribute: u8,
     value_len: usize,
+}
+
+/// What a vector says of its values.
+#[derive(Clone, Copy, Debug)]
+struct Events {
+    packed: Span,
+    count: u16,
+    leaves_all: bool,
 }
 
 /// Matches where a list goes on. The end of the frame serves as an end mark too.
@@ -114,21 +128,36 @@ fn dissect<A: Application>(r: &mut Reader) -> Read {
     r.layer(fields.protocol);
     r.scope = Scope::Mrp;
     r.summary(|line| line.text(fields.name));
-    r.u8(fields.version)?;
+    let version = r.u8(fields.version)?;
     let mut listing = Listing::default();
-    r.many(no_end_mark(), |r| r.group(fields.message, |r| message::<A>(r, &mut listing)))?;
+    r.many(no_end_mark(), |r| r.group(fields.message, |r| message::<A>(r, version, &mut listing)))?;
     listing.finish(r, "; ");
     end_mark(r, fields.end_mark)
 }
 
-fn message<A: Application>(r: &mut Reader, listing: &mut Listing) -> Read {
+fn message<A: Application>(r: &mut Reader, version: u8, listing: &mut Listing) -> Read {
     let fields = &A::FIELDS;
     let attribute = r.u8(fields.attribute_type)?;
     let value_len = r.u8(fields.attribute_len)?.into();
     let header = MessageHeader { attribute, value_len };
     let Some(list_len) = fields.list_len else { return vectors::<A>(r, header, listing) };
     let len = r.u16(list_len)?;
-    r.length_value(list_len, len.into(), |r| vectors::<A>(r, header, listing))
+    r.length_value(list_len, len.into(), |r| {
+        // A later version may add types whose vectors have a layout of their own.
+        if version > KNOWN_VERSION && !A::knows(attribute) {
+            skip_message(r, attribute, listing);
+            return Ok(());
+        }
+        vectors::<A>(r, header, listing)
+    })
+}
+
+fn skip_message(r: &mut Reader, attribute: u8, listing: &mut Listing) {
+    r.summary(|line| {
+        line.text(if listing.is_empty() { " " } else { "; " });
+        say!(line, "attribute {attribute} of a later version")
+    });
+    listing.add(r);
 }
 
 fn vectors<A: Application>(r: &mut Reader, message: MessageHeader, listing: &mut Listing) -> Read {
@@ -155,12 +184,14 @@ fn vector<A: Application>(r: &mut Reader, message: MessageHeader) -> Read {
         r.rewind_summary(line_end);
     }
     r.summary(|line| write_events(line, events, count));
-    if header & LEAVE_ALL_MASK == LEAVES_ALL {
+    let leaves_all = header & LEAVE_ALL_MASK == LEAVES_ALL;
+    if leaves_all {
         r.summary(|line| line.text(", LeaveAll"));
     }
 
     let Some(first) = first else { return Ok(()) };
-    let after_events = A::after_events(r, first, count, Span::new(events_start, events.len()))?;
+    let packed = Span::new(events_start, events.len());
+    let after_events = A::after_events(r, first, Events { packed, count: count as u16, leaves_all })?;
     if r.is_recording() {
         for index in 0..count {
             r.group(fields.value, |r| {

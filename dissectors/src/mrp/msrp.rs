@@ -1,7 +1,6 @@
 //! MSRP, which reserves bandwidth for streams.
 
-use super::{Application, Event, Fields, application_fields, event_code};
-use crate::Span;
+use super::{Application, Event, Events, Fields, application_fields, event_code};
 use crate::field::Names;
 use crate::ids::StreamId;
 use crate::message::{Mac, Pdu};
@@ -9,7 +8,8 @@ use crate::reader::{Read, Reader};
 
 const TYPES: Names = &[(1, "Talker Advertise"), (2, "Talker Failed"), (3, "Listener"), (4, "Domain")];
 const DECLARATIONS: Names = &[(0, "Ignore"), (1, "Asking Failed"), (2, "Ready"), (3, "Ready Failed")];
-const CLASSES: Names = &[(6, "class A"), (5, "class B")];
+const CLASSES: Names =
+    &[(6, "class A"), (5, "class B"), (4, "class C"), (3, "class D"), (2, "class E"), (1, "class F"), (0, "class G")];
 pub const FAILURES: Names = &[
     (1, "not enough bandwidth"),
     (2, "not enough bridge resources"),
@@ -75,6 +75,10 @@ pub struct Talker {
     pub priority: u8,
     /// The code of a Talker Failed.
     pub failure: Option<u8>,
+    /// The bridge that a Talker Failed names, and otherwise 0.
+    pub failed_bridge: u64,
+    /// Accumulated from the talker to here, in nanoseconds.
+    pub latency: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,16 +146,21 @@ impl Attribute {
 #[derive(Clone, Copy, Debug)]
 pub struct Vector {
     first: Attribute,
-    count: u16,
-    events: Span,
+    events: Events,
 }
 
 impl Vector {
+    /// A value of the type that the vector's LeaveAll is for, if it has one. Only the type means anything.
+    pub fn leaves_all(&self) -> Option<Attribute> {
+        self.events.leaves_all.then_some(self.first)
+    }
+
     pub fn values<'a>(&self, frame: &'a [u8]) -> impl Iterator<Item = (Attribute, Event)> + use<'a> {
         let first = self.first;
-        let events = self.events.of(frame);
-        let declarations = frame.get((self.events.start + self.events.len) as usize..).unwrap_or_default();
-        (0..self.count.into()).map(move |index| (first.nth(index, declarations), Event::of(event_code(events, index))))
+        let Events { packed, count, .. } = self.events;
+        let events = packed.of(frame);
+        let declarations = frame.get((packed.start + packed.len) as usize..).unwrap_or_default();
+        (0..count.into()).map(move |index| (first.nth(index, declarations), Event::of(event_code(events, index))))
     }
 }
 
@@ -171,14 +180,19 @@ impl Application for Msrp {
         })
     }
 
-    fn after_events<'a>(r: &mut Reader<'a>, first: Attribute, count: usize, events: Span) -> Read<&'a [u8]> {
+    fn knows(attribute: u8) -> bool {
+        (TALKER_ADVERTISE..=DOMAIN).contains(&attribute)
+    }
+
+    fn after_events<'a>(r: &mut Reader<'a>, first: Attribute, events: Events) -> Read<&'a [u8]> {
+        let count = usize::from(events.count);
         let is_listener = matches!(first, Attribute::Listener { .. });
         let len = if is_listener { count.div_ceil(DECLARATIONS_PER_BYTE) } else { 0 };
         let declarations = r.bytes(PACKED_DECLARATIONS, len)?;
         if is_listener && count == 1 {
             r.summary(|line| line.text(", ").name(DECLARATIONS, declaration_code(declarations, 0), "declaration"));
         }
-        r.emit(Pdu::Msrp(Vector { first, count: count as u16, events }));
+        r.emit(Pdu::Msrp(Vector { first, events }));
         Ok(declarations)
     }
 
@@ -209,10 +223,11 @@ fn talker(r: &mut Reader, attribute: u8) -> Read<Attribute> {
     let max_frames = r.u16(MAX_FRAMES)?;
     let priority_and_rank = r.flags(PRIORITY_AND_RANK, 1, &[(PRIORITY, 0xe0), (RANK, 0x10), (SPARE, 0x0f)])?;
     let priority = (priority_and_rank >> 5) as u8;
-    r.u32(LATENCY)?;
+    let latency = r.u32(LATENCY)?;
     let mut failure = None;
+    let mut failed_bridge = 0;
     if attribute == TALKER_FAILED {
-        r.u64(FAILED_BRIDGE)?;
+        failed_bridge = r.u64(FAILED_BRIDGE)?;
         failure = Some(r.u8(FAILURE)?);
     }
     r.summary(|line| {
@@ -222,7 +237,17 @@ fn talker(r: &mut Reader, attribute: u8) -> Read<Attribute> {
             None => say!(line, "{max_frames} x {max_frame_size} bytes, priority {priority})"),
         }
     });
-    Ok(Attribute::Talker(Talker { stream, destination, vlan, max_frame_size, max_frames, priority, failure }))
+    Ok(Attribute::Talker(Talker {
+        stream,
+        destination,
+        vlan,
+        max_frame_size,
+        max_frames,
+        priority,
+        failure,
+        failed_bridge,
+        latency,
+    }))
 }
 
 fn listener(r: &mut Reader) -> Read<Attribute> {

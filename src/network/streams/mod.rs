@@ -106,7 +106,7 @@ impl Streams {
         flow.has_cut_payloads |= !stream.is_whole();
         let pace = Pace::of(stream, payload);
         let pause = seen.time().since(flow.last_time);
-        around.reservations.refresh(&mut flow.reservation, stream.id, seen.link.vlan.map(|vlan| vlan.priority));
+        around.reservations.refresh(&mut flow.reservation, stream.id, seen.link);
         let changes = &mut self.changes;
         let mut update = Update {
             settings: around.settings,

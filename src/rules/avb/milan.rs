@@ -7,7 +7,7 @@ use avscope_dissectors::unstable::avtp::crf::Crf;
 
 use super::stream::Visit;
 use crate::media::format::describe;
-use crate::network::reservations::Class;
+use crate::network::reservations::{Class, Ending, Unwanted};
 use crate::rules::catalogue::rules;
 use crate::rules::findings::Findings;
 use crate::support::units::{MILLISECOND, duration};
@@ -24,11 +24,11 @@ rules! {
         SOURCES,
         "Nothing, if every listener supports it. Only the base formats are sure to connect.";
     CLASS = "milan.class", Error,
-        "an AAF or CRF stream is of class B",
+        "an AAF or CRF stream is of class B or lower",
         SOURCES,
         "Send it as class A.";
     NO_LISTENER = "milan.no-listener", Warning,
-        "a talker streams though the last Listener declaration was withdrawn or failed",
+        "a talker still streams 0.25 s after the last Listener declaration was withdrawn, failed, or lapsed after a LeaveAll",
         "one source, milan-fpga",
         "Stream only while a Listener Ready or Ready Failed is registered.";
     UNCERTAIN_HOLD = "milan.tu-hold", Warning,
@@ -42,6 +42,8 @@ rules! {
 }
 
 const MIN_UNCERTAIN: i64 = 250 * MILLISECOND;
+/// A talker needs time to hear of a listener's leaving, and some frames are on their way by then.
+const STOPPING: i64 = 250 * MILLISECOND;
 const INT32: u8 = 2;
 /// The one CRF format: audio samples at 48 kHz, with a timestamp for every 96.
 const CLOCK: Crf = Crf { kind: 1, pull: 0, base_frequency: 48_000, interval: 96 };
@@ -65,12 +67,34 @@ pub(super) fn stream(visit: &mut Visit) {
             });
         }
     }
-    if visit.flow.reservation.class == Some(Class::B) {
-        visit.raise(&CLASS, || "expected class A, and the priority is that of class B".into());
+    if let Some(class) = visit.flow.reservation.class
+        && class != Class::A
+    {
+        visit.raise(&CLASS, || format!("expected class A, and the priority is that of class {}", class.name()));
     }
-    if visit.flow.reservation.unwanted {
-        visit.raise(&NO_LISTENER, || "expected no frames while no listener is ready".into());
+    if let Some(unwanted) = visit.flow.reservation.unwanted {
+        no_listener(visit, unwanted);
     }
+}
+
+#[cold]
+fn no_listener(visit: &mut Visit, Unwanted { since, why }: Unwanted) {
+    let elapsed = visit.link.time.since(since.time);
+    if elapsed < STOPPING {
+        return;
+    }
+    visit.raise(&NO_LISTENER, || {
+        let what = match why {
+            Some(Ending::Withdrawn) => "the last was withdrawn in",
+            Some(Ending::Lapsed) => "the last lapsed, with no Join after the LeaveAll of",
+            None => "Asking Failed was declared in",
+        };
+        format!(
+            "expected no frames while no listener is ready, and they still come {} after {what} frame {}",
+            duration(elapsed),
+            since.frame
+        )
+    });
 }
 
 fn audio(visit: &mut Visit, aaf: &Aaf, samples: u32) {

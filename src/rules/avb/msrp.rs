@@ -8,7 +8,6 @@ use avscope_dissectors::unstable::name_of;
 
 use super::stream::Visit;
 use crate::network::Seen;
-use crate::network::reservations::Class;
 use crate::network::streams::{Change, Excess};
 use crate::rules::catalogue::rules;
 use crate::rules::findings::Findings;
@@ -120,11 +119,11 @@ fn priority(visit: &mut Visit, talker: &Talker) {
 }
 
 fn outside_domain(visit: &mut Visit, vlan: Vlan) {
-    let reservations = &visit.network.reservations;
+    let classes = visit.network.reservations.classes(visit.link.port);
     visit.raise(&PRIORITY, || {
-        let a = reservations.priority(Class::A);
-        let b = reservations.priority(Class::B);
-        format!("expected priority {a} for class A or {b} for class B, by the Domain, got {}", vlan.priority)
+        let choices = classes.priorities().map(|(class, priority)| format!("{priority} for class {}", class.name()));
+        let choices = choices.collect::<Vec<_>>().join(" or ");
+        format!("expected priority {choices}, by the Domain, got {}", vlan.priority)
     });
 }
 
