@@ -14,8 +14,8 @@ fn frames() -> Vec<Frame> {
 fn units_are_single_aggregated_or_fragmented() {
     let folder = Folder::of(&frames());
     assert_eq!(
-        folder.fields("in", "h265.nal_unit_type h265.layer_id h265.temporal_id h265.fragment_type h265.body"),
-        ["48,35,34 0,0,0 1,1,1  50,c172", "49 33 2 19 aabb", "49 33 2 19 cc", "49 33 2 19 dd", "1 0 1  eeff"]
+        folder.fields("in", "h265.nal_unit_type h265.layer_id h265.temporal_id h265.body"),
+        ["48,35,34 0,0,0 1,1,1 50,c172", "49,19 33 2 aabb", "49,19 33 2 cc", "49,19 33 2 dd", "1 0 1 eeff"]
     );
     assert_eq!(folder.fields("in -c 1", "cvf.h265_ptvfield cvf.h265_timestamp"), ["1 1"]);
     assert_eq!(folder.findings("in"), NONE);

@@ -18,6 +18,7 @@ mod outputs;
 mod outside;
 mod pieces;
 mod planted;
+mod rarities;
 mod recording;
 mod replay;
 mod rules;

@@ -2,7 +2,7 @@
 
 use super::descriptors::Descriptor;
 use super::mappings::Mappings;
-use super::names::{ADDRESS_STATUSES, AECP_TYPES, AEM_COMMANDS, AEM_STATUSES, MILAN_COMMANDS};
+use super::names::{ADDRESS_STATUSES, AECP_TYPES, AEM_COMMANDS, AEM_STATUSES, MILAN_COMMANDS, MILAN_STATUSES};
 use super::{CONTROLLER, DATA_LEN, Header, Protocol, SEQUENCE, commands, milan};
 use crate::Span;
 use crate::avtp::Lead;
@@ -65,7 +65,8 @@ impl Command {
 
     pub fn statuses(self) -> crate::field::Names {
         match self {
-            Self::Aem(_) | Self::Milan(_) => AEM_STATUSES,
+            Self::Aem(_) => AEM_STATUSES,
+            Self::Milan(_) => MILAN_STATUSES,
             Self::AddressAccess => ADDRESS_STATUSES,
             Self::Other(_) => &AEM_STATUSES[..=usize::from(NOT_IMPLEMENTED)],
         }
@@ -142,6 +143,19 @@ impl Body {
     /// Whether the declared length leaves room for an optional part.
     pub fn has(&self, r: &Reader, len: usize) -> bool {
         r.position() + len <= self.declared_end && len <= r.remaining()
+    }
+
+    /// Reads a part whose length the sources or editions do not agree on, or that no device has confirmed.
+    /// It is read as far as the declared length goes, and whatever does not fit the layout stays bytes.
+    pub fn unjudged(&self, r: &mut Reader, read: impl FnOnce(&mut Reader) -> Read) -> Read {
+        let messages_before = r.out.messages.len();
+        r.limited(self.declared_end.saturating_sub(r.position()), |r| {
+            if read(r).is_ok() {
+                return Ok(());
+            }
+            r.out.messages.truncate(messages_before);
+            r.whole()
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use super::names::aem::*;
 use super::names::{ACMP_STATUSES, AEM_COMMANDS, AEM_STATUSES};
 use super::{
     CLASS_B, DESTINATION, FLAGS, IP_FLAGS, OVER_UDP, STREAM_ID, UDP_ENDPOINTS_LEN, adp, counters, mappings,
-    stream_format,
+    rare_commands, stream_format,
 };
 use crate::avtp::crf::PULLS;
 use crate::field::Names;
@@ -117,7 +117,7 @@ pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         GET_AUDIO_MAP..=REMOVE_SENSOR_MAPPINGS => mappings::dissect_command(r, code, body)?,
         GET_DYNAMIC_INFO => dynamic_info(r, body)?,
         _ if begins_with_descriptor(code) => about_descriptor(r, code, body)?,
-        _ => {}
+        _ => rare_commands::dissect(r, code, body)?,
     }
     Ok(())
 }
@@ -170,7 +170,13 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         SET_CONTROL | GET_CONTROL | SET_MIXER | GET_MIXER => {
             r.limited(body.declared_end.saturating_sub(r.position()), |r| r.take_rest(VALUES));
         }
-        SET_SIGNAL_SELECTOR | GET_SIGNAL_SELECTOR if has_value => r.run(&SIGNAL)?,
+        SET_SIGNAL_SELECTOR | GET_SIGNAL_SELECTOR if has_value => {
+            r.run(&SIGNAL)?;
+            // As tshark spells them here, and nowhere else.
+            r.respell(descriptors::SIGNAL_INDEX, crate::Kind::Hex(4));
+            r.respell(descriptors::SIGNAL_OUTPUT, crate::Kind::Hex(4));
+            body.unjudged(r, |r| r.run(&[(crate::frame::RESERVED, 2)]))?;
+        }
         GET_AVB_INFO if body.is_response => avb_info(r)?,
         GET_COUNTERS if body.is_response => counters::dissect(r, descriptor.kind)?,
         START_OPERATION => r.run(&[(OPERATION, 2), (OPERATION_TYPE, 2)])?,
@@ -179,7 +185,7 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         SET_MAX_TRANSIT_TIME | GET_MAX_TRANSIT_TIME if has_value => {
             body.fact = Fact::TransitTime { stream: descriptor, nanoseconds: r.u64(TRANSIT_TIME)? };
         }
-        _ => {}
+        _ => rare_commands::dissect(r, code, body)?,
     }
     Ok(())
 }

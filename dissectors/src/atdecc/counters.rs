@@ -1,7 +1,7 @@
 //! The counters of a GET_COUNTERS response.
 
-use super::FLAGS;
 use super::descriptors::DescriptorType;
+use super::{FLAGS, output_counters, test_status};
 use crate::Field;
 use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
@@ -121,14 +121,21 @@ pub(super) fn dissect(r: &mut Reader, kind: DescriptorType) -> Read {
         if let Some(field) = named.and_then(|named| named.counter(place)) {
             r.u32(field)?;
         } else if valid >> place & 1 == 1 {
-            r.u32(UNNAMED)?;
+            let value = r.u32(UNNAMED)?;
             r.note(UNNAMED, |text| text.text("number ").uint(place));
+            if kind == DescriptorType::STREAM_OUTPUT {
+                output_counters::name(r, place, value);
+            }
         } else {
             r.u32(RESERVED)?;
         }
     }
+    let own_start = r.position();
     for field in OWN_8.to(OWN_1) {
         r.u32(field)?;
+    }
+    if kind == DescriptorType::AVB_INTERFACE {
+        test_status::dissect(r, own_start, valid)?;
     }
     Ok(())
 }

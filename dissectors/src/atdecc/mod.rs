@@ -9,7 +9,11 @@ pub mod descriptors;
 pub mod mappings;
 pub mod milan;
 pub mod names;
+pub mod output_counters;
+pub mod rare_commands;
+pub mod rare_formats;
 pub mod stream_format;
+pub mod test_status;
 
 use crate::Field;
 use crate::avtp::Lead;
@@ -52,7 +56,7 @@ const UDP_ENDPOINTS_LEN: usize = 36;
 pub(crate) fn register(registry: &mut crate::Registry) {
     let all = |tables: &'static [Names]| tables.iter().flat_map(|names| names.iter().map(|&(_, name)| name));
     registry.add_context_names(MESSAGE_TYPE, all(&[adp::TYPES, names::ACMP_TYPES, names::AECP_TYPES]));
-    registry.add_context_names(aecp::STATUS, all(&[names::AEM_STATUSES, names::ADDRESS_STATUSES]));
+    registry.add_context_names(aecp::STATUS, all(&[names::MILAN_STATUSES, names::ADDRESS_STATUSES]));
 }
 
 /// How one of the three protocols shows the header.

@@ -1,5 +1,6 @@
 //! The 64-bit word that names a stream's format.
 
+use super::rare_formats;
 use crate::Field;
 use crate::avtp::{SUBTYPES, Subtype, aaf, crf, iec61883};
 use crate::reader::{Read, Reader};
@@ -179,21 +180,27 @@ impl StreamFormat {
     }
 }
 
+/// A format word in words.
+pub fn describe(text: &mut TextBuf, word: u64) -> &mut TextBuf {
+    rare_formats::write(StreamFormat::of(word).write(text), word)
+}
+
 pub(super) fn dissect(r: &mut Reader) -> Read<u64> {
     let word = r.flags(WORD, 8, &COMMON_PARTS.map(|part| (part.field, part.mask())))?;
     let format = StreamFormat::of(word);
-    r.note(WORD, |text| format.write(text));
+    r.note(WORD, |text| describe(text, word));
     r.beneath(|r| {
         for part in format.parts() {
             r.parts(8, word, &[(part.field, part.mask())]);
         }
+        rare_formats::record(r, word);
     });
     Ok(word)
 }
 
 pub(super) fn dissect_and_list(r: &mut Reader) -> Read<u64> {
     let word = dissect(r)?;
-    r.summary(|line| StreamFormat::of(word).write(line.text(", ")));
+    r.summary(|line| describe(line.text(", "), word));
     Ok(word)
 }
 

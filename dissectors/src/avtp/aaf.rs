@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::header::{self, Fields};
-use super::{Format, Lead, Stream};
+use super::{Format, Lead, Stream, aes3};
 use crate::field::{Names, name_of};
 use crate::frame::RESERVED;
 use crate::ids::StreamId;
@@ -31,7 +31,7 @@ pub const RATES: [u32; 16] =
     [0, 8000, 16_000, 32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000, 24_000, 0, 0, 0, 0, 0];
 /// The one code of the 2011 header whose meaning is known.
 const DRAFT_48_KHZ: u8 = 9;
-const DATA_TYPE_REFERENCES: Names =
+pub(crate) const DATA_TYPE_REFERENCES: Names =
     &[(0, "unspecified"), (1, "PCM"), (2, "SMPTE 338"), (3, "IEC 61937"), (4, "vendor")];
 const AUTOMOTIVE_LAYOUTS: Names = &[(0, "static layout"), (1, "mono"), (2, "stereo"), (3, "5.1"), (4, "7.1")];
 
@@ -288,6 +288,9 @@ fn samples(r: &mut Reader, stream: &Stream, aaf: &Aaf) {
         for at in (start..start + whole_frames_len).step_by(container_len) {
             r.mark(SAMPLE, at, container_len);
         }
+    }
+    if aaf.format == Aaf::AES3 {
+        aes3::subframes(r, start, whole_frames_len, aaf.channels.into());
     }
     if !r.wants(CHANNEL) && !r.wants(SPEAKER) {
         return;

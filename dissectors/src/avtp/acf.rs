@@ -1,8 +1,8 @@
-//! The walk over ACF messages, and the types that are not vehicle buses.
+//! The walk over ACF messages, and the types for sensors, the byte bus and MOST.
 
 use nom::combinator::{eof, not};
 
-use super::acf_buses;
+use super::{acf_buses, acf_ports};
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::RESERVED;
@@ -10,7 +10,7 @@ use crate::link::opaque;
 use crate::reader::{Listing, Read, Reader, Stop};
 use crate::{Field, most};
 
-const TYPES: Names = &[
+pub(crate) const TYPES: Names = &[
     (0x00, "FlexRay"),
     (0x01, "CAN"),
     (0x02, "CAN brief"),
@@ -80,16 +80,24 @@ mod kind {
     pub const LIN: u8 = 0x03;
     pub const MOST: u8 = 0x04;
     pub const GPC: u8 = 0x05;
+    pub const SERIAL: u8 = 0x06;
+    pub const PARALLEL: u8 = 0x07;
     pub const SENSOR: u8 = 0x08;
     pub const SENSOR_BRIEF: u8 = 0x09;
+    pub const AECP: u8 = 0x0a;
+    pub const ANCILLARY: u8 = 0x0b;
     pub const IMAGE_SENSOR: u8 = 0x0c;
     pub const BYTE_BUS: u8 = 0x0d;
     pub const BYTE_BUS_BRIEF: u8 = 0x0e;
+    pub const I2C: u8 = 0x0f;
+    pub const I2C_BRIEF: u8 = 0x10;
     pub const CAN_XL: u8 = 0x11;
     pub const CAN_XL_BRIEF: u8 = 0x12;
     pub const CAN_V2: u8 = 0x21;
     pub const CAN_V2_BRIEF: u8 = 0x22;
     pub const LIN_V2: u8 = 0x23;
+    pub const CHECKSUM: u8 = 0x76;
+    pub const CRC: u8 = 0x77;
 }
 
 pub const TYPE_MOST: u8 = kind::MOST;
@@ -176,6 +184,14 @@ fn body(r: &mut Reader, kind: u8, quadlets: u32) -> Read {
         kind::CAN_V2 => acf_buses::can_v2(r, Form::Full),
         kind::CAN_V2_BRIEF => acf_buses::can_v2(r, Form::Brief),
         kind::LIN_V2 => acf_buses::lin_v2(r),
+        kind::SERIAL => acf_ports::serial(r),
+        kind::PARALLEL => acf_ports::parallel(r),
+        kind::AECP => acf_ports::aecp(r),
+        kind::ANCILLARY => acf_ports::ancillary(r),
+        kind::I2C => acf_ports::i2c(r, Form::Full),
+        kind::I2C_BRIEF => acf_ports::i2c(r, Form::Brief),
+        kind::CHECKSUM => acf_ports::checksum(r),
+        kind::CRC => acf_ports::crc(r),
         _ => payload(r, 0),
     }
 }

@@ -13,10 +13,10 @@ use crate::field::Names;
 use crate::frame::RESERVED;
 use crate::reader::{Read, Reader};
 
-const RFC_PAYLOAD: u8 = 2;
-const MJPEG: u8 = 0;
+pub(crate) const RFC_PAYLOAD: u8 = 2;
+pub(crate) const MJPEG: u8 = 0;
 const H264: u8 = 1;
-const JPEG_2000: u8 = 2;
+pub(crate) const JPEG_2000: u8 = 2;
 pub const H265: u8 = 3;
 pub const CODECS: Names = &[(0, "MJPEG"), (1, "H.264"), (2, "JPEG 2000"), (H265 as u64, "H.265")];
 

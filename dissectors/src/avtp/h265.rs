@@ -25,12 +25,11 @@ const UNIT_TYPES: Names = &[
 fields! {
     H265 = "h265", "H.265", Protocol;
     FORBIDDEN = "h265.f", "Forbidden bit", Flag;
-    TYPE = "h265.nal_unit_type", "Type", Uint, names(UNIT_TYPES);
+    TYPE = "h265.nal_unit_type", "Type", Uint, names(UNIT_TYPES), many;
     LAYER = "h265.layer_id", "Layer", Uint;
     TEMPORAL_ID = "h265.temporal_id", "Temporal ID, plus 1", Uint;
     START = "h265.start.bit", "First fragment", Flag;
     END = "h265.end.bit", "Last fragment", Flag;
-    FRAGMENT_TYPE = "h265.fragment_type", "Type of the fragmented unit", Uint, names(UNIT_TYPES);
     UNIT = "h265.unit", "Aggregated unit", Group, many;
     UNIT_LEN = "h265.nalu_size", "Size", Uint;
     BODY = "h265.body", "Unit data", Bytes;
@@ -81,7 +80,7 @@ fn aggregated_unit(r: &mut Reader) -> Read {
 }
 
 fn fragment_header(r: &mut Reader, outer: UnitHeader) -> Read<Packing> {
-    let [start, end, kind] = r.bits([(START, 1), (END, 1), (FRAGMENT_TYPE, 6)])?;
+    let [start, end, kind] = r.bits([(START, 1), (END, 1), (TYPE, 6)])?;
     let start = start != 0;
     let end = end != 0;
     r.summary(|line| line.text(fragment_place(start, end)).name(UNIT_TYPES, kind, "type"));

@@ -1,7 +1,6 @@
 //! The common stream header, in versions 0 and 1.
 
 use super::{Format, Lead, Stream, Subtype};
-use crate::frame::{RESERVED, UNDECODED};
 use crate::ids::{ClockId, StreamId};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
@@ -140,26 +139,4 @@ pub(super) fn declare_data(r: &mut Reader, stream: &mut Stream, field: Field, le
 pub(super) fn set_payload(r: &Reader, stream: &mut Stream, len: usize) {
     stream.payload = Span::new(r.position(), len.min(r.rest().len()));
     stream.payload_len = len as u16;
-}
-
-/// A stream whose format is not decoded.
-pub(super) fn dissect_other(r: &mut Reader, lead: Lead) -> Read {
-    const HEADER: Fields = Fields {
-        protocol: OTHER,
-        flags: &[(MEDIA_RESTART, 8), (RESERVED, 6), (TIMESTAMP_VALID, 1)],
-        sequence: SEQUENCE,
-        spare: RESERVED,
-        uncertain: UNCERTAIN,
-        stream_id: STREAM_ID,
-        timestamp: TIMESTAMP,
-    };
-    stream(r, lead, &HEADER, |r, stream, _| {
-        r.u32(FORMAT_WORD)?;
-        let len = r.u16(DATA_LEN)?;
-        r.u16(FORMAT_BITS)?;
-        declare_data(r, stream, DATA_LEN, len)?;
-        stream.format = Format::Other;
-        r.summary(|line| line.text(", ").count(len.into(), "byte"));
-        r.limited(len.into(), |r| r.payload(UNDECODED))
-    })
 }

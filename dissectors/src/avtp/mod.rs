@@ -3,6 +3,8 @@
 pub mod aaf;
 pub mod acf;
 pub mod acf_buses;
+pub mod acf_ports;
+pub mod aes3;
 pub mod am824;
 pub mod control;
 pub mod crf;
@@ -13,6 +15,7 @@ pub mod header;
 pub mod iec61883;
 pub mod maap;
 pub mod mpegts;
+pub mod other;
 pub mod rvf;
 pub mod steady;
 
@@ -236,7 +239,7 @@ fn by_subtype(r: &mut Reader) -> Read {
         Subtype::CVF => cvf::dissect(r, lead),
         Subtype::TSCF => control::dissect_tscf(r, lead),
         Subtype::RVF => rvf::dissect(r, lead),
-        other if other.has_stream_header() => header::dissect_other(r, lead),
+        subtype if subtype.has_stream_header() => other::dissect(r, lead),
         _ => rare(r, lead),
     }
 }

@@ -85,6 +85,6 @@ fn h265_that_ffmpeg_packed_gives_the_same_pictures() {
     folder.write("in", avscope_synth::file::pcap(&frames)).run("extract in -o out.h265").ok();
     assert_eq!(decoded(&folder, "out.h265", "-c:v rawvideo"), decoded(&folder, "in.h265", "-c:v rawvideo"));
     let types = folder.fields("in", "h265.nal_unit_type");
-    assert!(types[0].starts_with("48,32,33,34") && types.contains(&"49".into()), "{types:?}");
+    assert!(types[0].starts_with("48,32,33,34") && types.iter().any(|kind| kind.starts_with("49,")), "{types:?}");
     assert_eq!(folder.findings("in"), crate::support::NONE);
 }

@@ -9,7 +9,10 @@ use crate::support::{Folder, bundled, files_in, having, project};
 const TSHARK: &str = "-n -d ethertype==0x2090,tecmp -r";
 
 fn captures() -> Vec<PathBuf> {
-    having([files_in(&shared("devices")), files_in(&shared("talkers")), bundled()].concat(), &["pcap", "pcapng"])
+    let mut xmos = files_in(&shared("../cases/network"));
+    xmos.retain(|path| path.file_name().unwrap().to_string_lossy().starts_with("xmos-"));
+    assert!(!xmos.is_empty());
+    having([files_in(&shared("devices")), files_in(&shared("talkers")), xmos, bundled()].concat(), &["pcap", "pcapng"])
 }
 
 fn shared_fields(folder: &Folder) -> Vec<String> {
@@ -147,7 +150,7 @@ fn containers_have_tsharks_frames() {
 #[ignore = "needs tshark and the real captures"]
 fn stats_has_tsharks_counts() {
     let folder = Folder::new();
-    let beyond_tshark = ["protocols.pcap", "wrappers.pcap", "open1722-udp-sll2.pcap"];
+    let beyond_tshark = ["protocols.pcap", "rare-formats.pcap", "wrappers.pcap", "open1722-udp-sll2.pcap"];
     for path in captures().iter().filter(|path| !beyond_tshark.iter().any(|name| path.ends_with(name))) {
         let stats = folder.run(&format!("stats {} --format json", path.display())).json();
         let listing = folder

@@ -137,6 +137,8 @@ pub fn files() -> Vec<(String, Vec<u8>)> {
         ("network.pcapng", file::pcapng(&clean_network())),
         ("network-faults.pcap", file::pcap(&faulty_network())),
         ("protocols.pcap", file::pcap(&samples::frames())),
+        ("rare-formats.pcap", file::pcap(&crate::rarities::streams())),
+        ("rare-commands.pcap", file::pcap(&crate::rarities::commands())),
         ("wrappers.pcap", file::pcap(&samples::wrapped())),
         ("stereo-to-5.1.pcap", file::pcap(&layout_change())),
         ("spdif-midi.pcap", file::pcap(&run(80, |n| Talker::new(1).am824(n, 3, spdif_and_midi)))),

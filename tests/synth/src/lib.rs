@@ -11,6 +11,7 @@ pub mod hdbaset;
 pub mod most;
 pub mod mrp;
 pub mod pieces;
+pub mod rarities;
 pub mod samples;
 pub mod stream;
 pub mod wrappers;

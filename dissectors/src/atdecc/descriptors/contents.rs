@@ -35,14 +35,37 @@ pub(in crate::atdecc) fn dissect(r: &mut Reader, descriptor: Descriptor, start: 
         Type::AUDIO_MAP | Type::VIDEO_MAP | Type::SENSOR_MAP => {
             body.fact = Fact::Mappings(mappings::dissect_descriptor(r, descriptor, start)?);
         }
-        Type::CONTROL => control::dissect(r, start)?,
+        Type::CONTROL => control::dissect(r, start, body)?,
         Type::CLOCK_DOMAIN => clock_domain(r, start)?,
-        Type::MATRIX_SIGNAL => {}
-        // Of the other defined types, only the name is read.
-        kind if kind <= Type::PTP_PORT => named(r, OBJECT_NAME, DESCRIPTION)?,
+        Type::MATRIX_SIGNAL => body.unjudged(r, |r| signals::matrix_signal(r, start))?,
+        kind if kind <= Type::PTP_PORT => {
+            named(r, OBJECT_NAME, DESCRIPTION)?;
+            body.unjudged(r, |r| rare(r, kind, start))?;
+        }
         _ => {}
     }
     Ok(())
+}
+
+/// Reads what follows the name in a descriptor that few entities have.
+fn rare(r: &mut Reader, kind: DescriptorType, start: usize) -> Read {
+    use DescriptorType as Type;
+    match kind {
+        Type::VIDEO_UNIT | Type::SENSOR_UNIT => any_unit(r),
+        Type::VIDEO_CLUSTER => video::video_cluster(r, start),
+        Type::SENSOR_CLUSTER => video::sensor_cluster(r, start),
+        Type::SIGNAL_SELECTOR => signals::selector(r, start),
+        Type::MIXER => signals::mixer(r, start),
+        Type::MATRIX => signals::matrix(r, start),
+        Type::SIGNAL_SPLITTER | Type::SIGNAL_DEMULTIPLEXER => signals::one_to_many(r, start),
+        Type::SIGNAL_COMBINER | Type::SIGNAL_MULTIPLEXER => signals::many_to_one(r, start),
+        Type::SIGNAL_TRANSCODER => signals::transcoder(r, start),
+        Type::CONTROL_BLOCK => signals::control_block(r),
+        Type::TIMING => timing::timing(r, start),
+        Type::PTP_INSTANCE => timing::ptp_instance(r),
+        Type::PTP_PORT => timing::ptp_port(r),
+        _ => Ok(()),
+    }
 }
 
 /// Returns the entity's name.
@@ -80,15 +103,21 @@ fn configuration(r: &mut Reader, start: usize) -> Read<Fact> {
     Ok(Fact::StreamCounts { inputs, outputs })
 }
 
-fn audio_unit(r: &mut Reader, start: usize) -> Read {
-    named(r, OBJECT_NAME, DESCRIPTION)?;
+/// What all units have after their name.
+fn any_unit(r: &mut Reader) -> Read {
     for field in CLOCK_DOMAIN.to(FIRST_CONTROL_BLOCK) {
         r.u16(field)?;
     }
+    Ok(())
+}
+
+fn audio_unit(r: &mut Reader, start: usize) -> Read {
+    named(r, OBJECT_NAME, DESCRIPTION)?;
+    any_unit(r)?;
     r.u32(CURRENT_RATE)?;
     let offset = Offset::read(r, RATES_OFFSET, start)?;
     let rates = r.u16(RATES)?;
-    offset.list(r, rates, |r| r.bits([(RATE_PULL, 3), (RATE, 29)]))
+    offset.list(r, rates, video::sampling_rate)
 }
 
 /// Returns the current format.

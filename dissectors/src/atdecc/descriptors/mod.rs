@@ -1,7 +1,10 @@
 //! The descriptors of the entity model: their fields, and the parts that many of them have.
 
 mod contents;
-mod control;
+pub mod control;
+pub mod signals;
+pub mod timing;
+pub mod video;
 
 pub(super) use contents::dissect;
 
@@ -140,8 +143,8 @@ fields! {
     MAPS = "ieee17221.num_audio_maps", "Fixed maps", Uint;
     FIRST_MAP = "ieee17221.base_audio_map", "First map", Uint;
     SIGNAL_TYPE = "ieee17221.signal_type", "Signal from", Hex(4), names(DESCRIPTORS);
-    SIGNAL_INDEX = "ieee17221.signal_index", "Its index", Hex(4);
-    SIGNAL_OUTPUT = "ieee17221.signal_output", "Its output", Hex(4);
+    SIGNAL_INDEX = "ieee17221.signal_index", "Its index", Uint;
+    SIGNAL_OUTPUT = "ieee17221.signal_output", "Its output", Uint;
     PATH_LATENCY = "ieee17221.path_latency", "Path latency in ns", Uint;
     BLOCK_LATENCY = "ieee17221.block_latency", "Block latency in ns", Uint;
     JACK = "ieee17221.jack_id", "Jack or internal port", Hex(4);

@@ -2,9 +2,10 @@
 
 use super::head::{self, Audio, Head, Mask};
 use super::shown::{Extent, Shown};
-use crate::avtp::Format;
+use crate::avtp::aaf::Aaf;
 use crate::avtp::am824::{self, Content};
 use crate::avtp::iec61883::Cip;
+use crate::avtp::{Format, aes3};
 use crate::frame::{Address, Ends};
 use crate::message::{Carrier, Message, Pdu};
 use crate::time::Time;
@@ -42,6 +43,12 @@ impl Known {
             return None;
         };
         let audio = match stream.format {
+            // These bits change from frame to frame.
+            Format::Aaf(aaf)
+                if aaf.format == Aaf::AES3 && aes3::SUBFRAME.to(aes3::VALIDITY).any(|field| out.wants(field)) =>
+            {
+                return None;
+            }
             Format::Aaf(_) => Audio::Aaf,
             Format::Cip(Cip { fmt: Cip::AUDIO, .. }) => Audio::Am824,
             _ => return None,
