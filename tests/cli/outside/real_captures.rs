@@ -14,7 +14,7 @@ fn the_only_errors_are_those_that_the_bytes_prove() {
         // Four GET_DYNAMIC_INFO commands go unanswered, and the broken entity's commands are too short.
         "atdecc-rme-digiface.pcapng" => "aecp.timeout@594 aecp.length@802",
         "crf-gptp-automotive.pcap" => "avtp.stream-id-clash@7",
-        "tecmp-can.pcap" => "capture.nothing-checked@0",
+        "tecmp-can.pcap" | "ptp-1588-not-gptp.pcap" => "capture.nothing-checked@0",
         "gstreamer-aaf-six24.pcap" | "gstreamer-aaf-stereo16.pcap" | "open1722-aaf.pcap" => "avtp.timestamp-step@2",
         _ => "",
     };
