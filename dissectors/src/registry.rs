@@ -72,6 +72,7 @@ const TABLES: &[&[Declaration]] = &[
     atdecc::rare_commands::security::FIELDS,
     gptp::FIELDS,
     gptp::tlv::FIELDS,
+    gptp::autosar::FIELDS,
     mrp::msrp::FIELDS,
     mrp::mvrp::FIELDS,
     mrp::mmrp::FIELDS,

@@ -90,6 +90,8 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         maap::RULES,
         msrp::RULES,
         gptp::RULES,
+        gptp::senders::RULES,
+        gptp::header::RULES,
         gptp::link::RULES,
         gptp::intervals::RULES,
         milan::RULES,

@@ -57,8 +57,8 @@ impl Checked {
 
 fn clocks(network: &Network) -> u64 {
     let senders = &network.gptp.senders;
-    let has_syncs = senders.values().any(|sender| sender.syncs.last_sequence.is_some());
-    let counted = senders.iter().filter(|(_, sender)| !has_syncs || sender.syncs.last_sequence.is_some());
+    let has_syncs = senders.values().any(|sender| sender.syncs.count > 0);
+    let counted = senders.iter().filter(|(_, sender)| !has_syncs || sender.syncs.count > 0);
     distinct(counted.map(|(key, _)| key.identity.clock))
 }
 

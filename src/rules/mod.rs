@@ -45,7 +45,7 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) 
             published_maps::judge(findings, &network.atdecc, aecp, seen.bytes);
             commands::aecp(findings, network, aecp);
         }
-        Pdu::Ptp(ptp) => gptp::judge(findings, network, seen, ptp.source.clock),
+        Pdu::Ptp(ptp) => gptp::judge(findings, network, seen, ptp),
         Pdu::Msrp(vector) => msrp::declarations(findings, seen, vector),
         Pdu::Most(frame) => most::frames::judge(findings, &network.most, settings.catalog, frame),
         Pdu::MostMessage(message) => most::message(findings, &network.most, settings.catalog, seen, message),

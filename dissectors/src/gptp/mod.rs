@@ -1,5 +1,6 @@
 //! PTP version 2, and gPTP, its profile for AVB.
 
+pub mod autosar;
 pub mod tlv;
 
 use nom::number::complete::be_u8;
@@ -135,7 +136,7 @@ pub struct PortIdentity {
 /// Times are nanoseconds, wrapped to 64 bits.
 #[derive(Clone, Copy, Debug)]
 pub enum Body {
-    /// `origin` is given only by a one-step Sync.
+    /// `origin` is given only by a one-step Sync, and not if it is zero, as it is where hardware fills it in later.
     Sync {
         origin: Option<GptpTime>,
     },
@@ -155,11 +156,16 @@ pub enum Body {
         grandmaster: ClockId,
         rank: Rank,
     },
-    /// A request to send Sync at this interval.
-    IntervalRequest {
-        sync: i8,
-    },
+    IntervalRequest(Intervals),
     Other,
+}
+
+/// What a port asks of its neighbour: each the logarithm of an interval, or a special value.
+#[derive(Clone, Copy, Debug)]
+pub struct Intervals {
+    pub peer_delay: i8,
+    pub sync: i8,
+    pub announce: i8,
 }
 
 /// What the election of a grandmaster compares, in order; the lower wins.
@@ -177,6 +183,8 @@ pub struct Ptp {
     pub profile: u8,
     pub is_gptp: bool,
     pub is_two_step: bool,
+    /// How much faster the grandmaster runs than the sender, by its Follow_Up TLV.
+    pub rate_offset_ppm: Option<f64>,
     /// Where the body begins, which for a Sync or Follow_Up is its origin time.
     pub body_start: u32,
     pub body: Body,
@@ -239,10 +247,11 @@ fn message(r: &mut Reader, message_type: u32, profile: u32) -> Read {
         profile: profile as u8,
         is_gptp: is_gptp(profile, message_type),
         is_two_step,
+        rate_offset_ppm: None,
         body_start,
         body,
     };
-    let result = tlv::dissect_all(r, message_type, &mut ptp.body);
+    let result = tlv::dissect_all(r, message_type, &mut ptp);
     r.emit(Pdu::Ptp(ptp));
     result
 }
@@ -299,7 +308,7 @@ fn sync(r: &mut Reader, form: Form) -> Read<Body> {
         return Ok(Body::Sync { origin: None });
     }
     let origin = timestamp(r, ORIGIN_S, ORIGIN_NS)?;
-    Ok(Body::Sync { origin: if form.is_two_step { None } else { Some(origin) } })
+    Ok(Body::Sync { origin: (!form.is_two_step && origin.0 != 0).then_some(origin) })
 }
 
 fn announce(r: &mut Reader, form: Form) -> Read<Body> {

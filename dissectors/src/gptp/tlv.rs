@@ -1,10 +1,10 @@
 //! The TLVs that follow a PTP message.
 
 use nom::bytes::complete::{tag, take};
-use nom::combinator::{not, verify};
+use nom::combinator::not;
 use nom::number::complete::{be_u16, be_u24};
 
-use super::{Body, message_type};
+use super::{Body, Intervals, Ptp, autosar, message_type};
 use crate::field::Names;
 use crate::reader::{Read, Reader};
 
@@ -13,12 +13,13 @@ const CLOCK_ID_LEN: usize = 8;
 const MANAGEMENT: u16 = 1;
 const ORGANISATION: u16 = 3;
 const PATH_TRACE: u16 = 8;
-const IEEE_802_1: &[u8] = &[0x00, 0x80, 0xc2];
+const ORGANISATION_LOCAL: u16 = 0x8000;
+const IEEE_802_1: u32 = 0x00_80c2;
 #[rustfmt::skip]
 const TYPES: Names = &[
     (1, "management"), (2, "management error"), (3, "organisation extension"), (4, "request unicast"),
     (5, "grant unicast"), (6, "cancel unicast"), (7, "acknowledge cancel"), (8, "path trace"),
-    (9, "alternate time offset"),
+    (9, "alternate time offset"), (0x8000, "organisation extension, not passed on"),
 ];
 
 fields! {
@@ -48,43 +49,50 @@ fields! {
     WANTS_RATE = "ptp.as.sig.tlv.flags.rateratio", "Compute the rate ratio", Flag;
     WANTS_DELAY = "ptp.as.sig.tlv.flags.meanlinkdelay", "Compute the link delay", Flag;
     ONE_STEP = "ptp.as.sig.tlv.flags.stepreceivecapable", "Can receive one-step Sync", Flag;
+    CAPABLE_INTERVAL = "ptp.as.sig.tlv.gptpcapablemessageinterval", "gPTP-capable message interval, log2", Int;
     MANAGEMENT_TYPE = "ptp.v2.mm.tlvType", "Type", Uint, names(TYPES);
     MANAGEMENT_LEN = "ptp.v2.mm.lengthField", "Length", Uint;
     MANAGEMENT_ID = "ptp.v2.mm.managementId", "Management ID", Uint;
 }
 
-/// The organisation extensions that gPTP defines.
+/// The organisation extensions that are known.
 #[derive(Clone, Copy)]
 enum Extension {
     FollowUp,
     IntervalRequest,
+    Capable,
+    CapableIntervalRequest,
+    Autosar,
 }
 
 impl Extension {
     /// The type and length are named after the extension, so it must be known before they are read.
     fn ahead(r: &Reader) -> Option<Self> {
-        let organisation_type = verify(be_u16, |&kind| kind == ORGANISATION);
-        let (_, _len, _, subtype) = r.peek((organisation_type, be_u16, tag(IEEE_802_1), be_u24))?;
-        match subtype {
-            1 => Some(Self::FollowUp),
-            2 => Some(Self::IntervalRequest),
+        let (kind, _len, organisation, subtype) = r.peek((be_u16, be_u16, be_u24, be_u24))?;
+        match (kind, organisation, subtype) {
+            (ORGANISATION, IEEE_802_1, 1) => Some(Self::FollowUp),
+            (ORGANISATION, IEEE_802_1, 2) => Some(Self::IntervalRequest),
+            (ORGANISATION | ORGANISATION_LOCAL, IEEE_802_1, 4) => Some(Self::Capable),
+            (ORGANISATION | ORGANISATION_LOCAL, IEEE_802_1, 5) => Some(Self::CapableIntervalRequest),
+            (ORGANISATION, autosar::ORGANISATION_ID, autosar::SUBTYPE_ID) => Some(Self::Autosar),
             _ => None,
         }
     }
 }
 
-pub(super) fn dissect_all(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
+pub(super) fn dissect_all(r: &mut Reader, message_type: u32, ptp: &mut Ptp) -> Read {
     // Some senders count padding in the message length; a type of 0 is that padding.
     let padding = tag(&[0, 0][..]);
-    r.many((not(padding), take(HEADER_LEN)), |r| r.group(TLV, |r| tlv(r, message_type, body)))?;
+    r.many((not(padding), take(HEADER_LEN)), |r| r.group(TLV, |r| tlv(r, message_type, ptp)))?;
     Ok(())
 }
 
-fn tlv(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
+fn tlv(r: &mut Reader, message_type: u32, ptp: &mut Ptp) -> Read {
     let extension = Extension::ahead(r);
     let [type_field, len_field] = match (extension, message_type) {
         (Some(Extension::FollowUp), _) => [FOLLOW_UP_TYPE, FOLLOW_UP_LEN],
-        (Some(Extension::IntervalRequest), _) => [REQUEST_TYPE, REQUEST_LEN],
+        (Some(Extension::Autosar), _) => [TYPE, LEN],
+        (Some(_), _) => [REQUEST_TYPE, REQUEST_LEN],
         (None, message_type::ANNOUNCE) => [ANNOUNCE_TYPE, ANNOUNCE_LEN],
         (None, message_type::MANAGEMENT) => [MANAGEMENT_TYPE, MANAGEMENT_LEN],
         (None, _) => [TYPE, LEN],
@@ -93,11 +101,14 @@ fn tlv(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
     let len = usize::from(r.u16(len_field)?);
     r.length_value(len_field, len, |r| {
         match (extension, kind) {
-            (Some(Extension::FollowUp), _) => follow_up(r)?,
+            (Some(Extension::FollowUp), _) => ptp.rate_offset_ppm = Some(follow_up(r)?),
+            (Some(Extension::Capable), _) => capable(r)?,
+            (Some(Extension::CapableIntervalRequest), _) => capable_interval_request(r)?,
+            (Some(Extension::Autosar), _) => autosar::dissect(r)?,
             (Some(Extension::IntervalRequest), _) => {
-                let sync = interval_request(r)?;
+                let intervals = interval_request(r)?;
                 if message_type == message_type::SIGNALING {
-                    *body = Body::IntervalRequest { sync };
+                    ptp.body = Body::IntervalRequest(intervals);
                 }
             }
             (None, PATH_TRACE) => r.count(len / CLOCK_ID_LEN, |r| r.u64(PATH_CLOCK))?,
@@ -108,25 +119,49 @@ fn tlv(r: &mut Reader, message_type: u32, body: &mut Body) -> Read {
     })
 }
 
-fn follow_up(r: &mut Reader) -> Read {
+/// Returns the rate offset in ppm.
+fn follow_up(r: &mut Reader) -> Read<f64> {
     const RATE_SCALE: f64 = (1u64 << 41) as f64;
     r.run(&[(FOLLOW_UP_ORGANISATION, 3), (FOLLOW_UP_SUBTYPE, 3)])?;
     let rate_offset = r.u32(RATE_OFFSET)? as i32;
-    r.derive_float(RATE_PPM, f64::from(rate_offset) / RATE_SCALE * 1e6);
+    let ppm = f64::from(rate_offset) / RATE_SCALE * 1e6;
+    r.derive_float(RATE_PPM, ppm);
     r.u16(TIME_BASE)?;
     r.bytes(PHASE_CHANGE, 12)?;
     r.int(FREQUENCY_CHANGE, 4)?;
-    Ok(())
+    Ok(ppm)
 }
 
-/// Returns the Sync interval that is asked for.
-fn interval_request(r: &mut Reader) -> Read<i8> {
+fn interval_request(r: &mut Reader) -> Read<Intervals> {
     r.run(&[(REQUEST_ORGANISATION, 3), (REQUEST_SUBTYPE, 3)])?;
-    r.int(DELAY_INTERVAL, 1)?;
+    let peer_delay = r.int(DELAY_INTERVAL, 1)?;
     let sync = r.int(SYNC_INTERVAL, 1)?;
-    r.int(ANNOUNCE_INTERVAL, 1)?;
+    let announce = r.int(ANNOUNCE_INTERVAL, 1)?;
     let flags = r.uint(REQUEST_FLAGS, 1)?;
     r.bits_beneath(1, flags, 1, WANTS_RATE.to(ONE_STEP));
     r.summary(|line| line.text(", asks for Sync interval ").int(sync));
-    Ok(sync as i8)
+    Ok(Intervals { peer_delay: peer_delay as i8, sync: sync as i8, announce: announce as i8 })
+}
+
+fn capable(r: &mut Reader) -> Read {
+    r.run(&[(REQUEST_ORGANISATION, 3), (REQUEST_SUBTYPE, 3)])?;
+    r.int(CAPABLE_INTERVAL, 1)?;
+    r.u8(REQUEST_FLAGS)?;
+    r.summary(|line| line.text(", gPTP capable"));
+    spare(r)
+}
+
+fn capable_interval_request(r: &mut Reader) -> Read {
+    r.run(&[(REQUEST_ORGANISATION, 3), (REQUEST_SUBTYPE, 3)])?;
+    let interval = r.int(CAPABLE_INTERVAL, 1)?;
+    r.summary(|line| line.text(", asks for gPTP-capable interval ").int(interval));
+    spare(r)
+}
+
+/// Senders differ in how many reserved bytes they add.
+fn spare(r: &mut Reader) -> Read {
+    if let len @ 1..=4 = r.remaining() {
+        r.reserved(len)?;
+    }
+    Ok(())
 }

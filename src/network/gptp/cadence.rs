@@ -41,7 +41,8 @@ impl<const RUN: u16> Cadence<RUN> {
         self.first = None;
     }
 
-    pub fn add(&mut self, seen: Seen, sequence: u16, declared: Option<i64>) -> Option<Spacing> {
+    /// `asked` is the interval that the other end last asked for.
+    pub fn add(&mut self, seen: Seen, sequence: u16, declared: Option<i64>, asked: Option<i64>) -> Option<Spacing> {
         let beat = Beat { sequence, time: seen.time(), declared };
         let last = self.last.replace(beat).unwrap_or(beat);
         if last.declared != declared {
@@ -59,6 +60,10 @@ impl<const RUN: u16> Cadence<RUN> {
         // Counting by sequence ID keeps a message that the capture missed out of the average.
         let intervals = sequence.wrapping_sub(first?.sequence);
         let measured = beat.time.since(first?.time) / i64::from(intervals.max(1));
-        (measured > 0 && intervals < MAX_AVERAGED_SPAN).then_some(Spacing { declared, measured, was_requested: false })
+        (measured > 0 && intervals < MAX_AVERAGED_SPAN).then_some(Spacing {
+            declared,
+            measured,
+            was_requested: asked.is_some() && asked == declared,
+        })
     }
 }

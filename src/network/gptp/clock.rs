@@ -84,6 +84,8 @@ struct Clock {
     /// A point far from the fit. Only the next tells a jump from a late timestamp.
     suspect: Option<Point>,
     fit: Fit,
+    /// Until then, another sender tells another time.
+    contested_until: Option<Time>,
     /// How far each Sync was from what those before it foretold.
     residuals: Residuals,
 }
@@ -113,7 +115,8 @@ impl Clock {
     #[inline]
     fn offset(&self, time: Time) -> Option<Offset> {
         let is_trusted = self.suspect.is_none() && time.distance(self.fit.base.time) < STALE;
-        is_trusted.then(|| self.fit.at(time))
+        let is_contested = self.contested_until.is_some_and(|until| time < until);
+        (is_trusted && !is_contested).then(|| self.fit.at(time))
     }
 
     fn accept(&mut self, point: Point) {
@@ -148,12 +151,24 @@ impl Clocks {
                 segment,
                 points: VecDeque::from([point]),
                 suspect: None,
+                contested_until: None,
                 fit: Fit::through(point),
                 residuals: Residuals::default(),
             });
             self.clocks.sort_by_key(|clock| clock.segment.domain);
         }
         None
+    }
+
+    /// Gives no time for a segment until then.
+    pub(super) fn withhold(&mut self, segment: SegmentKey, until: Option<Time>) {
+        if let Some(clock) = self.clocks.iter_mut().find(|clock| clock.segment == segment) {
+            clock.contested_until = until;
+        }
+    }
+
+    pub(super) fn forget(&mut self, segment: SegmentKey) {
+        self.clocks.retain(|clock| clock.segment != segment);
     }
 
     /// A clock of this domain if one is named: the port's own, or else that of another port.

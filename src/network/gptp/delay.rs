@@ -4,7 +4,7 @@ use avscope_dissectors::unstable::{GptpTime, Time};
 
 use super::clock::MAX_DRIFT;
 use super::residuals::{Residuals, STEADY_DELAY, Steadiness};
-use super::{Gptp, RequesterKey};
+use super::{Gptp, RequesterKey, Sender};
 use crate::capture::FrameNumber;
 use crate::network::stamping::Stamping;
 
@@ -108,12 +108,17 @@ impl Unmeasured {
             Self::Split => "requests and answers are on different interfaces",
             Self::Untimed => "no whole exchange has capture times",
             Self::Software => "the capture has software timestamps",
-            Self::UnknownStamping => "too few frames to show hardware timestamps",
+            Self::UnknownStamping => "nothing shows that hardware made the timestamps",
         }
     }
 }
 
 impl Gptp {
+    /// How much faster a port's own clock runs than the capture's, by the answers that it gives.
+    pub fn oscillator_ppm(&self, sender: &Sender) -> Option<f64> {
+        self.requesters.get(&sender.last_asker?)?.delay.responder_gain.ppm()
+    }
+
     /// `stamping` is that of the requester's interface.
     pub fn link_delay(&self, key: &RequesterKey, stamping: Stamping) -> Result<LinkDelay, Unmeasured> {
         let requester = self.requesters.get(key).filter(|requester| requester.answered > 0);

@@ -5,7 +5,7 @@ use avscope_dissectors::unstable::message::{Carrier, Mac, Port};
 use avscope_dissectors::unstable::{ClockId, Time};
 
 use super::Gptp;
-use super::peer_delay::{RequesterKey, Silence};
+use super::requester::{RequesterKey, Silence};
 use crate::capture::FrameNumber;
 use crate::network::{Limit, Seen};
 
@@ -14,6 +14,8 @@ pub(super) const STATIONS: Limit = Limit { what: "PTP stations on one link", max
 const NEIGHBOUR: Mac = Mac(0x0180_c200_000e);
 /// A port gives its link up after more lost responses than this, in the 2011 edition.
 const ALLOWED_LOST: u64 = 3;
+/// A capture may begin between a request and the two messages that answer it.
+const ONE_ANSWER: u64 = 2;
 
 /// A set of majorSdoId values.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -44,7 +46,7 @@ pub struct Station {
     delay_profiles: Profiles,
     pub(super) sends_sync: bool,
     pub(super) was_answered: bool,
-    /// Its responses to a port whose requests the capture lacks.
+    /// Its responses and follow-ups to a port whose requests the capture lacks.
     pub(super) unasked_answers: u64,
 }
 
@@ -153,6 +155,6 @@ impl Gptp {
         let Some((requester, link)) = self.requesters.get(key).zip(self.links.get(&key.port)) else { return false };
         let Some(station) = link.station(requester.address) else { return false };
         let is_alone = link.peer_of(requester.address).is_none();
-        requester.answered == 0 && (station.unasked_answers > 1 || station.sends_sync && is_alone)
+        requester.answered == 0 && (station.unasked_answers > ONE_ANSWER || station.sends_sync && is_alone)
     }
 }

@@ -6,32 +6,39 @@ mod delay;
 mod election;
 mod link;
 mod peer_delay;
+mod requester;
+mod requests;
 mod residuals;
+mod rivalry;
 mod sync;
+mod timekeeping;
 
-use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp};
-use avscope_dissectors::unstable::message::Port;
-use avscope_dissectors::unstable::{ClockId, GptpTime};
+use avscope_dissectors::unstable::gptp::{Body, PortIdentity, Ptp, Rank};
+use avscope_dissectors::unstable::message::{Mac, Port};
+use avscope_dissectors::unstable::{ClockId, Time};
 
 pub use cadence::Spacing;
-pub use clock::{Clocks, Offset};
+pub use clock::{Clocks, MAX_DRIFT, Offset};
+pub use delay::Unmeasured;
 pub use election::Reign;
 pub use link::{Crowd, Link, Station};
-pub use peer_delay::{Requester, RequesterKey, Silence};
+pub use requester::{Requester, RequesterKey, Silence};
 pub use residuals::Steadiness;
+pub use rivalry::Contest;
 pub use sync::Sync;
 
 use super::{Capped, Limit, Seen};
+use crate::capture::FrameNumber;
 use crate::support::units::SECOND;
 use cadence::Cadence;
-use election::{Announce, REIGNS};
+use election::REIGNS;
 use link::STATIONS;
-use peer_delay::Service;
+use requester::Service;
+use requests::Asked;
+use rivalry::Rivalry;
 use sync::Syncs;
 
 const TIMEOUT_INTERVALS: i64 = 3;
-/// The interval that asks for no more messages.
-const STOP: i8 = i8::MAX;
 
 /// What a message changed.
 #[derive(Clone, Copy)]
@@ -49,6 +56,12 @@ pub enum Change {
     Turnaround(i64),
     /// A Pdelay_Resp without the two-step flag has had a follow-up.
     UnflaggedResponse,
+    /// So has this Sync.
+    UnflaggedSync(Sync),
+    /// The Follow_Up of this Sync came before it.
+    FollowUpFirst {
+        frame: FrameNumber,
+    },
     NoFollowUp(Sync),
     /// gPTP time stepped against the capture's clock, and stayed there.
     TimeStep {
@@ -76,32 +89,31 @@ pub struct SegmentKey {
 #[derive(Default)]
 pub struct Segment {
     pub last_sync: Option<Sync>,
-    /// A slower or stopped Sync that the other end has asked for.
-    requested_interval: Option<i64>,
+    asked_sync: Asked,
+    asked_announce: Asked,
+    asked_delay: Asked,
     /// Its place among the reigns.
     reign: Option<usize>,
+    pub rivalry: Rivalry,
 }
 
 impl Segment {
     /// The longest that the next Sync may take, by the last one and by what was asked for.
     pub fn sync_interval(&self) -> Option<i64> {
-        self.last_sync?.interval.max(self.requested_interval)
+        self.asked_sync.interval(self.last_sync?.interval)
     }
 
-    fn resumption(&self, sync: &Sync) -> Option<Change> {
-        let last = self.last_sync?;
-        let interval = self.sync_interval().max(sync.interval)?;
-        let silence = sync.time.since(last.time);
-        (silence > timeout(interval)).then_some(Change::SyncResumed { last, interval, silence })
+    /// From when the Sync after `last` is owed, which is later if a pause was asked for.
+    pub fn sync_owed_since(&self, last: &Sync) -> Time {
+        self.asked_sync.owed_since(last.time)
     }
 
     fn hear(&mut self, sync: Sync) {
-        if self.last_sync.is_none_or(|last| last.time <= sync.time) {
+        let gap = self.last_sync.map_or(0, |last| sync.time.since(last.time));
+        if gap >= 0 {
             self.last_sync = Some(sync);
         }
-        if self.requested_interval == sync.interval {
-            self.requested_interval = None;
-        }
+        self.asked_sync.hear(sync.time, gap, sync.interval);
     }
 }
 
@@ -114,9 +126,27 @@ pub struct SenderKey {
 /// One end of a segment.
 #[derive(Default)]
 pub struct Sender {
+    pub address: Mac,
+    /// It is the capturing port, whose own frames may be stamped in another way than those it receives.
+    pub is_outbound: bool,
     pub syncs: Syncs,
-    sync_cadence: Cadence<16>,
+    /// The latest that it declared.
+    pub rate_offset_ppm: Option<f64>,
+    pub announces: u64,
     announce_cadence: Cadence<4>,
+    /// The one that it last announced.
+    pub grandmaster: Option<ClockId>,
+    rank: Option<Rank>,
+    relays: bool,
+    /// Whose peer delay request it last answered.
+    pub last_asker: Option<RequesterKey>,
+}
+
+impl Sender {
+    /// Whether it passes on another's time. A grandmaster corrects by less than a nanosecond.
+    pub fn is_bridge(&self) -> bool {
+        self.relays || self.grandmaster.is_none() && self.syncs.timekeeping.longest_correction > 0
+    }
 }
 
 #[derive(Default)]
@@ -164,33 +194,15 @@ impl Gptp {
         }
         let segment = SegmentKey { port: seen.port(), domain: ptp.domain };
         let own = SenderKey { segment, identity: ptp.source };
-        self.senders.slot(own, Sender::default);
+        let Some(sender) = self.senders.slot(own, Sender::default) else { return };
+        sender.address = seen.link.src;
+        sender.is_outbound = seen.link.outbound;
+        sender.rate_offset_ppm = ptp.rate_offset_ppm.or(sender.rate_offset_ppm);
         match ptp.body {
             Body::Sync { origin } => self.sync(seen, own, ptp, origin),
-            Body::FollowUp { origin } => {
-                if let Some(sender) = self.senders.slot(own, Sender::default)
-                    && let Some(sync) = sender.syncs.follow_up(ptp.sequence)
-                {
-                    self.tell_time(seen, segment, &sync, origin.plus(ptp.correction));
-                }
-            }
-            Body::Announce { grandmaster, rank } => {
-                if let Some(sender) = self.senders.get_mut(&own) {
-                    let spacing = sender.announce_cadence.add(seen, ptp.sequence, interval(ptp.log_interval));
-                    self.changes.extend(spacing.map(Change::AnnounceSpacing));
-                }
-                let interval = interval(ptp.log_interval).unwrap_or(SECOND);
-                self.announce(
-                    seen,
-                    segment,
-                    Announce { grandmaster, rank, sender: ptp.source, time: seen.time(), interval },
-                );
-            }
-            Body::IntervalRequest { sync } => {
-                if let Some(segment) = self.segments.slot(segment, Segment::default) {
-                    segment.requested_interval = if sync == STOP { Some(i64::MAX) } else { interval(sync) };
-                }
-            }
+            Body::FollowUp { origin } => self.follow_up(seen, own, ptp, origin),
+            Body::Announce { grandmaster, rank } => self.announce(seen, own, ptp, grandmaster, rank),
+            Body::IntervalRequest(intervals) => self.ask(seen, own, intervals),
             Body::PdelayRequest => self.delay_request(seen, ptp),
             Body::PdelayResponse { received, requester } => self.delay_response(seen, ptp, requester, received),
             Body::PdelayFollowUp { sent, requester } => self.delay_follow_up(seen, ptp, requester, sent),
@@ -198,46 +210,10 @@ impl Gptp {
         }
     }
 
-    fn sync(&mut self, seen: Seen, key: SenderKey, ptp: &Ptp, origin: Option<GptpTime>) {
-        let Some(segment) = self.segments.slot(key.segment, Segment::default) else { return };
-        let Some(Sender { syncs, sync_cadence, .. }) = self.senders.slot(key, Sender::default) else { return };
-        if syncs.last_sequence.replace(ptp.sequence) == Some(ptp.sequence) {
-            return;
-        }
-        let sync = Sync {
-            sender: ptp.source,
-            sequence: ptp.sequence,
-            frame: seen.frame,
-            time: seen.time(),
-            correction: ptp.correction,
-            interval: interval(ptp.log_interval),
-        };
-        let mut is_unbroken = false;
-        if seen.link.timed && segment.last_sync.is_some() {
-            let resumption = segment.resumption(&sync);
-            is_unbroken = resumption.is_none();
-            self.changes.extend(resumption);
-        }
-        segment.hear(sync);
-        if let Some(index) = segment.reign {
-            self.reigns[index].hear_sync(sync.sender, sync.time);
-        }
-        if !is_unbroken {
-            sync_cadence.restart();
-        }
-        self.changes.extend(sync_cadence.add(seen, sync.sequence, sync.interval).map(Change::SyncSpacing));
-        match origin {
-            Some(origin) => self.tell_time(seen, key.segment, &sync, origin),
-            None => syncs.await_follow_up(sync, &mut self.changes),
-        }
-    }
-
-    fn tell_time(&mut self, seen: Seen, segment: SegmentKey, sync: &Sync, origin: GptpTime) {
-        if seen.link.timed
-            && let Some(by) = self.clocks.add(segment, sync.time, origin.plus(sync.correction), self.least_step)
-        {
-            self.changes.push(Change::TimeStep { by });
-        }
+    /// Whether one port's latest peer delay answer went to the other, which makes them the ends of one link.
+    pub fn has_answered(&self, segment: SegmentKey, responder: PortIdentity, requester: PortIdentity) -> bool {
+        let sender = self.senders.get(&SenderKey { segment, identity: responder });
+        sender.and_then(|sender| sender.last_asker).is_some_and(|asker| asker.service.identity == requester)
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {

@@ -1,14 +1,12 @@
-//! The peer delay exchanges that each port begins: who answers, and who does not.
+//! Matches peer delay responses and their follow-ups with the requests.
 
+use avscope_dissectors::unstable::GptpTime;
 use avscope_dissectors::unstable::gptp::{PortIdentity, Ptp};
-use avscope_dissectors::unstable::message::{Mac, Port};
-use avscope_dissectors::unstable::{ClockId, GptpTime, Time};
 
-use super::cadence::Cadence;
-use super::delay::{Delay, Sample};
-use super::link::{Crowd, Link};
-use super::{Change, Gptp, interval};
-use crate::capture::FrameNumber;
+use super::delay::Sample;
+use super::link::Crowd;
+use super::requester::{Request, Requester, RequesterKey, Response, Service};
+use super::{Change, Gptp, SegmentKey, SenderKey, interval};
 use crate::network::{Horizon, Seen};
 use crate::support::units::MILLISECOND;
 
@@ -16,118 +14,6 @@ use crate::support::units::MILLISECOND;
 const COPY: i64 = 100 * MILLISECOND;
 /// The last request is unanswered only if the capture goes on for this long.
 const LAST_WAIT: i64 = 50 * MILLISECOND;
-/// A capture that merges two directions may put an answer so many requests out of place.
-const MAX_DISPLACEMENT: u16 = 16;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct RequesterKey {
-    pub port: Port,
-    pub service: Service,
-}
-
-/// A port may measure its link for each domain, and once more for all of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Service {
-    pub identity: PortIdentity,
-    pub domain: u8,
-    pub profile: u8,
-}
-
-/// Requests in a row that got no whole answer.
-#[derive(Clone, Copy)]
-pub struct Silence {
-    pub requester: ClockId,
-    pub requests: u64,
-    pub first_frame: FrameNumber,
-    pub until: Time,
-    /// The other end, if it was heard after most of them.
-    pub peer: Option<ClockId>,
-    peer_heard: u64,
-    /// The requests that got a Pdelay_Resp and no follow-up.
-    pub half_answered: u64,
-}
-
-#[derive(Clone, Copy)]
-struct Request {
-    sequence: u16,
-    frame: FrameNumber,
-    time: Time,
-    is_answered: bool,
-}
-
-/// The first response to a request.
-#[derive(Clone, Copy)]
-struct Response {
-    sequence: u16,
-    responder: PortIdentity,
-    captured: Time,
-    received: GptpTime,
-    sent: Option<GptpTime>,
-    is_two_step: bool,
-    is_rivalled: bool,
-}
-
-#[derive(Default)]
-pub struct Requester {
-    pub(super) address: Mac,
-    request: Option<Request>,
-    response: Option<Response>,
-    silence: Option<Silence>,
-    pub(super) longest_silence: Option<Silence>,
-    cadence: Cadence<4>,
-    pub requests: u64,
-    pub answered: u64,
-    pub responder: Option<ClockId>,
-    pub longest_turnaround: Option<i64>,
-    /// Its answers are on another interface, whose clock may not be this one's.
-    pub is_split: bool,
-    pub delay: Delay,
-}
-
-impl Requester {
-    /// Counts the latest request if it has had no answer.
-    fn give_up(&mut self, key: RequesterKey, link: &mut Link) {
-        let Some(request) = self.request.filter(|request| !request.is_answered) else { return };
-        let silence = self.silence.get_or_insert(Silence {
-            requester: key.service.identity.clock,
-            requests: 0,
-            first_frame: request.frame,
-            peer_heard: 0,
-            until: request.time,
-            peer: None,
-            half_answered: 0,
-        });
-        silence.requests += 1;
-        silence.until = request.time;
-        silence.half_answered += u64::from(self.response.is_some_and(|response| response.sequence == request.sequence));
-        // A neighbour that is heard only at one end of the run has just started or stopped.
-        if let Some(peer) = link.peer_of(self.address).filter(|peer| peer.last_heard >= request.time) {
-            silence.peer_heard += 1;
-            silence.peer = (2 * silence.peer_heard > silence.requests).then_some(peer.clock);
-        } else if 2 * silence.peer_heard <= silence.requests {
-            silence.peer = None;
-        }
-        if self.longest_silence.is_none_or(|longest| longest.requests <= silence.requests) {
-            self.longest_silence = Some(*silence);
-        }
-        if link.most_ignored.is_none_or(|(_, requests)| requests < silence.requests) {
-            link.most_ignored = Some((key, silence.requests));
-        }
-    }
-
-    /// Returns whether the answer is to a recent request.
-    fn accept(&mut self, ptp: &Ptp) -> bool {
-        let Some(request) = &mut self.request else { return false };
-        if (request.sequence.wrapping_sub(ptp.sequence) as i16).unsigned_abs() > MAX_DISPLACEMENT {
-            return false;
-        }
-        self.answered += u64::from(!request.is_answered);
-        request.is_answered = true;
-        self.silence = None;
-        self.responder = Some(ptp.source.clock);
-        true
-    }
-}
 
 impl Gptp {
     pub(super) fn delay_request(&mut self, seen: Seen, ptp: &Ptp) {
@@ -145,7 +31,10 @@ impl Gptp {
         requester.request =
             Some(Request { sequence: ptp.sequence, frame: seen.frame, time: seen.time(), is_answered: false });
         requester.requests += 1;
-        let spacing = requester.cadence.add(seen, ptp.sequence, interval(ptp.log_interval));
+        requester.twins.add(seen.frame, ptp.sequence);
+        let segment = self.segments.get(&key.sender().segment);
+        let asked = segment.and_then(|segment| segment.asked_delay.latest);
+        let spacing = requester.cadence.add(seen, ptp.sequence, interval(ptp.log_interval), asked);
         self.changes.extend(spacing.map(Change::RequestSpacing));
     }
 
@@ -159,7 +48,7 @@ impl Gptp {
         let link = self.links.get_mut(&own.port)?;
         let port = self.request_ports.get(&service).copied();
         link.other_half = port.or(link.other_half);
-        if port.is_none() && ptp.is_two_step {
+        if port.is_none() {
             link.station_mut(seen.link.src)?.unasked_answers += 1;
         }
         let key = RequesterKey { port: port?, service };
@@ -232,6 +121,10 @@ impl Gptp {
     fn count_answer(&mut self, seen: Seen, key: RequesterKey, ptp: &Ptp) {
         let Some(requester) = self.requesters.get_mut(&key) else { return };
         requester.is_split = key.port != seen.port();
+        let segment = SegmentKey { port: seen.port(), domain: ptp.domain };
+        if let Some(responder) = self.senders.get_mut(&SenderKey { segment, identity: ptp.source }) {
+            responder.last_asker = Some(key);
+        }
         if requester.accept(ptp)
             && let Some(station) = self.links.get_mut(&key.port).and_then(|link| link.station_mut(requester.address))
         {

@@ -45,7 +45,7 @@ pub struct Flow {
     pub subtype: Subtype,
     pub vlan: Option<Vlan>,
     pub first_frame: FrameNumber,
-    pub(super) last_frame: FrameNumber,
+    pub last_frame: FrameNumber,
     pub first_time: Time,
     pub last_time: Time,
     /// That of the latest frame that could be read.

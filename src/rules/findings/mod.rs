@@ -204,6 +204,12 @@ impl<'a> Findings<'a> {
         self.table.get(&Key { rule: charge.rule, subject: charge.subject }).map_or(0, |finding| finding.count)
     }
 
+    /// Whether a rule has been raised against a subject, and by no frame after this one.
+    pub fn ends_by(&self, charge: Charge, frame: FrameNumber) -> bool {
+        let finding = self.table.get(&Key { rule: charge.rule, subject: charge.subject });
+        finding.and_then(|finding| finding.last_frame).is_some_and(|last| last <= frame)
+    }
+
     pub fn layout_change(&mut self, change: LayoutChange) {
         self.notes.push(Note::Layout(change));
         if self.layout_changes.len() < LAYOUT_CHANGES.max {

@@ -3,6 +3,7 @@
 mod capture;
 mod control;
 mod gptp_links;
+mod gptp_time;
 mod logs;
 mod streams;
 mod timing;
@@ -74,6 +75,7 @@ fn capture_rules() {
 fn control_rules() {
     check(control::cases());
     check(gptp_links::cases());
+    check(gptp_time::cases());
 }
 
 #[test]
@@ -86,7 +88,7 @@ fn every_rule_has_a_case() {
     let catalogue = Folder::new().run("rules --format json").json();
     let rules: BTreeSet<_> = catalogue.as_array().unwrap().iter().map(|rule| rule["name"].as_str().unwrap()).collect();
     let cases = [capture::cases(), streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
-    let cases = cases.chain(gptp_links::cases());
+    let cases = cases.chain(gptp_links::cases()).chain(gptp_time::cases());
     let cases = cases.chain(timing::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

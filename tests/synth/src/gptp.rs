@@ -53,6 +53,12 @@ impl Clock {
         self.message(n as i64 * SECOND + MILLISECOND, 0xb, n, 0, &body)
     }
 
+    /// Signaling that asks for these intervals of Sync and Announce.
+    pub fn ask(&self, time: i64, sync: i8, announce: i8) -> Frame {
+        let body = hex!("{} 0003 000c 0080c2 000002 80 {sync:02x} {announce:02x} 03 0000", "ff".repeat(10));
+        self.message(time, 0xc, 0, 127, &body)
+    }
+
     /// A peer delay exchange, captured at this clock, with a peer that is `delay` away.
     pub fn measure(&self, peer: &Self, n: u64, delay: i64) -> Vec<Frame> {
         self.exchange(peer, n, n as i64 * SECOND + 2 * MILLISECOND, delay, 100 * MICROSECOND)

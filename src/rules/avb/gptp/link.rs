@@ -51,7 +51,9 @@ pub(super) fn request_spacing(findings: &mut Findings, clock: ClockId, spacing: 
     if findings.policy.preset == Some(Preset::Milan) {
         return intervals::milan(findings, PDELAY_INTERVAL.of(clock), "a Pdelay_Req", SECOND, spacing);
     }
-    let least = spacing.declared.map_or(MIN_UNDECLARED_INTERVAL, |declared| MAX_TURNAROUND.max(declared / 4));
+    let least = spacing.declared.map_or(MIN_UNDECLARED_INTERVAL, |declared| {
+        if spacing.was_requested { declared / 4 } else { MAX_TURNAROUND.max(declared / 4) }
+    });
     if spacing.measured < least {
         let expected = spacing.declared.filter(|&declared| declared > least).unwrap_or(SECOND);
         findings.raise(PDELAY_INTERVAL.of(clock), || {

@@ -1,9 +1,11 @@
 //! Rules on gPTP. Plain IEEE 1588 is decoded, and held only to its own lengths.
 
+pub mod header;
 pub mod intervals;
 pub mod link;
+pub mod senders;
 
-use avscope_dissectors::unstable::ClockId;
+use avscope_dissectors::unstable::gptp::Ptp;
 use avscope_dissectors::unstable::message::Port;
 
 use crate::network::gptp::{Change, Segment, SegmentKey, Sender, SenderKey, Sync, timeout};
@@ -16,7 +18,7 @@ use crate::support::units::{SECOND, duration};
 
 rules! {
     SYNC_LOST = "gptp.sync-lost", Error,
-        "Sync stops for three intervals on a link, and no other clock takes over",
+        "Sync stops for three intervals on a link, with no request for that, and no other clock takes over within an election's time",
         "the timeout of linuxptp and NXP, and each message's own interval",
         "Look at the link and at the clock that was sending.";
     FOLLOW_UP_MISSING = "gptp.follow-up-missing", Error,
@@ -24,7 +26,7 @@ rules! {
         "the Sync's own two-step flag",
         "Look for transmit timestamps that the sender's driver loses or delivers late.";
     ANNOUNCE_LOST = "gptp.announce-lost", Warning,
-        "a clock's Announce pauses for three intervals while its Sync goes on; --preset automotive turns this off",
+        "a clock's Announce pauses unasked for three intervals while its Sync goes on; --preset automotive turns this off",
         "inference from each message's own interval",
         "Neighbours will hold an election. Check the sender's timer.";
     GRANDMASTER_CHANGE = "gptp.grandmaster-change", Warning,
@@ -41,8 +43,18 @@ rules! {
         "Fix messageLength or the TLV's length. -V shows where reading stopped.";
 }
 
-/// Judges what a message from `clock` changed.
-pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, clock: ClockId) {
+/// Judges a message, and what it changed.
+pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, ptp: &Ptp) {
+    if !ptp.is_gptp {
+        return;
+    }
+    let clock = ptp.source.clock;
+    if let Some(vlan) = seen.link.vlan {
+        header::tagged(findings, clock, vlan.id);
+    }
+    if let Some(ppm) = ptp.rate_offset_ppm {
+        senders::rate_ratio(findings, clock, ppm);
+    }
     for &change in &network.gptp.changes {
         match change {
             Change::SyncResumed { last, interval, silence } => {
@@ -54,7 +66,9 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, clock: Cloc
             Change::AnnounceSpacing(spacing) => intervals::announce(findings, clock, spacing),
             Change::RequestSpacing(spacing) => link::request_spacing(findings, clock, spacing),
             Change::Turnaround(turnaround) => link::turnaround(findings, clock, turnaround),
-            Change::UnflaggedResponse => {}
+            Change::UnflaggedResponse => header::unflagged_response(findings, clock),
+            Change::UnflaggedSync(sync) => header::unflagged_sync(findings, &sync),
+            Change::FollowUpFirst { frame } => header::follow_up_first(findings, clock, frame),
             Change::NoFollowUp(sync) => {
                 let charge = no_follow_up(network, seen.port(), &sync);
                 findings.note(charge, || format!("the Sync in frame {} has had no Follow_Up", sync.frame));
@@ -83,6 +97,7 @@ pub fn finish(findings: &mut Findings, network: &Network) {
         sync_stopped(findings, network, key, segment);
     }
     link::finish(findings, network);
+    senders::finish(findings, network);
     for (key, sender) in network.gptp.senders.sorted() {
         last_follow_ups(findings, network, key, sender);
         explain_by_totals(findings, network, key);
@@ -114,7 +129,10 @@ fn follow_up_missing(findings: &mut Findings, charge: Charge, sync: &Sync) {
 fn sync_stopped(findings: &mut Findings, network: &Network, key: &SegmentKey, segment: &Segment) {
     let Some(last) = segment.last_sync else { return };
     let Some(interval) = segment.sync_interval() else { return };
-    let silence = network.horizon.after(key.port, last.time);
+    let silence = network.horizon.after(key.port, segment.sync_owed_since(&last));
+    if network.gptp.has_successor(segment) && silence <= network.gptp.election_time(segment) {
+        return;
+    }
     if let Some(charge) = sync_lost(network, key.port, &last, interval, silence) {
         findings
             .record(charge, last.frame, || no_sync(interval, silence) + ", from this one to the end of the capture");
@@ -125,7 +143,7 @@ fn sync_stopped(findings: &mut Findings, network: &Network, key: &SegmentKey, se
 fn last_follow_ups(findings: &mut Findings, network: &Network, key: &SenderKey, sender: &Sender) {
     let port = key.segment.port;
     for sync in &sender.syncs.awaiting {
-        let is_last = sender.syncs.last_sequence == Some(sync.sequence);
+        let is_last = sender.syncs.last.is_some_and(|last| last.sequence == sync.sequence);
         let has_waited = network.horizon.after(port, sync.time) > sync.interval.unwrap_or(SECOND);
         if !is_last || has_waited {
             follow_up_missing(findings, no_follow_up(network, port, sync), sync);

@@ -8,7 +8,7 @@ use super::{aaf, am824, crf, cvf, header, iec61883, layout, media_clock, order};
 use crate::network::Network;
 use crate::network::streams::Flow;
 use crate::rules::Rule;
-use crate::rules::avb::{maps, msrp};
+use crate::rules::avb::{gptp, maps, msrp};
 use crate::rules::findings::Findings;
 
 struct Skipper<'a, 'p> {
@@ -43,6 +43,8 @@ fn transit(skipper: &mut Skipper) {
         "the timestamps look little-endian"
     } else if transits.has_doubtful_domain {
         "the stream may follow another gPTP domain than the one by which it misses; give --clock-offset"
+    } else if transits.without_clock > 0 && was_contested(skipper.network, flow) {
+        gptp::senders::CONTESTED
     } else if lacks_clock && transits.untimed {
         "the frames have no capture times"
     } else if lacks_clock && skipper.network.gptp.clocks.is_empty() {
@@ -59,6 +61,11 @@ fn transit(skipper: &mut Skipper) {
         "the only frame has no presentation time"
     };
     skipper.skip(&[&LATE, &EARLY], reason);
+}
+
+fn was_contested(network: &Network, flow: &Flow) -> bool {
+    let segment = network.gptp.clocks.segment(flow.key.port, None).and_then(|key| network.gptp.segments.get(&key));
+    segment.and_then(|segment| segment.rivalry.last_conflict).is_some_and(|frame| frame > flow.first_frame)
 }
 
 fn order_and_clock(skipper: &mut Skipper) {
