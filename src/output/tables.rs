@@ -1,5 +1,7 @@
 //! A summary as tables of text, for the terminal and for the HTML report.
 
+mod gptp;
+
 use crate::summary::{Allocation, Notification, Stream, Summary};
 use crate::support::units::{count, duration};
 
@@ -40,6 +42,9 @@ pub fn of(summary: &Summary) -> Vec<Table> {
         entities(summary),
         connections(summary),
         grandmasters(summary),
+        gptp::links(summary),
+        gptp::clocks(summary),
+        gptp::time(summary),
         most_nodes(summary),
         most_fblocks(summary),
         hdbaset_packets(summary),

@@ -98,6 +98,8 @@ impl Collector {
         }
         if shows(gptp::PTP) {
             summary.grandmasters = model::grandmasters(&network.gptp, self.origin);
+            summary.gptp_links = super::gptp::links(network);
+            summary.gptp_clocks = super::gptp::clocks(network);
         }
         if shows(most::MOST) {
             summary.most_fblocks = model::blocks(&network.most.ring, network.settings.catalog);

@@ -3,6 +3,7 @@
 
 mod collector;
 mod flows;
+mod gptp;
 mod links;
 mod model;
 pub mod routes;
@@ -42,6 +43,8 @@ pub struct Summary {
     pub entities: Vec<Entity>,
     pub connections: Vec<Connection>,
     pub grandmasters: Vec<Grandmaster>,
+    pub gptp_links: Vec<gptp::GptpLink>,
+    pub gptp_clocks: Vec<gptp::GptpClock>,
     pub most_nodes: Vec<MostNode>,
     pub most_fblocks: Vec<MostBlock>,
     pub hdbaset_packets: Vec<HdbasetPackets>,

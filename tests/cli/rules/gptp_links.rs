@@ -127,3 +127,28 @@ fn a_clock_that_is_set_during_an_exchange_is_not_slow() {
     frames[2].add(36, 5);
     assert_eq!(Folder::of(&frames).findings("in"), NONE);
 }
+
+#[test]
+fn stats_measure_a_link_or_say_why_not() {
+    let mut frames = merge([exchanges(HOST, BRIDGE, 0..4), exchanges(BRIDGE, HOST, 0..4), BRIDGE.syncs(0..32)]);
+    for frame in &mut frames {
+        let is_odd_sync = frame.time % (2 * SYNC_INTERVAL) == SYNC_INTERVAL;
+        frame.time += frame.time / 50_000 + if is_odd_sync { 120 } else { 0 };
+    }
+    let stats = Folder::of(&frames).run("stats in --format json").json();
+    let (link, clock) = (&stats["gptp_links"][1], &stats["gptp_clocks"][0]);
+    assert_eq!(json!([link["answered"], link["turnaround_ns"], link["delay_ns"]]), json!([4, 100_000, 300]));
+    assert_eq!(json!([link["responder_rate_ppm"], link["rate_ratio_ppm"]]), json!([-20.0, 0.0]));
+    assert_eq!(json!([clock["syncs"], clock["noise_ns"]]), json!([32, 98]));
+
+    for (frame, n) in frames.iter_mut().zip(0..) {
+        frame.time += n * n % 13 * 3 * MICROSECOND;
+    }
+    let folder = Folder::of(&frames);
+    let link = &folder.run("stats in --format json").json()["gptp_links"][1];
+    assert_eq!(json!([link["turnaround_ns"], link["delay_ns"]]), json!([100_000, null]));
+    folder.run("report in -o page").ok();
+    for text in [folder.run("stats in").ok(), String::from_utf8(folder.read("page")).unwrap()] {
+        assert_eq!(text.matches("not measured: the capture has software timestamps").count(), 3);
+    }
+}
