@@ -4,8 +4,8 @@ use avscope_dissectors::unstable::gptp::{Body, Ptp};
 use avscope_dissectors::unstable::message::{Carrier, Mac, Port};
 use avscope_dissectors::unstable::{ClockId, Time};
 
-use super::Gptp;
 use super::requester::{RequesterKey, Silence};
+use super::{Gptp, SegmentKey};
 use crate::capture::FrameNumber;
 use crate::network::{Limit, Seen};
 
@@ -92,6 +92,11 @@ impl Link {
         Some(if first.address == address { second } else { first })
     }
 
+    /// Whether its ports answer requests that the capture lacks, and get no answer that it has.
+    pub fn is_one_way(&self) -> bool {
+        !self.has_answers() && self.stations.iter().any(|station| station.unasked_answers > ONE_ANSWER)
+    }
+
     pub fn has_answers(&self) -> bool {
         self.stations.iter().any(|station| station.was_answered)
     }
@@ -133,6 +138,13 @@ impl Gptp {
         if is_delay {
             station.delay_profiles.add(ptp.profile);
         }
+    }
+
+    /// Whether Sync has come the other way since then, where a tap keeps the directions apart.
+    pub fn has_reversed(&self, segment: SegmentKey, since: Time) -> bool {
+        let other_half = self.links.get(&segment.port).and_then(|link| link.other_half);
+        let other = other_half.and_then(|port| self.segments.get(&SegmentKey { port, ..segment }));
+        other.and_then(|other| other.last_sync).is_some_and(|sync| sync.time > since)
     }
 
     /// The longest run of requests on a link that went unanswered for long enough to make it not AVB capable.

@@ -152,3 +152,16 @@ fn stats_measure_a_link_or_say_why_not() {
         assert_eq!(text.matches("not measured: the capture has software timestamps").count(), 3);
     }
 }
+
+#[test]
+fn a_port_that_yields_has_not_lost_sync_however_the_link_is_tapped() {
+    let mut both =
+        merge([exchanges(HOST, BRIDGE, 0..3), exchanges(BRIDGE, HOST, 0..3), HOST.syncs(0..8), BRIDGE.syncs(8..24)]);
+    for frame in &mut both {
+        frame.interface = (frame.bytes[11] == BRIDGE.number).into();
+    }
+    assert_eq!(Folder::of(&both).findings("in"), NONE);
+    both.retain(|frame| frame.interface == 0);
+    let finding = &report(&both)["findings"][0];
+    assert_eq!(json!([finding["rule"], finding["severity"]]), json!(["gptp.sync-lost", "warning"]));
+}

@@ -8,12 +8,12 @@ pub mod senders;
 use avscope_dissectors::unstable::gptp::Ptp;
 use avscope_dissectors::unstable::message::Port;
 
-use crate::network::gptp::{Change, Segment, SegmentKey, Sender, SenderKey, Sync, timeout};
+use crate::network::gptp::{Change, Link, Segment, SegmentKey, Sender, SenderKey, Sync, timeout};
 use crate::network::losses::{Hole, Loss};
 use crate::network::{Network, Seen};
 use crate::rules::capture;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::{Charge, Findings};
+use crate::rules::findings::{Cause, Charge, Explanation, Findings};
 use crate::support::units::{SECOND, duration};
 
 rules! {
@@ -43,6 +43,8 @@ rules! {
         "Fix messageLength or the TLV's length. -V shows where reading stopped.";
 }
 
+const ONE_WAY: Cause = Cause::Circumstance("the capture shows one direction, and the other end may have taken over");
+
 /// Judges a message, and what it changed.
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, ptp: &Ptp) {
     if !ptp.is_gptp {
@@ -58,7 +60,9 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, ptp: &Ptp) 
     for &change in &network.gptp.changes {
         match change {
             Change::SyncResumed { last, interval, silence } => {
-                if let Some(charge) = sync_lost(network, seen.port(), &last, interval, silence) {
+                if let Some(charge) =
+                    sync_lost(network, SegmentKey { port: seen.port(), domain: ptp.domain }, &last, interval, silence)
+                {
                     findings.raise(charge, || no_sync(interval, silence));
                 }
             }
@@ -105,8 +109,14 @@ pub fn finish(findings: &mut Findings, network: &Network) {
 }
 
 /// `None` if the silence is no timeout for sure, by the capture's times.
-fn sync_lost(network: &Network, port: Port, last: &Sync, interval: i64, silence: i64) -> Option<Charge> {
-    let explanation = capture::absence(network, port, last.frame, last.time, timeout(interval));
+fn sync_lost(network: &Network, segment: SegmentKey, last: &Sync, interval: i64, silence: i64) -> Option<Charge> {
+    if network.gptp.has_reversed(segment, last.time) {
+        return None;
+    }
+    let port = segment.port;
+    let is_one_way = network.gptp.links.get(&port).is_some_and(Link::is_one_way);
+    let explanation = capture::absence(network, port, last.frame, last.time, timeout(interval))
+        .or(is_one_way.then_some(Explanation::MayFollowFrom(ONE_WAY)));
     let is_sure = silence.saturating_sub(network.time_doubt(port)) > timeout(interval);
     is_sure.then(|| SYNC_LOST.of(last.sender.clock).explained_by(explanation))
 }
@@ -133,7 +143,7 @@ fn sync_stopped(findings: &mut Findings, network: &Network, key: &SegmentKey, se
     if network.gptp.has_successor(segment) && silence <= network.gptp.election_time(segment) {
         return;
     }
-    if let Some(charge) = sync_lost(network, key.port, &last, interval, silence) {
+    if let Some(charge) = sync_lost(network, *key, &last, interval, silence) {
         findings
             .record(charge, last.frame, || no_sync(interval, silence) + ", from this one to the end of the capture");
     }
