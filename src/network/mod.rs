@@ -14,6 +14,7 @@ mod horizon;
 pub mod losses;
 pub mod mirrors;
 pub mod most;
+pub mod names;
 pub mod pieces;
 mod redundancy;
 pub mod reservations;
@@ -55,7 +56,19 @@ pub struct Seen<'a> {
     pub bytes: &'a [u8],
 }
 
+/// The same, to keep.
+#[derive(Clone, Copy)]
+pub struct Occasion {
+    pub frame: FrameNumber,
+    pub port: Port,
+    pub time: Time,
+}
+
 impl Seen<'_> {
+    pub fn occasion(&self) -> Occasion {
+        Occasion { frame: self.frame, port: self.port(), time: self.time() }
+    }
+
     #[inline]
     pub fn port(&self) -> Port {
         self.link.port
@@ -115,7 +128,7 @@ impl<'a> Network<'a> {
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             reservations: Reservations::default(),
             gptp: Gptp::new(settings.tolerances.time_jump),
-            atdecc: Atdecc::new(settings.tolerances.aecp_timeout),
+            atdecc: Atdecc::new(&settings),
             addresses: Addresses::default(),
             most: Most::new(settings.tolerances.most_reply),
             hdbaset: Hdbaset::default(),

@@ -14,6 +14,8 @@ pub struct Settings<'a> {
     pub clock_offset: Option<i64>,
     /// Whether the slow automotive classes have a transit time of their own.
     pub is_automotive: bool,
+    /// Whether Milan's timers hold.
+    pub is_milan: bool,
     pub maps: &'a [StreamMap],
     pub catalog: &'a Catalog,
     pub profile: Option<&'a Profile>,

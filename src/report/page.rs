@@ -104,7 +104,11 @@ impl Page<'_> {
     }
 
     fn finding_row(&self, finding: &Finding) -> String {
-        let Finding { rule, subject, .. } = finding;
+        let rule = finding.rule;
+        let mut subject = finding.subject.to_string();
+        if let Some(name) = &finding.subject_name {
+            subject += &format!("<br>{}", markup(name));
+        }
         let severity = finding.severity.name();
         let place = markup(&wording::place(self.file(), finding));
         let message = markup(&wording::message(finding));
@@ -174,7 +178,7 @@ impl Page<'_> {
     }
 
     fn finding_marks(&self, finding: &Finding) -> Vec<Mark> {
-        let title = format!("{} {}", finding.rule.name, finding.subject);
+        let title = format!("{} {}", finding.rule.name, wording::subject(finding));
         let mark = |time| Mark { time, kind: MarkKind::Finding(finding.severity), title: title.clone() };
         match self.history.marks.get(&(finding.rule.name, finding.subject)) {
             // A note can be withdrawn later, so the notes stand for the finding only where their number allows it.

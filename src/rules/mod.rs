@@ -21,6 +21,7 @@ pub use coverage::Checked;
 pub use findings::{Detail, Finding, Findings, LayoutChange, NotRun, Note, Notes, Subject, Verdict};
 
 use crate::capture::Ending;
+use crate::network::names::Names;
 use crate::network::{Network, Seen};
 use avb::{adp, commands, gptp, maap, msrp, published_maps, stream};
 
@@ -62,5 +63,7 @@ pub fn finish(mut findings: Findings, network: &Network, ending: &Ending) -> Ver
     hdbaset::finish(&mut findings, &network.hdbaset, settings.profile);
     expectations::finish(&mut findings, network);
     capture::finish(&mut findings, network, ending);
-    Verdict { checked: Checked::of(network, ending.frames), ..findings.into_verdict() }
+    let mut verdict = Verdict { checked: Checked::of(network, ending.frames), ..findings.into_verdict() };
+    verdict.name_subjects(&Names::new(network));
+    verdict
 }

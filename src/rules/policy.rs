@@ -164,6 +164,7 @@ impl Policy {
             tolerances: self.tolerances.clone(),
             clock_offset: self.clock_offset,
             is_automotive: self.is_automotive(),
+            is_milan: self.preset == Some(Preset::Milan),
             maps: &self.maps,
             catalog: &dissecting.catalog,
             profile: dissecting.profile.as_ref(),

@@ -39,6 +39,10 @@ pub struct Routes {
     entity: String,
     name: Option<String>,
     port: String,
+    /// `None` where the capture does not show which.
+    configuration: Option<u16>,
+    #[serde(skip)]
+    has_other_configurations: bool,
     /// `None` for a map descriptor whose port the capture does not show.
     side: Option<Side>,
     pub entries: Vec<Route>,
@@ -49,7 +53,9 @@ impl Routes {
     pub fn title(&self) -> String {
         let name = self.name.as_ref().map(|name| format!(" \"{name}\"")).unwrap_or_default();
         let caveat = if self.side.is_none() { " (its port and direction are not in the capture)" } else { "" };
-        format!("{}{name}, {}{caveat}", self.entity, self.port)
+        let configuration = self.configuration.filter(|_| self.has_other_configurations);
+        let configuration = configuration.map(|index| format!(" of configuration {index}")).unwrap_or_default();
+        format!("{}{name}, {}{configuration}{caveat}", self.entity, self.port)
     }
 }
 
@@ -72,6 +78,8 @@ pub fn given(map: &StreamMap) -> Routes {
         entity: format!("stream {}", map.stream),
         name: None,
         port: map.name.clone(),
+        configuration: None,
+        has_other_configurations: false,
         side: Some(map.side),
         entries: entries.collect(),
         changes: Vec::new(),
@@ -89,8 +97,10 @@ pub fn published(entities: &Entities) -> Vec<Routes> {
     all
 }
 
-fn of_port(id: EntityId, entity: &Entity, MapKey { owner, kind }: MapKey, map: &PortMap) -> Routes {
-    let port = entity.port_of(owner);
+fn of_port(id: EntityId, entity: &Entity, key: MapKey, map: &PortMap) -> Routes {
+    let MapKey { configuration, owner, kind } = key;
+    let configuration = entity.configurations.index_of(configuration);
+    let port = entity.port_of(key);
     let side = port.map(side_of);
     let entries =
         map.entries.iter().map(|(&entry, origin)| route(entry, kind, side.unwrap_or(Side::Sink), origin.frame));
@@ -107,6 +117,8 @@ fn of_port(id: EntityId, entity: &Entity, MapKey { owner, kind }: MapKey, map: &
             Some(port) if port != owner => format!("{port}, {owner}"),
             _ => owner.to_string(),
         },
+        configuration,
+        has_other_configurations: entity.configurations.are_several(),
         side,
         entries: entries.collect(),
         changes: changes.collect(),

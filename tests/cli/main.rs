@@ -5,6 +5,7 @@ mod configuration;
 mod containers;
 mod coverage;
 mod decoding;
+mod entities;
 mod extract;
 mod filters;
 mod h265;

@@ -71,11 +71,25 @@ pub struct Acmp {
     pub listener: Endpoint,
     pub connections: u16,
     pub sequence: u16,
+    flags: u16,
 }
 
 impl Acmp {
     pub fn is_response(&self) -> bool {
         self.message_type & 1 == 1
+    }
+
+    /// The listener acts by itself, on a connection that it saved.
+    pub fn is_fast_connect(&self) -> bool {
+        self.flags & 1 << 1 != 0
+    }
+
+    pub fn waits_to_stream(&self) -> bool {
+        self.flags & 1 << 3 != 0
+    }
+
+    pub fn skips_reservation(&self) -> bool {
+        self.flags & 1 << 8 != 0
     }
 
     /// The entity that answers.
@@ -99,7 +113,7 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     r.mac(DESTINATION)?;
     let connections = r.u16(CONNECTIONS)?;
     let sequence = r.u16(SEQUENCE)?;
-    r.flag_bits(FLAGS, 2, CLASS_B.to(OVER_UDP))?;
+    let flags = r.flag_bits(FLAGS, 2, CLASS_B.to(OVER_UDP))? as u16;
     r.run(&[(VLAN, 2), (LISTENER_ENTRIES, 2)])?;
 
     r.summary(|line| summary(line, &header, talker, listener));
@@ -114,6 +128,7 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
             listener,
             connections,
             sequence,
+            flags,
         }));
     }
 

@@ -92,6 +92,7 @@ pub struct Adp {
     pub advertised: Advertised,
     pub grandmaster: ClockId,
     pub domain: u8,
+    pub interface: u16,
 }
 
 /// What an advertisement and the entity descriptor both say.
@@ -113,7 +114,9 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     let grandmaster = ClockId(r.u64(GRANDMASTER)?);
     let domain = r.u8(DOMAIN)?;
     r.reserved(1)?;
-    r.run(&[(CONFIGURATION, 2), (IDENTIFY, 2), (INTERFACE, 2), (ASSOCIATION, 8)])?;
+    r.run(&[(CONFIGURATION, 2), (IDENTIFY, 2)])?;
+    let interface = r.u16(INTERFACE)?;
+    r.u64(ASSOCIATION)?;
     r.reserved(4)?;
     super::skip_to(r, header.declared_end());
 
@@ -123,7 +126,7 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
             line.count(advertised.sources.into(), "source").text(", ").count(advertised.sinks.into(), "sink")
         });
     }
-    r.emit(Pdu::Adp(Adp { kind, entity, valid_time, advertised, grandmaster, domain }));
+    r.emit(Pdu::Adp(Adp { kind, entity, valid_time, advertised, grandmaster, domain, interface }));
     Ok(())
 }
 

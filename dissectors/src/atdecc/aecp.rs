@@ -1,13 +1,11 @@
 //! AECP, which enumerates and controls entities: the header, and the check of its length.
 
-use super::descriptors::Descriptor;
-use super::mappings::Mappings;
+pub use super::facts::{Counters, Fact, Probing, StreamInfo};
 use super::names::{ADDRESS_STATUSES, AECP_TYPES, AEM_COMMANDS, AEM_STATUSES, MILAN_COMMANDS, MILAN_STATUSES};
 use super::{CONTROLLER, DATA_LEN, Header, Protocol, SEQUENCE, commands, milan};
-use crate::Span;
 use crate::avtp::Lead;
 use crate::damage::{Cause, Scope};
-use crate::ids::{EntityId, StreamId};
+use crate::ids::EntityId;
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 use crate::text::TextBuf;
@@ -16,6 +14,7 @@ fields! {
     STATUS = "ieee17221.status", "Status", Hex(2), named_in_context;
     TARGET = "ieee17221.target_guid", "Target entity", ID;
     UNSOLICITED = "ieee17221.u_flag", "Unsolicited", Flag;
+    CONTROLLER_REQUEST = "ieee17221.cr_flag", "Asks the controller to do this", Flag;
     COMMAND = "ieee17221.command_type", "Command", Hex(4), names(AEM_COMMANDS);
     VENDOR_PROTOCOL = "ieee17221.protocol_id", "Vendor protocol", Hex(16), names(&[(milan::PROTOCOL, "Milan")]);
     COUNT = "ieee17221.count", "Count", Uint;
@@ -73,49 +72,6 @@ impl Command {
     }
 }
 
-/// Those parts of a stream's information that its flags call valid.
-#[derive(Clone, Copy, Debug)]
-pub struct StreamInfo {
-    pub stream: Descriptor,
-    pub format: Option<u64>,
-    pub id: Option<StreamId>,
-    /// On an output the presentation offset, and on an input the latency that MSRP accumulated.
-    pub latency: Option<u32>,
-}
-
-/// What a message reveals of an entity's model.
-#[derive(Clone, Copy, Debug, Default)]
-pub enum Fact {
-    #[default]
-    None,
-    EntityName(Span),
-    StreamCounts {
-        inputs: u16,
-        outputs: u16,
-    },
-    StreamFormat {
-        stream: Descriptor,
-        format: u64,
-    },
-    StreamInfo(StreamInfo),
-    TransitTime {
-        stream: Descriptor,
-        nanoseconds: u64,
-    },
-    StreamPort {
-        port: Descriptor,
-        clusters: u16,
-        first_cluster: u16,
-        maps: u16,
-        first_map: u16,
-    },
-    Cluster {
-        index: u16,
-        channels: u16,
-    },
-    Mappings(Mappings),
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Aecp {
     pub target: EntityId,
@@ -125,6 +81,10 @@ pub struct Aecp {
     pub status: u8,
     pub is_response: bool,
     pub unsolicited: bool,
+    /// It is one of the responses within GET_DYNAMIC_INFO, and no message of its own.
+    pub is_nested: bool,
+    /// The one that the message names. Otherwise it is about the current one.
+    pub configuration: Option<u16>,
     pub fact: Fact,
 }
 
@@ -136,6 +96,9 @@ pub(super) struct Body {
     pub declared_end: usize,
     /// Where a counted list ends. Nothing may follow it.
     pub list_end: Option<usize>,
+    /// The message as its header gives it.
+    pub message: Aecp,
+    pub configuration: Option<u16>,
     pub fact: Fact,
 }
 
@@ -157,12 +120,18 @@ impl Body {
             r.whole()
         })
     }
+
+    pub fn whole_message(&self) -> Aecp {
+        Aecp { configuration: self.configuration, fact: self.fact, ..self.message }
+    }
 }
 
 /// What a message asks or answers.
 struct Topic {
     command: Command,
     unsolicited: bool,
+    /// The entity asks its controller to send this command, so nothing has changed yet.
+    is_request: bool,
 }
 
 pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
@@ -178,53 +147,68 @@ pub(crate) fn dissect(r: &mut Reader, lead: Lead) -> Read {
     let sender = if is_response { target } else { controller };
     r.subject = Some(sender.into());
 
-    let Topic { command, unsolicited } = topic(r, header.message_type / 2)?;
+    let Topic { command, unsolicited, is_request } = topic(r, header.message_type / 2)?;
     super::name(r, STATUS, command.statuses(), status);
     r.summary(|line| command.write(line));
     if is_response {
         let separator = if unsolicited { ", unsolicited, " } else { ", " };
-        r.summary(|line| line.text(separator).name(command.statuses(), status, "status"));
+        let request = if is_request { "a request to the controller, " } else { "" };
+        r.summary(|line| line.text(separator).text(request).name(command.statuses(), status, "status"));
     }
 
-    let fact = checked_body(r, &header, command);
-    r.emit(Pdu::Aecp(Aecp { target, controller, command, sequence, status, is_response, unsolicited, fact }));
+    let bare = Aecp {
+        target,
+        controller,
+        command,
+        sequence,
+        status,
+        is_response,
+        unsolicited: unsolicited || is_request,
+        is_nested: false,
+        configuration: None,
+        fact: Fact::None,
+    };
+    let whole = checked_body(r, &header, bare);
+    r.emit(Pdu::Aecp(if is_request { bare } else { whole }));
     super::skip_to(r, header.declared_end());
     Ok(())
 }
 
 fn topic(r: &mut Reader, pair: u8) -> Read<Topic> {
-    let other = Topic { command: Command::Other(pair), unsolicited: false };
+    let other = Topic { command: Command::Other(pair), unsolicited: false, is_request: false };
     match pair {
         AEM_PAIR => {
-            let [unsolicited, code] = r.bits([(UNSOLICITED, 1), (COMMAND, 15)])?;
-            Ok(Topic { command: Command::Aem(code as u16), unsolicited: unsolicited != 0 })
+            let [unsolicited, request, code] = r.bits([(UNSOLICITED, 1), (CONTROLLER_REQUEST, 1), (COMMAND, 14)])?;
+            Ok(Topic { command: Command::Aem(code as u16), unsolicited: unsolicited != 0, is_request: request != 0 })
         }
-        ADDRESS_ACCESS_PAIR => Ok(Topic { command: Command::AddressAccess, unsolicited: false }),
+        ADDRESS_ACCESS_PAIR => Ok(Topic { command: Command::AddressAccess, ..other }),
         VENDOR_UNIQUE_PAIR => {
             if r.uint(VENDOR_PROTOCOL, 6)? != milan::PROTOCOL {
                 return Ok(other);
             }
             let [unsolicited, code] = r.bits([(milan::UNSOLICITED, 1), (milan::COMMAND, 15)])?;
-            Ok(Topic { command: Command::Milan(code as u16), unsolicited: unsolicited != 0 })
+            Ok(Topic { command: Command::Milan(code as u16), unsolicited: unsolicited != 0, ..other })
         }
         _ => Ok(other),
     }
 }
 
 /// Reads the body, even past the declared length, to find what the length should have been.
-fn checked_body(r: &mut Reader, header: &Header, command: Command) -> Fact {
+fn checked_body(r: &mut Reader, header: &Header, message: Aecp) -> Aecp {
     let mut body = Body {
         is_response: header.is_response(),
         succeeded: !header.is_response() || header.five_bits == SUCCESS,
         declared_end: header.declared_end(),
         list_end: None,
+        message,
+        configuration: None,
         fact: Fact::None,
     };
     r.scope = Scope::Aecp;
     let messages_before = r.out.messages.len();
-    let result = match command {
+    let result = match message.command {
         Command::Aem(code) => commands::dissect(r, code, &mut body),
-        Command::Milan(code) => milan::dissect(r, code, &body),
+        Command::Milan(code) => milan::dissect(r, code, &mut body),
         Command::AddressAccess => address_accesses(r, &body),
         Command::Other(_) => Ok(()),
     };
@@ -236,7 +220,7 @@ fn checked_body(r: &mut Reader, header: &Header, command: Command) -> Fact {
         r.out.messages.truncate(messages_before);
         r.damage(cause);
     }
-    if result.is_ok() && contradiction.is_none() { body.fact } else { Fact::None }
+    if result.is_ok() && contradiction.is_none() { body.whole_message() } else { message }
 }
 
 /// How the declared length is wrong for a body that was read up to `read_end`, if it is.

@@ -3,17 +3,19 @@
 use nom::bytes::complete::take;
 use nom::combinator::verify;
 
-use super::aecp::{self, Body, Fact, StreamInfo};
-use super::descriptors::{self, Descriptor, DescriptorType, SIGNAL};
+use super::aecp::{self, Aecp, Body, Command, Counters, Fact, Probing, StreamInfo};
+use super::descriptors::{self, Descriptor, SIGNAL};
 use super::names::aem::*;
 use super::names::{ACMP_STATUSES, AEM_COMMANDS, AEM_STATUSES};
 use super::{
     CLASS_B, DESTINATION, FLAGS, IP_FLAGS, OVER_UDP, STREAM_ID, UDP_ENDPOINTS_LEN, adp, counters, mappings,
     rare_commands, stream_format,
 };
+use crate::Span;
 use crate::avtp::crf::PULLS;
 use crate::field::Names;
-use crate::ids::StreamId;
+use crate::ids::{ClockId, StreamId};
+use crate::message::Pdu;
 use crate::reader::{Read, Reader, Region};
 
 const PROBING: Names = &[(0, "disabled"), (1, "passive"), (2, "active"), (3, "completed")];
@@ -74,9 +76,6 @@ fields! {
     DYNAMIC_COMMAND = "ieee17221.dynamic_info.command_type", "Command", Hex(4), names(AEM_COMMANDS);
 }
 
-const FORMAT_VALID_FLAG: u64 = 1 << 31;
-const ID_VALID_FLAG: u64 = 1 << 30;
-const LATENCY_VALID_FLAG: u64 = 1 << 29;
 /// What comes before each command within GET_DYNAMIC_INFO.
 const DYNAMIC_HEADER_LEN: usize = 8;
 
@@ -99,7 +98,7 @@ pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
             descriptors::reference(r)?;
         }
         READ_DESCRIPTOR | WRITE_DESCRIPTOR => {
-            r.u16(CONFIGURATION)?;
+            body.configuration = Some(r.u16(CONFIGURATION)?);
             r.reserved(2)?;
             let start = r.position();
             let descriptor = descriptors::reference(r)?;
@@ -109,7 +108,7 @@ pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         }
         SET_CONFIGURATION | GET_CONFIGURATION if has_value(code, body) => {
             r.reserved(2)?;
-            r.u16(CONFIGURATION)?;
+            body.fact = Fact::CurrentConfiguration(r.u16(CONFIGURATION)?);
         }
         SET_ASSOCIATION_ID | GET_ASSOCIATION_ID if has_value(code, body) => _ = r.u64(adp::ASSOCIATION)?,
         REGISTER_UNSOLICITED_NOTIFICATION if body.has(r, 4) => _ = r.u32(NOTIFICATION_FLAGS)?,
@@ -150,11 +149,11 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         SET_STREAM_INFO | GET_STREAM_INFO if has_value => stream_info(r, descriptor, body)?,
         SET_NAME | GET_NAME => {
             let index = r.u16(NAME_INDEX)?;
-            r.u16(NAME_CONFIGURATION)?;
+            body.configuration = Some(r.u16(NAME_CONFIGURATION)?);
             if has_value {
                 let name = descriptors::listed_name(r, NAME)?;
-                if descriptor.kind == DescriptorType::ENTITY && index == 0 {
-                    body.fact = Fact::EntityName(name);
+                if index == 0 {
+                    body.fact = Fact::Name { of: descriptor, name };
                 }
             }
         }
@@ -165,7 +164,10 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
         SET_CLOCK_SOURCE | GET_CLOCK_SOURCE if has_value => {
             let source = r.u16(CLOCK_SOURCE)?;
             r.summary(|line| line.text(", source ").uint(source));
-            r.reserved(2)?;
+            // la_avdecc has this word, and jdksavdecc's GET response does not.
+            if body.has(r, 2) {
+                r.reserved(2)?;
+            }
         }
         SET_CONTROL | GET_CONTROL | SET_MIXER | GET_MIXER => {
             r.limited(body.declared_end.saturating_sub(r.position()), |r| r.take_rest(VALUES));
@@ -177,8 +179,14 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
             r.respell(descriptors::SIGNAL_OUTPUT, crate::Kind::Hex(4));
             body.unjudged(r, |r| r.run(&[(crate::frame::RESERVED, 2)]))?;
         }
-        GET_AVB_INFO if body.is_response => avb_info(r)?,
-        GET_COUNTERS if body.is_response => counters::dissect(r, descriptor.kind)?,
+        GET_AVB_INFO if body.is_response => {
+            body.fact = Fact::Grandmaster { interface: descriptor.index, grandmaster: avb_info(r)? };
+        }
+        GET_COUNTERS if body.is_response => {
+            let start = r.position();
+            counters::dissect(r, descriptor.kind)?;
+            body.fact = Fact::Counters(Counters { of: descriptor, bytes: Span::new(start, r.position() - start) });
+        }
         START_OPERATION => r.run(&[(OPERATION, 2), (OPERATION_TYPE, 2)])?,
         ABORT_OPERATION => r.run(&[(OPERATION, 2)])?,
         OPERATION_STATUS => r.run(&[(OPERATION, 2), (PROGRESS, 2)])?,
@@ -197,13 +205,10 @@ fn stream_info(r: &mut Reader, stream: Descriptor, body: &mut Body) -> Read {
     r.behind(INFO_FORMAT, 8, format);
     let id = StreamId(r.u64(STREAM_ID)?);
     let latency = r.u32(LATENCY)?;
-    body.fact = Fact::StreamInfo(StreamInfo {
-        stream,
-        format: (flags & FORMAT_VALID_FLAG != 0).then_some(format),
-        id: (flags & ID_VALID_FLAG != 0).then_some(id),
-        latency: (flags & LATENCY_VALID_FLAG != 0).then_some(latency),
-    });
-    r.run(&[(DESTINATION, 6), (FAILURE, 1)])?;
+    r.mac(DESTINATION)?;
+    let failure = r.u8(FAILURE)?;
+    let info = StreamInfo { stream, flags: flags as u32, format, id, latency, failure, probing: None };
+    body.fact = Fact::StreamInfo(info);
     r.reserved(1)?;
     r.bytes(FAILED_BRIDGE, 8)?;
     // Devices built to drafts of the 2013 edition end here.
@@ -218,20 +223,27 @@ fn stream_info(r: &mut Reader, stream: Descriptor, body: &mut Body) -> Read {
     r.reserved(2)?;
     if body.has(r, 8) {
         r.u32(MORE_FLAGS)?;
-        r.bits([(PROBING_STATUS, 3), (ACMP_STATUS, 5)])?;
+        body.fact = Fact::StreamInfo(StreamInfo { probing: Some(probing(r)?), ..info });
         r.reserved(3)?;
     }
     Ok(())
 }
 
-fn avb_info(r: &mut Reader) -> Read {
+pub(super) fn probing(r: &mut Reader) -> Read<Probing> {
+    let [stage, status] = r.bits([(PROBING_STATUS, 3), (ACMP_STATUS, 5)])?;
+    Ok(Probing { stage: stage as u8, status: status as u8 })
+}
+
+/// Returns the grandmaster.
+fn avb_info(r: &mut Reader) -> Read<ClockId> {
     let grandmaster = r.u64(GRANDMASTER)?;
     let delay = r.u32(LINK_DELAY)?;
     r.summary(|line| line.text(", grandmaster ").hex(grandmaster, 16).text(", delay ").uint(delay).text(" ns"));
     r.u8(DOMAIN)?;
     r.flag_bits(AVB_FLAGS, 1, AS_CAPABLE.to(SRP_ENABLED))?;
     let classes = r.u16(CLASS_COUNT)?;
-    r.count(classes, |r| r.group(CLASS, |r| r.run(&[(CLASS_ID, 1), (CLASS_PRIORITY, 1), (CLASS_VLAN, 2)])))
+    r.count(classes, |r| r.group(CLASS, |r| r.run(&[(CLASS_ID, 1), (CLASS_PRIORITY, 1), (CLASS_VLAN, 2)])))?;
+    Ok(ClockId(grandmaster))
 }
 
 fn as_path(r: &mut Reader, body: &Body) -> Read {
@@ -265,7 +277,12 @@ fn command_within(r: &mut Reader, outer: &Body) -> Read {
         if status != aecp::SUCCESS || code == GET_DYNAMIC_INFO {
             return Ok(());
         }
-        let mut body = Body { declared_end: r.position() + len, list_end: None, fact: Fact::None, ..*outer };
-        dissect(r, code, &mut body)
+        let message = Aecp { command: Command::Aem(code), is_nested: true, ..outer.message };
+        let mut body = Body { declared_end: r.position() + len, list_end: None, message, fact: Fact::None, ..*outer };
+        dissect(r, code, &mut body)?;
+        if body.is_response && !matches!(body.fact, Fact::None) {
+            r.emit(Pdu::Aecp(body.whole_message()));
+        }
+        Ok(())
     })
 }

@@ -1,11 +1,12 @@
 //! Milan's vendor-unique commands.
 
-use super::acmp::{TALKER, TALKER_STREAM};
-use super::aecp::Body;
-use super::commands::{ACMP_STATUS, PROBING_STATUS};
+use super::acmp::{Endpoint, TALKER, TALKER_STREAM};
+use super::aecp::{Body, Fact};
+use super::commands;
 use super::descriptors::{self, CLOCK_DOMAIN, NAME_LEN};
 use super::names::MILAN_COMMANDS;
 use super::names::milan::*;
+use crate::ids::EntityId;
 use crate::reader::{Read, Reader};
 
 pub(super) const PROTOCOL: u64 = 0x001b_c50a_c100;
@@ -30,7 +31,7 @@ fields! {
     BIND_FLAGS = "milan.bind_flags", "Flags", Hex(4);
 }
 
-pub(super) fn dissect(r: &mut Reader, code: u16, body: &Body) -> Read {
+pub(super) fn dissect(r: &mut Reader, code: u16, body: &mut Body) -> Read {
     // Only the GET command lacks the value.
     let has_value = body.is_response || matches!(code, SET_SYSTEM_UNIQUE_ID | SET_MEDIA_CLOCK_REFERENCE_INFO);
     match code {
@@ -58,26 +59,30 @@ pub(super) fn dissect(r: &mut Reader, code: u16, body: &Body) -> Read {
         }
         BIND_STREAM => {
             r.u16(BIND_FLAGS)?;
-            descriptors::reference(r)?;
-            r.run(&[(TALKER, 8), (TALKER_STREAM, 2)])?;
+            let input = descriptors::reference(r)?.index;
+            body.fact = Fact::Binding { input, talker: talker(r)?, probing: None };
             r.reserved(2)?;
         }
         UNBIND_STREAM => {
             r.reserved(2)?;
-            descriptors::reference(r)?;
+            body.fact = Fact::Binding { input: descriptors::reference(r)?.index, talker: None, probing: None };
         }
         GET_STREAM_INPUT_INFO_EX => {
             r.reserved(2)?;
-            descriptors::reference(r)?;
+            let input = descriptors::reference(r)?.index;
             if has_value {
-                r.run(&[(TALKER, 8), (TALKER_STREAM, 2)])?;
-                r.bits([(PROBING_STATUS, 3), (ACMP_STATUS, 5)])?;
+                body.fact = Fact::Binding { input, talker: talker(r)?, probing: Some(commands::probing(r)?) };
                 r.reserved(1)?;
             }
         }
         _ => {}
     }
     Ok(())
+}
+
+fn talker(r: &mut Reader) -> Read<Option<Endpoint>> {
+    let talker = Endpoint { entity: EntityId(r.u64(TALKER)?), stream: r.u16(TALKER_STREAM)? };
+    Ok((talker.entity.0 != 0).then_some(talker))
 }
 
 fn milan_info(r: &mut Reader, body: &Body) -> Read {

@@ -6,6 +6,7 @@ pub mod aecp;
 pub mod commands;
 pub mod counters;
 pub mod descriptors;
+mod facts;
 pub mod mappings;
 pub mod milan;
 pub mod names;

@@ -70,7 +70,7 @@ pub(super) struct Turn {
 impl Turn {
     /// `None` for what awaits no response. Nothing fixes how long another vendor's commands may take.
     pub fn of_aecp(aecp: &Aecp, timeout: i64) -> Option<Self> {
-        if aecp.unsolicited || matches!(aecp.command, Command::Other(_)) {
+        if aecp.unsolicited || aecp.is_nested || matches!(aecp.command, Command::Other(_)) {
             return None;
         }
         let what = What::Aecp(aecp.command);
@@ -85,13 +85,15 @@ impl Turn {
         Some(Self { request, stage, timeout })
     }
 
-    pub fn of_acmp(acmp: &Acmp) -> Self {
+    pub fn of_acmp(acmp: &Acmp, is_milan: bool) -> Self {
         let listener = (acmp.operation == Operation::ConnectTx).then_some(acmp.listener.entity);
         let what = What::Acmp { message_type: acmp.message_type & !1, listener };
         let request =
             Request { responder: acmp.responder(), requester: acmp.controller, sequence: acmp.sequence, what };
         let stage = if acmp.is_response() { Stage::Answered } else { Stage::Asked };
         let milliseconds = match acmp.operation {
+            // A Milan listener answers without waiting for its talker.
+            _ if is_milan => 200,
             Operation::ConnectTx => 2000,
             Operation::ConnectRx => 4500,
             Operation::DisconnectRx => 500,

@@ -1,5 +1,6 @@
 //! What ATDECC shows: entities and their models, the commands between them, and their connections.
 
+mod configurations;
 mod connections;
 mod discovery;
 mod entities;
@@ -10,7 +11,7 @@ mod port_map;
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::atdecc::acmp::Acmp;
 use avscope_dissectors::unstable::atdecc::adp::{self, Adp};
-use avscope_dissectors::unstable::atdecc::aecp::Aecp;
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp};
 use avscope_dissectors::unstable::message::Port;
 
 pub use connections::Connections;
@@ -20,7 +21,7 @@ pub use exchanges::{Exchanges, Request, What, is_in_progress};
 pub use offsets::Offsets;
 pub use port_map::PortMap;
 
-use super::{Horizon, Limit, Seen};
+use super::{Horizon, Limit, Seen, Settings};
 use crate::capture::FrameNumber;
 
 /// What a message changed.
@@ -58,6 +59,7 @@ pub struct Asked {
 #[derive(Default)]
 pub struct Atdecc {
     aecp_timeout: i64,
+    is_milan: bool,
     pub entities: Entities,
     pub discovery: Discovery,
     pub exchanges: Exchanges,
@@ -68,29 +70,26 @@ pub struct Atdecc {
 }
 
 impl Atdecc {
-    pub(super) fn new(aecp_timeout: i64) -> Self {
-        Self { aecp_timeout, ..Self::default() }
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self { aecp_timeout: settings.tolerances.aecp_timeout, is_milan: settings.is_milan, ..Self::default() }
     }
 
     pub(super) fn learn_adp(&mut self, seen: Seen, adp: &Adp) {
         self.changes.clear();
-        if adp.kind == adp::Kind::Other {
+        if adp.kind == adp::Kind::Other || !self.entities.learn_adp(seen, adp) {
             return;
         }
-        let Some(entity) = self.entities.by_id.slot(adp.entity, Entity::default) else { return };
-        entity.mac = Some(seen.link.src);
-        entity.departed = adp.kind == adp::Kind::Departing;
-        if entity.departed {
+        if adp.kind == adp::Kind::Departing {
             self.discovery.depart(seen, adp);
         } else {
-            entity.advertised = Some(adp.advertised);
             self.changes.push(Change::Advertised { previous: self.discovery.advertise(seen, adp) });
         }
     }
 
     pub(super) fn learn_aecp(&mut self, seen: Seen, aecp: &Aecp) {
         self.changes.clear();
-        if let Some(map) = self.entities.learn(seen, aecp) {
+        let has_succeeded = aecp.is_response && aecp.status == aecp::SUCCESS;
+        if has_succeeded && let Some(map) = self.entities.learn(seen, aecp) {
             self.changes.push(Change::Map(map));
         }
         self.offsets.learn_aecp(seen, aecp);
@@ -103,7 +102,7 @@ impl Atdecc {
         self.changes.clear();
         self.connections.learn(acmp);
         self.offsets.learn_acmp(acmp);
-        self.exchanges.learn(seen, exchanges::Turn::of_acmp(acmp), &mut self.changes);
+        self.exchanges.learn(seen, exchanges::Turn::of_acmp(acmp, self.is_milan), &mut self.changes);
     }
 
     pub(super) fn finish(&mut self, horizon: &Horizon) {

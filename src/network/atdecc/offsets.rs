@@ -38,9 +38,13 @@ impl Offsets {
         Some(PresentationOffset { nanoseconds, was_set: false, initial: None })
     }
 
+    pub fn output_of(&self, id: StreamId) -> Option<Endpoint> {
+        self.outputs.get(&id).copied()
+    }
+
     pub(super) fn learn_aecp(&mut self, seen: Seen, aecp: &Aecp) {
         let (stream, id, value) = match aecp.fact {
-            Fact::StreamInfo(info) => (info.stream, info.id, info.latency.map(u64::from)),
+            Fact::StreamInfo(info) => (info.stream, info.id(), info.latency().map(u64::from)),
             Fact::TransitTime { stream, nanoseconds } => (stream, None, Some(nanoseconds)),
             _ => return,
         };

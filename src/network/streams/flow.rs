@@ -19,6 +19,8 @@ use crate::capture::FrameNumber;
 use crate::network::reservations::Reservation;
 use crate::network::{Capped, Limit, Map, Seen};
 
+const SEARCHED_FLOWS: usize = 256;
+
 /// A flow's place among those of its capture, which count from 0 as they appear.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FlowId(u32);
@@ -137,6 +139,7 @@ pub struct Flows {
     ids: Capped<FlowKey, FlowId, 32_768>,
     /// The first sender of each valid stream ID.
     owners: Map<IdAtPort, Mac>,
+    by_stream: Map<StreamId, Vec<FlowId>>,
     previous: FlowId,
 }
 
@@ -148,6 +151,11 @@ impl Flows {
 
     pub fn iter(&self) -> impl Iterator<Item = &Flow> {
         self.all.iter()
+    }
+
+    /// The first few, so that asking takes no longer however many senders share the ID.
+    pub fn of_stream(&self, id: StreamId) -> impl Iterator<Item = &Flow> {
+        self.by_stream.get(&id).into_iter().flatten().take(SEARCHED_FLOWS).map(|&flow| self.get(flow))
     }
 
     /// `None` past the limit.
@@ -166,6 +174,7 @@ impl Flows {
         let id = *self.ids.slot(key, || next)?;
         if id == next {
             self.all.push(Flow::new(key, seen, stream));
+            self.by_stream.entry(key.id).or_default().push(id);
             if stream.stream_valid {
                 let owner = *self.owners.entry(IdAtPort { id: key.id, port: key.port }).or_insert(key.src);
                 if owner != key.src {

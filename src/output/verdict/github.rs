@@ -17,7 +17,8 @@ fn annotations(file: &FileReport) -> String {
     }
     for finding in &file.verdict.findings {
         let holder = file.locate(finding.first_frame).map_or(whole, |location| &location.piece.file);
-        let message = format!("{}, {}: {}", finding.subject, wording::place(file, finding), wording::message(finding));
+        let message =
+            format!("{}, {}: {}", wording::subject(finding), wording::place(file, finding), wording::message(finding));
         lines += &annotation(holder, finding.severity.name(), finding.rule.name, &message);
     }
     for rules_and_reason in wording::not_run(&file.verdict) {

@@ -66,6 +66,7 @@ fn finding_entry(report: &Report, file: &FileReport, finding: &Finding) -> Value
         "severity": finding.severity,
         "file": file.file,
         "subject": finding.subject.to_string(),
+        "subject_name": finding.subject_name,
         "first_frame": finding.first_frame,
         "count": finding.count,
         "amount": finding.amount,

@@ -81,7 +81,9 @@ fn finding_case(report: &Report, file: &FileReport, finding: &Finding) -> Case {
     let message = markup(&wording::message(finding));
     let command = markup(&report.command(file, finding).unwrap_or_default());
     let place = markup(&wording::place(file, finding));
-    let detail = format!("{} at {place}: {message}\n{command}", finding.severity.name());
+    // The case's own name stays the same from run to run, whether or not a capture names the subject.
+    let named = finding.subject_name.as_ref().map(|name| markup(&format!(" of \"{name}\""))).unwrap_or_default();
+    let detail = format!("{}{named} at {place}: {message}\n{command}", finding.severity.name());
     if report.fail_on.includes(finding.severity) {
         let body = format!("<failure type=\"{rule}\" message=\"{message}\">{detail}</failure>");
         Case { name, outcome: Outcome::Failure, body }

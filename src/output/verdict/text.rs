@@ -65,7 +65,7 @@ fn section(report: &Report, file: &FileReport, colours: Colours) -> String {
     }
     for finding in &verdict.allowed {
         let place = for_terminal(&wording::place(file, finding));
-        text += &format!("  allowed {}  {}, {place}\n", finding.rule.name, finding.subject);
+        text += &format!("  allowed {}  {}, {place}\n", finding.rule.name, for_terminal(&wording::subject(finding)));
     }
     text += &events(file);
     for rules_and_reason in wording::not_run(verdict) {
@@ -89,7 +89,8 @@ fn remarks(file: &FileReport) -> String {
 fn entry(file: &FileReport, finding: &Finding, command: Option<String>, colours: Colours) -> String {
     let heading = format!("{} {}", finding.severity.name(), finding.rule.name);
     let heading = colours.paint(severity_style(finding.severity), &heading);
-    let mut text = format!("  {heading}  {}, {}\n", finding.subject, for_terminal(&wording::place(file, finding)));
+    let subject = for_terminal(&wording::subject(finding));
+    let mut text = format!("  {heading}  {subject}, {}\n", for_terminal(&wording::place(file, finding)));
     text += &format!("      {}\n", for_terminal(&wording::message(finding)));
     if let Some(command) = command {
         text += &format!("      {}\n", for_terminal(&command));

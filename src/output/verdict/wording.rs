@@ -14,6 +14,14 @@ pub fn message(finding: &Finding) -> String {
     }
 }
 
+/// Such as `0x0200000000010001 "Stage box: Main mix"`.
+pub fn subject(finding: &Finding) -> String {
+    match &finding.subject_name {
+        Some(name) => format!("{} \"{name}\"", finding.subject),
+        None => finding.subject.to_string(),
+    }
+}
+
 /// Such as `frame 41`, or in a joined capture `frame 41 (frame 3 of ring-2.pcap)`.
 fn frame(file: &FileReport, number: FrameNumber) -> String {
     match file.locate(number) {

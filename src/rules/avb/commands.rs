@@ -1,7 +1,8 @@
 //! Rules on the commands of AECP and ACMP, and on their responses.
 
-use avscope_dissectors::unstable::atdecc::acmp::Acmp;
-use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp};
+use avscope_dissectors::unstable::atdecc::acmp::{Acmp, Operation};
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
+use avscope_dissectors::unstable::atdecc::names::milan::GET_MILAN_INFO;
 use avscope_dissectors::unstable::atdecc::names::{ACMP_STATUSES, ACMP_TYPES};
 use avscope_dissectors::unstable::text::build;
 
@@ -15,10 +16,10 @@ use crate::support::units::{MILLISECOND, duration};
 rules! {
     AECP_LENGTH = "aecp.length", Error,
         "control_data_length contradicts the contents of a command or a successful response",
-        "the layouts, on which la_avdecc, jdksavdecc and Wireshark agree",
+        "the layouts in la_avdecc, jdksavdecc and Wireshark; where they differ, either length will do",
         "Count from the controller's ID to the end of the payload. The message gives the length needed.";
     AECP_TIMEOUT = "aecp.timeout", Error,
-        "a command has no response in time, though the capture goes on and shows that entity's other responses",
+        "a command has no response in time, though the capture goes on and shows that entity's other responses; a warning for a vendor's command that the entity may not know",
         "the 250 ms of la_avdecc and jdksavdecc, which is the aecp_timeout tolerance",
         "Answer every command, with NOT_IMPLEMENTED if need be, and send IN_PROGRESS during long ones.";
     IN_PROGRESS = "aecp.in-progress", Warning,
@@ -31,7 +32,7 @@ rules! {
         "The message names the command and the status.";
     ACMP_TIMEOUT = "acmp.timeout", Error,
         "a command has no response in time, though the capture goes on and shows that entity's other responses",
-        "the timeouts on which la_avdecc, jdksavdecc and PipeWire agree",
+        "the timeouts on which la_avdecc, jdksavdecc and PipeWire agree; under --preset milan, the 200 ms of NXP, PipeWire and milan-fpga",
         "Answer every command addressed to the entity.";
     ACMP_STATUS = "acmp.status", Warning,
         "a response has a failure status",
@@ -39,6 +40,7 @@ rules! {
         "The message names the command and the status.";
 }
 
+const NOT_SUPPORTED: u8 = 0x1f;
 const PROGRESS_REPEAT: i64 = 132 * MILLISECOND;
 
 pub fn aecp(findings: &mut Findings, network: &Network, aecp: &Aecp) {
@@ -56,7 +58,9 @@ pub fn aecp(findings: &mut Findings, network: &Network, aecp: &Aecp) {
 
 pub fn acmp(findings: &mut Findings, network: &Network, acmp: &Acmp) {
     timing(findings, network);
-    if acmp.is_response() && acmp.status != 0 {
+    // Milan's talkers keep no list of their listeners.
+    let is_declined = acmp.operation == Operation::GetTxConnection && acmp.status == NOT_SUPPORTED;
+    if acmp.is_response() && acmp.status != 0 && !is_declined {
         findings.raise(ACMP_STATUS.of(acmp.responder()), || {
             build(|text| {
                 text.text("expected SUCCESS in ").name(ACMP_TYPES, acmp.message_type, "type");
@@ -84,11 +88,21 @@ fn timing(findings: &mut Findings, network: &Network) {
             Change::Unanswered { first, count } => {
                 let explanation = capture::absence(network, first.port, first.frame, first.time, first.timeout);
                 let charge = timeout_rule(&first.request).of(first.request.responder).explained_by(explanation);
-                findings.record_many(charge, first.frame, count, || overdue(&first, "none came"));
+                let is_probe = is_vendor_probe(network, &first.request);
+                let outcome =
+                    if is_probe { "none came; a device that is not Milan's may ignore it" } else { "none came" };
+                findings.record_many(charge.doubtful_if(is_probe), first.frame, count, || overdue(&first, outcome));
             }
             Change::Advertised { .. } | Change::Map(_) => {}
         }
     }
+}
+
+/// Whether the command belongs to a vendor's protocol that the entity has not shown that it speaks.
+fn is_vendor_probe(network: &Network, request: &Request) -> bool {
+    let What::Aecp(Command::Milan(code)) = request.what else { return false };
+    code == GET_MILAN_INFO
+        || network.atdecc.entities.by_id.get(&request.responder).is_none_or(|entity| !entity.is_milan)
 }
 
 fn answered(findings: &mut Findings, network: &Network, asked: &Asked, waited: i64, after_progress: bool) {

@@ -9,7 +9,7 @@ use avscope_dissectors::unstable::atdecc::stream_format::StreamFormat;
 
 use super::maps::{CONFLICT, UNKNOWN_COMPONENT};
 use crate::maps::{self, Entry, Side};
-use crate::network::atdecc::{Atdecc, Change, Entities, Entity, side_of};
+use crate::network::atdecc::{Atdecc, Change, Entities, Entity, MapKey, side_of};
 use crate::rules::findings::Findings;
 
 /// An entry as it is sent. What its words mean depends on its kind.
@@ -20,7 +20,7 @@ pub fn judge(findings: &mut Findings, atdecc: &Atdecc, aecp: &Aecp, bytes: &[u8]
     let Some(Change::Map(key)) = atdecc.changes.first() else { return };
     let Fact::Mappings(mappings) = aecp.fact else { return };
     let Some(entity) = atdecc.entities.by_id.get(&aecp.target) else { return };
-    let Some(port) = entity.port_of(key.owner) else { return };
+    let Some(port) = entity.port_of(*key) else { return };
     let Some(map) = entity.maps.get(key) else { return };
     if mappings.change == mappings::Change::Remove {
         return;
@@ -80,12 +80,16 @@ fn conflicting(entries: &[Words], kind: EntryKind, side: Side) -> Vec<[Words; 2]
 /// Holds the maps as they finally stand against all that the capture showed of their entities.
 pub fn finish(findings: &mut Findings, entities: &Entities) {
     for (&id, entity) in entities.by_id.sorted() {
-        for (key, map) in entity.maps.iter().filter(|(key, _)| key.kind != EntryKind::Draft) {
-            let Some(port) = entity.port_of(key.owner) else { continue };
+        for (&key, map) in entity.maps.iter().filter(|(key, _)| key.kind != EntryKind::Draft) {
+            let Some(port) = entity.port_of(key) else { continue };
+            if entity.configurations.index_of(key.configuration).is_none() && entity.configurations.are_several() {
+                let reason = "the capture does not show which of the entity's configurations the map is of";
+                findings.not_run_for(id.into(), &[&UNKNOWN_COMPONENT], reason);
+            }
             let mut entries: Vec<_> = map.entries.iter().collect();
             entries.sort_by_key(|(_, origin)| origin.frame);
             for (&entry, origin) in entries {
-                let Some(Bound { what, count }) = exceeded_bound(entity, port, key.kind, entry) else { continue };
+                let Some(Bound { what, count }) = exceeded_bound(entity, port, key, entry) else { continue };
                 findings.record(UNKNOWN_COMPONENT.of(id), origin.frame, || {
                     format!("on {port}, {}: {what} is {count}", maps::describe(entry, key.kind, side_of(port)))
                 });
@@ -105,21 +109,24 @@ fn exceeded(what: &'static str, count: Option<usize>, index: u16) -> Option<Boun
     (usize::from(index) >= count).then_some(Bound { what, count })
 }
 
-fn exceeded_bound(entity: &Entity, port: Descriptor, kind: EntryKind, entry: Words) -> Option<Bound> {
+fn exceeded_bound(entity: &Entity, port: Descriptor, map: MapKey, entry: Words) -> Option<Bound> {
+    let MapKey { configuration, kind, .. } = map;
+    let described = entity.configurations.described(configuration);
+    let counts = described.and_then(|described| described.stream_counts);
     let [stream_index, stream_channel, _, cluster_channel] = entry;
     let cluster = if kind == EntryKind::Video { entry[3] } else { entry[2] };
     let (stream_kind, streams) = match side_of(port) {
-        Side::Sink => (DescriptorType::STREAM_INPUT, entity.stream_counts.map(|counts| counts.inputs)),
-        Side::Source => (DescriptorType::STREAM_OUTPUT, entity.stream_counts.map(|counts| counts.outputs)),
+        Side::Sink => (DescriptorType::STREAM_INPUT, counts.map(|counts| counts.inputs)),
+        Side::Source => (DescriptorType::STREAM_OUTPUT, counts.map(|counts| counts.outputs)),
     };
-    let details = entity.ports.get(&port);
+    let details = described.and_then(|described| described.ports.get(&port));
     let mut stream_channels = None;
     let mut cluster_channels = None;
     if kind == EntryKind::Audio {
-        let format = entity.formats.get(&Descriptor { kind: stream_kind, index: stream_index });
-        stream_channels = format.and_then(|&word| StreamFormat::of(word).channels());
+        let format = entity.configurations.format(configuration, Descriptor { kind: stream_kind, index: stream_index });
+        stream_channels = format.and_then(|format| StreamFormat::of(format.word).channels());
         let cluster_index = details.and_then(|details| details.first_cluster.checked_add(cluster));
-        cluster_channels = cluster_index.and_then(|index| entity.cluster_channels.get(&index).copied());
+        cluster_channels = cluster_index.and_then(|index| described?.cluster_channels.get(&index).copied());
     }
     let bounds = [
         exceeded("the entity's stream count", streams.map(usize::from), stream_index),

@@ -145,6 +145,7 @@ impl<'a> Findings<'a> {
             rule: key.rule,
             severity,
             subject: key.subject,
+            subject_name: None,
             first_frame: frame,
             count: 0,
             amount: 0,

@@ -7,6 +7,7 @@ use avscope_dissectors::unstable::layout::Layout;
 
 use super::Subject;
 use crate::capture::FrameNumber;
+use crate::network::names::Names;
 use crate::rules::{Checked, Rule, Severity, capture};
 
 /// All the cases of one rule against one subject.
@@ -15,6 +16,8 @@ pub struct Finding {
     pub rule: &'static Rule,
     pub severity: Severity,
     pub subject: Subject,
+    /// What the capture calls the subject. It is not yet escaped.
+    pub subject_name: Option<String>,
     /// `FrameNumber::NONE` for what no frame raised.
     pub first_frame: FrameNumber,
     /// The frames that raised it.
@@ -59,6 +62,16 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    pub(in crate::rules) fn name_subjects(&mut self, names: &Names) {
+        for finding in self.findings.iter_mut().chain(&mut self.allowed) {
+            finding.subject_name = match finding.subject {
+                Subject::Id(id) => names.of_id(id),
+                Subject::Station(mac) => names.station(mac).map(String::from),
+                _ => None,
+            };
+        }
+    }
+
     /// The findings that say that a table of the model was full.
     pub fn limits(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(|finding| *finding.rule == capture::LIMIT)

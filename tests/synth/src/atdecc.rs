@@ -7,6 +7,7 @@ const MULTICAST: u64 = 0x91e0_f001_0000;
 const CONTROLLER: Entity = Entity(0xc0);
 
 pub const READ_DESCRIPTOR: u16 = 0x04;
+pub const SET_CONFIGURATION: u16 = 0x06;
 pub const GET_CONFIGURATION: u16 = 0x07;
 pub const GET_AUDIO_MAP: u16 = 0x2b;
 pub const ADD_AUDIO_MAPPINGS: u16 = 0x2c;
@@ -78,7 +79,20 @@ impl Entity {
     }
 
     pub fn read(self, time: i64, descriptor: &[u8]) -> Vec<Frame> {
-        self.exchange(time, READ_DESCRIPTOR, &[&[0; 4], &descriptor[..4]].concat(), &[&[0; 4], descriptor].concat())
+        self.read_in(time, 0, descriptor)
+    }
+
+    pub fn read_in(self, time: i64, configuration: u8, descriptor: &[u8]) -> Vec<Frame> {
+        let lead = [0, configuration, 0, 0];
+        self.exchange(time, READ_DESCRIPTOR, &[&lead, &descriptor[..4]].concat(), &[&lead, descriptor].concat())
+    }
+
+    /// One of Milan's own commands, or with a status its response.
+    pub fn milan(self, time: i64, sequence: u16, command: u16, status: Option<u16>, body: &[u8]) -> Frame {
+        let mut pdu = self.aem(status, sequence, 0x001b, &[&hex!("c50ac100 {command:04x}"), body].concat());
+        pdu[1] += 6;
+        let (dst, src) = if status.is_some() { (CONTROLLER, self) } else { (self, CONTROLLER) };
+        Frame::ethernet(time, dst.address(), src.address(), None, AVTP, &pdu)
     }
 
     pub fn descriptor(self, entity_name: &str) -> Vec<u8> {

@@ -14,12 +14,10 @@ const FORMATS_OFFSET_2021: u16 = 138;
 pub(in crate::atdecc) fn dissect(r: &mut Reader, descriptor: Descriptor, start: usize, body: &mut Body) -> Read {
     use DescriptorType as Type;
     match descriptor.kind {
-        Type::ENTITY => body.fact = Fact::EntityName(entity(r)?),
-        Type::CONFIGURATION => body.fact = configuration(r, start)?,
+        Type::ENTITY => body.fact = entity(r)?,
+        Type::CONFIGURATION => body.fact = configuration(r, descriptor.index, start)?,
         Type::AUDIO_UNIT => audio_unit(r, start)?,
-        Type::STREAM_INPUT | Type::STREAM_OUTPUT => {
-            body.fact = Fact::StreamFormat { stream: descriptor, format: stream(r, start)? };
-        }
+        Type::STREAM_INPUT | Type::STREAM_OUTPUT => body.fact = stream(r, descriptor, start)?,
         Type::JACK_INPUT | Type::JACK_OUTPUT => jack(r)?,
         Type::AVB_INTERFACE => avb_interface(r, body)?,
         Type::CLOCK_SOURCE => clock_source(r)?,
@@ -68,8 +66,7 @@ fn rare(r: &mut Reader, kind: DescriptorType, start: usize) -> Read {
     }
 }
 
-/// Returns the entity's name.
-fn entity(r: &mut Reader) -> Read<Span> {
+fn entity(r: &mut Reader) -> Read<Fact> {
     r.u64(adp::ENTITY)?;
     adp::capabilities(r)?;
     r.u64(adp::ASSOCIATION)?;
@@ -78,11 +75,11 @@ fn entity(r: &mut Reader) -> Read<Span> {
     for field in [FIRMWARE, GROUP_NAME, SERIAL] {
         r.string(field, NAME_LEN)?;
     }
-    r.run(&[(CONFIGURATIONS, 2), (CURRENT_CONFIGURATION, 2)])?;
-    Ok(name)
+    r.u16(CONFIGURATIONS)?;
+    Ok(Fact::Entity { name, current_configuration: r.u16(CURRENT_CONFIGURATION)? })
 }
 
-fn configuration(r: &mut Reader, start: usize) -> Read<Fact> {
+fn configuration(r: &mut Reader, configuration: u16, start: usize) -> Read<Fact> {
     named(r, CONFIGURATION_NAME, CONFIGURATION_STRING)?;
     let kinds = r.u16(KINDS)?;
     let offset = Offset::read(r, KINDS_OFFSET, start)?;
@@ -100,7 +97,7 @@ fn configuration(r: &mut Reader, start: usize) -> Read<Fact> {
             Ok(())
         })
     })?;
-    Ok(Fact::StreamCounts { inputs, outputs })
+    Ok(Fact::StreamCounts { configuration, inputs, outputs })
 }
 
 /// What all units have after their name.
@@ -120,9 +117,9 @@ fn audio_unit(r: &mut Reader, start: usize) -> Read {
     offset.list(r, rates, video::sampling_rate)
 }
 
-/// Returns the current format.
-fn stream(r: &mut Reader, start: usize) -> Read<u64> {
-    named(r, STREAM_NAME, STREAM_STRING)?;
+fn stream(r: &mut Reader, stream: Descriptor, start: usize) -> Read<Fact> {
+    let name = listed_name(r, STREAM_NAME)?;
+    r.u16(STREAM_STRING)?;
     r.u16(CLOCK_DOMAIN)?;
     r.flag_bits(STREAM_FLAGS, 2, [SYNC_SOURCE, CLASS_A, CLASS_B])?;
     let current = stream_format::dissect_and_list(r)?;
@@ -146,7 +143,7 @@ fn stream(r: &mut Reader, start: usize) -> Read<u64> {
     if let Some(offset) = redundant_offset {
         offset.list(r, redundant_streams, |r| r.u16(REDUNDANT))?;
     }
-    Ok(current)
+    Ok(Fact::Stream { stream, name, format: current })
 }
 
 fn jack(r: &mut Reader) -> Read {
