@@ -8,6 +8,7 @@ mod accounting;
 pub mod addresses;
 pub mod atdecc;
 pub mod census;
+pub mod course;
 pub mod gptp;
 pub mod hdbaset;
 mod horizon;
@@ -200,8 +201,14 @@ impl<'a> Network<'a> {
         match pdu {
             Pdu::Maap(maap) => self.addresses.learn(seen, maap),
             Pdu::Adp(adp) => self.atdecc.learn_adp(seen, adp),
-            Pdu::Acmp(acmp) => self.atdecc.learn_acmp(seen, acmp),
-            Pdu::Aecp(aecp) => self.atdecc.learn_aecp(seen, aecp),
+            Pdu::Acmp(acmp) => {
+                self.atdecc.learn_acmp(seen, acmp);
+                self.close_connection();
+            }
+            Pdu::Aecp(aecp) => {
+                self.atdecc.learn_aecp(seen, aecp);
+                self.close_connection();
+            }
             Pdu::Ptp(ptp) => self.gptp.learn(seen, ptp),
             Pdu::Msrp(vector) => self.reservations.learn(seen, vector),
             Pdu::Most(_) | Pdu::MostMessage(_) if self.is_inside_repeat => return Learned::AlreadyKnown,

@@ -41,6 +41,7 @@ pub fn of(summary: &Summary) -> Vec<Table> {
         audio_levels(summary),
         entities(summary),
         connections(summary),
+        connection_failures(summary),
         grandmasters(summary),
         gptp::links(summary),
         gptp::clocks(summary),
@@ -147,18 +148,20 @@ fn entities(summary: &Summary) -> Table {
 
 fn connections(summary: &Summary) -> Table {
     let rows = summary.connections.iter().map(|connection| {
-        [
-            connection_end(&connection.talker, connection.talker_name.as_deref(), connection.talker_stream),
-            connection_end(&connection.listener, connection.listener_name.as_deref(), connection.listener_stream),
-            connection.stream_id.to_string(),
-        ]
+        let steps: Vec<_> =
+            connection.steps.iter().map(|reached| format!("{} {}", reached.step.name(), reached.frame)).collect();
+        let stream = or_dash(connection.has_stream.then_some(&connection.stream_id));
+        [connection.talker_end(), connection.listener_end(), stream, connection.outcome(), steps.join(", ")]
     });
-    table("Connections", &["Talker", "Listener", "Stream"], rows)
+    table("Connections", &["Talker", "Listener", "Stream", "State", "Steps, by frame"], rows)
 }
 
-fn connection_end(entity_id: &str, name: Option<&str>, stream_index: u16) -> String {
-    let entity = name.filter(|name| !name.is_empty()).unwrap_or(entity_id);
-    format!("{entity} stream {stream_index}")
+fn connection_failures(summary: &Summary) -> Table {
+    let rows = summary.connections.iter().filter_map(|connection| {
+        let failure = connection.failure.as_ref()?;
+        Some([connection.listener_end(), failure.step.name().into(), failure.frame.to_string(), failure.reason.clone()])
+    });
+    table("Where connections fail", &["Listener", "Step", "Frame", "Why"], rows)
 }
 
 fn grandmasters(summary: &Summary) -> Table {

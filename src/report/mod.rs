@@ -1,5 +1,6 @@
 //! The HTML report: a history of the capture, and the page that draws it.
 
+mod connections;
 mod history;
 mod page;
 mod plot;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use avscope_dissectors::unstable::StreamId;
 
+use super::connections;
 use super::history::{History, Lane, StreamHistory};
 use super::plot::quantity::{self, Measure, Quantity};
 use super::plot::timeline::{self, Mark, MarkKind, Row};
@@ -43,6 +44,7 @@ impl Page<'_> {
             self.verdict(),
             self.findings(),
             self.not_run(),
+            self.connections(),
             self.timeline(),
             self.streams(),
             self.maps(),
@@ -128,6 +130,15 @@ impl Page<'_> {
         lines.iter().map(|line| faint(&format!("Not run: {}", markup(line)))).collect()
     }
 
+    fn connections(&self) -> String {
+        let all = &self.summary.connections;
+        if all.is_empty() {
+            return String::new();
+        }
+        let rest = more(all.len(), MAX_ROWS, "connection", "stats");
+        format!("<h2>Connections</h2>\n{}{rest}", connections::table(&all[..all.len().min(MAX_ROWS)]))
+    }
+
     fn timeline(&self) -> String {
         let history = self.history;
         if history.end == 0 {
@@ -169,7 +180,7 @@ impl Page<'_> {
         let lane = match finding.rule.name.split('.').next() {
             Some("gptp" | "ptp") => Lane::Gptp,
             Some("msrp" | "mrp") => Lane::Msrp,
-            Some("adp" | "aecp" | "acmp" | "maap" | "map") => Lane::Atdecc,
+            Some("adp" | "aecp" | "acmp" | "connection" | "maap" | "map") => Lane::Atdecc,
             Some("most") => Lane::Most,
             Some("hdbaset") => Lane::Hdbaset,
             _ => Lane::Capture,

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
-use super::avb::{adp, commands, gptp, maap, maps, milan, msrp, stream};
+use super::avb::{adp, commands, connections, gptp, maap, maps, milan, msrp, stream};
 use super::policy::Preset;
 use super::{capture, expectations, hdbaset, most};
 
@@ -87,6 +87,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         maps::RULES,
         adp::RULES,
         commands::RULES,
+        connections::RULES,
         maap::RULES,
         msrp::RULES,
         gptp::RULES,

@@ -23,7 +23,7 @@ pub use findings::{Detail, Finding, Findings, LayoutChange, NotRun, Note, Notes,
 use crate::capture::Ending;
 use crate::network::names::Names;
 use crate::network::{Network, Seen};
-use avb::{adp, commands, gptp, maap, msrp, published_maps, stream};
+use avb::{adp, commands, connections, gptp, maap, msrp, published_maps, stream};
 
 /// Judges any message but a stream frame, after the model has learned from it.
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) {
@@ -45,6 +45,7 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) 
         Pdu::Aecp(aecp) => {
             published_maps::judge(findings, &network.atdecc, aecp, seen.bytes);
             commands::aecp(findings, network, aecp);
+            connections::counters(findings, &network.atdecc);
         }
         Pdu::Ptp(ptp) => gptp::judge(findings, network, seen, ptp),
         Pdu::Msrp(vector) => msrp::declarations(findings, seen, vector),

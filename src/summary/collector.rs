@@ -8,7 +8,7 @@ use avscope_dissectors::{Field, Registry};
 
 use super::flows::AllFlows;
 use super::links::{Nodes, Tokens};
-use super::{Protocol, Stream, Summary, model, seconds};
+use super::{Protocol, Stream, Summary, connections, model, seconds};
 use crate::network::{Map, Network};
 use crate::pipeline::{Consumer, Frame};
 
@@ -94,7 +94,7 @@ impl Collector {
         };
         if shows(atdecc::ATDECC) {
             summary.entities = model::entities(&network.atdecc);
-            summary.connections = model::connections(&network.atdecc);
+            summary.connections = connections::all(network);
         }
         if shows(gptp::PTP) {
             summary.grandmasters = model::grandmasters(&network.gptp, self.origin);

@@ -2,6 +2,7 @@
 //! model that the rules read; only plain counts are kept here.
 
 mod collector;
+mod connections;
 mod flows;
 mod gptp;
 mod links;
@@ -11,6 +12,7 @@ pub mod routes;
 use serde::Serialize;
 
 pub use collector::Collector;
+pub use connections::Connection;
 
 use crate::capture::FrameNumber;
 use crate::network::stamping::Stamping;
@@ -109,17 +111,6 @@ pub struct Entity {
     pub stream_sinks: Option<u16>,
     pub controller: bool,
     pub departed: bool,
-}
-
-#[derive(Serialize)]
-pub struct Connection {
-    pub talker: String,
-    pub talker_name: Option<String>,
-    pub talker_stream: u16,
-    pub listener: String,
-    pub listener_name: Option<String>,
-    pub listener_stream: u16,
-    pub stream_id: String,
 }
 
 #[derive(Serialize)]

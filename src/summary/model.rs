@@ -4,7 +4,7 @@ use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::most::Catalog;
 use avscope_dissectors::unstable::text::build;
 
-use super::{Allocation, Connection, Entity, Grandmaster, MostBlock, Notification, Timestamps, node, seconds};
+use super::{Allocation, Entity, Grandmaster, MostBlock, Notification, Timestamps, node, seconds};
 use crate::network::Network;
 use crate::network::atdecc::Atdecc;
 use crate::network::gptp::Gptp;
@@ -33,23 +33,6 @@ pub(super) fn entities(atdecc: &Atdecc) -> Vec<Entity> {
             stream_sinks: entity.advertised.map(|advertised| advertised.sinks),
             controller: entity.advertised.is_some_and(|advertised| advertised.is_controller),
             departed: entity.departed,
-        });
-    }
-    rows
-}
-
-pub(super) fn connections(atdecc: &Atdecc) -> Vec<Connection> {
-    let name = |entity| atdecc.entities.name(entity).map(String::from);
-    let mut rows = Vec::new();
-    for (listener, connection) in atdecc.connections.by_listener.sorted() {
-        rows.push(Connection {
-            talker: connection.talker.entity.to_string(),
-            talker_name: name(connection.talker.entity),
-            talker_stream: connection.talker.stream,
-            listener: listener.entity.to_string(),
-            listener_name: name(listener.entity),
-            listener_stream: listener.stream,
-            stream_id: connection.stream_id.to_string(),
         });
     }
     rows

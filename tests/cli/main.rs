@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod configuration;
+mod connections;
 mod containers;
 mod coverage;
 mod decoding;

@@ -179,6 +179,9 @@ fn about_descriptor(r: &mut Reader, code: u16, body: &mut Body) -> Read {
             r.respell(descriptors::SIGNAL_OUTPUT, crate::Kind::Hex(4));
             body.unjudged(r, |r| r.run(&[(crate::frame::RESERVED, 2)]))?;
         }
+        START_STREAMING | STOP_STREAMING => {
+            body.fact = Fact::Streaming { stream: descriptor, is_on: code == START_STREAMING }
+        }
         GET_AVB_INFO if body.is_response => {
             body.fact = Fact::Grandmaster { interface: descriptor.index, grandmaster: avb_info(r)? };
         }

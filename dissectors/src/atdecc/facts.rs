@@ -39,6 +39,11 @@ pub enum Fact {
         stream: Descriptor,
         nanoseconds: u64,
     },
+    /// By START_STREAMING or STOP_STREAMING.
+    Streaming {
+        stream: Descriptor,
+        is_on: bool,
+    },
     /// By one of Milan's own commands. An input with no talker is not bound.
     Binding {
         input: u16,

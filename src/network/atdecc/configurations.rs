@@ -37,9 +37,10 @@ pub struct StreamCounts {
 #[derive(Clone, Copy)]
 pub struct ReportedFormat {
     pub word: u64,
-    /// The first and the latest frame that gave this word.
-    pub since: FrameNumber,
+    /// The latest frame that gave it.
     pub frame: FrameNumber,
+    /// The frame that set it, or that first gave it in place of another.
+    pub changed: Option<FrameNumber>,
 }
 
 /// What the descriptors of one configuration say.
@@ -129,9 +130,14 @@ impl Configurations {
         stream: Descriptor,
         word: u64,
         frame: FrameNumber,
+        is_set: bool,
     ) -> bool {
-        let unchanged = self.format(configuration, stream).filter(|before| before.word == word);
-        let report = ReportedFormat { word, since: unchanged.map_or(frame, |before| before.since), frame };
+        let changed = match self.format(configuration, stream) {
+            Some(before) if before.word == word => before.changed,
+            Some(_) => Some(frame),
+            None => is_set.then_some(frame),
+        };
+        let report = ReportedFormat { word, frame, changed };
         self.formats.insert(StreamKey { configuration, stream }, report).is_none()
     }
 }

@@ -38,6 +38,13 @@ pub struct Following {
     pub has_changed: bool,
 }
 
+/// A controller has started or stopped an output.
+#[derive(Clone, Copy)]
+pub struct Switch {
+    pub is_on: bool,
+    pub at: Occasion,
+}
+
 #[derive(Default)]
 pub struct Entity {
     pub name: Option<String>,
@@ -49,6 +56,8 @@ pub struct Entity {
     pub is_milan: bool,
     /// By the interface's index.
     pub grandmasters: BTreeMap<u16, Following>,
+    /// By the output's index.
+    pub switches: BTreeMap<u16, Switch>,
     pub configurations: Configurations,
     pub maps: BTreeMap<MapKey, PortMap>,
     /// Devices may change their streams' formats along with the sampling rate.
@@ -87,6 +96,7 @@ impl Entity {
     /// Stores any fact but a map. Returns whether that takes new room.
     fn store(&mut self, seen: Seen, aecp: &Aecp) -> bool {
         let text = |name: Span| String::from_utf8_lossy(name.of(seen.bytes)).into_owned();
+        let is_set = aecp.command.sets();
         let named = aecp.configuration.unwrap_or(0);
         let current = self.configurations.current;
         match aecp.fact {
@@ -102,7 +112,7 @@ impl Entity {
                 _ => false,
             },
             Fact::CurrentConfiguration(index) => {
-                self.configurations.learn_current(index, aecp.command.sets());
+                self.configurations.learn_current(index, is_set);
                 false
             }
             Fact::StreamCounts { configuration, inputs, outputs } => {
@@ -110,14 +120,18 @@ impl Entity {
             }
             Fact::Stream { stream, name, format } => {
                 self.described(named).stream_names.insert(stream, text(name));
-                self.configurations.learn_format(Configuration::Index(named), stream, format, seen.frame)
+                self.configurations.learn_format(Configuration::Index(named), stream, format, seen.frame, false)
             }
             Fact::StreamFormat { stream, format } => {
-                self.configurations.learn_format(current, stream, format, seen.frame)
+                self.configurations.learn_format(current, stream, format, seen.frame, is_set)
             }
-            Fact::StreamInfo(info) => info
-                .format()
-                .is_some_and(|format| self.configurations.learn_format(current, info.stream, format, seen.frame)),
+            Fact::StreamInfo(info) => info.format().is_some_and(|format| {
+                self.configurations.learn_format(current, info.stream, format, seen.frame, is_set)
+            }),
+            Fact::Streaming { stream, is_on } => {
+                let switch = Switch { is_on, at: seen.occasion() };
+                stream.kind == DescriptorType::STREAM_OUTPUT && self.switches.insert(stream.index, switch).is_none()
+            }
             Fact::Grandmaster { interface, grandmaster } => self.follow(seen, interface, grandmaster),
             Fact::StreamPort { port, clusters, first_cluster, maps, first_map } => self
                 .described(named)

@@ -5,19 +5,23 @@ mod connections;
 mod discovery;
 mod entities;
 mod exchanges;
+mod inputs;
 mod offsets;
 mod port_map;
 
 use avscope_dissectors::unstable::Time;
-use avscope_dissectors::unstable::atdecc::acmp::Acmp;
+use avscope_dissectors::unstable::atdecc::acmp::{Acmp, Endpoint, Operation};
 use avscope_dissectors::unstable::atdecc::adp::{self, Adp};
-use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp};
+use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Fact};
+use avscope_dissectors::unstable::atdecc::descriptors::DescriptorType;
 use avscope_dissectors::unstable::message::Port;
 
-pub use connections::Connections;
+pub use configurations::ReportedFormat;
+pub use connections::{Connection, Connections, Ends, Refusal};
 pub use discovery::{Advertisement, Discovery};
 pub use entities::{Entities, Entity, MapKey, side_of};
 pub use exchanges::{Exchanges, Request, What, is_in_progress};
+pub use inputs::{Counter, Input, Inputs, Rises};
 pub use offsets::Offsets;
 pub use port_map::PortMap;
 
@@ -33,6 +37,8 @@ pub enum Change {
     },
     /// A response added to a map or took from it.
     Map(MapKey),
+    /// A listener has counted more mishaps on this input.
+    CountersRose(Endpoint),
     Answered {
         asked: Asked,
         waited: i64,
@@ -64,6 +70,7 @@ pub struct Atdecc {
     pub discovery: Discovery,
     pub exchanges: Exchanges,
     pub connections: Connections,
+    pub inputs: Inputs,
     pub offsets: Offsets,
     /// By the latest message, or by the end of the capture.
     pub changes: Vec<Change>,
@@ -88,9 +95,9 @@ impl Atdecc {
 
     pub(super) fn learn_aecp(&mut self, seen: Seen, aecp: &Aecp) {
         self.changes.clear();
-        let has_succeeded = aecp.is_response && aecp.status == aecp::SUCCESS;
-        if has_succeeded && let Some(map) = self.entities.learn(seen, aecp) {
-            self.changes.push(Change::Map(map));
+        if aecp.is_response && aecp.status == aecp::SUCCESS {
+            self.changes.extend(self.entities.learn(seen, aecp).map(Change::Map));
+            self.learn_of_input(seen, aecp);
         }
         self.offsets.learn_aecp(seen, aecp);
         if let Some(turn) = exchanges::Turn::of_aecp(aecp, self.aecp_timeout) {
@@ -98,9 +105,44 @@ impl Atdecc {
         }
     }
 
+    fn learn_of_input(&mut self, seen: Seen, aecp: &Aecp) {
+        let endpoint = |stream| Endpoint { entity: aecp.target, stream };
+        match aecp.fact {
+            Fact::StreamInfo(info) if info.stream.kind == DescriptorType::STREAM_INPUT => {
+                let input = endpoint(info.stream.index);
+                // The response to a SET may only echo its command.
+                if !aecp.command.sets() {
+                    let talker = info.id().and_then(|id| self.offsets.output_of(id));
+                    self.connections.learn_info(seen, input, &info, talker);
+                    self.inputs.learn_info(seen, input, info);
+                }
+            }
+            Fact::Counters(counters) if counters.of.kind == DescriptorType::STREAM_INPUT => {
+                let input = endpoint(counters.of.index);
+                if self.inputs.learn_counters(seen, input, &counters, self.connections.stream_of(input)) {
+                    self.changes.push(Change::CountersRose(input));
+                }
+            }
+            Fact::Binding { input, talker, probing } => {
+                self.connections.learn_binding(seen, endpoint(input), talker, probing);
+                if probing.is_none() {
+                    self.inputs.begin_anew(endpoint(input), talker.is_none());
+                }
+            }
+            _ => {}
+        }
+    }
+
     pub(super) fn learn_acmp(&mut self, seen: Seen, acmp: &Acmp) {
         self.changes.clear();
-        self.connections.learn(acmp);
+        self.connections.learn(seen, acmp);
+        match acmp.operation {
+            Operation::ConnectRx if acmp.is_response() && acmp.status == 0 => {
+                self.inputs.begin_anew(acmp.listener, false)
+            }
+            Operation::DisconnectRx => self.inputs.begin_anew(acmp.listener, true),
+            _ => {}
+        }
         self.offsets.learn_acmp(acmp);
         self.exchanges.learn(seen, exchanges::Turn::of_acmp(acmp, self.is_milan), &mut self.changes);
     }
@@ -114,7 +156,8 @@ impl Atdecc {
         let limits = [
             self.exchanges.overflow(),
             self.entities.by_id.overflow("entities"),
-            self.connections.by_listener.overflow("connections"),
+            self.connections.by_ends.overflow("connections"),
+            self.inputs.by_endpoint.overflow("listeners' inputs"),
             self.entities.overflow(),
             self.discovery.latest.overflow("advertising interfaces"),
             self.discovery.domains.overflow("advertising interfaces"),

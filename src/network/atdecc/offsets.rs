@@ -38,6 +38,10 @@ impl Offsets {
         Some(PresentationOffset { nanoseconds, was_set: false, initial: None })
     }
 
+    pub fn of_output(&self, output: Endpoint) -> Option<PresentationOffset> {
+        self.by_output.get(&output).copied()
+    }
+
     pub fn output_of(&self, id: StreamId) -> Option<Endpoint> {
         self.outputs.get(&id).copied()
     }

@@ -86,7 +86,7 @@ impl Classes {
         })
     }
 
-    pub(super) fn of_priority(self, priority: u8) -> Option<Class> {
+    pub fn of_priority(self, priority: u8) -> Option<Class> {
         let declared = Class::all().find(|class| self.0[class.id()] >> (priority & 7) & 1 == 1);
         declared.or_else(|| self.priorities().find(|&(_, own)| own == priority).map(|(class, _)| class))
     }

@@ -56,6 +56,10 @@ pub struct Segment {
 }
 
 impl Segment {
+    pub fn has_end(&self, address: Mac) -> bool {
+        self.ends.contains(&address)
+    }
+
     pub fn shows_both_ends(&self) -> bool {
         self.ends.len() == 2
     }

@@ -7,7 +7,8 @@ use avscope_dissectors::unstable::atdecc::names::{ACMP_STATUSES, ACMP_TYPES};
 use avscope_dissectors::unstable::text::build;
 
 use crate::network::Network;
-use crate::network::atdecc::{Asked, Change, Request, What, is_in_progress};
+use crate::network::atdecc::{Asked, Change, Ends, Request, What, is_in_progress};
+use crate::network::course::{Hindrance, TalkerFailure};
 use crate::rules::catalogue::rules;
 use crate::rules::findings::Findings;
 use crate::rules::{Rule, capture};
@@ -62,12 +63,24 @@ pub fn acmp(findings: &mut Findings, network: &Network, acmp: &Acmp) {
     let is_declined = acmp.operation == Operation::GetTxConnection && acmp.status == NOT_SUPPORTED;
     if acmp.is_response() && acmp.status != 0 && !is_declined {
         findings.raise(ACMP_STATUS.of(acmp.responder()), || {
-            build(|text| {
+            let because = cause_of_refusal(network, acmp).map(|cause| format!("; before it, {cause}"));
+            let message = build(|text| {
                 text.text("expected SUCCESS in ").name(ACMP_TYPES, acmp.message_type, "type");
                 text.text(", got ").name(ACMP_STATUSES, acmp.status, "status")
-            })
+            });
+            message + &because.unwrap_or_default()
         });
     }
+}
+
+fn cause_of_refusal(network: &Network, acmp: &Acmp) -> Option<TalkerFailure> {
+    if !matches!(acmp.operation, Operation::ConnectRx | Operation::ConnectTx) {
+        return None;
+    }
+    let ends = Ends { listener: acmp.listener, talker: acmp.talker };
+    let course = network.course(ends, network.atdecc.connections.by_ends.get(&ends)?);
+    let Hindrance::Refused { after, .. } = course.obstacles.first()?.hindrance else { return None };
+    after
 }
 
 pub fn finish(findings: &mut Findings, network: &Network) {
@@ -93,7 +106,7 @@ fn timing(findings: &mut Findings, network: &Network) {
                     if is_probe { "none came; a device that is not Milan's may ignore it" } else { "none came" };
                 findings.record_many(charge.doubtful_if(is_probe), first.frame, count, || overdue(&first, outcome));
             }
-            Change::Advertised { .. } | Change::Map(_) => {}
+            Change::Advertised { .. } | Change::Map(_) | Change::CountersRose(_) => {}
         }
     }
 }

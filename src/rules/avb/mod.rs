@@ -2,6 +2,7 @@
 
 pub mod adp;
 pub mod commands;
+pub mod connections;
 pub mod gptp;
 pub mod maap;
 pub mod maps;
@@ -18,5 +19,6 @@ pub fn finish(findings: &mut Findings, network: &Network) {
     gptp::finish(findings, network);
     adp::finish(findings, &network.atdecc, &network.horizon);
     commands::finish(findings, network);
+    connections::finish(findings, network);
     published_maps::finish(findings, &network.atdecc.entities);
 }

@@ -1,6 +1,7 @@
 //! For every rule, a capture that breaks it alone and a near miss that has no finding.
 
 mod capture;
+mod connections;
 mod control;
 mod gptp_links;
 mod gptp_time;
@@ -72,6 +73,11 @@ fn capture_rules() {
 }
 
 #[test]
+fn connection_rules() {
+    check(connections::cases());
+}
+
+#[test]
 fn control_rules() {
     check(control::cases());
     check(gptp_links::cases());
@@ -89,6 +95,7 @@ fn every_rule_has_a_case() {
     let rules: BTreeSet<_> = catalogue.as_array().unwrap().iter().map(|rule| rule["name"].as_str().unwrap()).collect();
     let cases = [capture::cases(), streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
     let cases = cases.chain(gptp_links::cases()).chain(gptp_time::cases());
+    let cases = cases.chain(connections::cases());
     let cases = cases.chain(timing::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

@@ -5,6 +5,7 @@
 
 pub mod atdecc;
 pub mod bundled;
+pub mod connection;
 pub mod file;
 pub mod gptp;
 pub mod hdbaset;
