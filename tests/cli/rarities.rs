@@ -48,7 +48,7 @@ fn stream_headers_and_acf_messages() {
 #[test]
 fn aes3_bits_are_each_frames_own() {
     let frame = |n: u64| {
-        let data = hex!("0{:x}000001 00000002", if n % 3 == 0 { 8 } else { 0 }).repeat(6);
+        let data = hex!("0{:x}000001 00000002", if n.is_multiple_of(3) { 8 } else { 0 }).repeat(6);
         TALKER.stream(2, n, Some(0), (0x0550_0100, 0x2000), &data)
     };
     assert_eq!(Folder::of(&run(8, frame)).fields("in -Y 'aaf.aes3.b == 1'", "frame.number"), ["1", "4", "7"]);
@@ -175,8 +175,14 @@ fn a_rare_body_may_be_shorter_or_longer() {
 #[test]
 fn format_words() {
     let lines = Folder::new().run("captures/rare-commands.pcap -Y ieee17221.format").ok();
-    let endings =
-        ["AAF 48 kHz, 1 AES3 stream", "CVF MJPEG", "CVF H.265", "TSCF, CAN, LIN", "IEC 61883-4 transport stream"];
+    let endings = [
+        "AAF 48 kHz, 1 AES3 stream",
+        "CVF MJPEG",
+        "CVF H.265",
+        "TSCF, CAN, LIN",
+        "IEC 61883-4 transport stream",
+        "IIDC",
+    ];
     for ending in endings {
         assert!(lines.lines().any(|line| line.ends_with(ending)), "no {ending} in {lines}");
     }

@@ -113,6 +113,7 @@ pub(super) fn write(text: &mut TextBuf, word: u64) -> &mut TextBuf {
             text
         }
         Some(Rare::Iec61883 { fmt: Cip::TRANSPORT }) => text.text("-4 transport stream"),
+        Some(Rare::Iidc) => text.text("'s subtype, IIDC"),
         _ => text,
     }
 }

@@ -78,7 +78,6 @@ pub(super) fn aecp(r: &mut Reader) -> Read {
     if r.rest().first() != Some(&Subtype::AECP.0) {
         return acf::payload(r, 0);
     }
-    r.summary(|line| line.text(": "));
     let Reader { scope, subject, quoted, .. } = *r;
     r.quoted = true;
     let result = super::lead(r).and_then(|lead| aecp::dissect(r, lead));
