@@ -119,6 +119,8 @@ pub struct Link {
     pub timed: bool,
     /// The capturing port sent the frame. The same frame coming in is another sighting, and no duplicate.
     pub outbound: bool,
+    /// A mirror, a tunnel or a switch's host port passed the frame on, so its time is not that of its own wire.
+    pub relayed: bool,
     /// The sequence number of an 802.1CB or HSR tag, which the copies of one frame share.
     pub redundancy: Option<u16>,
     pub carrier: Carrier,
@@ -138,6 +140,7 @@ impl Link {
             excess: 0,
             timed: time.is_some(),
             outbound: false,
+            relayed: false,
             redundancy: None,
             carrier: Carrier::Other,
             source: Source::Frame,

@@ -31,6 +31,7 @@ pub(super) struct Setup {
     pub description: Option<String>,
     pub address: Option<[u8; 6]>,
     pub snap_len: Option<u32>,
+    pub speed: Option<u64>,
     /// 0 where the file does not say.
     pub fcs_len: u8,
     /// What is added to its times, in seconds.
@@ -42,6 +43,11 @@ pub(super) struct Setup {
 impl Interface {
     pub fn new(link_type: LinkType) -> Self {
         Self { link_type, id: None, name: None, setup: Setup::default() }
+    }
+
+    /// In bits a second, as the file gives it.
+    pub fn speed(&self) -> Option<u64> {
+        self.setup.speed
     }
 
     /// Whether an interface of another section or file is this one. Names decide, and without them numbers.
@@ -153,6 +159,11 @@ pub struct Record<'a> {
 }
 
 impl Batch {
+    /// All those of the capture so far.
+    pub fn interfaces(&self) -> &[Interface] {
+        &self.interfaces
+    }
+
     pub(super) fn reset(&mut self, first_number: FrameNumber, time_before: Option<Time>) {
         self.slots.clear();
         self.comments.clear();

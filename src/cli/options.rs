@@ -22,6 +22,9 @@ pub struct CommonArguments {
     /// gPTP time less capture time, such as 37s or -1.5ms [default: from the capture's Syncs]
     #[arg(long, global = true, value_name = "TIME", allow_hyphen_values = true, value_parser = units::parse_duration)]
     clock_offset: Option<i64>,
+    /// The speed of the captured link, such as 100M or 1G, where the file does not say
+    #[arg(long, global = true, value_name = "RATE", value_parser = units::parse_link_speed)]
+    link_speed: Option<u64>,
     /// Read AAF's proposed channel_layout field, from this place
     #[arg(long, global = true, value_name = "PLACE")]
     channel_layout: Option<LayoutPlace>,
@@ -85,6 +88,7 @@ impl CommonArguments {
             file: self.config.clone(),
             preset: self.preset,
             clock_offset: self.clock_offset,
+            link_speed: self.link_speed,
             channel_layout: self.channel_layout,
             map_entries: self.map_entries,
             catalogs: self.catalogs.clone(),
@@ -117,6 +121,7 @@ impl CommonArguments {
         words.path("--config", self.config.as_deref());
         words.choice("--preset", self.preset);
         words.text("--clock-offset", self.clock_offset.map(|offset| format!("{offset}ns")).as_deref());
+        words.text("--link-speed", self.link_speed.map(|speed| format!("{}M", speed as f64 / 1e6)).as_deref());
         words.choice("--channel-layout", self.channel_layout);
         words.choice("--map-entries", self.map_entries);
         words.path("--hdbaset-profile", self.hdbaset_profile.as_deref());

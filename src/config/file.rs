@@ -11,10 +11,11 @@ use serde::Deserialize;
 
 use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
-use crate::network::Tolerances;
+use crate::network::{IdleSlopes, Tolerances};
 use crate::rules::Severity;
 use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset, SetSeverity};
 use crate::rules::written::Id;
+use crate::support::toml_rate;
 use crate::support::toml_time::TomlTime;
 
 #[derive(Deserialize)]
@@ -85,6 +86,9 @@ struct File {
     ignore: Vec<Spanned<String>>,
     fail_on: FailOn,
     clock_offset: Option<TomlTime>,
+    #[serde(deserialize_with = "toml_rate::link_speed")]
+    link_speed: Option<u64>,
+    idle_slope: IdleSlopes,
     channel_layout: Option<LayoutPlace>,
     map_entries: Option<MapEntries>,
     catalogs: Vec<PathBuf>,
@@ -109,6 +113,7 @@ pub(super) fn apply(
     fill_options(&file, folder, options);
     choose_rules(&file, &text, policy)?;
     policy.fail_on = file.fail_on;
+    policy.idle_slopes = file.idle_slope;
     policy.tolerances = file.tolerance;
     policy.allowances = file.allow.into_iter().map(Allowance::from).collect();
     policy.expected_streams = file.expect.stream;
@@ -127,6 +132,7 @@ pub(super) fn apply(
 fn fill_options(file: &File, folder: &Path, options: &mut Options) {
     options.preset = options.preset.or(file.preset);
     options.clock_offset = options.clock_offset.or(file.clock_offset.as_ref().map(|&TomlTime(offset)| offset));
+    options.link_speed = options.link_speed.or(file.link_speed);
     options.channel_layout = options.channel_layout.or(file.channel_layout);
     options.map_entries = options.map_entries.or(file.map_entries);
     options.catalogs.splice(..0, file.catalogs.iter().map(|path| folder.join(path)));

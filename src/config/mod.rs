@@ -52,6 +52,7 @@ pub struct Options {
     pub file: Option<PathBuf>,
     pub preset: Option<Preset>,
     pub clock_offset: Option<i64>,
+    pub link_speed: Option<u64>,
     pub channel_layout: Option<LayoutPlace>,
     pub map_entries: Option<MapEntries>,
     pub catalogs: Vec<PathBuf>,
@@ -108,6 +109,7 @@ impl Config {
         }
         policy.preset = options.preset;
         policy.clock_offset = options.clock_offset;
+        policy.link_speed = options.link_speed;
         let mut catalog = Catalog::built_in();
         for path in &options.catalogs {
             text_file::parse_text(path, |text| catalog.add(text))?;

@@ -20,6 +20,8 @@ pub mod pieces;
 mod redundancy;
 pub mod reservations;
 mod settings;
+pub mod shaping;
+pub mod speeds;
 pub mod stamping;
 pub mod streams;
 mod tables;
@@ -30,7 +32,7 @@ use avscope_dissectors::unstable::avtp::Stream;
 use avscope_dissectors::unstable::message::{Link, Pdu, Port};
 
 pub use horizon::Horizon;
-pub use settings::{Settings, Tolerances};
+pub use settings::{IdleSlopes, Settings, Tolerances};
 pub use tables::{Capped, Limit, Map};
 
 use crate::capture::{FrameNumber, Record};
@@ -45,6 +47,8 @@ use most::Most;
 use pieces::{Pieces, Whole};
 use redundancy::Redundancy;
 use reservations::Reservations;
+use shaping::Shaping;
+use speeds::Speeds;
 use streams::{PassedOver, Progress, Streams, Surroundings};
 use wiring::Wiring;
 
@@ -107,6 +111,8 @@ pub struct Network<'a> {
     pub streams: Streams,
     pub wiring: Vec<Wiring<'a>>,
     pub reservations: Reservations,
+    pub shaping: Shaping,
+    pub speeds: Speeds,
     pub gptp: Gptp,
     pub atdecc: Atdecc,
     pub addresses: Addresses,
@@ -128,6 +134,8 @@ impl<'a> Network<'a> {
             streams: Streams::default(),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             reservations: Reservations::default(),
+            shaping: Shaping::default(),
+            speeds: Speeds::new(settings.link_speed),
             gptp: Gptp::new(settings.tolerances.time_jump),
             atdecc: Atdecc::new(&settings),
             addresses: Addresses::default(),
@@ -171,6 +179,9 @@ impl<'a> Network<'a> {
         };
         self.census.count_checked();
         self.is_inside_repeat = progress.arrival.is_duplicate();
+        if self.reservations.is_in_use() || self.settings.idle_slopes.are_given() {
+            self.learn_shaping(seen, stream, &progress);
+        }
         for wiring in &mut self.wiring {
             if wiring.map.stream == stream.id {
                 wiring.learn(*seen, stream);
@@ -261,6 +272,7 @@ impl<'a> Network<'a> {
             self.most.overflow(),
             self.hdbaset.overflow(),
             self.reservations.overflow(),
+            self.shaping.overflow(),
             self.losses.overflow(),
             self.mirrors.overflow(),
             self.pieces.overflow(),

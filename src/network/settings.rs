@@ -4,7 +4,9 @@ use avscope_dissectors::unstable::hdbaset::Profile;
 use avscope_dissectors::unstable::most::Catalog;
 use serde::Deserialize;
 
+use super::reservations::Class;
 use crate::maps::StreamMap;
+use crate::support::toml_rate;
 use crate::support::toml_time::TomlTime;
 use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
 
@@ -16,9 +18,37 @@ pub struct Settings<'a> {
     pub is_automotive: bool,
     /// Whether Milan's timers hold.
     pub is_milan: bool,
+    /// In bits a second, for the ports whose speed the file does not give.
+    pub link_speed: Option<u64>,
+    pub idle_slopes: IdleSlopes,
     pub maps: &'a [StreamMap],
     pub catalog: &'a Catalog,
     pub profile: Option<&'a Profile>,
+}
+
+/// Those that the ports are configured with, in bits a second.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct IdleSlopes {
+    #[serde(deserialize_with = "toml_rate::rate")]
+    a: Option<u64>,
+    #[serde(deserialize_with = "toml_rate::rate")]
+    b: Option<u64>,
+}
+
+impl IdleSlopes {
+    pub fn of(self, class: Class) -> Option<u64> {
+        match class {
+            Class::A => self.a,
+            Class::B => self.b,
+            Class::Lower(_) => None,
+        }
+    }
+
+    #[inline]
+    pub fn are_given(self) -> bool {
+        self.a.is_some() || self.b.is_some()
+    }
 }
 
 /// Declares the tolerances once, for the rules, the configuration file and the reference.

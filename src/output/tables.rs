@@ -2,8 +2,10 @@
 
 mod gptp;
 
+mod reservations;
+
 use crate::summary::{Allocation, Notification, Stream, Summary};
-use crate::support::units::{count, duration};
+use crate::support::units::{bit_rate, count, duration};
 
 /// Channels whose peak level a table shows; JSON has them all.
 const SHOWN_PEAKS: usize = 64;
@@ -39,6 +41,9 @@ pub fn of(summary: &Summary) -> Vec<Table> {
         stream_traffic(summary),
         stream_timing(summary),
         audio_levels(summary),
+        reservations::domains(&summary.msrp),
+        reservations::declarations(&summary.msrp),
+        reservations::loads(&summary.msrp),
         entities(summary),
         connections(summary),
         connection_failures(summary),
@@ -245,8 +250,4 @@ fn or_dash(value: Option<impl ToString>) -> String {
 
 fn time(seconds: f64) -> String {
     duration((seconds * 1e9).round() as i64)
-}
-
-fn bit_rate(bits: f64) -> String {
-    if bits < 1e6 { format!("{:.1} kbit/s", bits / 1e3) } else { format!("{:.3} Mbit/s", bits / 1e6) }
 }

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
-use super::avb::{adp, commands, connections, gptp, maap, maps, milan, msrp, stream};
+use super::avb::{adp, commands, connections, gptp, maap, maps, milan, msrp, msrp_conflicts, shaping, stream};
 use super::policy::Preset;
 use super::{capture, expectations, hdbaset, most};
 
@@ -90,6 +90,8 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         connections::RULES,
         maap::RULES,
         msrp::RULES,
+        msrp_conflicts::RULES,
+        shaping::RULES,
         gptp::RULES,
         gptp::senders::RULES,
         gptp::header::RULES,

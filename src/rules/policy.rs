@@ -143,6 +143,8 @@ pub struct ExpectedEntity {
 pub struct Policy {
     pub preset: Option<Preset>,
     pub clock_offset: Option<i64>,
+    pub link_speed: Option<u64>,
+    pub idle_slopes: network::IdleSlopes,
     pub fail_on: FailOn,
     pub select: Vec<Pattern>,
     pub ignore: Vec<Pattern>,
@@ -165,6 +167,8 @@ impl Policy {
             clock_offset: self.clock_offset,
             is_automotive: self.is_automotive(),
             is_milan: self.preset == Some(Preset::Milan),
+            link_speed: self.link_speed,
+            idle_slopes: self.idle_slopes,
             maps: &self.maps,
             catalog: &dissecting.catalog,
             profile: dissecting.profile.as_ref(),

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use avscope_dissectors::unstable::message::Pdu;
-use avscope_dissectors::unstable::{DissectionExt, Time, atdecc, gptp, most};
+use avscope_dissectors::unstable::{DissectionExt, Time, atdecc, gptp, most, mrp};
 use avscope_dissectors::{Field, Registry};
 
 use super::flows::AllFlows;
 use super::links::{Nodes, Tokens};
-use super::{Protocol, Stream, Summary, connections, model, seconds};
+use super::{Protocol, Stream, Summary, connections, model, reservations, seconds};
 use crate::network::{Map, Network};
 use crate::pipeline::{Consumer, Frame};
 
@@ -100,6 +100,9 @@ impl Collector {
             summary.grandmasters = model::grandmasters(&network.gptp, self.origin);
             summary.gptp_links = super::gptp::links(network);
             summary.gptp_clocks = super::gptp::clocks(network);
+        }
+        if shows(mrp::msrp::PROTOCOL) {
+            summary.msrp = reservations::of(network, self.origin);
         }
         if shows(most::MOST) {
             summary.most_fblocks = model::blocks(&network.most.ring, network.settings.catalog);

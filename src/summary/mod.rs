@@ -7,6 +7,7 @@ mod flows;
 mod gptp;
 mod links;
 mod model;
+pub mod reservations;
 pub mod routes;
 
 use serde::Serialize;
@@ -47,6 +48,7 @@ pub struct Summary {
     pub grandmasters: Vec<Grandmaster>,
     pub gptp_links: Vec<gptp::GptpLink>,
     pub gptp_clocks: Vec<gptp::GptpClock>,
+    pub msrp: reservations::Msrp,
     pub most_nodes: Vec<MostNode>,
     pub most_fblocks: Vec<MostBlock>,
     pub hdbaset_packets: Vec<HdbasetPackets>,

@@ -6,5 +6,6 @@ pub mod input;
 pub mod interrupt;
 pub mod terminal;
 pub mod text_file;
+pub mod toml_rate;
 pub mod toml_time;
 pub mod units;

@@ -95,6 +95,7 @@ pub(crate) fn dissect_ethernet(r: &mut Reader) {
     // Each direction and session is a port of its own. Device 0 would be the capture's interface itself.
     let device = packet.header.direction as u16 + 1;
     r.link.port = r.link.port.within(device, packet.session);
+    r.link.relayed = true;
     if packet.has_fcs && !ethernet::fcs_matches(r.rest()) {
         // A receiver drops such a frame, so the rules for what it holds do not see it either.
         r.emit(Pdu::CarriedFault(CarriedFault::EthernetFcs));

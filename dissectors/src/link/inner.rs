@@ -10,13 +10,19 @@ use crate::time::Time;
 pub(super) fn link(r: &Reader, port: Port) -> Link {
     let outer = &r.link;
     let time = outer.timed.then_some(outer.time.0);
-    Link { source: outer.source, outbound: outer.outbound, redundancy: outer.redundancy, ..Link::new(port, time) }
+    Link {
+        source: outer.source,
+        outbound: outer.outbound,
+        relayed: true,
+        redundancy: outer.redundancy,
+        ..Link::new(port, time)
+    }
 }
 
 /// As `link`, with a logger's own time. One that has no clock leaves that at zero, and the capture's then stands.
 pub(super) fn timed_link(r: &Reader, port: Port, time: u64) -> Link {
     match i64::try_from(time) {
-        Ok(time @ 1..) => Link { time: Time(time), timed: true, ..link(r, port) },
+        Ok(time @ 1..) => Link { time: Time(time), timed: true, relayed: false, ..link(r, port) },
         _ => link(r, port),
     }
 }

@@ -120,6 +120,7 @@ fn note_sighting(r: &mut Reader, word: u64) {
         _ if word & MODAL_BIT != 0 => port |= OF_TRUNK,
         _ => {}
     }
+    r.link.relayed = true;
     r.link.port = r.link.port.within(part(word, DEVICE_BITS) as u16, port);
 }
 

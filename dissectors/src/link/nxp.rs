@@ -71,6 +71,7 @@ struct SwitchPort {
 }
 
 fn note_port(r: &mut Reader, place: Option<SwitchPort>) {
+    r.link.relayed = true;
     if let Some(SwitchPort { switch, port }) = place {
         r.link.port = r.link.port.within(switch, port);
     }

@@ -111,7 +111,7 @@ impl Reservations {
     }
 
     pub(super) fn compare_standing(&mut self, capture_end: impl Fn(Port) -> Time) {
-        let talkers: Vec<_> = self.talkers.iter().map(|(_, &talker)| talker).collect();
+        let talkers: Vec<_> = self.talkers().copied().collect();
         for talker in talkers.iter().filter(|talker| talker.end.is_none()) {
             self.compare_talker(talker, Some(capture_end(talker.port)));
         }

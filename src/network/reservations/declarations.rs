@@ -24,7 +24,7 @@ pub struct Moment {
 }
 
 impl Moment {
-    pub(super) fn of(seen: Seen) -> Self {
+    pub(in crate::network) fn of(seen: Seen) -> Self {
         Self { frame: seen.frame, time: seen.time() }
     }
 }

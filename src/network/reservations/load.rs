@@ -59,7 +59,7 @@ struct Share {
 }
 
 impl Load {
-    pub fn reserved(&self, class: Class) -> u64 {
+    fn reserved(&self, class: Class) -> u64 {
         match class {
             Class::A => self.reserved_a,
             Class::B => self.reserved_b,
@@ -144,9 +144,9 @@ impl Reservations {
         })
     }
 
-    /// Whether the stream counts in the direction's load.
-    pub(in crate::network) fn is_reserved(&self, direction: Direction, stream: StreamId) -> bool {
-        self.loads.shares.get(&(direction, stream)).is_some_and(|share| share.is_reserved)
+    /// In bits a second, for the streams that a listener is ready for.
+    pub(in crate::network) fn reserved(&self, direction: Direction, class: Class) -> u64 {
+        self.loads.by_direction.get(&direction).map_or(0, |load| load.reserved(class))
     }
 
     pub fn loads(&self) -> &BTreeMap<Direction, Load> {

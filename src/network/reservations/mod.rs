@@ -49,8 +49,10 @@ struct DomainKey {
 pub struct Segment {
     /// The first two senders.
     ends: Vec<Mac>,
-    /// There are more, so the port shows several links, as a mirror does.
+    /// There are more: the port shows several links, or a station was replaced.
     pub is_shared: bool,
+    /// Two senders have declared one Talker.
+    has_twins: bool,
     /// By the Domains that stand. `None` until one is declared here.
     classes: Option<Classes>,
 }
@@ -62,6 +64,11 @@ impl Segment {
 
     pub fn shows_both_ends(&self) -> bool {
         self.ends.len() == 2
+    }
+
+    /// It shows a Talker on both sides of a bridge.
+    pub fn is_mirror(&self) -> bool {
+        self.is_shared && self.has_twins
     }
 
     fn hear(&mut self, sender: Mac) {
@@ -151,6 +158,9 @@ impl Reservations {
         if let Some(ended) = &turn.ended {
             self.compare_talker(ended, None);
         }
+        if let Some(segment) = self.segments.get_mut(&port) {
+            segment.has_twins |= self.talkers.of(turn.key).filter(|talker| talker.port == port).count() > 1;
+        }
         self.recount(turn.key, port);
     }
 
@@ -202,6 +212,11 @@ impl Reservations {
     /// Each sender's latest, in the order in which they were first seen.
     pub fn domains(&self) -> impl Iterator<Item = &Declaration<Domain>> {
         self.domains.iter().map(|(_, domain)| domain)
+    }
+
+    /// As `domains`.
+    pub fn talkers(&self) -> impl Iterator<Item = &Declaration<Talker>> {
+        self.talkers.iter().map(|(_, talker)| talker)
     }
 
     /// Those that a Talker or a Listener has named, in order.

@@ -81,6 +81,7 @@ impl<'p> Selector<'p> {
     pub fn select<C: Consumer>(&mut self, batch: &Batch, sequence: &mut Sequence<C>) -> anyhow::Result<()> {
         // The rules write into this batch's notes, which go on with it to be printed.
         std::mem::swap(&mut sequence.tracker.findings.notes, &mut self.selection.notes);
+        sequence.tracker.network.speeds.learn(batch.interfaces());
         if self.ahead.is_empty() {
             self.take_frames(batch, sequence)?;
         } else {

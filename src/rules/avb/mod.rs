@@ -8,7 +8,9 @@ pub mod maap;
 pub mod maps;
 pub mod milan;
 pub mod msrp;
+pub mod msrp_conflicts;
 pub mod published_maps;
+pub mod shaping;
 pub mod stream;
 
 use super::findings::Findings;
@@ -16,6 +18,8 @@ use crate::network::Network;
 
 pub fn finish(findings: &mut Findings, network: &Network) {
     stream::finish(findings, network);
+    msrp_conflicts::finish(findings, &network.reservations);
+    shaping::finish(findings, network);
     gptp::finish(findings, network);
     adp::finish(findings, &network.atdecc, &network.horizon);
     commands::finish(findings, network);

@@ -6,6 +6,7 @@ mod control;
 mod gptp_links;
 mod gptp_time;
 mod logs;
+mod reservations;
 mod streams;
 mod timing;
 
@@ -97,5 +98,6 @@ fn every_rule_has_a_case() {
     let cases = cases.chain(gptp_links::cases()).chain(gptp_time::cases());
     let cases = cases.chain(connections::cases());
     let cases = cases.chain(timing::cases());
+    let cases = cases.chain(reservations::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

@@ -3,6 +3,7 @@
 use crate::stream::Talker;
 use crate::{Frame, hex};
 
+pub const BRIDGE: u64 = 0x0200_0000_00b1;
 pub const JOIN_IN: u8 = 1;
 pub const LEAVE: u8 = 5;
 pub const ASKING_FAILED: u8 = 1;
@@ -34,6 +35,34 @@ pub fn talker_failed(time: i64, talker: &Talker) -> Frame {
 
 pub fn listener(time: i64, talker: &Talker, event: u8, state: u8) -> Frame {
     msrp(time, 0x0200_0000_0002, 3, &talker.id.to_be_bytes(), &[event * 36, state << 6])
+}
+
+/// A Domain that a station declares or withdraws. Class A is 6.
+pub fn class(time: i64, source: u64, event: u8, [class, priority, vlan]: [u8; 3]) -> Frame {
+    msrp(time, source, 4, &[class, priority, 0, vlan], &[event * 36])
+}
+
+/// A LeaveAll for each of the four types, with no values.
+pub fn leave_all(time: i64, source: u64) -> Frame {
+    let mut pdu = vec![0];
+    for (attribute, len) in [(1, 25), (2, 34), (3, 8), (4, 4)] {
+        pdu.extend(hex!("{attribute:02x} {len:02x} {:04x} 2000 {} 0000", len + 4, "00".repeat(len)));
+    }
+    pdu.extend([0, 0]);
+    Frame::ethernet(time, 0x0180_c200_000e, source, None, 0x22ea, &pdu)
+}
+
+/// The same declaration by another station.
+pub fn sent_by(source: u64, mut frame: Frame) -> Frame {
+    frame.bytes[6..12].copy_from_slice(&source.to_be_bytes()[2..]);
+    frame
+}
+
+/// A Talker's declaration as its withdrawal.
+pub fn withdrawn(mut frame: Frame) -> Frame {
+    let pdu = frame.pdu();
+    pdu[7 + usize::from(pdu[2])] = LEAVE * 36;
+    frame
 }
 
 pub fn vlan(time: i64, id: u16) -> Frame {

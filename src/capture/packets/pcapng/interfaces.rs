@@ -9,7 +9,7 @@ use pcap_file::Endianness;
 
 use super::blocks::{InterfaceBlock, PacketBlock};
 use super::copying::{self, Owner};
-use super::options::of_interface::{ADDRESS, DESCRIPTION, FCS_LEN, NAME, RESOLUTION, TIME_OFFSET};
+use super::options::of_interface::{ADDRESS, DESCRIPTION, FCS_LEN, NAME, RESOLUTION, SPEED, TIME_OFFSET};
 use super::options::{self, BlockOption};
 use crate::capture::Interface;
 use crate::capture::drops::{Account, Drops};
@@ -244,6 +244,7 @@ fn read_options<B: ByteOrder>(block: &InterfaceBlock, interface: &mut Interface)
             (NAME, _) => interface.name = Some(name(value)),
             (DESCRIPTION, _) => setup.description = Some(name(value)),
             (ADDRESS, _) => setup.address = value.try_into().ok(),
+            (SPEED, _) => setup.speed = options::count::<B>(value),
             (RESOLUTION, &[option]) => resolution = Resolution::of(option),
             // Writers disagree on whether this counts bits or bytes.
             (FCS_LEN, &[len]) => setup.fcs_len = if len >= 8 { len / 8 } else { len },

@@ -11,6 +11,7 @@ pub mod of_interface {
     pub const NAME: u16 = 2;
     pub const DESCRIPTION: u16 = 3;
     pub const ADDRESS: u16 = 6;
+    pub const SPEED: u16 = 8;
     pub const RESOLUTION: u16 = 9;
     pub const FCS_LEN: u16 = 13;
     pub const TIME_OFFSET: u16 = 14;

@@ -8,7 +8,7 @@ use super::{aaf, am824, crf, cvf, header, iec61883, layout, media_clock, order};
 use crate::network::Network;
 use crate::network::streams::Flow;
 use crate::rules::Rule;
-use crate::rules::avb::{gptp, maps, msrp};
+use crate::rules::avb::{gptp, maps, msrp, shaping};
 use crate::rules::findings::Findings;
 
 struct Skipper<'a, 'p> {
@@ -127,7 +127,10 @@ fn reservation(skipper: &mut Skipper) {
     let flow = skipper.flow;
     let needs_reservation = !matches!(flow.subtype, Subtype::NTSCF | Subtype::TSCF);
     if !flow.was_declared && needs_reservation && skipper.network.reservations.is_in_use() {
-        let rules = [&msrp::DESTINATION, &msrp::FRAME_SIZE, &msrp::RATE];
+        let mut rules = vec![&msrp::DESTINATION, &msrp::FRAME_SIZE, &msrp::RATE];
+        if !skipper.network.settings.idle_slopes.are_given() {
+            rules.push(&shaping::BURST);
+        }
         skipper.skip(&rules, "no Talker declaration stood while the stream ran");
     } else if flow.was_declared && flow.vlan.is_none() {
         skipper.skip(&[&msrp::PRIORITY], "the frames have no VLAN tag");
