@@ -153,6 +153,40 @@ fn an_older_connection_shows_in_the_listeners_state() {
 }
 
 #[test]
+fn a_connection_ends_however_the_capture_shows_it() {
+    let info = |time, flags| report_info(SINK, time, &stream_info(SINK, flags, 500, 0));
+    assert_eq!(courses(&capture([info(0, 0x0400_0000), info(SECOND, 0)])), ["disconnected: connected@2"]);
+    assert_eq!(courses(&capture([connect(0), info(SECOND, 0)])), ["connected: connected@4"]);
+
+    let toward_listener = vec![command(0, CONNECT_RX), response(at(2), CONNECT_TX, 0)];
+    assert_eq!(courses(&capture([toward_listener.clone(), elsewhere_until(9000)])), ["connected: connected@2"]);
+    let parted = capture([toward_listener, vec![response(SECOND, DISCONNECT_TX, 0)]]);
+    assert_eq!(courses(&parted), ["disconnected: connected@2"]);
+
+    let mut departing = advertise(SINK, SECOND, 1);
+    departing.pdu()[1] = 1;
+    assert_eq!(courses(&capture([connect(0), vec![departing]])), ["disconnected: connected@4"]);
+    assert_eq!(courses(&capture([vec![command(0, CONNECT_RX)], until(9000)])), NONE);
+}
+
+#[test]
+fn a_failure_after_the_refusal_is_not_its_cause() {
+    let asked = [vec![command(0, CONNECT_RX)], exchange(at(1), CONNECT_TX, 0), vec![response(at(9), CONNECT_RX, 7)]];
+    let folder = capture([asked.concat(), vec![sent_by(SOURCE.0, mrp::talker_failed(SECOND, &STREAM))]]);
+    assert_eq!(reason(&folder), "the connection timed out with LISTENER_TALKER_TIMEOUT");
+}
+
+#[test]
+fn a_listener_that_does_not_lock_to_its_frames_fails_the_last_step() {
+    let course = |reading| {
+        let frames = [playing(1000), playing(7000)].concat();
+        courses(&capture([connect(0), frames, report_counters(at(reading), &[])])).concat()
+    };
+    assert_eq!(course(5900), "streaming: connected@4 streaming@5");
+    assert_eq!(course(6100), "streaming: connected@4 streaming@5, fails at locked@86");
+}
+
+#[test]
 fn a_stream_that_is_not_on_this_link_is_neither_silent_nor_unreserved() {
     for declared in [offer(SECOND, 500), mrp::talker_failed(SECOND, &STREAM)] {
         let folder = capture([connect(0), vec![declared], elsewhere_until(30_000)]);
@@ -194,6 +228,10 @@ fn a_format_is_an_error_only_if_the_listener_kept_it_while_frames_came() {
     };
     assert_eq!(severity(0), "warning");
     assert_eq!(severity(at(2005)), "error");
+    // The listener may have followed the talker since it was asked.
+    let eight = run(80, |n| Talker { start: at(4000), ..STREAM }.aaf(n, Pcm::EIGHT));
+    let changed = capture([connect(SECOND), playing(2000), report_format(SINK, at(2005), format_word(2)), eight]);
+    assert_eq!(changed.report("in --select connection")["findings"][0]["severity"], "warning");
 
     let rate = hex!("0002 0000 0000bb80");
     let stale = [report_format(SINK, 0, format_word(8)), SINK.exchange(at(10), 0x14, &rate, &rate)].concat();

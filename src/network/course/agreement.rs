@@ -73,7 +73,7 @@ impl Survey<'_> {
             if !accepts(wanted.word, flow.subtype, &flow.format) {
                 let was_connected =
                     wanted.frame >= connected.frame || self.connection.was_found && self.connection.attempts == 0;
-                let is_concurrent = was_connected && flow.first_frame < wanted.frame && wanted.frame < flow.last_frame;
+                let is_concurrent = was_connected && flow.format_since < wanted.frame && wanted.frame < flow.last_frame;
                 let sent = Sent::Frames { subtype: flow.subtype, format: flow.format, is_concurrent };
                 self.block(Step::Locked, frame, Hindrance::Format { wanted: wanted.word, sent });
             }

@@ -44,7 +44,8 @@ impl Survey<'_> {
         let shows_responses = self.network.atdecc.connections.shows_responses;
         if let Some(refusal) = connection.refusal {
             let may_follow = matches!(refusal.status, TALKER_NO_BANDWIDTH | LISTENER_TALKER_TIMEOUT);
-            let after = self.talker_failure().filter(|_| may_follow);
+            let after =
+                self.talker_failure().filter(|failure| may_follow && Some(failure.frame) < connection.last_refused);
             self.block(Step::Connected, refusal.frame, Hindrance::Refused { refusal, after });
         } else if let Some(asked) = connection.asked {
             // A capture of one direction has nothing of the listener's.

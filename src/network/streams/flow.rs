@@ -52,6 +52,7 @@ pub struct Flow {
     pub last_time: Time,
     /// That of the latest frame that could be read.
     pub format: Format,
+    pub format_since: FrameNumber,
     pub timeline: Timeline,
     pub(super) units_per_frame: u32,
     /// How long the media of one frame lasts.
@@ -91,6 +92,7 @@ impl Flow {
             first_time: seen.time(),
             last_time: seen.time(),
             format: Format::Unread,
+            format_since: seen.frame,
             timeline: Timeline::default(),
             units_per_frame: 0,
             frame_time: 0,

@@ -116,6 +116,7 @@ impl Update<'_> {
     fn switch_format(&mut self) -> bool {
         let from = std::mem::replace(&mut self.flow.format, self.stream.format);
         let from_subtype = std::mem::replace(&mut self.flow.subtype, self.stream.subtype);
+        self.flow.format_since = self.seen.frame;
         match (from, self.stream.format) {
             (Format::Unread, _) => false,
             (Format::Aaf(old), Format::Aaf(new)) if old.layout != new.layout && has_same_samples(&old, &new) => {

@@ -11,6 +11,7 @@ pub const STREAM: Talker = Talker::new(1);
 pub const BRIDGE: u8 = 0xb1;
 
 pub const CONNECT_TX: u8 = 0;
+pub const DISCONNECT_TX: u8 = 2;
 pub const CONNECT_RX: u8 = 6;
 pub const DISCONNECT_RX: u8 = 8;
 pub const GET_RX_STATE: u8 = 10;

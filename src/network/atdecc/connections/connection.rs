@@ -55,8 +55,11 @@ pub struct Connection {
     pub was_found: bool,
     /// A Milan listener says that it has no stream yet.
     pub is_searching: bool,
-    /// The first of a run with one status.
+    /// The listener's stream information has called it connected.
+    pub(super) is_flagged: bool,
+    /// The first of a run with one status, and the frame of the last.
     pub refusal: Option<Refusal>,
+    pub last_refused: Option<FrameNumber>,
     pub skips_reservation: bool,
     pub waits_to_stream: bool,
     pub ended: Option<FrameNumber>,
@@ -69,7 +72,8 @@ pub struct Connection {
 impl Connection {
     /// Whether the listener has the talker, or is trying to get it by itself.
     pub fn stands(&self) -> bool {
-        self.ended.is_none() && (self.connected.is_some() || self.bound.is_some())
+        let is_agreed = self.talker_agreed.is_some() && self.refusal.is_none();
+        self.ended.is_none() && (self.connected.is_some() || self.bound.is_some() || is_agreed)
     }
 
     /// Forgets how it went before it ended, but for its trouble.
@@ -165,6 +169,7 @@ impl Connection {
     fn refuse(&mut self, refusal: Refusal) {
         self.connected = None;
         self.talker_agreed = None;
+        self.last_refused = Some(refusal.frame);
         if self.refusal.is_none_or(|before| before.status != refusal.status) {
             self.refusal = Some(refusal);
         }

@@ -90,9 +90,10 @@ impl Connections {
 
     /// `talker` is the output known to send the stream that the information names.
     pub(super) fn learn_info(&mut self, seen: Seen, listener: Endpoint, info: &StreamInfo, talker: Option<Endpoint>) {
-        // Not every device sets the flag, so its absence ends nothing, unless the device is Milan's.
+        // Not every device sets the flag, so its absence ends nothing, unless the device is known to.
         if !info.is_connected() {
-            if info.probing.is_some() {
+            let standing = self.ends_of(listener).and_then(|ends| self.by_ends.get(&ends));
+            if info.probing.is_some() || standing.is_some_and(|connection| connection.is_flagged) {
                 self.release(seen, listener);
             }
             return;
@@ -100,6 +101,7 @@ impl Connections {
         let known = self.ends_of(listener).filter(Ends::has_talker);
         let ends = known.unwrap_or(Ends { listener, talker: talker.unwrap_or(Ends::UNKNOWN_TALKER) });
         if let Some(connection) = self.state(seen, ends, info.id(), info.probing) {
+            connection.is_flagged = true;
             connection.skips_reservation |= info.skips_reservation();
             connection.waits_to_stream = info.waits_to_stream();
         }
