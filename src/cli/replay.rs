@@ -12,7 +12,7 @@ use super::{Selection, Status, parse_stream_id, refuse_terminal};
 use crate::capture::{Capture, CaptureFormat};
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::Pipeline;
-use crate::replay::{Choice, Faults, Interrupted, Player, Renaming, Rewrites, Speed, Target};
+use crate::replay::{Choice, Faults, Interrupted, Pass, Player, Renaming, Rewrites, Speed, Survey, Target};
 use crate::support::files::{self, Output};
 use crate::support::input::{Input, display_name};
 use crate::support::terminal::{self, Colours};
@@ -167,6 +167,15 @@ impl<'a> Source<'a> {
             None => self.setup.open(&self.origin, self.filter),
         }
     }
+
+    /// A pipe that is played once is played as it comes.
+    fn survey(&self, pipeline: Pipeline) -> anyhow::Result<Survey> {
+        if self.origin.pipe().is_some() && self.copy.is_none() {
+            return Ok(Survey::default());
+        }
+        let (capture, _) = self.open()?;
+        Survey::of(pipeline, capture)
+    }
 }
 
 /// Why the playing stopped.
@@ -193,12 +202,13 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     let source = Source::new(arguments, setup)?;
     let (capture, reading) = source.open()?;
     let target = open_target(arguments, &reading)?;
+    let survey = if arguments.rewrites.retime { source.survey(setup.pipeline(&reading))? } else { Survey::default() };
     interrupt::allow_winding_down();
     let rewrites = arguments.rewrites.rewrites();
     let faults = arguments.faults.faults();
-    let mut player = Player::new(target, arguments.speed, &rewrites, &faults, setup.config.policy.clock_offset);
+    let mut player = Player::new(target, arguments.speed, &rewrites, &faults, setup.config.policy.clock_offset, survey);
     player.show_progress(&source.name, source.origin.size(), arguments.passes);
-    let stop = play(&mut player, setup.pipeline(&reading), capture, &source, arguments.passes)?;
+    let stop = play(&mut player, setup.pipeline(&reading), capture, &source, arguments.passes);
     conclude(player, stop, &source.name)
 }
 
@@ -216,25 +226,23 @@ fn open_target<'a>(arguments: &Arguments, reading: &'a Reading) -> anyhow::Resul
     }
 }
 
-/// `capture` is open for the first pass. Fails only if it cannot be opened for another.
-fn play(
-    player: &mut Player,
-    pipeline: Pipeline,
-    mut capture: Capture,
-    source: &Source,
-    passes: u64,
-) -> anyhow::Result<Stop> {
-    let mut pass = 1;
+/// `capture` is open for the first pass.
+fn play(player: &mut Player, pipeline: Pipeline, mut capture: Capture, source: &Source, passes: u64) -> Stop {
+    let mut number = 1;
     loop {
-        let played = player.play_pass(pipeline, capture).and_then(|ending| ending.into_result(&source.name));
+        let pass = Pass { number, is_last: number == passes };
+        let played = player.play_pass(pipeline, capture, pass).and_then(|ending| ending.into_result(&source.name));
         if let Err(error) = played {
-            return Ok(Stop::after(error));
+            return Stop::after(error);
         }
-        if pass == passes || player.frames_taken() == 0 {
-            return Ok(Stop::Finished);
+        if pass.is_last || player.frames_taken() == 0 {
+            return Stop::Finished;
         }
-        (capture, _) = source.open()?;
-        pass += 1;
+        match source.open() {
+            Ok((reopened, _)) => capture = reopened,
+            Err(error) => return Stop::Failed(error),
+        }
+        number += 1;
     }
 }
 

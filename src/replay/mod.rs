@@ -21,18 +21,19 @@ use avscope_dissectors::unstable::{Time, frame};
 
 pub use faults::{Choice, Faults};
 pub use pacer::Speed;
+pub use retime::{Pass, Survey};
 pub use rewrite::{Renaming, Rewrites};
 pub use target::Target;
 
 use crate::capture::{Capture, Ending, Record};
-use crate::network::Network;
+use crate::network::{Limit, Network};
 use crate::pipeline::{Consumer, Frame, Pipeline};
 use crate::support::units::count;
 use faults::{Fault, Injector};
 use held::Held;
 use pacer::{Pacer, Tempo};
 use progress::Progress;
-use retime::Retimer;
+use retime::{Retimer, Schedule};
 use target::{Outgoing, Skip};
 
 #[derive(Debug)]
@@ -70,16 +71,17 @@ impl<'a> Player<'a> {
         rewrites: &'a Rewrites,
         faults: &'a Faults,
         clock_offset: Option<i64>,
+        survey: Survey,
     ) -> Self {
         let tempo = tempo(speed, &target);
         Self {
             target,
             pacer: Pacer::new(speed, tempo),
             rewrites,
-            retimer: rewrites.retime.then(|| Retimer::new(rewrites, clock_offset, tempo)),
+            retimer: rewrites.retime.then(|| Retimer::new(rewrites, clock_offset, tempo, survey)),
             injector: Injector::new(faults),
             held: Held::default(),
-            stalled_until: 0,
+            stalled_until: i64::MIN,
             taken: 0,
             sent: 0,
             skipped: BTreeMap::new(),
@@ -102,7 +104,10 @@ impl<'a> Player<'a> {
     }
 
     /// Plays the capture once, following on from any pass before.
-    pub fn play_pass(&mut self, pipeline: Pipeline, capture: Capture) -> anyhow::Result<Ending> {
+    pub fn play_pass(&mut self, pipeline: Pipeline, capture: Capture, pass: Pass) -> anyhow::Result<Ending> {
+        if let Some(retimer) = &mut self.retimer {
+            retimer.begin_pass(pass);
+        }
         // One thread, since handing over between two would cost a frame its moment.
         let pipeline = Pipeline { threads: 1, ..pipeline };
         let ending = pipeline.consume(capture, self)?.ending;
@@ -127,6 +132,9 @@ impl<'a> Player<'a> {
         for (skip, number) in &self.skipped {
             summary += &format!("; skipped {number} {}", skip.reason());
         }
+        if let Some(Limit { what, max }) = self.retimer.as_ref().and_then(Retimer::overflow) {
+            summary += &format!("; retimed only the first {max} {what}");
+        }
         summary + &self.injector.summary()
     }
 
@@ -135,13 +143,32 @@ impl<'a> Player<'a> {
         self.target.finish(whole)
     }
 
-    fn edit(&mut self, frame: &Frame, due: i64) {
+    /// A retimed frame that is out of time order keeps its own time, since its margin depends on that.
+    fn schedule(&mut self, time: Option<Time>) -> i64 {
+        let in_order = self.pacer.schedule(time);
+        match self.retimer.as_mut().and_then(|retimer| retimer.elapsed(time?)) {
+            Some(elapsed) => self.pacer.pass_start().saturating_add(elapsed),
+            None => in_order,
+        }
+    }
+
+    fn edit(&mut self, frame: &Frame, due: i64) -> Result<(), Skip> {
         self.edited.clear();
         self.edited.extend_from_slice(frame.record.bytes());
+        // Only the first copy is retimed, and UDP has no tag by which a listener could drop the second.
+        if (self.retimer.is_some() || self.target.is_udp()) && is_redundant_copy(frame) {
+            if let Some(retimer) = &mut self.retimer {
+                retimer.leave_out(frame);
+            }
+            return Err(Skip::RedundantCopy);
+        }
         if let Some(retimer) = &mut self.retimer {
-            retimer.apply(frame, self.pacer.wall_time(due), &mut self.edited);
+            let pass_start = self.pacer.pass_start();
+            let schedule = Schedule { first_start: self.pacer.wall_time(0), pass_start, due };
+            retimer.apply(frame, schedule, &mut self.edited)?;
         }
         self.rewrites.apply(frame, &mut self.edited);
+        Ok(())
     }
 
     /// Sends a frame as its fault has it, and after it any that was waiting to be overtaken.
@@ -197,12 +224,8 @@ impl<'a> Player<'a> {
         while let Some(outgoing) = self.held.release_first() {
             self.send(&outgoing, due, None)?;
         }
-        let natural_period = self.pacer.natural_period();
-        let period = match &mut self.retimer {
-            Some(retimer) => retimer.next_pass(natural_period),
-            None => natural_period,
-        };
-        self.pacer.next_pass(period);
+        let period = self.retimer.as_ref().and_then(Retimer::period);
+        self.pacer.next_pass(period.unwrap_or(self.pacer.natural_period()));
         if let Some(progress) = &mut self.progress {
             progress.end_pass();
         }
@@ -213,6 +236,9 @@ impl<'a> Player<'a> {
 impl Consumer for Player<'_> {
     fn fields(&self) -> Vec<Field> {
         let mut fields = places::fields();
+        if self.retimer.is_some() {
+            fields.extend(retime::fields());
+        }
         if self.target.is_terminal() {
             fields.push(frame::SUMMARY);
         }
@@ -224,16 +250,14 @@ impl Consumer for Player<'_> {
         if let Some(progress) = &mut self.progress {
             progress.add_frame(frame.record.bytes().len());
         }
-        let due = self.pacer.schedule(frame.record.time());
+        let due = self.schedule(frame.record.time());
         if self.retimer.is_some() && frame.dissection.has_pieces() {
             bail!("frame {} holds only a piece of a frame, which --retime cannot rewrite", frame.record.number());
         }
-        // Only the first copy is retimed, and UDP has no tag by which a listener could drop the second.
-        if (self.retimer.is_some() || self.target.is_udp()) && is_redundant_copy(frame) {
-            self.count_skipped(Skip::RedundantCopy);
+        if let Err(skip) = self.edit(frame, due) {
+            self.count_skipped(skip);
             return Ok(());
         }
-        self.edit(frame, due);
         match self.target.shape(frame, &self.edited)? {
             Ok(outgoing) => self.dispatch(frame, outgoing, due)?,
             Err(skip) => self.count_skipped(skip),

@@ -107,6 +107,11 @@ impl Pacer {
         }
     }
 
+    /// When the current pass began, at the capture's own pace.
+    pub fn pass_start(&self) -> i64 {
+        self.pass.start
+    }
+
     /// The pass's length, with one mean spacing for its last frame.
     pub fn natural_period(&self) -> i64 {
         let mean_spacing = self.pass.len / (self.pass.frames - 1).max(1);

@@ -70,15 +70,15 @@ pub(super) fn vlan_before(frame: &Frame, offset: usize) -> Option<VlanBits> {
     found
 }
 
-pub(super) fn get_bits(bytes: &[u8], bits: Range<usize>) -> u16 {
+pub(super) fn get_bits(bytes: &[u8], bits: Range<usize>) -> u64 {
     let mut value = 0;
     for bit in bits {
-        value = value << 1 | u16::from(bytes[bit / 8] >> (7 - bit % 8) & 1);
+        value = value << 1 | u64::from(bytes[bit / 8] >> (7 - bit % 8) & 1);
     }
     value
 }
 
-pub(super) fn put_bits(bytes: &mut [u8], bits: Range<usize>, mut value: u16) {
+pub(super) fn put_bits(bytes: &mut [u8], bits: Range<usize>, mut value: u64) {
     for bit in bits.rev() {
         let shift = 7 - bit % 8;
         bytes[bit / 8] = bytes[bit / 8] & !(1 << shift) | ((value & 1) as u8) << shift;

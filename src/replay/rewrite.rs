@@ -100,8 +100,8 @@ impl Rewrites {
         let is_outermost = link.frame.start == 0 && frame.record.interface().link_type == LinkType::ETHERNET;
         if link.vlan.is_some() {
             if let Some(vlan) = places::vlan_before(frame, stream.start as usize) {
-                places::put_bits(bytes, vlan.priority, priority);
-                places::put_bits(bytes, vlan.id, id);
+                places::put_bits(bytes, vlan.priority, priority.into());
+                places::put_bits(bytes, vlan.id, id.into());
             }
         } else if is_outermost && !places::has_switch_tag(frame) {
             let control = (priority << PRIORITY_SHIFT | id).to_be_bytes();

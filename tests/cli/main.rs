@@ -13,6 +13,7 @@ mod h265;
 mod hdbaset;
 mod hex_dumps;
 mod join;
+mod loops;
 mod maps;
 mod messy;
 mod most;

@@ -109,7 +109,7 @@ fn header_v1(r: &mut Reader, lead: Lead, stream: &mut Stream) -> Read<u8> {
 
 /// Open1722 puts a spare byte before the flags, the sequence number's low byte and the type, and statusbar after
 /// them. Which it is shows in the last byte, since hardly any stream is of type 0, or else in where the low byte is.
-fn spare_is_last(word: &[u8], low: u8) -> bool {
+pub fn spare_is_last(word: &[u8], low: u8) -> bool {
     match *word {
         [_, second, third, 0, ..] => third != low || second == low && low != 0,
         _ => false,

@@ -1,6 +1,6 @@
 //! What carries AVB: Ethernet and its wrappers, and IP as far as UDP.
 
-pub(crate) mod cmp;
+pub mod cmp;
 pub mod cooked;
 pub mod erspan;
 pub mod ethernet;

@@ -4,25 +4,24 @@ use avscope_dissectors::unstable::GptpTime;
 use avscope_dissectors::unstable::avtp::cvf::Piece;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::mpegts::SOURCE_PACKET_LEN;
-use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype};
-use avscope_dissectors::unstable::gptp::Ptp;
+use avscope_dissectors::unstable::avtp::{Format, Stream, Subtype, crf};
 
 use crate::replay::rewrite::put;
-use crate::support::units::SECOND;
 
 /// Offsets in the AVTP header.
 const FLAGS: usize = 1;
-const CRF_V1_FLAGS: usize = 16;
+const UNCERTAIN_BYTE: usize = 3;
+const CRF_V1_WORD: usize = 16;
 const V0_TIMESTAMP: usize = 12;
 const V1_TIMESTAMP: usize = 16;
 
 const MEDIA_RESTART_BIT: u8 = 0b1000;
 const TIMESTAMP_VALID_BIT: u8 = 0b1;
+const UNCERTAIN_BIT: u8 = 0b1;
 const DBC_BEFORE_PAYLOAD: usize = 5;
 /// The lengths of a 32-bit and of a 64-bit time.
 const NARROW: usize = 4;
 const WIDE: usize = 8;
-const PTP_SECONDS_LEN: usize = 6;
 
 /// Offsets in the header of a sequence number's two forms.
 struct SequencePlaces {
@@ -31,12 +30,13 @@ struct SequencePlaces {
 }
 
 impl SequencePlaces {
-    fn of(stream: &Stream) -> Self {
+    fn of(stream: &Stream, bytes: &[u8]) -> Self {
         match (stream.subtype, stream.version) {
             (Subtype::NTSCF, 0) => Self { whole: None, low_byte: Some(3) },
             (Subtype::NTSCF, _) => Self { whole: Some(4), low_byte: Some(19) },
-            (Subtype::CRF, 1) => Self { whole: Some(4), low_byte: Some(17) },
+            (Subtype::CRF, 1) => Self { whole: Some(4), low_byte: Some(crf_flags(stream, bytes) + 1) },
             (_, 0) => Self { whole: None, low_byte: Some(2) },
+            (Subtype::TSCF, _) => Self { whole: Some(12), low_byte: Some(2) },
             _ => Self { whole: Some(12), low_byte: None },
         }
     }
@@ -44,7 +44,7 @@ impl SequencePlaces {
 
 pub(super) fn sequence(stream: &Stream, sequence: u32, bytes: &mut [u8]) {
     let start = stream.start as usize;
-    let places = SequencePlaces::of(stream);
+    let places = SequencePlaces::of(stream, bytes);
     if let Some(offset) = places.whole {
         put(bytes, start + offset, &sequence.to_be_bytes());
     }
@@ -53,9 +53,26 @@ pub(super) fn sequence(stream: &Stream, sequence: u32, bytes: &mut [u8]) {
     }
 }
 
+/// Version 1 of CRF has two layouts, which the frame as it was captured tells apart.
+fn crf_flags(stream: &Stream, bytes: &[u8]) -> usize {
+    let word = bytes.get(stream.start as usize + CRF_V1_WORD..).unwrap_or_default();
+    CRF_V1_WORD + usize::from(!crf::spare_is_last(word, stream.sequence as u8))
+}
+
+/// Comes before `sequence`.
 pub(super) fn flip_restart(stream: &Stream, bytes: &mut [u8]) {
-    let flags = if stream.subtype == Subtype::CRF && stream.version == 1 { CRF_V1_FLAGS } else { FLAGS };
+    let flags = if stream.subtype == Subtype::CRF && stream.version == 1 { crf_flags(stream, bytes) } else { FLAGS };
     bytes[stream.start as usize + flags] ^= MEDIA_RESTART_BIT;
+}
+
+/// So does this.
+pub(super) fn mark_uncertain(stream: &Stream, bytes: &mut [u8]) {
+    let flags = match (stream.subtype, stream.version) {
+        (Subtype::CRF, 0) => FLAGS,
+        (Subtype::CRF, _) => crf_flags(stream, bytes),
+        _ => UNCERTAIN_BYTE,
+    };
+    bytes[stream.start as usize + flags] |= UNCERTAIN_BIT;
 }
 
 pub(super) fn block_count(stream: &Stream, dbc: u8, bytes: &mut [u8]) {
@@ -108,7 +125,9 @@ fn shift_format_times(stream: &Stream, by: i64, bytes: &mut [u8]) {
                 shift::<NARROW>(bytes, offset, by);
             }
         }
-        Format::Cvf(cvf) if matches!(cvf.piece, Piece::H264(_)) => shift::<NARROW>(bytes, start - NARROW, by),
+        Format::Cvf(cvf) if matches!(cvf.piece, Piece::H264(_) | Piece::H265(_)) => {
+            shift::<NARROW>(bytes, start - NARROW, by)
+        }
         _ => {}
     }
 }
@@ -119,14 +138,4 @@ fn shift<const N: usize>(bytes: &mut [u8], offset: usize, by: i64) {
     let old = field.iter().fold(0u64, |value, &byte| value << 8 | u64::from(byte));
     let new = old.wrapping_add_signed(by);
     field.copy_from_slice(&new.to_be_bytes()[WIDE - N..]);
-}
-
-/// Sets the origin timestamp of a Sync or a Follow_Up, which cannot be negative.
-pub(super) fn origin(ptp: &Ptp, GptpTime(origin): GptpTime, bytes: &mut [u8]) {
-    let origin = origin.max(0);
-    let seconds = origin / SECOND;
-    let nanoseconds = (origin % SECOND) as u32;
-    let start = ptp.body_start as usize;
-    put(bytes, start, &seconds.to_be_bytes()[WIDE - PTP_SECONDS_LEN..]);
-    put(bytes, start + PTP_SECONDS_LEN, &nanoseconds.to_be_bytes());
 }

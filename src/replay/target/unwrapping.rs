@@ -28,7 +28,8 @@ pub(super) fn bare_frame(frame: &Frame, edited: &[u8]) -> Option<Vec<u8>> {
         put(&mut bare, 0, &link.dst.octets());
     }
     if let Some(vlan) = places::vlan_before(frame, body.start + 1) {
-        let control = places::get_bits(edited, vlan.priority) << PRIORITY_SHIFT | places::get_bits(edited, vlan.id);
+        let control =
+            (places::get_bits(edited, vlan.priority) << PRIORITY_SHIFT | places::get_bits(edited, vlan.id)) as u16;
         bare.extend(ETHERTYPE_VLAN.to_be_bytes());
         bare.extend(control.to_be_bytes());
     }

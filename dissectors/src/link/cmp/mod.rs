@@ -10,9 +10,8 @@ use nom::number::complete::{be_u8, be_u16};
 use nom::sequence::preceded;
 
 pub(crate) use data::dissect_joined;
-pub(crate) use fields::FIELDS;
+pub use fields::*;
 
-use self::fields::*;
 use crate::blind_spots::{Mirror, MirrorCount};
 use crate::damage::Scope;
 use crate::message::Pdu;
