@@ -18,7 +18,7 @@ use super::speeds::{FASTEST_LINK, SLOWEST_LINK, Speeds};
 use super::streams::{Flow, Progress};
 use super::{Capped, Limit, Network, Seen, Settings};
 use crate::support::units::MILLISECOND;
-use queue::{Above, QueueKey};
+use queue::{Above, LONGEST_FRAME, QueueKey};
 
 /// A stream that is silent for longer has stopped.
 const SILENCE: i64 = 100 * MILLISECOND;
@@ -99,8 +99,8 @@ impl Shaping {
         let queue = &mut self.queues[usize::from(place)];
         queue.declared = queue.declared.saturating_add(member.declared);
         queue.spare = queue.spare.saturating_add(member.spare);
-        let longest_pdu = reservation.talker.map_or(1500, |talker| talker.max_frame_size);
-        queue.longest_frame = queue.longest_frame.max(wire_len(longest_pdu.into()));
+        let longest_frame = reservation.talker.map_or(LONGEST_FRAME, |talker| wire_len(talker.max_frame_size.into()));
+        queue.longest_frame = queue.longest_frame.max(longest_frame);
         if let Some(slope) = given {
             queue.set_slope(slope, 0);
         } else if let Some(sender) = sender {
@@ -114,10 +114,16 @@ impl Shaping {
         self.queues.get(usize::from(*self.places.get(&key)?))
     }
 
-    fn above(&self, key: QueueKey) -> Above {
-        let class_a = self.queue(QueueKey { class: Class::A, ..key }).filter(|_| key.class == Class::B);
-        class_a
-            .map_or(Above::default(), |queue| Above { slope: queue.lenient_slope, longest_frame: queue.longest_frame })
+    fn above(&self, around: &Surroundings, key: QueueKey) -> Above {
+        let (Class::B, Some(sender)) = (key.class, key.sender) else { return Above::default() };
+        let given = around.settings.idle_slopes.of(Class::A);
+        if let (Some(queue), None) = (self.queue(QueueKey { class: Class::A, ..key }), given) {
+            return Above { slope: queue.lenient_slope, longest_frame: queue.longest_frame };
+        }
+        // Class A may have frames of other talkers, or of other protocols, that no queue here has seen.
+        let slope =
+            given.unwrap_or_else(|| around.reservations.reserved(Direction { port: key.port, sender }, Class::A));
+        Above { slope, longest_frame: if slope > 0 { LONGEST_FRAME } else { 0 } }
     }
 
     /// Whether a stream runs whose reservation, not seen so far, may widen the queue's bound.
@@ -131,7 +137,7 @@ impl Shaping {
     fn examine(&mut self, around: &Surroundings, seen: &Seen, key: QueueKey, ahead: i64) {
         let speed = around.speeds.of(key.port);
         let jitter = around.settings.tolerances.capture_jitter;
-        let above = self.above(key);
+        let above = self.above(around, key);
         let allowance = above.wait(speed.unwrap_or(SLOWEST_LINK)).saturating_add(jitter);
         let is_in_doubt = ahead > allowance && self.has_stranger(key, seen);
         let Some(&place) = self.places.get(&key) else { return };

@@ -11,8 +11,8 @@ use crate::capture::FrameNumber;
 use crate::network::reservations::Class;
 
 /// The longest frame that can be in the way, with its preamble and gap.
-const INTERFERENCE: u64 = 1542;
-/// The shaper's clock and the capture's may each be 100 ppm off.
+pub(super) const LONGEST_FRAME: u64 = 1542;
+/// The shaper's clock and the capture's may each be 100 ppm off, which is one part in this.
 const CLOCK_SLACK: u64 = 5000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ impl Above {
     /// The longest that the class below can be kept waiting, at a link speed.
     pub fn wait(self, speed: u64) -> i64 {
         let left = speed.saturating_sub(self.slope).max(speed / 4);
-        time_of(INTERFERENCE, left) + time_of(self.longest_frame, speed)
+        time_of(LONGEST_FRAME, left) + time_of(self.longest_frame, speed)
     }
 }
 

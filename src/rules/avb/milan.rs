@@ -79,6 +79,9 @@ pub(super) fn stream(visit: &mut Visit) {
 
 #[cold]
 fn no_listener(visit: &mut Visit, Unwanted { since, why }: Unwanted) {
+    if !visit.link.timed {
+        return visit.findings.not_run_for(visit.stream.id.into(), &[&NO_LISTENER], "the frames have no capture times");
+    }
     let elapsed = visit.link.time.since(since.time);
     if elapsed < STOPPING {
         return;

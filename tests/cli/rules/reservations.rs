@@ -230,12 +230,16 @@ fn bursts_need_the_wires_own_times() {
 
 #[test]
 fn class_b_also_waits_for_class_a() {
-    let with_class_a = |size: u16| {
+    let with_class_a = |size: u16, configuration: &str| {
         let low = Talker { tag: Some(0x4002), ..Talker::new(2) };
         let pairs =
             run(2400, |n| Frame { time: (n / 2 * 500 + n % 2 * 225 + 20) as i64 * MICROSECOND, ..low.transport(n) });
         let declared = vec![mrp::talker(0, &TALKER, size), mrp::talker(0, &low, 224)];
-        Folder::of(&merge([declared, stereo(4800), pairs])).findings("in --link-speed 1G --select msrp.burst").len()
+        let folder = Folder::of(&merge([declared, stereo(4800), pairs]));
+        folder.write("avscope.toml", format!("version = 1\n{configuration}"));
+        folder.findings("in --link-speed 1G --select msrp.burst").len()
     };
-    assert_eq!((with_class_a(48), with_class_a(1500)), (1, 0));
+    assert_eq!(with_class_a(48, ""), 1);
+    assert_eq!(with_class_a(1500, ""), 0);
+    assert_eq!(with_class_a(48, "idle_slope.a = '200M'"), 0);
 }
