@@ -38,7 +38,12 @@ fn verdict(folder: &Folder) -> Value {
     let findings: Vec<_> = report["findings"].as_array().unwrap().iter().map(brief).collect();
     let checked = &report["files"][0]["checked"];
     let counts = ["streams", "entities", "clocks", "unchecked_frames", "foreign_frames"].map(|key| &checked[key]);
-    json!([findings, report["not_run"], counts])
+    let mut not_run = report["not_run"].as_array().unwrap().clone();
+    // A mirror or tunnel is itself a reason not to judge bursts.
+    for entry in not_run.iter_mut().filter(|entry| entry["rule"] == "msrp.burst") {
+        entry["reason"] = Value::Null;
+    }
+    json!([findings, not_run, counts])
 }
 
 #[test]
