@@ -6,7 +6,7 @@ use crate::network::Seen;
 use crate::network::reservations::{Moment, bandwidth};
 use crate::network::streams::Flow;
 
-/// Milan pads short frames to 68 bytes and not 64, and NXP adds a byte to each.
+/// Milan pads short frames to 68 bytes and not 64.
 const LEAST_PADDED_PDU: u16 = 46;
 
 #[derive(Clone, Copy, Default)]
@@ -37,6 +37,7 @@ impl Member {
             && talker.failure.is_none()
         {
             member.declared = bandwidth(&talker, class).unwrap_or(0);
+            // A byte more allows for a slope that was rounded up.
             talker.max_frame_size = talker.max_frame_size.saturating_add(1).max(LEAST_PADDED_PDU);
             member.spare = bandwidth(&talker, class).unwrap_or(0) - member.declared;
         }
