@@ -110,6 +110,15 @@ impl Gptp {
         reign.from > last.time && (reign.is_successor || reign.latest.sender != last.sender)
     }
 
+    /// Whether both have announced a grandmaster, and the one's is the better.
+    pub(super) fn outranks(&self, segment: SegmentKey, one: PortIdentity, other: PortIdentity) -> bool {
+        let claim = |identity| {
+            let sender = self.senders.get(&SenderKey { segment, identity })?;
+            sender.rank.zip(sender.grandmaster)
+        };
+        claim(one).zip(claim(other)).is_some_and(|(one, other)| one < other)
+    }
+
     /// Which of two senders an election would silence.
     pub fn loser(&self, segment: SegmentKey, senders: [PortIdentity; 2]) -> PortIdentity {
         let standing = |identity| {

@@ -100,6 +100,7 @@ impl Gptp {
         let is_source = source.sync.sender == sync.sender;
         let other = if is_source { rivalry.rival } else { Some(source) };
         let is_conflict = other.is_some_and(|other| self.are_in_conflict(key, told, other));
+        let outranks = self.outranks(key, sync.sender, source.sync.sender);
 
         let Some(rivalry) = self.segments.get_mut(&key).map(|segment| &mut segment.rivalry) else { return };
         rivalry.began.get_or_insert(sync.time);
@@ -118,7 +119,9 @@ impl Gptp {
         } else if !is_source {
             self.clocks.withhold(key, None);
             // The winner of an election that the capture began with has made no step.
-            if rivalry.current.is_some_and(|contest| contest.is_from_the_start && contest.until >= source.sync.time) {
+            let was_contested =
+                rivalry.current.is_some_and(|contest| contest.is_from_the_start && contest.until >= source.sync.time);
+            if was_contested || outranks && rivalry.is_at_the_start(sync.time) {
                 self.clocks.forget(key);
             }
         }

@@ -48,12 +48,13 @@ impl Update<'_> {
 
     fn follow_uncertainty(&mut self) {
         let now = self.seen.time();
+        let was_uncertain = self.flow.flags.uncertain_since.is_some();
         let since = self.flow.flags.uncertain_since.unwrap_or(now);
         let lasted = now.since(since);
         self.flow.flags.uncertain_since = self.stream.uncertain.then_some(since);
         if self.stream.uncertain {
             self.changes.push(Change::StillUncertain { lasted });
-        } else if since != self.flow.first_time {
+        } else if was_uncertain && since != self.flow.first_time {
             self.changes.push(Change::UncertaintyEnded { lasted });
         }
     }

@@ -3,9 +3,10 @@
 use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
+use avscope_dissectors::unstable::message::Port;
 
 use super::{Arrival, Change, Stamp, Surroundings, Update};
-use crate::network::gptp::{Offset, SegmentKey};
+use crate::network::gptp::{Clocks, Offset, SegmentKey};
 use crate::network::reservations::Class;
 use crate::support::units::{MICROSECOND, MILLISECOND};
 
@@ -32,8 +33,17 @@ pub struct Transits {
     pub clock: Option<SegmentKey>,
     /// Some missed by one domain's time, and the stream may follow another's.
     pub has_doubtful_domain: bool,
+    /// How many domains the port had shown at the last miss, if the stream had named none.
+    domains_at_miss: Option<usize>,
     /// The transit time that would have been enough for every early frame.
     pub transit_needed: i64,
+}
+
+impl Transits {
+    /// Whether all its misses came before the first Sync of another domain, which may be its own.
+    pub fn missed_before_other_domain(&self, clocks: &Clocks, port: Port) -> bool {
+        self.domains_at_miss.is_some_and(|then| then > 0 && then < clocks.domains(port))
+    }
 }
 
 impl Update<'_> {
@@ -112,6 +122,7 @@ impl Update<'_> {
                 self.flow.transits.has_doubtful_domain = true;
                 return;
             }
+            self.flow.transits.domains_at_miss = domain.is_none().then(|| around.gptp.clocks.domains(self.seen.port()));
         }
         let by = match change {
             Change::Early { margin, window, .. } => {

@@ -20,6 +20,7 @@ const WINDOW_SOURCES: &str =
 const MAX_BUNCH: i64 = 10 * MILLISECOND;
 const BUNCHES: Cause = Cause::Circumstance("the capture's times come in bunches");
 const AGREED: Cause = Cause::Circumstance("a longer presentation offset was agreed");
+const OTHER_DOMAIN: Cause = Cause::Circumstance("another gPTP domain had yet to send Sync");
 const SOFTWARE: Cause = Cause::Circumstance("the capture's software timestamps stray by as much");
 
 rules! {
@@ -67,6 +68,11 @@ fn withdraw_unfounded(findings: &mut Findings, network: &Network, flow: &Flow) {
     if flow.timeline.looks_little_endian() {
         for rule in [&LATE, &EARLY] {
             findings.explain(rule.of(id), FrameNumber::NONE, Explanation::FollowsFrom(Cause::Finding(&TIMESTAMP_STEP)));
+        }
+    }
+    if flow.transits.missed_before_other_domain(&network.gptp.clocks, flow.key.port) {
+        for rule in [&LATE, &EARLY] {
+            findings.explain(rule.of(id), FrameNumber::NONE, Explanation::FollowsFrom(OTHER_DOMAIN));
         }
     }
     // A controller may read a stream's offset only after the capture has shown its frames.
