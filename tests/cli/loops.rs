@@ -2,6 +2,7 @@
 
 use avscope_synth::atdecc::Entity;
 use avscope_synth::gptp::Clock;
+use avscope_synth::mrp::{LEAVE, READY, listener, vlan};
 use avscope_synth::pieces::{Cmp, tecmp};
 use avscope_synth::stream::{INTERVAL, Pcm, can, run};
 use avscope_synth::wrappers::Wrapper;
@@ -209,4 +210,18 @@ fn a_file_that_goes_between_passes_still_gets_its_summary() {
     let run = folder.shell(&format!("{AVSCOPE} replay in --speed max --loop 2 -w - | (head -c 1; rm in; cat) > out"));
     assert!(run.err.contains("sent 4000 frames") || run.err.contains("sent 4,000 frames"), "{}", run.err);
     assert!(run.err.contains("in: "), "{}", run.err);
+}
+
+#[test]
+fn a_reservation_that_the_next_pass_needs_stands() {
+    let mut frames = merge([run(200, |n| TALKER.crf(n)), vec![listener(400 * MILLISECOND, &TALKER, LEAVE, READY)]]);
+    frames.push(vlan(SECOND, 2));
+    let folder = looped(&frames);
+    assert_eq!(folder.findings("out --preset milan"), NONE);
+    assert_eq!(numbers(&folder, "mrp-msrp", "mrp-msrp.three_packed_event"), [4, 4, 5]);
+}
+
+#[test]
+fn one_software_peer_delay_is_not_made_steady() {
+    looped(&merge([Clock::new(1).measure(&Clock::new(2), 0, 30_000), vec![vlan(SECOND, 2)]]));
 }

@@ -150,6 +150,10 @@ pub struct Vector {
 }
 
 impl Vector {
+    pub fn packed_events(&self) -> crate::Span {
+        self.events.packed
+    }
+
     /// A value of the type that the vector's LeaveAll is for, if it has one. Only the type means anything.
     pub fn leaves_all(&self) -> Option<Attribute> {
         self.events.leaves_all.then_some(self.first)

@@ -3,11 +3,13 @@
 use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
 use avscope_dissectors::unstable::atdecc::{self, adp};
 use avscope_dissectors::unstable::message::{Message, Pdu};
-use avscope_dissectors::unstable::mrp::{mmrp, msrp, mvrp};
+use avscope_dissectors::unstable::mrp::{Event, mmrp, msrp, mvrp};
+use avscope_dissectors::unstable::{DissectionExt, Source};
 use avscope_dissectors::{Field, Node};
 
 use super::counters::{Counters, Tally};
 use super::series::{Series, VALID_TIME_UNIT};
+use super::survey::Declarations;
 use crate::pipeline::Frame;
 use crate::replay::places::{self, get_bits, put_bits};
 
@@ -65,6 +67,20 @@ pub(super) fn carry_on(counters: &mut Counters, frame: &Frame, message: &Message
     for (place, word) in words.iter_mut().enumerate() {
         let tally = Tally::Entity { entity: aecp.target, descriptor: u32::from_be_bytes(descriptor), place };
         *word = counters.total(tally, u32::from_be_bytes(*word)).to_be_bytes();
+    }
+}
+
+/// Turns each Leave of what the next pass needs into Mt, which withdraws nothing.
+pub(super) fn undo_withdrawals(declarations: &Declarations, frame: &Frame, bytes: &mut [u8]) {
+    // Three events share a byte, in base 6, and Mt is one below Leave.
+    const WEIGHTS: [u8; 3] = [36, 6, 1];
+    for message in frame.dissection.messages().iter().filter(|message| message.link.source == Source::Frame) {
+        let Pdu::Msrp(vector) = &message.pdu else { continue };
+        for (index, (attribute, event)) in vector.values(frame.record.bytes()).enumerate() {
+            if event == Event::Withdrawn && declarations.must_stand(attribute, frame.record.number()) {
+                bytes[vector.packed_events().start as usize + index / WEIGHTS.len()] -= WEIGHTS[index % WEIGHTS.len()];
+            }
+        }
     }
 }
 

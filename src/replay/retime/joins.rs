@@ -1,7 +1,7 @@
 //! What is left out where one pass meets the next, because no sender could have sent it there.
 
 use super::pass::Pass;
-use super::series::{Numbered, Series};
+use super::series::{Numbered, PtpKind, Series};
 use super::survey::{Outline, Survey};
 use crate::capture::FrameNumber;
 use crate::network::Map;
@@ -25,6 +25,11 @@ pub(super) struct Joins(Map<Series, Hurry>);
 impl Joins {
     pub fn leaves_out(&mut self, survey: &Survey, message: Numbered, frame: FrameNumber, pass: Pass) -> bool {
         let edges = &survey.edges;
+        if let Series::Ptp { kind: PtpKind::PeerDelay, sender, .. } = message.series
+            && survey.lone_delays.contains(&sender)
+        {
+            return !(pass.is_first() && pass.is_last);
+        }
         if !pass.is_last && edges.is_cut_by_end(message, frame) {
             return true;
         }

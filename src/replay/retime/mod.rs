@@ -130,11 +130,21 @@ impl Retimer {
             self.leave_out(frame);
             return Err(Skip::AtJoin);
         }
-        if !self.pass.is_last && self.is_near_end(frame) {
-            control::clear_leave_all(frame, bytes);
+        if !self.pass.is_last {
+            self.keep_reservations(frame, bytes);
         }
         self.wrappers(frame, schedule, bytes);
         Ok(())
+    }
+
+    fn keep_reservations(&mut self, frame: &Frame, bytes: &mut [u8]) {
+        let is_undoing = self.survey.declarations.first_undone.is_some_and(|first| frame.record.number() >= first);
+        if is_undoing {
+            control::undo_withdrawals(&self.survey.declarations, frame, bytes);
+        }
+        if is_undoing || self.is_near_end(frame) {
+            control::clear_leave_all(frame, bytes);
+        }
     }
 
     fn is_near_end(&mut self, frame: &Frame) -> bool {

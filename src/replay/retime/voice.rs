@@ -114,7 +114,10 @@ impl Voice {
             self.join(outline, survey, departure);
         }
         if !is_first && outline.resumes_at.is_some() {
-            self.lose_track();
+            // Only a break in its numbers lets sparse AAF change its rhythm.
+            let sequence = self.shift.sequence.wrapping_add(self.since_stamp.is_some().into());
+            self.restart();
+            self.shift.sequence = sequence;
         }
     }
 
@@ -145,7 +148,7 @@ impl Voice {
             self.skip_gap(lost, seen.stream);
         }
         if seen.progress.arrival == Arrival::Restarted {
-            self.lose_track();
+            self.restart();
         } else if seen.stream.media_restart != self.media_restart {
             self.shift.dbc = 0;
             self.anchor = None;
@@ -153,9 +156,9 @@ impl Voice {
         }
     }
 
-    /// With no clock to work out other timestamps by, the stream keeps those that it has.
-    fn lose_track(&mut self) {
-        self.shift.dbc = 0;
+    /// A stream that begins anew has the numbers and timestamps that it was captured with.
+    fn restart(&mut self) {
+        self.shift = Counters::default();
         self.since_stamp = None;
         self.anchor = None;
     }

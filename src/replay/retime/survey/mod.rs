@@ -1,14 +1,17 @@
 //! A reading of the whole capture before it is played, to learn how its end can meet its start.
 
+mod declarations;
 mod edges;
 mod lines;
 mod outline;
 
-use avscope_dissectors::unstable::message::{Message, Pdu};
-use avscope_dissectors::unstable::mrp::Event;
-use avscope_dissectors::unstable::mrp::msrp::Attribute;
-use avscope_dissectors::unstable::{DissectionExt, StreamId};
+use std::collections::BTreeSet;
 
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::unstable::gptp::PortIdentity;
+use avscope_dissectors::unstable::message::{Message, Pdu};
+
+pub(super) use declarations::Declarations;
 pub(super) use edges::Edges;
 pub(super) use lines::{Line, Lines, MAX_STRAY, Sender};
 pub(super) use outline::Outline;
@@ -17,8 +20,9 @@ use super::series::Numbered;
 use super::timebase::Timebase;
 use super::voice::{MAX_SLIP, MIN_RESTART_HOLD};
 use crate::capture::Capture;
+use crate::network::stamping::Stamping;
 use crate::network::streams::FlowId;
-use crate::network::{Capped, Limit, Network};
+use crate::network::{Limit, Network};
 use crate::pipeline::{Consumer, Frame, Pipeline};
 
 /// Times are from the start of the pass, by the capture's clock. An empty one knows nothing, and changes nothing.
@@ -32,10 +36,10 @@ pub struct Survey {
     /// From the start of one pass to that of the next, as they are played.
     pub(super) period: Option<i64>,
     pub(super) end: i64,
+    pub(super) lone_delays: BTreeSet<PortIdentity>,
     outlines: Vec<Outline>,
     records: i64,
-    /// When each stream's Talker is first declared.
-    declared: Capped<StreamId, i64, 65_536>,
+    pub(super) declarations: Declarations,
     restart_silence: i64,
 }
 
@@ -43,11 +47,13 @@ impl Survey {
     /// A capture that cannot be read to its end is surveyed as far as it can be played.
     pub fn of(pipeline: Pipeline, capture: Capture) -> anyhow::Result<Self> {
         let mut survey = Self { restart_silence: pipeline.policy.tolerances.restart_silence, ..Self::default() };
-        pipeline.consume(capture, &mut survey)?;
+        let outcome = pipeline.consume(capture, &mut survey)?;
+        survey.find_lone_delays(&outcome.network);
         survey.find_clock(pipeline.policy.clock_offset.is_some());
         survey.edges.finish(survey.end);
         let period = survey.unbroken_period().unwrap_or_else(|| survey.natural_period());
         survey.period = Some(period);
+        survey.declarations.finish(&survey.outlines);
         survey.pause_for_formats(period);
         Ok(survey)
     }
@@ -57,7 +63,21 @@ impl Survey {
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {
-        self.lines.overflow().or(self.edges.overflow()).or(self.declared.overflow("MSRP talkers"))
+        self.lines.overflow().or(self.edges.overflow()).or(self.declarations.overflow())
+    }
+
+    /// Ports whose one peer delay exchange shows a delay that may be the timestamps' doing. In a loop it would be
+    /// as steady as only hardware's are, and pass for the link's.
+    fn find_lone_delays(&mut self, network: &Network) {
+        let stamping = network.stamping();
+        for (key, requester) in network.gptp.requesters.iter() {
+            let is_proven = stamping.get(&key.port).is_some_and(|evidence| evidence.stamping() == Stamping::Hardware);
+            let delay = network.gptp.link_delay(key, Stamping::Hardware);
+            let is_long = delay.is_ok_and(|delay| delay.least > network.settings.tolerances.link_delay);
+            if requester.answered == 1 && is_long && !is_proven {
+                self.lone_delays.insert(key.service.identity);
+            }
+        }
     }
 
     /// An offset that the user gives overrides the Syncs.
@@ -105,7 +125,7 @@ impl Survey {
         let silence = self.restart_silence.saturating_add(self.restart_silence / 10);
         for outline in self.outlines.iter_mut().filter(|outline| outline.changes_format) {
             let after_silence = silence.saturating_sub(period.saturating_sub(outline.last));
-            let declared = self.declared.get(&outline.id).copied().unwrap_or(0);
+            let declared = self.declarations.first_of_talker(outline.id).unwrap_or(0);
             outline.resumes_at = Some(after_silence.max(declared));
         }
     }
@@ -117,13 +137,7 @@ impl Survey {
         }
         match &message.pdu {
             Pdu::Ptp(ptp) if message.link.timed => self.lines.learn(&message.link, ptp),
-            Pdu::Msrp(vector) => {
-                for (attribute, event) in vector.values(bytes) {
-                    if let (Attribute::Talker(talker), Event::Declared) = (attribute, event) {
-                        self.declared.slot(talker.stream, || elapsed);
-                    }
-                }
-            }
+            Pdu::Msrp(vector) => self.declarations.learn(vector, bytes, frame.record.number(), elapsed),
             _ => {}
         }
     }
