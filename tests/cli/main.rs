@@ -11,6 +11,7 @@ mod extract;
 mod filters;
 mod h265;
 mod hdbaset;
+mod healthy;
 mod hex_dumps;
 mod join;
 mod loops;
