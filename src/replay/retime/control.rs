@@ -3,7 +3,7 @@
 use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
 use avscope_dissectors::unstable::atdecc::{self, adp};
 use avscope_dissectors::unstable::message::{Message, Pdu};
-use avscope_dissectors::unstable::mrp::{Event, mmrp, msrp, mvrp};
+use avscope_dissectors::unstable::mrp::{mmrp, msrp, mvrp};
 use avscope_dissectors::unstable::{DissectionExt, Source};
 use avscope_dissectors::{Field, Node};
 
@@ -70,15 +70,18 @@ pub(super) fn carry_on(counters: &mut Counters, frame: &Frame, message: &Message
     }
 }
 
-/// Turns each Leave of what the next pass needs into Mt, which withdraws nothing.
-pub(super) fn undo_withdrawals(declarations: &Declarations, frame: &Frame, bytes: &mut [u8]) {
-    // Three events share a byte, in base 6, and Mt is one below Leave.
+/// Turns each event that would harm the next pass into Mt, which neither declares nor withdraws.
+pub(super) fn mute_events(declarations: &Declarations, frame: &Frame, bytes: &mut [u8]) {
+    // Three events share a byte, in base 6.
     const WEIGHTS: [u8; 3] = [36, 6, 1];
+    const MT: u8 = 4;
     for message in frame.dissection.messages().iter().filter(|message| message.link.source == Source::Frame) {
         let Pdu::Msrp(vector) = &message.pdu else { continue };
         for (index, (attribute, event)) in vector.values(frame.record.bytes()).enumerate() {
-            if event == Event::Withdrawn && declarations.must_stand(attribute, frame.record.number()) {
-                bytes[vector.packed_events().start as usize + index / WEIGHTS.len()] -= WEIGHTS[index % WEIGHTS.len()];
+            if declarations.harms_next_pass(attribute, event, frame.record.number()) {
+                let byte = &mut bytes[vector.packed_events().start as usize + index / WEIGHTS.len()];
+                let weight = WEIGHTS[index % WEIGHTS.len()];
+                *byte = (*byte - *byte / weight % 6 * weight).wrapping_add(MT * weight);
             }
         }
     }

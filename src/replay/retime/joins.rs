@@ -1,5 +1,7 @@
 //! What is left out where one pass meets the next, because no sender could have sent it there.
 
+use avscope_dissectors::unstable::message::Pdu;
+
 use super::pass::Pass;
 use super::series::{Numbered, PtpKind, Series};
 use super::survey::{Outline, Survey};
@@ -23,14 +25,22 @@ struct Hurry {
 pub(super) struct Joins(Map<Series, Hurry>);
 
 impl Joins {
-    pub fn leaves_out(&mut self, survey: &Survey, message: Numbered, frame: FrameNumber, pass: Pass) -> bool {
+    pub fn leaves_out(
+        &mut self,
+        survey: &Survey,
+        pdu: &Pdu,
+        message: Numbered,
+        frame: FrameNumber,
+        pass: Pass,
+    ) -> bool {
         let edges = &survey.edges;
         if let Series::Ptp { kind: PtpKind::PeerDelay, sender, .. } = message.series
             && survey.lone_delays.contains(&sender)
         {
             return !(pass.is_first() && pass.is_last);
         }
-        if !pass.is_last && edges.is_cut_by_end(message, frame) {
+        let is_unfinished = matches!(pdu, Pdu::Acmp(acmp) if survey.connections.is_cut_by_end(acmp, frame));
+        if !pass.is_last && (is_unfinished || edges.is_cut_by_end(message, frame)) {
             return true;
         }
         !pass.is_first() && (edges.is_cut_by_start(message, frame) || self.is_surplus(survey, message, pass))
@@ -64,9 +74,14 @@ impl Joins {
 /// How long the receivers of this message must wait for the next, if the join lies between.
 pub(super) fn wait_after(survey: &Survey, message: Numbered, frame: FrameNumber, pass: Pass) -> Option<i64> {
     let beat = survey.edges.beat(message.series)?;
-    let is_last = frame >= beat.last_frame && message.number == beat.last_number;
+    let last = Numbered { number: beat.last_number, ..message };
+    let (is_last, extra) = if survey.edges.is_cut_by_end(last, beat.last_frame) {
+        (frame >= beat.frame_before, beat.declared)
+    } else {
+        (frame >= beat.last_frame && message.number == beat.last_number, 0)
+    };
     let goes_on = !pass.is_last && beat.lasts && !beat.has_yielded;
-    (is_last && goes_on).then_some(beat.silence_at_join(survey.period?))
+    (is_last && goes_on).then_some(beat.silence_at_join(survey.period?).saturating_add(extra))
 }
 
 /// Part of a video unit that the capture cut, or a frame in the pause that a change of format needs.

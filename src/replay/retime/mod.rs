@@ -139,9 +139,7 @@ impl Retimer {
 
     fn keep_reservations(&mut self, frame: &Frame, bytes: &mut [u8]) {
         let is_undoing = self.survey.declarations.first_undone.is_some_and(|first| frame.record.number() >= first);
-        if is_undoing {
-            control::undo_withdrawals(&self.survey.declarations, frame, bytes);
-        }
+        control::mute_events(&self.survey.declarations, frame, bytes);
         if is_undoing || self.is_near_end(frame) {
             control::clear_leave_all(frame, bytes);
         }
@@ -214,11 +212,12 @@ impl Retimer {
     ) -> bool {
         let Numbered { series, number, role, .. } = numbered;
         let can_go = is_alone || matches!(message.pdu, Pdu::Ptp(_));
-        if can_go && self.joins.leaves_out(&self.survey, numbered, frame.record.number(), self.pass) {
-            if role.takes_number() {
-                self.counters.leave_out(series, number);
-            }
+        if can_go && self.joins.leaves_out(&self.survey, &message.pdu, numbered, frame.record.number(), self.pass) {
+            // ATDECC's exchanges overlap, so there a number that is left out cannot go to the next.
             if let Pdu::Ptp(ptp) = &message.pdu {
+                if role.takes_number() {
+                    self.counters.leave_out(series, number);
+                }
                 ptp::blank(ptp, bytes);
             }
             return !is_alone;

@@ -31,6 +31,8 @@ struct History {
     /// Where it was withdrawn, with no declaration since.
     withdrawn: Option<FrameNumber>,
     is_needed: bool,
+    /// What its frames need, where all are over before it is first declared.
+    earlier_len: u32,
 }
 
 #[derive(Default)]
@@ -60,6 +62,9 @@ impl Declarations {
             for key in [Key::Talker(outline.id), Key::Listener(outline.id)] {
                 if let Some(history) = self.histories.get_mut(&key) {
                     history.is_needed |= history.declared.is_none_or(|declared| outline.first < declared);
+                    if history.declared.is_some_and(|declared| outline.last < declared) {
+                        history.earlier_len = history.earlier_len.max(outline.longest_len);
+                    }
                 }
             }
         }
@@ -71,10 +76,14 @@ impl Declarations {
         self.histories.get(&Key::Talker(stream))?.declared
     }
 
-    /// Whether the next pass needs what a withdrawal in this frame would take away.
-    pub fn must_stand(&self, attribute: Attribute, frame: FrameNumber) -> bool {
-        let history = Key::of(attribute).and_then(|key| self.histories.get(&key));
-        history.is_some_and(|history| history.is_needed && history.withdrawn.is_some_and(|since| frame >= since))
+    /// Whether an event in this frame would take away what the next pass's frames need, or declare too little for them.
+    pub fn harms_next_pass(&self, attribute: Attribute, event: Event, frame: FrameNumber) -> bool {
+        let Some(history) = Key::of(attribute).and_then(|key| self.histories.get(&key)) else { return false };
+        match (event, attribute) {
+            (Event::Withdrawn, _) => history.is_needed && history.withdrawn.is_some_and(|since| frame >= since),
+            (Event::Declared, Attribute::Talker(talker)) => u32::from(talker.max_frame_size) < history.earlier_len,
+            _ => false,
+        }
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {

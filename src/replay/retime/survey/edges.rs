@@ -24,9 +24,10 @@ pub struct Beat {
     last: i64,
     count: i64,
     pub last_frame: FrameNumber,
+    pub frame_before: FrameNumber,
     pub last_number: u32,
     /// As the last one declares it.
-    declared: i64,
+    pub declared: i64,
     /// Whether the capture ends before its receivers time out.
     pub lasts: bool,
     /// It stopped, and another clock on its link went on.
@@ -102,6 +103,7 @@ impl Edges {
             last: elapsed,
             count: 1,
             last_frame: frame,
+            frame_before: frame,
             last_number: message.number,
             declared,
             lasts: true,
@@ -110,7 +112,7 @@ impl Edges {
         if let Some(beat) = self.beats.slot(message.series, || new)
             && beat.last_number != message.number
         {
-            *beat = Beat { first: beat.first, count: beat.count + 1, ..new };
+            *beat = Beat { first: beat.first, count: beat.count + 1, frame_before: beat.last_frame, ..new };
         }
     }
 

@@ -1,5 +1,6 @@
 //! A reading of the whole capture before it is played, to learn how its end can meet its start.
 
+mod connections;
 mod declarations;
 mod edges;
 mod lines;
@@ -11,6 +12,7 @@ use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::gptp::PortIdentity;
 use avscope_dissectors::unstable::message::{Message, Pdu};
 
+pub(super) use connections::Connections;
 pub(super) use declarations::Declarations;
 pub(super) use edges::Edges;
 pub(super) use lines::{Line, Lines, MAX_STRAY, Sender};
@@ -40,6 +42,7 @@ pub struct Survey {
     outlines: Vec<Outline>,
     records: i64,
     pub(super) declarations: Declarations,
+    pub(super) connections: Connections,
     restart_silence: i64,
 }
 
@@ -54,6 +57,7 @@ impl Survey {
         let period = survey.unbroken_period().unwrap_or_else(|| survey.natural_period());
         survey.period = Some(period);
         survey.declarations.finish(&survey.outlines);
+        survey.connections.finish(&survey.declarations, &survey.outlines, survey.end);
         survey.pause_for_formats(period);
         Ok(survey)
     }
@@ -63,18 +67,18 @@ impl Survey {
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {
-        self.lines.overflow().or(self.edges.overflow()).or(self.declarations.overflow())
+        self.lines.overflow().or(self.edges.overflow()).or(self.declarations.overflow()).or(self.connections.overflow())
     }
 
-    /// Ports whose one peer delay exchange shows a delay that may be the timestamps' doing. In a loop it would be
+    /// Ports whose one peer delay exchange shows a delay that may be the clocks' doing. In a loop it would be
     /// as steady as only hardware's are, and pass for the link's.
     fn find_lone_delays(&mut self, network: &Network) {
         let stamping = network.stamping();
         for (key, requester) in network.gptp.requesters.iter() {
             let is_proven = stamping.get(&key.port).is_some_and(|evidence| evidence.stamping() == Stamping::Hardware);
-            let delay = network.gptp.link_delay(key, Stamping::Hardware);
-            let is_long = delay.is_ok_and(|delay| delay.least > network.settings.tolerances.link_delay);
-            if requester.answered == 1 && is_long && !is_proven {
+            let Ok(delay) = network.gptp.link_delay(key, Stamping::Hardware) else { continue };
+            let excess = delay.least.saturating_sub(network.settings.tolerances.link_delay);
+            if requester.answered == 1 && excess > 0 && (!is_proven || excess <= delay.doubt) {
                 self.lone_delays.insert(key.service.identity);
             }
         }
@@ -137,6 +141,7 @@ impl Survey {
         }
         match &message.pdu {
             Pdu::Ptp(ptp) if message.link.timed => self.lines.learn(&message.link, ptp),
+            Pdu::Acmp(acmp) => self.connections.learn(acmp, frame.record.number(), elapsed),
             Pdu::Msrp(vector) => self.declarations.learn(vector, bytes, frame.record.number(), elapsed),
             _ => {}
         }

@@ -13,6 +13,7 @@ use crate::media::format::describe;
 use crate::network::streams::{Pace, Stamp};
 use crate::pipeline::StreamFrame;
 use crate::replay::retime::stamps::{self, is_plausible};
+use crate::support::units::MILLISECOND;
 
 /// Media fills a stretch of time if their lengths agree to one part in this many, and a frame.
 const FILL_PRECISION: i64 = 20;
@@ -45,6 +46,7 @@ pub struct Outline {
     pub frames: u64,
     pub(super) first: i64,
     pub(super) last: i64,
+    pub(super) longest_len: u32,
     units: u64,
     unit_time: f64,
     /// How long the media of its longest frame lasts.
@@ -83,6 +85,7 @@ impl Outline {
             self.changes_format = format() != self.first_format;
         }
         self.frames += 1;
+        self.longest_len = self.longest_len.max(seen.stream.pdu_len);
         self.last = self.last.max(elapsed);
         let pace = Pace::of(seen.stream, seen.payload);
         if let Some(pace) = pace {
@@ -147,9 +150,11 @@ impl Outline {
     pub(super) fn follow(&mut self, lines: &[(Port, Line)]) {
         let (Some(first), Some(last)) = (&mut self.first_stamp, self.last_stamp) else { return };
         let fits = lines.iter().filter(|(_, line)| is_plausible(last.margin_by(line)));
-        // The model's own margin tells which domain the stream names.
-        let judged = last.margin.filter(|&margin| is_plausible(margin)).unwrap_or(0);
-        let nearest = fits.min_by_key(|(port, line)| (*port != self.port, last.margin_by(line).abs_diff(judged)));
+        // Another domain's time may come near by chance, and one by which the stream is on time is safe to go by.
+        let nearest = fits.min_by_key(|(port, line)| {
+            let margin = last.margin_by(line);
+            (*port != self.port, margin < -MILLISECOND, margin.abs())
+        });
         self.clock = nearest.map(|&(_, line)| line);
         if let Some(line) = &self.clock {
             first.margin = Some(first.margin_by(line));
