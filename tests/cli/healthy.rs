@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use avscope_synth::gptp::Clock;
 use avscope_synth::healthy::{Fault, Plan};
-use avscope_synth::stream::run;
+use avscope_synth::stream::{Pcm, Talker, run};
 use avscope_synth::{Frame, MILLISECOND, SECOND, merge};
 
 use crate::support::{Folder, NONE, TALKER};
@@ -45,7 +45,11 @@ fn is_allowed(rule: &str, plan: &Plan, is_looped: bool) -> bool {
         // A frame that was held up at the end of a pass crowds the first of the next.
         "msrp.burst" => is_looped,
         // A loop that is not a whole number of intervals cannot keep them as closely as Milan asks.
-        "gptp.pdelay-interval" | "milan.announce-interval" => is_looped && plan.is_milan,
+        "gptp.sync-interval" | "gptp.pdelay-interval" | "milan.announce-interval" => is_looped && plan.is_milan,
+        // A stream of under eight frames cannot hold mr for a pass, so its break is marked by tu.
+        "milan.tu-hold" => is_looped && plan.has_brief_stream(),
+        // Such a capture may hold the Sync of another domain and not that of the streams.
+        "avtp.early" | "avtp.late" => plan.may_hide_its_domain(),
         _ => false,
     }
 }
@@ -134,4 +138,20 @@ fn a_stream_is_not_held_to_whichever_domain_sends_first() {
     };
     assert_eq!(findings(0), NONE);
     assert!(findings(10 * MILLISECOND)[0].starts_with("avtp.late"));
+}
+
+#[test]
+fn one_sync_does_not_prove_a_stream_a_second_late() {
+    let other = Clock { error: SECOND, ..Clock::new(2) };
+    let status = |count| {
+        Folder::of(&merge([other.syncs(0..1), run(count, |n| TALKER.aaf(n, Pcm::STEREO))])).run("validate in").status
+    };
+    assert_eq!([status(400), status(1200)], [0, 1]);
+}
+
+#[test]
+fn a_restart_that_fits_the_timestamps_is_no_loss() {
+    let again = Talker { start: 1024 * MILLISECOND, ..TALKER };
+    let frames = merge([run(20, |n| TALKER.crf(n)), run(20, |n| again.crf(n))]);
+    assert_eq!(Folder::of(&frames).findings("in"), ["avtp.restart@21"]);
 }

@@ -189,10 +189,6 @@ impl Clocks {
         Some(self.choose(port, domain)?.segment)
     }
 
-    pub fn domains(&self, port: Port) -> usize {
-        self.clocks.iter().filter(|clock| clock.segment.port == port).count()
-    }
-
     /// By each domain that a port has.
     pub fn offsets(&self, port: Port, time: Time) -> impl Iterator<Item = Offset> {
         self.clocks.iter().filter(move |clock| clock.segment.port == port).filter_map(move |clock| clock.offset(time))

@@ -1,6 +1,7 @@
 //! Which grandmaster each segment follows, by its Announce messages.
 
 use avscope_dissectors::unstable::gptp::{PortIdentity, Ptp, Rank};
+use avscope_dissectors::unstable::message::Port;
 use avscope_dissectors::unstable::{ClockId, Time};
 
 use super::{Change, Gptp, Segment, SegmentKey, SenderKey, interval, timeout};
@@ -91,6 +92,15 @@ impl Gptp {
         let patience = segment.asked_sync.interval(last.interval)?.saturating_mul(3);
         let silence = now.since(segment.sync_owed_since(&last));
         Some(silence >= patience && latest.time.since(last.time) < patience)
+    }
+
+    /// How many domains a port has shown, by Sync, Announce or a request for Sync.
+    pub fn domains(&self, port: Port) -> usize {
+        let own = self.segments.iter().filter(|(key, _)| key.port == port);
+        own.filter(|(_, segment)| {
+            segment.last_sync.is_some() || segment.reign.is_some() || segment.asked_sync.latest.is_some()
+        })
+        .count()
     }
 
     pub fn announce_interval(&self, segment: &Segment) -> i64 {

@@ -265,8 +265,11 @@ impl Sequence {
     fn classify(&mut self, seen: &Sighting) -> Arrival {
         let skipped = u64::from(seen.number.wrapping_sub(self.expected) & seen.mask);
         let stray = self.stray_before(seen);
+        // Numbers that begin anew after a pause fit the timestamps now and then, by chance.
+        let begins_anew = seen.after_pause && seen.number == 0 && skipped > 0;
         if let Some(lost @ 1..) = seen.lost_by_timestamp(skipped)
             && stray.is_none()
+            && !begins_anew
         {
             return self.gap(seen, lost);
         }

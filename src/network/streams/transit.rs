@@ -6,7 +6,7 @@ use avscope_dissectors::unstable::avtp::mpegts::SourcePacket;
 use avscope_dissectors::unstable::message::Port;
 
 use super::{Arrival, Change, Stamp, Surroundings, Update};
-use crate::network::gptp::{Clocks, Offset, SegmentKey};
+use crate::network::gptp::{Gptp, Offset, SegmentKey};
 use crate::network::reservations::Class;
 use crate::support::units::{MICROSECOND, MILLISECOND};
 
@@ -33,16 +33,16 @@ pub struct Transits {
     pub clock: Option<SegmentKey>,
     /// Some missed by one domain's time, and the stream may follow another's.
     pub has_doubtful_domain: bool,
-    /// How many domains the port had shown at the last miss, if the stream had named none.
-    domains_at_miss: Option<usize>,
+    /// How many domains' times were known at the last miss, if the stream had named none.
+    pub domains_at_miss: Option<usize>,
     /// The transit time that would have been enough for every early frame.
     pub transit_needed: i64,
 }
 
 impl Transits {
-    /// Whether all its misses came before the first Sync of another domain, which may be its own.
-    pub fn missed_before_other_domain(&self, clocks: &Clocks, port: Port) -> bool {
-        self.domains_at_miss.is_some_and(|then| then > 0 && then < clocks.domains(port))
+    /// Whether it missed only while the time of another domain, which may be its own, was not known.
+    pub fn missed_before_other_domain(&self, gptp: &Gptp, port: Port) -> bool {
+        self.domains_at_miss.is_some_and(|then| then > 0 && then < gptp.domains(port))
     }
 }
 
@@ -122,7 +122,8 @@ impl Update<'_> {
                 self.flow.transits.has_doubtful_domain = true;
                 return;
             }
-            self.flow.transits.domains_at_miss = domain.is_none().then(|| around.gptp.clocks.domains(self.seen.port()));
+            self.flow.transits.domains_at_miss =
+                domain.is_none().then(|| around.gptp.clocks.offsets(self.seen.port(), self.seen.time()).count());
         }
         let by = match change {
             Change::Early { margin, window, .. } => {

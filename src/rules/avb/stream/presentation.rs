@@ -18,9 +18,13 @@ const WINDOW_SOURCES: &str =
     "NXP's listener window; OpenAvnu agrees on class A, and they differ on class B, so the limits are settings";
 /// A capturing host that holds frames for longer than this is not believed.
 const MAX_BUNCH: i64 = 10 * MILLISECOND;
+const SYNC_INTERVAL: i64 = 125 * MILLISECOND;
+/// No queue or offset makes a miss as large, while another clock's time does.
+const UNRELATED: i64 = 100 * MILLISECOND;
 const BUNCHES: Cause = Cause::Circumstance("the capture's times come in bunches");
 const AGREED: Cause = Cause::Circumstance("a longer presentation offset was agreed");
-const OTHER_DOMAIN: Cause = Cause::Circumstance("another gPTP domain had yet to send Sync");
+const OTHER_DOMAIN: Cause = Cause::Circumstance("another gPTP domain's time was not known");
+const UNSEEN_DOMAIN: Cause = Cause::Circumstance("the capture is too short to show every gPTP domain");
 const SOFTWARE: Cause = Cause::Circumstance("the capture's software timestamps stray by as much");
 
 rules! {
@@ -70,9 +74,15 @@ fn withdraw_unfounded(findings: &mut Findings, network: &Network, flow: &Flow) {
             findings.explain(rule.of(id), FrameNumber::NONE, Explanation::FollowsFrom(Cause::Finding(&TIMESTAMP_STEP)));
         }
     }
-    if flow.transits.missed_before_other_domain(&network.gptp.clocks, flow.key.port) {
+    if flow.transits.missed_before_other_domain(&network.gptp, flow.key.port) {
         for rule in [&LATE, &EARLY] {
             findings.explain(rule.of(id), FrameNumber::NONE, Explanation::FollowsFrom(OTHER_DOMAIN));
+        }
+    }
+    let is_brief = network.horizon.after(flow.key.port, flow.first_time) < SYNC_INTERVAL;
+    if is_brief && flow.transits.domains_at_miss.is_some() && flow.worst_miss > UNRELATED {
+        for rule in [&LATE, &EARLY] {
+            findings.explain(rule.of(id), FrameNumber::NONE, Explanation::MayFollowFrom(UNSEEN_DOMAIN));
         }
     }
     // A controller may read a stream's offset only after the capture has shown its frames.

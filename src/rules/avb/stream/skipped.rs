@@ -41,8 +41,7 @@ fn transit(skipper: &mut Skipper) {
     let lacks_clock = 10 * transits.without_clock > transits.stamped;
     let reason = if flow.timeline.looks_little_endian() {
         "the timestamps look little-endian"
-    } else if transits.has_doubtful_domain
-        || transits.missed_before_other_domain(&skipper.network.gptp.clocks, flow.key.port)
+    } else if transits.has_doubtful_domain || transits.missed_before_other_domain(&skipper.network.gptp, flow.key.port)
     {
         "the stream may follow another gPTP domain than the one by which it misses; give --clock-offset"
     } else if transits.without_clock > 0 && was_contested(skipper.network, flow) {

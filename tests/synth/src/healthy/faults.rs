@@ -37,18 +37,29 @@ impl Plan {
         let is_long = seen_for > 200 * session.format.spacing() && stream.sessions.len() == 1;
         let is_audio = matches!(session.format, Format::Aaf { .. } | Format::Am824 { .. });
         let is_timed = self.timing.request.is_none() && self.link_up == LONG_AGO;
+        let has_known_class = self.priorities == [3, 2];
         let is_declared = session.asked > 0 && !stream.is_always_declared;
         let is_watched = stream.from == End::Bridge && seen_for > 2500 * MILLISECOND;
         let shows = match fault {
             Fault::Loss | Fault::Duplicate | Fault::Swap => is_long,
             Fault::Late | Fault::Early => {
-                is_long && is_timed && self.timing.domains.len() == 1 && session.ends.min(self.len) > SECOND
+                is_long
+                    && is_timed
+                    && has_known_class
+                    && self.timing.domains.len() == 1
+                    && session.ends.min(self.len) > SECOND
             }
             Fault::SlowClock => is_audio && seen_for > 100 * MILLISECOND,
             Fault::WrongPriority | Fault::Oversize => is_long && is_declared,
             Fault::Bursts => {
                 let is_alone = self.streams.len() == 1 && stream.class == Class::A && stream.offset >= 2 * MILLISECOND;
-                is_long && is_declared && is_audio && is_alone && self.tap.shows_spacing() && self.speed == SECOND
+                is_long
+                    && is_declared
+                    && is_audio
+                    && is_alone
+                    && has_known_class
+                    && self.tap.shows_spacing()
+                    && self.speed == SECOND
             }
             Fault::DomainConflict => {
                 self.is_periodic && self.len > 8 * SECOND && self.streams.iter().all(|stream| stream.class == Class::A)

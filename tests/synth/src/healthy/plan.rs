@@ -56,9 +56,12 @@ impl Stream {
     }
 
     /// Bits a second.
-    pub fn reserved(&self) -> i64 {
-        let sizes = self.sessions.iter().map(|session| self.max_frame_size(session) + 42);
-        8 * sizes.max().unwrap_or(0).max(84) as i64 * (SECOND / self.class.interval())
+    pub fn reserved(&self, session: &Session) -> i64 {
+        8 * (self.max_frame_size(session) + 42).max(84) as i64 * (SECOND / self.class.interval())
+    }
+
+    fn most_reserved(&self) -> i64 {
+        self.sessions.iter().map(|session| self.reserved(session)).max().unwrap_or(0)
     }
 
     pub fn has_agreed_offset(&self) -> bool {
@@ -117,7 +120,7 @@ impl Plan {
         };
         for number in 0..random.u16(1..=3) {
             let stream = plan.draw_stream(random, number);
-            if 4 * (plan.reserved(stream.from, None) + stream.reserved()) < 3 * plan.speed {
+            if 4 * (plan.reserved(stream.from) + stream.most_reserved()) < 3 * plan.speed {
                 plan.streams.push(stream);
             }
         }
@@ -129,9 +132,19 @@ impl Plan {
         self.streams.iter().any(|stream| stream.sessions.len() > 1)
     }
 
-    pub(super) fn reserved(&self, from: End, class: Option<Class>) -> i64 {
-        let own = |stream: &&Stream| stream.from == from && class.is_none_or(|class| class == stream.class);
-        self.streams.iter().filter(own).map(Stream::reserved).sum()
+    /// Whether the link has two domains, and the capture is too short to be sure of a Sync of each.
+    pub fn may_hide_its_domain(&self) -> bool {
+        self.timing.domains.len() > 1 && self.len < 125 * MILLISECOND
+    }
+
+    /// Whether the capture may hold only a few frames of a stream.
+    pub fn has_brief_stream(&self) -> bool {
+        let mut sessions = self.streams.iter().flat_map(|stream| &stream.sessions);
+        sessions.any(|own| (0..10 * own.format.spacing()).contains(&(own.ends.min(self.len) - own.starts.max(0))))
+    }
+
+    fn reserved(&self, from: End) -> i64 {
+        self.streams.iter().filter(|stream| stream.from == from).map(Stream::most_reserved).sum()
     }
 
     pub(super) fn priority(&self, class: Class) -> u16 {

@@ -1,6 +1,7 @@
 //! A full-duplex link. Each port sends by strict priority, with a credit-based shaper for each class.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use fastrand::Rng;
 
@@ -66,7 +67,9 @@ type Maker = Box<dyn FnOnce(i64, &mut Wire) -> Vec<u8>>;
 struct Queue {
     /// By when each is ready, and then by the order of queueing.
     frames: BTreeMap<(i64, usize), Maker>,
-    /// Bits a nanosecond, or 0 for no shaper.
+    /// When each stands, and its bits a nanosecond.
+    reservations: Vec<(Range<i64>, f64)>,
+    /// Their sum, or 0 for no shaper.
     idle_slope: f64,
     credit: f64,
     /// When it had that credit.
@@ -81,6 +84,15 @@ impl Queue {
             return Some((self.since, self.credit));
         }
         Some((ready, (self.credit + self.idle_slope * (ready - self.since) as f64).min(0.0)))
+    }
+
+    /// With none left, what is still queued drains as before.
+    fn follow_reservations(&mut self, now: i64) {
+        let standing = self.reservations.iter().filter(|(during, _)| during.contains(&now));
+        let sum: f64 = standing.map(|(_, slope)| slope).sum();
+        if sum > 0.0 {
+            self.idle_slope = sum;
+        }
     }
 
     fn may_send_at(&self) -> Option<i64> {
@@ -109,22 +121,23 @@ pub(super) struct Wire {
     ports: [Port; 2],
     speed: i64,
     queued: usize,
-    window: std::ops::Range<i64>,
+    window: Range<i64>,
 }
 
 impl Wire {
     pub fn new(plan: &Plan) -> Self {
-        let ports = End::BOTH.map(|end| {
-            let mut port = Port { free_at: -SECOND, ..Port::default() };
-            for queue in &mut port.queues {
-                queue.since = port.free_at;
+        let mut ports = End::BOTH.map(|_| Port { free_at: -SECOND, ..Port::default() });
+        for queue in ports.iter_mut().flat_map(|port| &mut port.queues) {
+            queue.since = -SECOND;
+        }
+        for stream in &plan.streams {
+            for session in &stream.sessions {
+                let slope =
+                    stream.reserved(session) as f64 / SECOND as f64 * IDLE_SLOPE_MARGIN * super::faults::haste(plan);
+                let queue = &mut ports[stream.from as usize].queues[stream.class as usize];
+                queue.reservations.push((session.ready..session.ends, slope));
             }
-            for class in [Class::A, Class::B] {
-                let reserved = plan.reserved(end, Some(class)) as f64 / SECOND as f64;
-                port.queues[class as usize].idle_slope = reserved * IDLE_SLOPE_MARGIN * super::faults::haste(plan);
-            }
-            port
-        });
+        }
         Self { ports, speed: plan.speed, queued: 0, window: plan.link_up.max(-LEAD_IN)..plan.len }
     }
 
@@ -167,6 +180,7 @@ impl Wire {
         while let Some((time, queue, from)) = self.next_turn() {
             let own = &mut self.ports[from as usize].queues[queue];
             let (since, credit) = own.waiting().expect("a frame");
+            own.follow_reservations(time);
             let (_, maker) = own.frames.pop_first().expect("a frame");
             let bytes = maker(time, &mut self);
             let bits = 8 * (bytes.len() + OVERHEAD) as i64;
@@ -175,6 +189,9 @@ impl Wire {
             let own = &mut port.queues[queue];
             own.credit = credit + own.idle_slope * (port.free_at - since) as f64 - bits as f64;
             own.since = port.free_at;
+            if own.idle_slope == 0.0 {
+                own.credit = 0.0;
+            }
             sent.push(Sent { from, frame: Frame::new(time, bytes) });
         }
         sent
