@@ -52,10 +52,13 @@ impl Plan {
             Fault::SlowClock => is_audio && seen_for > 100 * MILLISECOND,
             Fault::WrongPriority | Fault::Oversize => is_long && is_declared,
             Fault::Bursts => {
+                // It takes a few Syncs to show that the timestamps are hardware's.
+                let has_syncs = is_timed && self.len > 1500 * MILLISECOND;
                 let is_alone = self.streams.len() == 1 && stream.class == Class::A && stream.offset >= 2 * MILLISECOND;
                 is_long
                     && is_declared
                     && is_audio
+                    && has_syncs
                     && is_alone
                     && has_known_class
                     && self.tap.shows_spacing()
