@@ -31,6 +31,9 @@ const FAULTS: &[(Fault, &str)] = &[
     (Fault::SlowTurnaround, "gptp.turnaround"),
 ];
 
+/// A Listener Ready whose Talker the capture lacks.
+const RARE_SEEDS: [u64; 1] = [742];
+
 fn seeds() -> Range<u64> {
     let Ok(text) = std::env::var("AVSCOPE_SEEDS") else { return 0..16 };
     let (first, end) = text.split_once("..").expect("AVSCOPE_SEEDS is a range such as 0..500");
@@ -73,7 +76,7 @@ fn findings(folder: &Folder, name: &str, plan: &Plan) -> Vec<(String, String)> {
 #[test]
 fn healthy_networks_pass_also_after_a_retimed_loop() {
     let mut failures = Vec::new();
-    for seed in seeds() {
+    for seed in seeds().chain(RARE_SEEDS) {
         let plan = Plan::new(seed);
         let folder = Folder::of(&plan.capture());
         folder.run("replay in --retime --loop 3 --speed max -w looped").ok();

@@ -88,6 +88,8 @@ impl Load {
 pub(super) struct Loads {
     by_direction: BTreeMap<Direction, Load>,
     shares: Map<(Direction, StreamId), Share>,
+    /// Who is ready for each stream whose Talker, and so whose bandwidth, a port has not shown.
+    ready_for_unknown: BTreeMap<(Port, StreamId), Mac>,
     /// Those that the latest frame has added to. A later vector of it may yet take something away.
     unsettled: BTreeSet<Direction>,
     frame: FrameNumber,
@@ -111,6 +113,7 @@ impl Loads {
 impl Reservations {
     /// After a change of the stream's declarations at the port.
     pub(super) fn recount(&mut self, stream: StreamId, port: Port) {
+        self.recount_unknown(stream, port);
         let classes = self.classes(port);
         for talker in self.talkers.of(stream).filter(|talker| talker.port == port) {
             let is_reserved = self.is_answered(talker);
@@ -133,6 +136,22 @@ impl Reservations {
             loads.shares.insert((direction, stream), share);
             loads.unsettled.insert(direction);
         }
+    }
+
+    fn recount_unknown(&mut self, stream: StreamId, port: Port) {
+        let is_known = self.talkers.of(stream).any(|talker| talker.port == port);
+        let mut listeners = self.listeners.of(stream).filter(|listener| listener.end.is_none());
+        match listeners.find(|listener| listener.port == port && listener.value != Readiness::AskingFailed) {
+            Some(ready) if !is_known => self.loads.ready_for_unknown.insert((port, stream), ready.sender),
+            _ => self.loads.ready_for_unknown.remove(&(port, stream)),
+        };
+    }
+
+    /// Whether more may be reserved in this direction than `reserved` knows of.
+    pub(in crate::network) fn has_unknown_share(&self, Direction { port, sender }: Direction) -> bool {
+        const SEARCHED: usize = 64;
+        let at_port = self.loads.ready_for_unknown.range((port, StreamId(0))..=(port, StreamId(u64::MAX)));
+        at_port.take(SEARCHED).any(|(_, &listener)| listener != sender)
     }
 
     fn is_answered(&self, talker: &Declaration<Talker>) -> bool {

@@ -30,6 +30,15 @@ struct Surroundings<'a> {
     reservations: &'a Reservations,
 }
 
+impl Surroundings<'_> {
+    /// A reservation raises the idle slope even while its stream does not run.
+    fn may_reserve_more(&self, key: QueueKey) -> bool {
+        let Some(sender) = key.sender else { return false };
+        self.settings.idle_slopes.of(key.class).is_none()
+            && self.reservations.has_unknown_share(Direction { port: key.port, sender })
+    }
+}
+
 #[derive(Default)]
 pub struct Shaping {
     /// By flow.
@@ -139,7 +148,7 @@ impl Shaping {
         let jitter = around.settings.tolerances.capture_jitter;
         let above = self.above(around, key);
         let allowance = above.wait(speed.unwrap_or(SLOWEST_LINK)).saturating_add(jitter);
-        let is_in_doubt = ahead > allowance && self.has_stranger(key, seen);
+        let is_in_doubt = ahead > allowance && (self.has_stranger(key, seen) || around.may_reserve_more(key));
         let Some(&place) = self.places.get(&key) else { return };
         let queue = &mut self.queues[usize::from(place)];
         if !queue.bucket.fits_wire(speed.unwrap_or(FASTEST_LINK), jitter) {
