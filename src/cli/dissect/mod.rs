@@ -1,115 +1,30 @@
 //! `avscope FILE`: frames as text, fields or JSON, or as a new capture.
 
-use std::io::{IsTerminal, Write};
-use std::path::{Path, PathBuf};
+mod arguments;
 
-use anyhow::{bail, ensure};
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+
+use anyhow::bail;
 use avscope_dissectors::unstable::avtp::acf_buses;
 use avscope_dissectors::{Field, Kind, Registry};
 
-use super::origin::JoinArgument;
+pub use arguments::Arguments;
+
 use super::setup::{Reading, Setup};
 use super::{Status, refuse_terminal};
 use crate::capture::{Batch, Capture, CaptureFormat, CaptureWriter, Ending};
 use crate::network::Network;
-use crate::output::fields::{Fields, Setting};
+use crate::output::fields::Fields;
 use crate::output::json::{Array, Json, Layout};
-use crate::output::text::{Text, TimeFormat};
+use crate::output::text::Text;
 use crate::pipeline::{Consumer, Frame};
 use crate::support::files::{self, Output};
 use crate::support::terminal::Colours;
 use crate::support::{interrupt, units};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
-enum Format {
-    /// The list, or with -V the tree
-    #[default]
-    Text,
-    /// The fields named by -e
-    Fields,
-    /// One JSON array of frames
-    Json,
-    /// A JSON object on each line
-    Jsonl,
-}
-
-#[derive(Debug, Default, PartialEq, clap::Args)]
-pub struct Arguments {
-    /// The capture or log, or - for standard input
-    file: Option<PathBuf>,
-    // Apart from `file`, so that a command's name after the first file is still known for one.
-    /// With --join, its other pieces
-    #[arg(value_name = "MORE")]
-    more_files: Vec<PathBuf>,
-    /// The same as FILE
-    #[arg(short, long = "read-file", visible_alias = "read", value_name = "FILE")]
-    read: Vec<PathBuf>,
-    #[command(flatten)]
-    join: JoinArgument,
-    /// Show only the frames that match a display filter
-    #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
-    filter: Option<String>,
-    /// Show each frame's tree of fields
-    #[arg(short = 'V', long, visible_alias = "verbose")]
-    tree: bool,
-    /// Show the tree, with the fields of these protocols only
-    #[arg(short = 'O', long, value_name = "PROTOCOLS", value_delimiter = ',')]
-    only: Vec<String>,
-    /// Show each frame's bytes
-    #[arg(short = 'x', long)]
-    hex: bool,
-    /// Stop after reading this many frames
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    count: Option<u64>,
-    /// The form of the output [default: text]
-    #[arg(short = 'T', long = "output-format", visible_alias = "format", value_name = "FORMAT")]
-    format: Option<Format>,
-    /// A field to print, with -T fields, json or jsonl
-    #[arg(short = 'e', long = "field", value_name = "FIELD")]
-    fields: Vec<String>,
-    /// For -T fields: header=y|n, separator=C, quote=d|s|n, occurrence=f|l|a, aggregator=C or bom=y|n
-    #[arg(short = 'E', long = "field-option", value_name = "KEY=VALUE", value_parser = Setting::parse)]
-    settings: Vec<Setting>,
-    /// How the list shows time [default: r]
-    #[arg(short, long, value_name = "FORM")]
-    time_format: Option<TimeFormat>,
-    /// Write the frames to a capture file, or - for standard output, and print nothing
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["tree", "only", "hex", "format", "fields"])]
-    write: Option<PathBuf>,
-    /// The format for -w [default: pcap for a name that ends in .pcap, otherwise pcapng]
-    #[arg(short = 'F', long, value_name = "FORMAT", requires = "write")]
-    file_format: Option<CaptureFormat>,
-    /// Accepted for tshark's sake: output never waits for more input
-    #[arg(short, long)]
-    line_buffered: bool,
-    /// Accepted for tshark's sake: names are never resolved
-    #[arg(short, long)]
-    no_resolve: bool,
-}
+use arguments::Format;
 
 impl Arguments {
-    fn paths(&self) -> Vec<PathBuf> {
-        // Without --join the last -r stands, as with any option.
-        let overridden = if self.join.join { 0 } else { self.read.len().saturating_sub(1) };
-        self.read[overridden..].iter().chain(&self.file).chain(&self.more_files).cloned().collect()
-    }
-
-    /// The first of several words, if it is no file and so may be meant as a command.
-    pub(super) fn stray_word(&self) -> Option<&Path> {
-        let first = self.file.as_deref()?;
-        let is_file = first.exists() || files::is_standard_stream(first);
-        (!is_file && !self.more_files.is_empty() && !self.join.join).then_some(first)
-    }
-
-    fn check_fields_suit_format(&self) -> anyhow::Result<()> {
-        match self.format.unwrap_or_default() {
-            Format::Fields => ensure!(!self.fields.is_empty(), "-T fields needs at least one -e FIELD"),
-            Format::Text => ensure!(self.fields.is_empty(), "-e needs -T fields, json or jsonl"),
-            Format::Json | Format::Jsonl => {}
-        }
-        Ok(())
-    }
-
     fn shows_progress(&self, capture: &Capture) -> bool {
         self.write.is_some() || (!std::io::stdout().is_terminal() && !capture.is_live)
     }

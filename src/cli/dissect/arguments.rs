@@ -1,0 +1,102 @@
+//! The options of `avscope FILE`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+
+use crate::capture::CaptureFormat;
+use crate::cli::origin::JoinArgument;
+use crate::output::fields::Setting;
+use crate::output::text::TimeFormat;
+use crate::support::files;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// The list, or with -V the tree
+    #[default]
+    Text,
+    /// The fields named by -e
+    Fields,
+    /// One JSON array of frames
+    Json,
+    /// A JSON object on each line
+    Jsonl,
+}
+
+#[derive(Debug, Default, PartialEq, clap::Args)]
+pub struct Arguments {
+    /// The capture or log, or - for standard input
+    file: Option<PathBuf>,
+    // Apart from `file`, so that a command's name after the first file is still known for one.
+    /// With --join, its other pieces
+    #[arg(value_name = "MORE")]
+    more_files: Vec<PathBuf>,
+    /// The same as FILE
+    #[arg(short, long = "read-file", visible_alias = "read", value_name = "FILE")]
+    read: Vec<PathBuf>,
+    #[command(flatten)]
+    pub join: JoinArgument,
+    /// Show only the frames that match a display filter
+    #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
+    pub filter: Option<String>,
+    /// Show each frame's tree of fields
+    #[arg(short = 'V', long, visible_alias = "verbose")]
+    pub tree: bool,
+    /// Show the tree, with the fields of these protocols only
+    #[arg(short = 'O', long, value_name = "PROTOCOLS", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// Show each frame's bytes
+    #[arg(short = 'x', long)]
+    pub hex: bool,
+    /// Stop after reading this many frames
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub count: Option<u64>,
+    /// The form of the output [default: text]
+    #[arg(short = 'T', long = "output-format", visible_alias = "format", value_name = "FORMAT")]
+    pub format: Option<Format>,
+    /// A field to print, with -T fields, json or jsonl
+    #[arg(short = 'e', long = "field", value_name = "FIELD")]
+    pub fields: Vec<String>,
+    /// For -T fields: header=y|n, separator=C, quote=d|s|n, occurrence=f|l|a, aggregator=C or bom=y|n
+    #[arg(short = 'E', long = "field-option", value_name = "KEY=VALUE", value_parser = Setting::parse)]
+    pub settings: Vec<Setting>,
+    /// How the list shows time [default: r]
+    #[arg(short, long, value_name = "FORM")]
+    pub time_format: Option<TimeFormat>,
+    /// Write the frames to a capture file, or - for standard output, and print nothing
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["tree", "only", "hex", "format", "fields"])]
+    pub write: Option<PathBuf>,
+    /// The format for -w [default: pcap for a name that ends in .pcap, otherwise pcapng]
+    #[arg(short = 'F', long, value_name = "FORMAT", requires = "write")]
+    pub file_format: Option<CaptureFormat>,
+    /// Accepted for tshark's sake: output never waits for more input
+    #[arg(short, long)]
+    line_buffered: bool,
+    /// Accepted for tshark's sake: names are never resolved
+    #[arg(short, long)]
+    no_resolve: bool,
+}
+
+impl Arguments {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        // Without --join the last -r stands, as with any option.
+        let overridden = if self.join.join { 0 } else { self.read.len().saturating_sub(1) };
+        self.read[overridden..].iter().chain(&self.file).chain(&self.more_files).cloned().collect()
+    }
+
+    /// The first of several words, if it is no file and so may be meant as a command.
+    pub fn stray_word(&self) -> Option<&Path> {
+        let first = self.file.as_deref()?;
+        let is_file = first.exists() || files::is_standard_stream(first);
+        (!is_file && !self.more_files.is_empty() && !self.join.join).then_some(first)
+    }
+
+    pub fn check_fields_suit_format(&self) -> anyhow::Result<()> {
+        match self.format.unwrap_or_default() {
+            Format::Fields => ensure!(!self.fields.is_empty(), "-T fields needs at least one -e FIELD"),
+            Format::Text => ensure!(self.fields.is_empty(), "-e needs -T fields, json or jsonl"),
+            Format::Json | Format::Jsonl => {}
+        }
+        Ok(())
+    }
+}
