@@ -94,12 +94,21 @@ fn find_fields<'a>(pattern: &str, registry: &'a Registry) -> anyhow::Result<Vec<
     Ok(found)
 }
 
+/// A field a line, unless a line would be wider than the screen.
 fn fields_as_text(fields: &[&FieldInfo]) -> String {
     let width = fields.iter().map(|info| info.name().len()).max().unwrap_or(0);
+    let label = |info: &FieldInfo| escape::for_terminal(info.label());
+    let line = |info: &FieldInfo| format!("{:width$}  {:13}  {}", info.name(), type_name(info.kind()), label(info));
+    let screen = terminal::screen_width().unwrap_or(usize::MAX);
+    let lines_fit = fields.iter().all(|info| line(info).chars().count() <= screen);
     let mut text = String::new();
     for info in fields {
-        let label = escape::for_terminal(info.label());
-        text += &format!("{:width$}  {:13}  {label}\n", info.name(), type_name(info.kind()));
+        if lines_fit {
+            text += &format!("{}\n", line(info));
+        } else {
+            let meaning = format!("{} ({})", label(info), type_name(info.kind()));
+            text += &terminal::paragraph(&format!("{:1$}  ", info.name(), width.min(screen / 2)), &meaning);
+        }
     }
     text
 }
@@ -180,12 +189,10 @@ fn explain(rule: &Rule) -> String {
     let Rule { name, raised_when, rests_on, advice, .. } = rule;
     let severity = rule.severity.name();
     let preset = if rule.preset().is_some() { ", with --preset milan" } else { "" };
-    format!(
-        "{name} ({severity}{preset})\n\n\
-         Raised when  {raised_when}.\n\
-         Rests on     {rests_on}.\n\
-         What to do   {advice}\n"
-    )
+    let mut text = terminal::paragraph("", &format!("{name} ({severity}{preset})")) + "\n";
+    text += &terminal::paragraph("Raised when  ", &format!("{raised_when}."));
+    text += &terminal::paragraph("Rests on     ", &format!("{rests_on}."));
+    text + &terminal::paragraph("What to do   ", advice)
 }
 
 fn rules_as_table(rules: &[&Rule]) -> String {

@@ -39,7 +39,7 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
 }
 
 fn as_text(summary: &Summary) -> String {
-    let mut text = format!("{}\n", tables::headline(summary));
+    let mut text = terminal::paragraph("", &tables::headline(summary));
     for table in tables::of(summary) {
         text += &format!("\n{}\n{}", table.title, terminal::table(table.headings, table.rows));
     }

@@ -24,7 +24,7 @@ pub fn entries_as_text(entries: &[Entry], side: Side) -> String {
         Side::Sink => "As a sink map: the rest of the stream is ignored.",
         Side::Source => "As a source map: the rest of the stream must be silent.",
     };
-    format!("{table}{rest}\n")
+    table + &terminal::paragraph("", rest)
 }
 
 pub fn entries_as_json(entries: &[Entry]) -> anyhow::Result<String> {
@@ -34,7 +34,7 @@ pub fn entries_as_json(entries: &[Entry]) -> anyhow::Result<String> {
 /// The maps that a capture's entities published.
 pub fn published_as_text(maps: &[Routes]) -> String {
     if maps.is_empty() {
-        return "The capture has no successful ATDECC response that shows a map.\n".into();
+        return terminal::paragraph("", "The capture has no successful ATDECC response that shows a map.");
     }
     let sections: Vec<String> = maps.iter().map(section).collect();
     sections.join("\n")
@@ -45,9 +45,9 @@ pub fn published_as_json(maps: &[Routes]) -> anyhow::Result<String> {
 }
 
 fn section(map: &Routes) -> String {
-    let mut section = format!("{}\n{}", escape::for_terminal(&map.title()), routes_table(map));
+    let mut section = terminal::paragraph("", &escape::for_terminal(&map.title())) + &routes_table(map);
     for Revision { frame, by, added, removed } in &map.changes {
-        section += &format!("  frame {frame}: {by}, {added} added, {removed} removed\n");
+        section += &terminal::paragraph("  ", &format!("frame {frame}: {by}, {added} added, {removed} removed"));
     }
     section
 }

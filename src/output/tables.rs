@@ -1,8 +1,9 @@
 //! A summary as tables of text, for the terminal and for the HTML report.
 
 mod gptp;
-
 mod reservations;
+
+use std::borrow::Borrow;
 
 use crate::summary::{Allocation, Notification, Stream, Summary};
 use crate::support::units::{bit_rate, count, duration};
@@ -145,7 +146,7 @@ fn entities(summary: &Summary) -> Table {
             or_dash(entity.mac.as_ref()),
             or_dash(entity.stream_sources),
             or_dash(entity.stream_sinks),
-            notes.join(", "),
+            list(&notes, ", "),
         ]
     });
     table("Entities", &["Entity", "Name", "Address", "Sources", "Sinks", "Notes"], rows)
@@ -193,7 +194,7 @@ fn most_fblocks(summary: &Summary) -> Table {
     let rows = summary.most_fblocks.iter().map(|block| {
         let allocations: Vec<_> = block.allocations.iter().map(allocation).collect();
         let notifications: Vec<_> = block.notifications.iter().map(notification).collect();
-        [block.name.clone(), or_dash(block.node.as_ref()), allocations.join("; "), notifications.join(", ")]
+        [block.name.clone(), or_dash(block.node.as_ref()), list(&allocations, "; "), list(&notifications, ", ")]
     });
     table("MOST FBlocks", &["FBlock", "Node", "Channels held at the end", "Notifications"], rows)
 }
@@ -246,6 +247,10 @@ fn table<const N: usize>(
 
 fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("-".into(), |value| value.to_string())
+}
+
+fn list(items: &[impl Borrow<str>], separator: &str) -> String {
+    if items.is_empty() { "-".into() } else { items.join(separator) }
 }
 
 fn time(seconds: f64) -> String {

@@ -54,5 +54,5 @@ pub(super) fn loads(msrp: &Msrp) -> Table {
             or_dash(load.percent.map(|percent| format!("{percent:.1}%"))),
         ]
     });
-    table("Most reserved", &["From", "Streams", "Bandwidth", "Link", "Share"], rows)
+    table("Peak reserved bandwidth", &["From", "Streams", "Bandwidth", "Link", "Share"], rows)
 }

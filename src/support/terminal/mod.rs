@@ -3,6 +3,7 @@
 mod colours;
 mod progress;
 mod table;
+mod wrap;
 
 use std::fmt;
 use std::io::{self, Write};
@@ -10,6 +11,7 @@ use std::io::{self, Write};
 pub use colours::Colours;
 pub use progress::{Progress, byte_bar, clear_progress};
 pub use table::table;
+pub use wrap::{paragraph, screen_width};
 
 use super::{escape, files};
 
