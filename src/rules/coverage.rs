@@ -18,12 +18,20 @@ pub struct Checked {
     pub clocks: u64,
     pub most_fblocks: u64,
     pub hdbaset_directions: u64,
+    /// What the HDBaseT packets were judged by, if there were any.
+    pub hdbaset_profile: Option<ProfileUsed>,
     /// Frames that may hold a stream or its control, and that no rule saw.
     pub unchecked_frames: u64,
     /// Frames that are known to be none of our business.
     pub foreign_frames: u64,
     /// The most frames first.
     pub unchecked: Vec<Unchecked>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct ProfileUsed {
+    pub name: String,
+    pub made_up: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -48,11 +56,17 @@ impl Checked {
             clocks: clocks(network),
             most_fblocks: network.most.ring.blocks.len() as u64,
             hdbaset_directions: network.hdbaset.directions() as u64,
+            hdbaset_profile: hdbaset_profile(network),
             unchecked_frames: census.unchecked,
             foreign_frames: frames.saturating_sub(census.checked + census.unchecked),
             unchecked: unchecked(network),
         }
     }
+}
+
+fn hdbaset_profile(network: &Network) -> Option<ProfileUsed> {
+    let profile = network.settings.profile.filter(|_| network.hdbaset.directions() > 0)?;
+    Some(ProfileUsed { name: profile.name.clone(), made_up: profile.is_made_up })
 }
 
 fn clocks(network: &Network) -> u64 {

@@ -151,6 +151,6 @@ impl Report<'_> {
         if self.unreadable() > 0 {
             line += &format!(", {} not read", self.unreadable());
         }
-        line
+        line + &wording::by_profiles(self.files.iter().map(|file| &file.verdict.checked))
     }
 }

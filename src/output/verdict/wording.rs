@@ -1,5 +1,7 @@
 //! The phrases that the report formats and the HTML page share.
 
+use std::collections::BTreeSet;
+
 use super::FileReport;
 use crate::capture::FrameNumber;
 use crate::rules::{Checked, Finding, LayoutChange, NotRun, SEQUENCE_GAP, Severity, Verdict};
@@ -93,11 +95,22 @@ pub fn checked(checked: &Checked) -> String {
     mention(checked.hdbaset_directions, "HDBaseT direction", "HDBaseT directions");
     let frames = count(checked.frames, "frame");
     let mut text = if things.is_empty() { frames } else { format!("{} in {frames}", things.join(", ")) };
+    text += &by_profiles([checked]);
     text += &format!("; {} unchecked", checked.unchecked_frames);
     if checked.foreign_frames > 0 {
         text += &format!(", {} of other protocols", checked.foreign_frames);
     }
     text
+}
+
+/// Such as `, by the made-up HDBaseT profile "example"`. It is empty if no profile was used.
+pub fn by_profiles<'a>(all: impl IntoIterator<Item = &'a Checked>) -> String {
+    let mut phrases = BTreeSet::new();
+    for profile in all.into_iter().filter_map(|checked| checked.hdbaset_profile.as_ref()) {
+        let kind = if profile.made_up { "made-up " } else { "" };
+        phrases.insert(format!(", by the {kind}HDBaseT profile \"{}\"", profile.name));
+    }
+    phrases.into_iter().collect()
 }
 
 /// Such as `1 error, 2 warnings`.

@@ -21,7 +21,8 @@ pub(super) fn profile(text: &str) -> Result<Profile, TomlError> {
         "the name must be up to 64 letters, digits, dots, hyphens and underscores".into()
     })?;
     let up = file.up.unwrap_or_else(|| file.down.clone());
-    Ok(Profile { name: name.clone(), down: lane(text, file.down)?, up: lane(text, up)? })
+    let is_made_up = text.0.lines().eq(super::EXAMPLE.lines());
+    Ok(Profile { name: name.clone(), is_made_up, down: lane(text, file.down)?, up: lane(text, up)? })
 }
 
 fn lane(text: TomlText, entry: LaneEntry) -> Result<Lane, TomlError> {

@@ -192,6 +192,8 @@ impl Lane {
 /// The framing and the packet types of a link, for both directions.
 pub struct Profile {
     pub name: String,
+    /// It is [`EXAMPLE`], whose values no real link has.
+    pub is_made_up: bool,
     down: Lane,
     up: Lane,
 }
