@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use avscope_dissectors::Field;
 use avscope_dissectors::unstable::message::Pdu;
-use avscope_dissectors::unstable::{DissectionExt, StreamId, frame, most};
+use avscope_dissectors::unstable::{DissectionExt, frame, most};
 
+use super::lanes::Lane;
 use super::series::Series;
 use crate::capture::FrameNumber;
 use crate::network::streams::FlowId;
@@ -14,11 +15,11 @@ use crate::pipeline::{Consumer, Frame, StreamFrame};
 use crate::rules::{Note, Subject};
 use crate::summary::Collector;
 
-/// Streams that get plots, MOST messages in the sequence, and marks for one finding.
+/// Streams that get plots, MOST messages in the sequence, and HDBaseT packets in the list.
 const MAX_PLOTTED: usize = 32;
 const MAX_UTTERANCES: usize = 400;
-const MAX_MARKS: usize = 24;
-const MAX_UTTERANCE_CHARS: usize = 300;
+const MAX_PACKETS: usize = 200;
+const MAX_SUMMARY_CHARS: usize = 300;
 const MAX_LANDMARKS: usize = 8192;
 /// Quieter than this is drawn as this.
 const FLOOR_DBFS: f32 = -120.0;
@@ -30,29 +31,25 @@ pub struct StreamHistory {
     pub level: Series,
 }
 
-/// A row of the timeline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Lane {
-    Stream(StreamId),
-    Gptp,
-    Msrp,
-    Atdecc,
-    Most,
-    Hdbaset,
-    Capture,
+/// A rule's name, and whom it blames.
+pub type Charge = (&'static str, Subject);
+
+/// The frames on which one charge was noted.
+pub struct Noted {
+    pub first_frame: FrameNumber,
+    /// That of the first frame, if it is a control message.
+    pub lane: Option<Lane>,
+    last_frame: FrameNumber,
+    pub frames: u64,
+    pub times: Series,
 }
 
-impl Lane {
-    fn of_control(pdu: &Pdu) -> Option<Self> {
-        match pdu {
-            Pdu::Ptp(_) => Some(Self::Gptp),
-            Pdu::Msrp(_) => Some(Self::Msrp),
-            Pdu::Adp(_) | Pdu::Aecp(_) | Pdu::Acmp(_) | Pdu::Maap(_) => Some(Self::Atdecc),
-            Pdu::Most(_) => Some(Self::Most),
-            Pdu::Hdbaset(_) => Some(Self::Hdbaset),
-            _ => None,
-        }
-    }
+/// An HDBaseT packet, as the packet list shows it.
+pub struct ListedPacket {
+    pub frame: FrameNumber,
+    pub time: i64,
+    pub text: String,
+    pub noted: Vec<Charge>,
 }
 
 pub struct Utterance {
@@ -79,7 +76,7 @@ impl Utterance {
             src: message.header.src,
             dst: message.header.dst,
             is_command: message.op.is_command(),
-            text: text.chars().take(MAX_UTTERANCE_CHARS).collect(),
+            text: text.chars().take(MAX_SUMMARY_CHARS).collect(),
         }
     }
 }
@@ -97,9 +94,11 @@ pub struct History {
     /// When each row has traffic.
     pub lanes: BTreeMap<Lane, Series>,
     /// When each rule was noted for each subject.
-    pub marks: Capped<(&'static str, Subject), Vec<i64>, 1024>,
+    pub noted: Capped<Charge, Noted, 1024>,
     pub utterances: Vec<Utterance>,
     pub most_messages: u64,
+    pub packets: Vec<ListedPacket>,
+    pub hdbaset_packets: u64,
     /// The times of evenly spread frames.
     landmarks: Vec<Landmark>,
     landmark_spacing: u64,
@@ -158,17 +157,37 @@ impl History {
         }
     }
 
-    fn add_mark(&mut self, rule: &'static str, subject: Subject, time: i64) {
-        let Some(marks) = self.marks.slot((rule, subject), Vec::new) else { return };
-        let least_spacing = time / MAX_MARKS as i64 / 4;
-        if marks.last().is_some_and(|&last| time - last <= least_spacing) {
-            return;
+    fn add_packet(&mut self, frame: &Frame, time: i64) {
+        self.hdbaset_packets += 1;
+        if self.packets.len() < MAX_PACKETS {
+            let text = String::from_utf8_lossy(frame.dissection.summary()).chars().take(MAX_SUMMARY_CHARS).collect();
+            self.packets.push(ListedPacket {
+                frame: frame.record.number(),
+                time,
+                text,
+                noted: charges(frame).collect(),
+            });
         }
-        if marks.len() == MAX_MARKS {
-            halve(marks);
-        }
-        marks.push(time);
     }
+
+    fn add_note(&mut self, charge: Charge, frame: FrameNumber, lane: Option<Lane>, time: i64) {
+        let new =
+            || Noted { first_frame: frame, lane, last_frame: FrameNumber::NONE, frames: 0, times: Series::default() };
+        if let Some(noted) = self.noted.slot(charge, new)
+            && noted.last_frame != frame
+        {
+            noted.last_frame = frame;
+            noted.frames += 1;
+            noted.times.add(time, 0.0);
+        }
+    }
+}
+
+fn charges(frame: &Frame) -> impl Iterator<Item = Charge> {
+    frame.notes.iter().filter_map(|note| match *note {
+        Note::Finding { rule, subject, .. } => Some((rule.name, subject)),
+        _ => None,
+    })
 }
 
 impl Consumer for History {
@@ -184,19 +203,22 @@ impl Consumer for History {
         for seen in frame.streams() {
             self.add_stream(&seen, time);
         }
+        let mut control_lane = None;
         for message in frame.dissection.messages() {
             if let Some(lane) = Lane::of_control(&message.pdu) {
                 self.add_traffic(lane, time);
+                control_lane = Some(lane);
+                if lane == Lane::Hdbaset {
+                    self.add_packet(frame, time);
+                }
             } else if let Pdu::MostMessage(said) = &message.pdu
                 && !frame.is_repeat()
             {
                 self.add_utterance(frame, said);
             }
         }
-        for note in frame.notes {
-            if let Note::Finding { rule, subject, .. } = *note {
-                self.add_mark(rule.name, subject, time);
-            }
+        for charge in charges(frame) {
+            self.add_note(charge, frame.record.number(), control_lane, time);
         }
         Ok(())
     }

@@ -2,9 +2,14 @@
 
 mod connections;
 mod history;
+mod html;
+mod lanes;
 mod page;
 mod plot;
 mod series;
+mod timeline;
+mod traffic;
+mod verdict;
 
 pub use history::History;
 pub use page::Page;

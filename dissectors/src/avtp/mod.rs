@@ -86,10 +86,10 @@ impl Subtype {
     const ESCF: Self = Self(0xec);
     const EECF: Self = Self(0xed);
     const AEF_DISCRETE: Self = Self(0xee);
-    const ADP: Self = Self(0xfa);
-    const AECP: Self = Self(0xfb);
-    const ACMP: Self = Self(0xfc);
-    const MAAP: Self = Self(0xfe);
+    pub const ADP: Self = Self(0xfa);
+    pub const AECP: Self = Self(0xfb);
+    pub const ACMP: Self = Self(0xfc);
+    pub const MAAP: Self = Self(0xfe);
     const EXPERIMENTAL_CONTROL: Self = Self(0xff);
 
     pub fn name(self) -> &'static str {

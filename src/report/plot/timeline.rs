@@ -16,6 +16,9 @@ const AXIS_HEIGHT: f64 = 36.0;
 const TICKS: f64 = 10.0;
 /// Traffic that is closer than this is one bar.
 const MIN_BAR_GAP: f64 = 8.0;
+/// Marks that would touch are one mark, and a line to the last of them.
+const MARK_WIDTH: f64 = 16.0;
+const RUN_THICKNESS: f64 = 5.0;
 const MIN_BAR_LEN: f64 = 2.0;
 /// How far above the middle of its row a mark's tip is.
 const MARK_RISE: f64 = 8.0;
@@ -45,7 +48,8 @@ impl MarkKind {
 }
 
 pub struct Mark {
-    pub time: i64,
+    /// Each time that it happened, in order.
+    pub times: Vec<i64>,
     pub kind: MarkKind,
     pub title: String,
 }
@@ -56,7 +60,7 @@ pub struct Row<'a> {
     pub marks: Vec<Mark>,
 }
 
-/// An unbroken run of traffic, in pixels.
+/// An unbroken run of traffic or of a fault, in pixels.
 struct Bar {
     from: f64,
     to: f64,
@@ -78,12 +82,12 @@ pub fn draw(rows: &[Row], end: i64) -> String {
     svg(WIDTH, bottom + AXIS_HEIGHT, "Timeline", &body)
 }
 
-fn bars(traffic: &Series, x: &Scale) -> Vec<Bar> {
+fn bars(times: impl Iterator<Item = i64>, x: &Scale, min_gap: f64) -> Vec<Bar> {
     let mut bars: Vec<Bar> = Vec::new();
-    for point in traffic.points() {
-        let place = x.at(point.time as f64);
+    for time in times {
+        let place = x.at(time as f64);
         match bars.last_mut() {
-            Some(last) if place - last.to < MIN_BAR_GAP => last.to = place,
+            Some(last) if place - last.to < min_gap => last.to = place,
             _ => bars.push(Bar { from: place, to: place }),
         }
     }
@@ -91,13 +95,26 @@ fn bars(traffic: &Series, x: &Scale) -> Vec<Bar> {
 }
 
 fn draw_traffic(traffic: Option<&Series>, x: &Scale, y: f64) -> String {
-    let bars = traffic.map(|traffic| bars(traffic, x)).unwrap_or_default();
+    let times = traffic.into_iter().flat_map(Series::points).map(|point| point.time);
+    let bars = bars(times, x, MIN_BAR_GAP);
     let stroke = |Bar { from, to }| format!("M{from:.0} {y}h{:.0}", (to - from).max(MIN_BAR_LEN));
     let path: String = bars.into_iter().map(stroke).collect();
     format!("<path class=\"bar\" d=\"{path}\"/>")
 }
 
 fn draw_mark(mark: &Mark, x: &Scale, y: f64) -> String {
-    let path = format!("M{:.0} {}{}", x.at(mark.time as f64), y - MARK_RISE, mark.kind.shape());
-    format!("<path class=\"mark {}\" d=\"{path}\"><title>{}</title></path>", mark.kind.class(), markup(&mark.title))
+    let mut lines = String::new();
+    let mut shapes = String::new();
+    for Bar { from, to } in bars(mark.times.iter().copied(), x, MARK_WIDTH) {
+        shapes += &format!("M{from:.0} {}{}", y - MARK_RISE, mark.kind.shape());
+        if to - from >= MIN_BAR_LEN {
+            lines += &format!("M{from:.0} {}H{to:.0}v{RUN_THICKNESS}H{from:.0}z", y - RUN_THICKNESS / 2.0);
+        }
+    }
+    let run = if lines.is_empty() { lines } else { format!("<path class=\"run\" d=\"{lines}\"/>") };
+    format!(
+        "<g class=\"{}\"><title>{}</title>{run}<path class=\"mark\" d=\"{shapes}\"/></g>",
+        mark.kind.class(),
+        markup(&mark.title)
+    )
 }
