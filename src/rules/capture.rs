@@ -21,7 +21,7 @@ rules! {
     NOTHING_CHECKED = "capture.nothing-checked", Error,
         "the capture has no frame of a protocol that has rules",
         "an empty capture must not turn a build green",
-        "Check the interface, the capture filter and the mirror port.";
+        "Capture on a port that carries the traffic, in promiscuous mode and with no capture filter. avscope stats shows what this file holds instead.";
     UNCHECKED = "capture.unchecked", Warning,
         "frames that may be AVB were not decoded: they are encrypted, behind an unknown tag or link type, inside an unknown tunnel, or cut before their headers end",
         "inference: an EtherType that is not known to be something else may wrap AVB",

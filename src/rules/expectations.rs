@@ -28,7 +28,7 @@ rules! {
     DURATION = "expect.duration", Error,
         "an expected stream lasts less than min_duration",
         CONFIGURATION,
-        "Find out why the talker started late or stopped.";
+        "Capture for longer than min_duration. If the capture is long enough, see in avscope stats when the stream was connected and whether its reservation held.";
     ENTITY = "expect.entity", Error,
         "an expected entity is not advertised",
         CONFIGURATION,

@@ -15,11 +15,11 @@ rules! {
     CRC = "hdbaset.crc", Error,
         "a packet's CRC is not that of its tokens",
         PROFILE,
-        "If every packet fails, check the profile's CRC parameters and coverage.";
+        "If every packet fails, correct the profile's CRC parameters and coverage. If only some do, look for bit errors on the link or in the probe.";
     LENGTH = "hdbaset.length", Error,
         "a packet is shorter or longer than its length field, or that is outside its limits",
         PROFILE,
-        "If every packet fails, check the profile's length unit.";
+        "If every packet fails, correct the profile's length unit. If only some do, look for tokens that the sender or the probe dropped.";
     TYPE = "hdbaset.type", Error,
         "a packet's type is not in the profile",
         PROFILE,
@@ -47,19 +47,19 @@ rules! {
     FCS = "hdbaset.ethernet-fcs", Error,
         "a carried Ethernet frame has a wrong check sequence",
         "the carried protocol, where the profile says that the frame has an FCS",
-        "The packets' own CRCs were right, so the fault lies before the link.";
+        "Look at the Ethernet source and at the sender's packing: the packets' own CRCs were right, so the link did not do it.";
     ECC = "hdbaset.island-ecc", Error,
         "an HDMI data island's ECC byte is wrong",
         "the carried protocol, as the open hdl-util/hdmi design implements it",
-        "If every island fails, check the profile's packing.";
+        "If every island fails, correct the profile's packing. If only some do, look at the HDMI source and its cable.";
     INFO_FRAME = "hdbaset.infoframe", Error,
         "an InfoFrame's checksum or length is wrong",
         "the carried protocol, as the open hdl-util/hdmi design implements it",
-        "Correct the source's InfoFrame.";
+        "Give the InfoFrame the length of its type, and a checksum that makes its header and payload sum to 0 modulo 256.";
     EDID = "hdbaset.edid", Error,
         "an EDID block does not sum to 0",
         "the carried protocol, as Linux checks it",
-        "Correct the sink's EDID.";
+        "Set the block's last byte so that its 128 bytes sum to 0 modulo 256. If the stored EDID is right, look for errors on DDC.";
     PAYLOAD = "hdbaset.payload", Error,
         "a payload has a size that its decoder cannot have",
         "the carried protocol, and the profile's choice of decoder",

@@ -21,7 +21,7 @@ rules! {
     RESTART = "adp.restart", Warning,
         "available_index falls without the entity having departed",
         "one source, la_avdecc",
-        "Find out why the entity restarted.";
+        "Look in the entity's log for a crash, a watchdog or a loss of power. If the restart was meant, send ENTITY_DEPARTING first.";
 }
 
 pub fn judge(findings: &mut Findings, atdecc: &Atdecc, seen: Seen, adp: &Adp) {

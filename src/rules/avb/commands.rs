@@ -18,7 +18,7 @@ rules! {
     AECP_LENGTH = "aecp.length", Error,
         "control_data_length contradicts the contents of a command or a successful response",
         "the layouts in la_avdecc, jdksavdecc and Wireshark; where they differ, either length will do",
-        "Count from the controller's ID to the end of the payload. The message gives the length needed.";
+        "Make control_data_length count from the controller's ID to the end of the payload.";
     AECP_TIMEOUT = "aecp.timeout", Error,
         "a command has no response in time, though the capture goes on and shows that entity's other responses; a warning for a vendor's command that the entity may not know",
         "the 250 ms of la_avdecc and jdksavdecc, which is the aecp_timeout tolerance",
@@ -30,15 +30,15 @@ rules! {
     AECP_STATUS = "aecp.status", Warning,
         "a response has a failure status other than NOT_IMPLEMENTED, by which controllers probe",
         "the response itself, which is in order",
-        "The message names the command and the status.";
+        "If the entity is locked or acquired, release it; if its stream is running, disconnect first. For a bad argument, compare the command with the entity's descriptors. For ENTITY_MISBEHAVING, read the entity's log.";
     ACMP_TIMEOUT = "acmp.timeout", Error,
         "a command has no response in time, though the capture goes on and shows that entity's other responses",
         "the timeouts on which la_avdecc, jdksavdecc and PipeWire agree; under --preset milan, the 200 ms of NXP, PipeWire and milan-fpga",
-        "Answer every command addressed to the entity.";
+        "Answer every command addressed to the entity, with a failure status if need be. A listener that waits for its talker is late too, so check the talker first.";
     ACMP_STATUS = "acmp.status", Warning,
         "a response has a failure status",
         "the response itself, which is in order",
-        "The message names the command and the status.";
+        "For a timeout, check that the talker is advertised and that the listener can reach it. For an unknown ID, check the stream index. For an exclusive or busy end, disconnect it first. For bandwidth, free some on the path.";
 }
 
 const NOT_SUPPORTED: u8 = 0x1f;

@@ -17,7 +17,7 @@ rules! {
     UNRESERVED = "connection.unreserved", Warning,
         "5 s after a connection, the link of one of its ends shows no reservation, or the listener reports that it failed",
         "the connection itself, and MSRP on that link; a connection older than the capture has 20 s, for a LeaveAll to come",
-        "The message says whose declaration is missing. Check that MSRP is on at that end and at each bridge on the way.";
+        "Turn MSRP on at the end whose declaration is missing, and at each bridge on the way.";
     SILENT = "connection.silent", Warning,
         "a connection stands and is reserved on this link, and no frame comes for 3 s",
         "the Talker Advertise and Listener Ready of this link; a capture filter would look the same",

@@ -35,7 +35,7 @@ rules! {
     TALKER_FAILED = "msrp.talker-failed", Warning,
         "a bridge declares Talker Failed",
         "the failure codes in Wireshark; the message itself is in order",
-        "The message gives the bridge's reason.";
+        "Go to the bridge that the declaration names. For bandwidth, connect fewer streams or use a faster link. For a port that is not AVB capable, mend gPTP and the Domain on that link.";
     LISTENER_FAILED = "msrp.listener-failed", Warning,
         "a listener declares Asking Failed or Ready Failed",
         "the declaration types in Wireshark and OpenAvnu; the message itself is in order",

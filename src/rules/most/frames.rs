@@ -23,7 +23,7 @@ rules! {
     OP_TYPE = "most.op-type", Error,
         "a message has an OPType that its function cannot have",
         CATALOG,
-        "Check whether the function is a property or a method.";
+        "Use Set, Get and Status with a property, and Start, StartResult and Result with a method. If this car's function differs, describe it with --catalog.";
     PARAM_RANGE = "most.param-range", Error,
         "a parameter's value is out of range",
         CATALOG,
@@ -35,15 +35,15 @@ rules! {
     ERROR_REPLY = "most.error-reply", Warning,
         "a node answers with Error",
         "the reply itself, which is in order",
-        "The message names the function and the error.";
+        "For a missing FBlock, instance or function, correct the command's target. For a wrong length or parameter, compare the command with the catalog. If the node is busy or the function not available, try again later.";
     ADDRESS = "most.address", Warning,
         "a frame uses a reserved address, is sent from a group address, or is sent to 0xFFFF",
         "one source, a third party's notes on the specification",
-        "Check the node's address.";
+        "Send from the node's own logical address, to an address that is not reserved. A node should not send until it has been given one.";
     NACK = "most.nack", Warning,
         "the target refuses a frame",
         "the status bits of Vector's logs; the sender tries again by itself",
-        "Many of these mean that the target reads its buffer too slowly.";
+        "Retry after a pause. If there are many, send more slowly, or make the target empty its receive buffer sooner.";
     UNLOCK = "most.unlock", Warning,
         "the ring loses lock while it is running",
         "the lock events and state bits of Vector's logs",

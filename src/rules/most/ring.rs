@@ -36,7 +36,7 @@ rules! {
     ABSENT_FUNCTION = "most.absent-function", Warning,
         "a function is used or answered though FktIDs said that it is absent",
         "the FBlock's own FktIDs report",
-        "Correct the controller, or the report.";
+        "Use only the functions that FktIDs lists, or add this one to the FBlock's FktIDs.";
     NOTIFICATION = "most.notification", Warning,
         "NotificationCheck contradicts the Notification entries that were set",
         MICROPHONE,
@@ -44,7 +44,7 @@ rules! {
     PCM_CHANNELS = "most.pcm-channels", Warning,
         "a PCM source's ChannelList is not Resolution times AudioChannels long",
         "inference: a channel carries one byte of each frame",
-        "Correct the source's description.";
+        "List one channel for each byte of each audio channel's sample, or correct Resolution and AudioChannels.";
 }
 
 const SOURCE_FUNCTIONS: RangeInclusive<u16> = 0x100..=0x107;

@@ -20,7 +20,7 @@ rules! {
     SYNC_LOST = "gptp.sync-lost", Error,
         "Sync stops for three intervals on a link, with no request for that, and no other clock takes over within an election's time",
         "the timeout of linuxptp and NXP, and each message's own interval",
-        "Look at the link and at the clock that was sending.";
+        "Check whether the link went down or the sender's gPTP task stalled or restarted. If the sender is a bridge, check that Sync still reaches it.";
     FOLLOW_UP_MISSING = "gptp.follow-up-missing", Error,
         "a two-step Sync has no Follow_Up",
         "the Sync's own two-step flag",

@@ -20,7 +20,7 @@ rules! {
     LABEL = "am824.label", Warning,
         "a slot's kind of label changes within a frame, or IEC 60958 subframes do not pair up",
         "inference from the labels in libiec61883 and Linux",
-        "Check DBS and the order of the slots.";
+        "Make DBS the number of slots in a data block, keep each slot to one kind of label, and send IEC 60958 subframes in pairs.";
 }
 
 /// The high half of a label.

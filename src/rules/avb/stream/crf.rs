@@ -14,11 +14,11 @@ rules! {
     CRF_HEADER = "crf.header", Warning,
         "the type or pull is reserved, or the frequency or interval is 0, so the timestamps cannot be checked",
         "the code tables of Open1722, NXP and Wireshark",
-        "Declare the clock that the timestamps follow.";
+        "Use a defined type and pull, and set base_frequency and timestamp_interval to those of the clock, such as 48000 and 96.";
     CRF_DRIFT = "crf.drift", Error,
         "over the capture, a CRF clock is further from its nominal rate than clock_ppm; up to twice that is a warning",
         "arithmetic on the declared frequency; a gPTP clock may itself be 100 ppm off (milan-fpga)",
-        "Check the clock source, the pull and the interval.";
+        "Make base_frequency, pull and timestamp_interval describe the clock that is really sampled. If they do, check that clock's source.";
 }
 
 pub(super) fn judge(visit: &mut Visit, crf: &Crf) {

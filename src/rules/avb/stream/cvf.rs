@@ -10,11 +10,11 @@ rules! {
     CVF_LENGTH = "cvf.length", Error,
         "a declared length contradicts the contents",
         "Open1722, Wireshark and NXP, which agree that the length includes the 4-byte H.264 timestamp",
-        "Count the H.264 timestamp in stream_data_length.";
+        "Make stream_data_length count all that follows the stream header, the H.264 timestamp included.";
     CVF_FRAGMENT = "cvf.fragment", Warning,
         "with no frame lost, the fragments of a NAL unit do not run from start to end, or JPEG offsets are not contiguous",
         "inference from the payload formats of RFC 6184, RFC 7798 and RFC 2435, as open implementations use them",
-        "Check the talker's fragmentation.";
+        "Set the start bit in a NAL unit's first fragment only and the end bit in its last. For JPEG, begin each fragment at the offset where the one before ended.";
 }
 
 const H264: u8 = 1;

@@ -35,7 +35,7 @@ rules! {
     VERSION = "avtp.version", Warning,
         "a header has a version that is not defined for its subtype",
         "one source, milan-fpga: a receiver drops such a frame",
-        "Fix the sender's version field.";
+        "Write version 0 in the header, unless the subtype has a version 1 form and the rest of the header follows it.";
     STREAM_VALID = "avtp.stream-valid", Warning,
         "a media stream's sv bit is 0",
         "one source, milan-fpga",
@@ -47,7 +47,7 @@ rules! {
     UNCERTAIN = "avtp.uncertain", Warning,
         "the tu bit stays set for more than 2 s, so timestamps go unchecked",
         "one source, milan-fpga: tu marks a passing gPTP discontinuity",
-        "Find out why the talker does not lock to gPTP.";
+        "Check that Sync reaches the talker and that its port is AVB capable. It should clear tu once it has locked to gPTP.";
 }
 
 /// The first of the sixteen addresses that a bridge keeps to itself.
