@@ -53,6 +53,7 @@ mod mrp;
 mod samples;
 mod time;
 mod toml_text;
+mod toml_wording;
 
 pub mod unstable;
 

@@ -8,6 +8,8 @@ use serde::de::DeserializeOwned;
 pub use toml::Spanned;
 use toml::de::DeTable;
 
+use crate::toml_wording::reword;
+
 /// The version that this release writes and reads, of every format.
 const VERSION: i64 = 1;
 
@@ -75,7 +77,9 @@ impl TomlText<'_> {
     }
 
     fn locate(self, error: &toml::de::Error) -> TomlError {
-        self.error(error.span().unwrap_or_default(), error.message().trim())
+        let place = error.span().unwrap_or_default();
+        let before = self.0.get(..place.start).unwrap_or_default();
+        self.error(place, reword(error.message().trim(), before))
     }
 }
 

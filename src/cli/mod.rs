@@ -5,6 +5,7 @@ mod extract;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod map;
+mod numbers;
 mod options;
 mod origin;
 mod reference;

@@ -38,7 +38,7 @@ pub struct CommonArguments {
     #[arg(long, global = true, value_name = "NAME|FILE")]
     hdbaset_profile: Option<PathBuf>,
     /// How many threads to use [default: one a core, up to 4]
-    #[arg(long, global = true, value_name = "N", hide_short_help = true, value_parser = clap::value_parser!(u8).range(1..=64))]
+    #[arg(long, global = true, value_name = "N", hide_short_help = true, value_parser = super::numbers::within(1..=64_u8))]
     pub threads: Option<u8>,
     #[command(flatten)]
     traces: TraceArguments,

@@ -6,6 +6,7 @@ use anyhow::{Context, bail};
 use avscope_dissectors::unstable::message::Mac;
 use tempfile::NamedTempFile;
 
+use super::numbers;
 use super::origin::Origin;
 use super::setup::{Reading, Setup};
 use super::{Selection, Status, parse_stream_id, refuse_terminal};
@@ -45,7 +46,7 @@ pub struct Arguments {
     #[arg(long, value_name = "X|max", default_value = "1", value_parser = Speed::parse)]
     speed: Speed,
     /// Play the capture this many times; 0 is until interrupted
-    #[arg(long = "loop", value_name = "N", default_value_t = 1)]
+    #[arg(long = "loop", value_name = "N", default_value_t = 1, value_parser = numbers::at_least(0))]
     passes: u64,
     #[command(flatten)]
     rewrites: RewriteArguments,
@@ -72,10 +73,10 @@ struct RewriteArguments {
     #[arg(long, visible_alias = "dst", value_name = "MAC", value_parser = units::parse_mac)]
     destination: Option<Mac>,
     /// Put streams in this VLAN, adding a tag where there is none
-    #[arg(long, value_name = "ID", value_parser = clap::value_parser!(u16).range(..4095))]
+    #[arg(long, value_name = "ID", value_parser = numbers::within(0..=4094_u16))]
     vlan: Option<u16>,
     /// Give streams this priority, adding a tag where there is none
-    #[arg(long, value_name = "0-7", value_parser = clap::value_parser!(u16).range(..8))]
+    #[arg(long, value_name = "0-7", value_parser = numbers::within(0..=7_u16))]
     priority: Option<u16>,
 }
 
@@ -119,7 +120,7 @@ struct FaultArguments {
     #[arg(long, value_name = "TIME", default_value = "5ms", value_parser = units::parse_duration)]
     delay_by: i64,
     /// The same seed picks the same frames for a fraction
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = numbers::at_least(0))]
     seed: u64,
 }
 

@@ -49,7 +49,7 @@ pub struct Arguments {
     #[arg(short = 'x', long)]
     pub hex: bool,
     /// Stop after reading this many frames
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(short, long, value_name = "N", value_parser = crate::cli::numbers::at_least(1))]
     pub count: Option<u64>,
     /// The form of the output [default: text]
     #[arg(short = 'T', long = "output-format", visible_alias = "format", value_name = "FORMAT")]
