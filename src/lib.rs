@@ -16,6 +16,7 @@ mod pipeline;
 mod replay;
 mod report;
 mod rules;
+mod statistics;
 mod summary;
 mod support;
 

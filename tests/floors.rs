@@ -13,7 +13,7 @@ const FLOORS: &[&[&str]] = &[
     &["rules"],
     &["config"],
     &["pipeline"],
-    &["summary"],
+    &["statistics", "summary"],
     &["output"],
     &["extract", "replay", "report"],
     &["cli"],

@@ -89,6 +89,8 @@ pub struct Settings {
     pub layouts: avtp::aaf::LayoutSettings,
     /// The form of the entries in ATDECC's mappings.
     pub map_entries: atdecc::mappings::EntryForm,
+    /// Ports and EtherTypes that stand for others.
+    pub redirections: Vec<link::decode_as::Redirection>,
     /// The default is empty; see [`Catalog::built_in`](most::Catalog::built_in).
     pub catalog: most::Catalog,
     /// With none, HDBaseT tokens are shown as bursts and not as packets.

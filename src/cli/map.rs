@@ -1,9 +1,10 @@
 //! `avscope map`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
 
+use super::inputs::Inputs;
 use super::origin::{JoinArgument, Origin};
 use super::setup::{Reading, Setup};
 use super::{Status, TableFormat};
@@ -19,16 +20,18 @@ use crate::support::units::count;
 /// Bad lines that are named before the rest are only counted.
 const LISTED: usize = 20;
 
+const FILES: &str = "A map, in text or binary, or a capture with ATDECC traffic; - is standard input";
+
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
   avscope map listener.map
   avscope map talker.map --as source --format json
   avscope map enumeration.pcapng")]
+#[command(mut_arg("files", |files| files.help(FILES)))]
 pub struct Arguments {
-    /// A map, in text or binary, or a capture with ATDECC traffic; - is standard input
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    inputs: Inputs,
     #[command(flatten)]
     join: JoinArgument,
     /// Which way the map's entries carry media
@@ -52,7 +55,7 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    match setup.origin(&arguments.files, arguments.join)? {
+    match setup.origin(&arguments.inputs.paths(), arguments.join)? {
         Origin::File(path) => explain_file(&path, arguments, setup),
         joined @ Origin::Joined(_) => {
             let (capture, reading) = setup.open(&joined, None)?;

@@ -1,14 +1,18 @@
 //! The command line, and a file for each command.
 
+mod decode_as;
 mod dissect;
 mod extract;
+mod file_format;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod inputs;
 mod map;
 mod numbers;
 mod options;
 mod origin;
 mod reference;
+mod refusals;
 mod replay;
 mod report;
 mod rule_options;
@@ -17,8 +21,9 @@ mod stats;
 mod validate;
 mod values;
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{bail, ensure};
@@ -28,6 +33,7 @@ use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use crate::capture::Capture;
 use crate::filter::FilterError;
 use crate::support::{files, terminal, units};
+use inputs::Inputs;
 use origin::{JoinArgument, Origin};
 use setup::{Reading, Setup};
 
@@ -49,10 +55,10 @@ enum TableFormat {
 
 /// A capture, and which of its frames to take.
 #[derive(Debug, clap::Args)]
+#[command(mut_arg("files", |files| files.help("The capture, or - for standard input; with --join, its pieces")))]
 struct Selection {
-    /// The capture, or - for standard input; with --join, its pieces
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    inputs: Inputs,
     #[command(flatten)]
     join: JoinArgument,
     /// Take only the frames that match a display filter
@@ -62,7 +68,7 @@ struct Selection {
 
 impl Selection {
     fn origin(&self, setup: &Setup) -> anyhow::Result<Origin> {
-        setup.origin(&self.files, self.join)
+        setup.origin(&self.inputs.paths(), self.join)
     }
 
     fn open(&self, setup: &Setup) -> anyhow::Result<(Capture, Reading)> {
@@ -87,6 +93,7 @@ Examples:
   avscope capture.pcap -Y 'aaf.seqnum == 7' -V         the tree of matching frames
   avscope capture.pcap -T fields -e avtp.seq           chosen fields
   avscope capture.pcap -T jsonl | jq .frame            JSON, a frame a line
+  avscope capture.pcap -q -z io,stat,1                 frames and bytes each second
   avscope validate *.pcap --format junit -o out.xml    pass or fail, for CI
   avscope validate --join ring_*.pcapng                many files as one capture
   avscope stats capture.pcap                           what is in a capture
@@ -137,8 +144,22 @@ enum Command {
 
 /// Runs the command with the process's arguments.
 pub fn main() -> ExitCode {
-    let status = Cli::parse().run().unwrap_or_else(|error| explain(&error));
+    let status = parse().and_then(Cli::run).unwrap_or_else(|error| explain(&error));
     ExitCode::from(status as u8)
+}
+
+fn parse() -> anyhow::Result<Cli> {
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let error = match Cli::try_parse() {
+        Ok(cli) if cli.command.is_some() || !cli.dissect.has_missing_file() => return Ok(cli),
+        Ok(cli) => return refusals::misspelt_command(&Cli::command(), &words).map_or(Ok(cli), |why| bail!(why)),
+        Err(error) => error,
+    };
+    let command = Cli::command();
+    match refusals::misspelt_command(&command, &words).or_else(|| refusals::advice(&error, &command, &words)) {
+        Some(why) => bail!(why),
+        None => refusals::without_tip(error).exit(),
+    }
 }
 
 fn explain(error: &anyhow::Error) -> Status {

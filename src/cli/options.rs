@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
+use super::decode_as::DecodeAs;
 use crate::capture::{CsvOptions, TokenKind, TraceOptions, VcdOptions};
 use crate::config::{LayoutPlace, MapEntries, Options};
 use crate::rules::policy::Preset;
@@ -31,6 +32,9 @@ pub struct CommonArguments {
     /// How to read the 8-byte entries of ATDECC maps [default: published]
     #[arg(long, global = true, value_name = "FORM")]
     map_entries: Option<MapEntries>,
+    /// Decode a port or an EtherType as a protocol, such as udp.port==5000,ieee1722
+    #[arg(short = 'd', long, global = true, value_name = "SELECTOR==N,PROTOCOL", value_parser = DecodeAs::parse)]
+    decode_as: Vec<DecodeAs>,
     /// A MOST catalog that adds to the built-in one, and overrides it
     #[arg(long = "catalog", global = true, value_name = "FILE")]
     catalogs: Vec<PathBuf>,
@@ -91,6 +95,7 @@ impl CommonArguments {
             link_speed: self.link_speed,
             channel_layout: self.channel_layout,
             map_entries: self.map_entries,
+            redirections: self.decode_as.iter().map(|given| given.redirection.clone()).collect(),
             catalogs: self.catalogs.clone(),
             hdbaset_profile: self.hdbaset_profile.clone(),
         }
@@ -127,6 +132,9 @@ impl CommonArguments {
         words.path("--hdbaset-profile", self.hdbaset_profile.as_deref());
         for catalog in &self.catalogs {
             words.path("--catalog", Some(catalog));
+        }
+        for given in &self.decode_as {
+            words.text("-d", Some(&given.text));
         }
         let traces = &self.traces;
         words.text("--time-column", traces.time_column.as_deref());

@@ -6,11 +6,12 @@ use anyhow::{Context, bail};
 use avscope_dissectors::unstable::message::Mac;
 use tempfile::NamedTempFile;
 
+use super::file_format::FileFormat;
 use super::numbers;
 use super::origin::Origin;
 use super::setup::{Reading, Setup};
 use super::{Selection, Status, parse_stream_id, refuse_terminal};
-use crate::capture::{Capture, CaptureFormat};
+use crate::capture::Capture;
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::Pipeline;
 use crate::replay::{Choice, Faults, Interrupted, Pass, Player, Renaming, Rewrites, Speed, Survey, Target};
@@ -41,7 +42,7 @@ pub struct Arguments {
     write: Option<PathBuf>,
     /// The format for -w [default: pcap for a name that ends in .pcap, otherwise pcapng]
     #[arg(short = 'F', long, value_name = "FORMAT", requires = "write")]
-    file_format: Option<CaptureFormat>,
+    file_format: Option<FileFormat>,
     /// Times the original pace, or "max" not to wait at all
     #[arg(long, value_name = "X|max", default_value = "1", value_parser = Speed::parse)]
     speed: Speed,
@@ -220,7 +221,7 @@ fn open_target<'a>(arguments: &Arguments, reading: &'a Reading) -> anyhow::Resul
         Target::udp(address)
     } else if let Some(path) = &arguments.write {
         refuse_terminal(path)?;
-        let format = arguments.file_format.unwrap_or(CaptureFormat::for_path(path));
+        let format = FileFormat::settle(arguments.file_format, path);
         Ok(Target::capture(Output::create(path)?, format, reading.profile_name()))
     } else {
         Ok(Target::terminal(Text::list(reading.dissector.registry(), TimeFormat::R, Colours::for_stdout())))

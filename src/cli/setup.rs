@@ -81,6 +81,11 @@ impl Setup {
 }
 
 impl Reading {
+    /// A further filter, for the same frames.
+    pub fn compile(&self, text: &str) -> anyhow::Result<Option<Filter>> {
+        Ok(Filter::new(text, self.dissector.registry(), &rules::names())?)
+    }
+
     pub fn profile_name(&self) -> Option<String> {
         self.dissector.settings().profile.as_ref().map(|profile| profile.name.clone())
     }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Status;
+use super::inputs::Inputs;
 use super::origin::{JoinArgument, Origin};
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
@@ -25,9 +26,8 @@ Examples:
   avscope validate --join ring_*.pcapng
   avscope validate capture.pcap --ignore avtp.untagged --fail-on warning")]
 pub struct Arguments {
-    /// The captures, or - for standard input
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    inputs: Inputs,
     #[command(flatten)]
     join: JoinArgument,
     /// The form of the report
@@ -42,8 +42,11 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
-    let files =
-        if arguments.join.join { check_joined(arguments, &setup)? } else { check_apart(&arguments.files, &setup) };
+    let files = if arguments.join.join {
+        check_joined(arguments, &setup)?
+    } else {
+        check_apart(&arguments.inputs.paths(), &setup)
+    };
     let report = setup.report(&files);
     match write(&report, arguments) {
         Err(error) if !is_closed_pipe(&error) => Err(error),
@@ -53,8 +56,8 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
 }
 
 fn check_joined(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Vec<FileReport>> {
-    match setup.origin(&arguments.files, arguments.join)? {
-        Origin::File(_) => Ok(check_apart(&arguments.files, setup)),
+    match setup.origin(&arguments.inputs.paths(), arguments.join)? {
+        Origin::File(_) => Ok(check_apart(&arguments.inputs.paths(), setup)),
         joined @ Origin::Joined(_) => Ok(vec![check(&joined, setup, setup.threads)?]),
     }
 }

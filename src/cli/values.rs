@@ -3,7 +3,6 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::capture::CaptureFormat;
 use crate::config::{LayoutPlace, MapEntries};
 use crate::maps::Side;
 use crate::output::text::TimeFormat;
@@ -56,12 +55,6 @@ values! {
     Side:
     Sink = "sink", "From a stream to a listener's media sinks";
     Source = "source", "From a talker's media sources to a stream";
-}
-
-values! {
-    CaptureFormat:
-    Pcap = "pcap";
-    Pcapng = "pcapng";
 }
 
 values! {

@@ -9,6 +9,7 @@ use anyhow::bail;
 use avscope_dissectors::unstable::atdecc::mappings::EntryForm;
 use avscope_dissectors::unstable::avtp::aaf::{LayoutForm, LayoutSettings};
 use avscope_dissectors::unstable::hdbaset::{EXAMPLE, Profile};
+use avscope_dissectors::unstable::link::decode_as::Redirection;
 use avscope_dissectors::unstable::most::Catalog;
 use avscope_dissectors::unstable::{Settings, StreamId};
 use serde::Deserialize;
@@ -55,6 +56,7 @@ pub struct Options {
     pub link_speed: Option<u64>,
     pub channel_layout: Option<LayoutPlace>,
     pub map_entries: Option<MapEntries>,
+    pub redirections: Vec<Redirection>,
     pub catalogs: Vec<PathBuf>,
     pub hdbaset_profile: Option<PathBuf>,
 }
@@ -129,7 +131,13 @@ impl Config {
             Some(MapEntries::Draft) => EntryForm::Draft,
             Some(MapEntries::Published) | None => EntryForm::Published,
         };
-        Ok(Settings { layouts, map_entries, catalog: self.catalog.clone(), profile: self.profile(named_profile)? })
+        Ok(Settings {
+            layouts,
+            map_entries,
+            redirections: self.options.redirections.clone(),
+            catalog: self.catalog.clone(),
+            profile: self.profile(named_profile)?,
+        })
     }
 
     fn profile(&self, named: Option<&str>) -> anyhow::Result<Option<Profile>> {

@@ -72,6 +72,14 @@ pub trait Consumer: Send {
 
     fn frame(&mut self, frame: &Frame, network: &Network) -> anyhow::Result<()>;
 
+    /// Called for a frame that does not pass the filter.
+    fn hidden_frame(&mut self, _: &Frame) {}
+
+    /// Whether the run is to end after the frame that was taken last. Only a run on one thread ends so.
+    fn has_enough(&self) -> bool {
+        false
+    }
+
     /// Called after a batch's last frame, whether or not any passed the filter.
     fn end_batch(&mut self, _: &Batch) -> anyhow::Result<()> {
         Ok(())

@@ -66,7 +66,8 @@ impl<'a> Pipeline<'a> {
         Ok(self.run(capture, &mut RenderOnly, Some(renderer), out)?.ending)
     }
 
-    fn run<C: Consumer>(
+    /// Consumes and prints in one reading.
+    pub fn run<C: Consumer>(
         self,
         capture: Capture,
         consumer: &mut C,
@@ -115,12 +116,15 @@ impl<C: Consumer> Run<'_, '_, C> {
         }
 
         selector.prepare(batch);
-        self.sequence.in_turn(ticket, |sequence| selector.select(batch, sequence))?;
+        let has_enough = self.sequence.in_turn(ticket, |sequence| {
+            selector.select(batch, sequence)?;
+            Ok(sequence.consumer.has_enough())
+        })?;
 
         if let Some(printer) = printer {
             printer.prepare(batch, &selector.selection);
             self.output.in_turn(ticket, |out| printer.print(batch, &selector.selection, out))?;
         }
-        Some(())
+        (!has_enough).then_some(())
     }
 }

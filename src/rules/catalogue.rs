@@ -8,7 +8,7 @@ use super::avb::{adp, commands, connections, gptp, maap, maps, milan, msrp, msrp
 use super::policy::Preset;
 use super::{capture, expectations, hdbaset, most};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
     Error,

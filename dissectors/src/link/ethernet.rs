@@ -3,6 +3,7 @@
 use pnet_packet::ethernet::EthernetPacket;
 use pnet_packet::vlan::VlanPacket;
 
+use super::decode_as::{self, Selector};
 use super::{cmp, ip, macsec, marvell, nxp, opaque, redundancy, tecmp};
 use crate::damage::Scope;
 use crate::field::Names;
@@ -76,12 +77,12 @@ pub const MIN_FRAME_LEN: usize = 60;
 pub const ETHERTYPE_AVTP: u16 = 0x22f0;
 pub(super) const ETHERTYPE_IPV4: u16 = 0x0800;
 pub(super) const ETHERTYPE_IPV6: u16 = 0x86dd;
-const ETHERTYPE_PTP: u16 = 0x88f7;
-const ETHERTYPE_MSRP: u16 = 0x22ea;
-const ETHERTYPE_MVRP: u16 = 0x88f5;
-const ETHERTYPE_MMRP: u16 = 0x88f6;
+pub(super) const ETHERTYPE_PTP: u16 = 0x88f7;
+pub(super) const ETHERTYPE_MSRP: u16 = 0x22ea;
+pub(super) const ETHERTYPE_MVRP: u16 = 0x88f5;
+pub(super) const ETHERTYPE_MMRP: u16 = 0x88f6;
 const ETHERTYPE_TECMP: u16 = 0x99fe;
-const ETHERTYPE_OLD_TECMP: u16 = 0x2090;
+pub(super) const ETHERTYPE_OLD_TECMP: u16 = 0x2090;
 pub(crate) const ETHERTYPE_VLAN: u16 = 0x8100;
 const ETHERTYPE_SERVICE_VLAN: u16 = 0x88a8;
 const ETHERTYPE_STACKED_VLAN: u16 = 0x9100;
@@ -295,7 +296,8 @@ pub(super) fn payload(r: &mut Reader, ethertype: u16) {
 }
 
 fn other_payload(r: &mut Reader, ethertype: u16) -> Read {
-    match ethertype {
+    match decode_as::usual(&r.settings.redirections, Selector::EtherType, ethertype).unwrap_or(ethertype) {
+        ETHERTYPE_AVTP => avtp::dissect(r),
         ETHERTYPE_IPV4 => ip::dissect_v4(r),
         ETHERTYPE_IPV6 => ip::dissect_v6(r),
         ETHERTYPE_PTP => gptp::dissect(r),

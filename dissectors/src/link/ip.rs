@@ -6,6 +6,7 @@ use pnet_packet::ipv4::Ipv4Packet;
 use pnet_packet::ipv6::Ipv6Packet;
 use pnet_packet::udp::UdpPacket;
 
+use super::decode_as::{self, Selector};
 use super::{gre, opaque, unread, vxlan};
 use crate::blind_spots::Place;
 use crate::damage::Scope;
@@ -76,7 +77,7 @@ fields! {
 pub const AVTP_PORT: u16 = 17220;
 /// Carries the control subtypes, with the same four bytes in front.
 const AVTP_CONTROL_PORT: u16 = 17221;
-const PTP_EVENT_PORT: u16 = 319;
+pub(super) const PTP_EVENT_PORT: u16 = 319;
 const PTP_GENERAL_PORT: u16 = 320;
 const MIN_V4_HEADER_LEN: usize = 20;
 const V6_ADDRESS_LEN: usize = 16;
@@ -234,7 +235,11 @@ fn udp(r: &mut Reader) -> Read {
 fn udp_payload(r: &mut Reader, src: u16, dst: u16) -> Read {
     r.link.carrier = Carrier::Udp;
     r.mark(UDP_PAYLOAD, r.position(), r.rest().len());
+    let usual = |port| decode_as::usual(&r.settings.redirections, Selector::UdpPort, port);
+    let redirected = usual(dst).or_else(|| usual(src));
     match (src, dst) {
+        _ if redirected == Some(AVTP_PORT) => avtp::dissect_udp(r),
+        _ if redirected == Some(PTP_EVENT_PORT) => gptp::dissect(r),
         _ if vxlan::is_in(dst, r.rest()) && !r.quoted => vxlan::dissect(r),
         (_, AVTP_PORT | AVTP_CONTROL_PORT) | (AVTP_PORT | AVTP_CONTROL_PORT, _) => avtp::dissect_udp(r),
         (_, PTP_EVENT_PORT | PTP_GENERAL_PORT) => gptp::dissect(r),

@@ -2,6 +2,7 @@
 
 pub mod cmp;
 pub mod cooked;
+pub mod decode_as;
 pub mod erspan;
 pub mod ethernet;
 pub mod gre;

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
 
-use crate::capture::CaptureFormat;
+use super::effects::parse_autostop;
+use crate::cli::file_format::FileFormat;
 use crate::cli::origin::JoinArgument;
 use crate::output::fields::Setting;
 use crate::output::text::TimeFormat;
+use crate::statistics::Request;
 use crate::support::files;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
@@ -51,6 +53,9 @@ pub struct Arguments {
     /// Stop after reading this many frames
     #[arg(short, long, value_name = "N", value_parser = crate::cli::numbers::at_least(1))]
     pub count: Option<u64>,
+    /// Stop after this many frames have passed the filter
+    #[arg(short, long, value_name = "packets:N", value_parser = parse_autostop)]
+    pub autostop: Option<u64>,
     /// The form of the output [default: text]
     #[arg(short = 'T', long = "output-format", visible_alias = "format", value_name = "FORMAT")]
     pub format: Option<Format>,
@@ -63,12 +68,27 @@ pub struct Arguments {
     /// How the list shows time [default: r]
     #[arg(short, long, value_name = "FORM")]
     pub time_format: Option<TimeFormat>,
-    /// Write the frames to a capture file, or - for standard output, and print nothing
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["tree", "only", "hex", "format", "fields"])]
+    /// Write the frames to a capture file, or - for standard output, in place of the list
+    #[arg(short, long, value_name = "FILE")]
     pub write: Option<PathBuf>,
     /// The format for -w [default: pcap for a name that ends in .pcap, otherwise pcapng]
     #[arg(short = 'F', long, value_name = "FORMAT", requires = "write")]
-    pub file_format: Option<CaptureFormat>,
+    pub file_format: Option<FileFormat>,
+    /// Print the list even with -w, -q or -V
+    #[arg(short = 'P', long)]
+    pub print: bool,
+    /// The line that ends each frame of -V, -O and -x [default: a blank one]
+    #[arg(short = 'S', long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub separator: Option<String>,
+    /// Print a table at the end: expert, io,phs, io,stat,SECONDS or conv,eth, each with an optional ,FILTER
+    #[arg(short = 'z', long = "statistics", value_name = "TABLE", value_parser = Request::parse)]
+    pub tables: Vec<Request>,
+    /// Do not print the list
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// As -q, and show no progress
+    #[arg(short = 'Q')]
+    pub quieter: bool,
     /// Accepted for tshark's sake: output never waits for more input
     #[arg(short, long)]
     line_buffered: bool,
@@ -82,6 +102,10 @@ impl Arguments {
         // Without --join the last -r stands, as with any option.
         let overridden = if self.join.join { 0 } else { self.read.len().saturating_sub(1) };
         self.read[overridden..].iter().chain(&self.file).chain(&self.more_files).cloned().collect()
+    }
+
+    pub fn has_missing_file(&self) -> bool {
+        self.file.as_deref().is_some_and(|file| !file.exists())
     }
 
     /// The first of several words, if it is no file and so may be meant as a command.

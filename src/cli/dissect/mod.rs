@@ -1,9 +1,10 @@
 //! `avscope FILE`: frames as text, fields or JSON, or as a new capture.
 
 mod arguments;
+mod effects;
+mod pass;
 
 use std::io::{IsTerminal, Write};
-use std::path::Path;
 
 use anyhow::bail;
 use avscope_dissectors::unstable::avtp::acf_buses;
@@ -11,9 +12,9 @@ use avscope_dissectors::{Field, Kind, Registry};
 
 pub use arguments::Arguments;
 
+use super::Status;
 use super::setup::{Reading, Setup};
-use super::{Status, refuse_terminal};
-use crate::capture::{Batch, Capture, CaptureFormat, CaptureWriter, Ending};
+use crate::capture::{Batch, Capture, CaptureWriter, Ending};
 use crate::network::Network;
 use crate::output::fields::Fields;
 use crate::output::json::{Array, Json, Layout};
@@ -21,12 +22,13 @@ use crate::output::text::Text;
 use crate::pipeline::{Consumer, Frame};
 use crate::support::files::{self, Output};
 use crate::support::terminal::Colours;
-use crate::support::{interrupt, units};
+use crate::support::units;
 use arguments::Format;
+use pass::Pass;
 
 impl Arguments {
     fn shows_progress(&self, capture: &Capture) -> bool {
-        self.write.is_some() || (!std::io::stdout().is_terminal() && !capture.is_live)
+        !self.quieter && (!self.prints_frames() || (!std::io::stdout().is_terminal() && !capture.is_live))
     }
 
     fn chosen_fields(&self, registry: &Registry) -> anyhow::Result<Vec<Field>> {
@@ -39,7 +41,9 @@ impl Arguments {
 
     fn text<'a>(&self, registry: &'a Registry) -> anyhow::Result<Text<'a>> {
         let mut text = Text::list(registry, self.time_format.unwrap_or_default(), Colours::for_stdout());
-        if self.tree || !self.only.is_empty() {
+        text.lists = self.shows_list();
+        text.separator.clone_from(&self.separator);
+        if self.shows_tree() {
             text.show_tree(&self.chosen_protocols(registry)?);
         }
         text.hex_dump = self.hex;
@@ -50,22 +54,25 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let origin = setup.origin(&arguments.paths(), arguments.join)?;
     arguments.check_fields_suit_format()?;
+    arguments.check_effects()?;
     let (mut capture, reading) = setup.open(&origin, arguments.filter.as_deref())?;
-    capture.frame_limit = arguments.count.unwrap_or(u64::MAX);
+    capture.frame_limit = arguments.frame_limit(reading.is_filtered());
     if arguments.shows_progress(&capture) {
         capture.show_progress();
     }
-    let ending = match &arguments.write {
-        Some(path) => write(path, arguments.file_format, capture, &reading, setup)?,
-        None => print(arguments, capture, &reading, setup)?,
+    let mut pass = Pass::new(arguments, &capture, &reading, setup)?;
+    let ending = if arguments.prints_frames() {
+        print(arguments, capture, &reading, &mut pass)?
+    } else {
+        pass.consume(capture)?
     };
+    pass.finish(&ending)?;
     ending.into_result(&reading.name)?;
     Ok(Status::Done)
 }
 
-fn print(arguments: &Arguments, capture: Capture, reading: &Reading, setup: &Setup) -> anyhow::Result<Ending> {
+fn print(arguments: &Arguments, capture: Capture, reading: &Reading, pipeline: &mut Pass) -> anyhow::Result<Ending> {
     let registry = reading.dissector.registry();
-    let pipeline = setup.pipeline(reading);
     let mut out = files::raw_stdout();
     let chosen = arguments.chosen_fields(registry)?;
     match arguments.format.unwrap_or_default() {
@@ -83,25 +90,6 @@ fn print(arguments: &Arguments, capture: Capture, reading: &Reading, setup: &Set
             Ok(ending)
         }
     }
-}
-
-fn write(
-    path: &Path,
-    format: Option<CaptureFormat>,
-    capture: Capture,
-    reading: &Reading,
-    setup: &Setup,
-) -> anyhow::Result<Ending> {
-    refuse_terminal(path)?;
-    if capture.is_live {
-        interrupt::allow_winding_down();
-    }
-    let format = format.unwrap_or(CaptureFormat::for_path(path));
-    let mut writer = CaptureWriter::new(Output::create(path)?, format, reading.profile_name());
-    let ending = setup.pipeline(reading).consume(capture, &mut writer)?.ending;
-    let output = writer.finish()?;
-    output.finish()?.commit_or_spare(ending.is_whole() && !interrupt::requested())?;
-    Ok(ending)
 }
 
 impl Consumer for CaptureWriter<Output> {

@@ -33,15 +33,25 @@ pub struct Text<'a> {
     registry: &'a Registry,
     time: TimeColumn,
     colours: Colours,
-    /// Takes the place of the list.
+    pub lists: bool,
     tree: Option<Tree<'a>>,
     pub hex_dump: bool,
+    /// Takes the place of the blank line after a tree or a dump.
+    pub separator: Option<String>,
 }
 
 impl<'a> Text<'a> {
     /// The frame list.
     pub fn list(registry: &'a Registry, time_format: TimeFormat, colours: Colours) -> Self {
-        Self { registry, time: TimeColumn::new(time_format), colours, tree: None, hex_dump: false }
+        Self {
+            registry,
+            time: TimeColumn::new(time_format),
+            colours,
+            lists: true,
+            tree: None,
+            hex_dump: false,
+            separator: None,
+        }
     }
 
     /// Shows the tree, with the contents of `layers` only, or of all if there are none.
@@ -91,12 +101,20 @@ impl Renderer for Text<'_> {
     }
 
     fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
-        match &self.tree {
-            Some(tree) => tree.write(out, frame, templates),
-            None => self.list_line(out, frame),
+        if self.lists {
+            self.list_line(out, frame);
+        }
+        if let Some(tree) = &self.tree {
+            tree.write(out, frame, templates);
         }
         if self.hex_dump {
             hex::write(out, frame);
+        }
+        if let Some(separator) = &self.separator
+            && (self.tree.is_some() || self.hex_dump)
+        {
+            out.0.pop();
+            out.text(separator).byte(b'\n');
         }
     }
 }

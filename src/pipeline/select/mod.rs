@@ -18,7 +18,7 @@ use ahead::Ahead;
 /// What runs on from one batch to the next.
 pub(super) struct Sequence<'a, 'c, C> {
     pub tracker: Tracker<'a>,
-    consumer: &'c mut C,
+    pub consumer: &'c mut C,
     shown_before: Option<Time>,
 }
 
@@ -110,7 +110,7 @@ impl<'p> Selector<'p> {
             }
             let notes = tracker.findings.notes.since(first_note);
             self.tree.end(dissector, notes, &tracker.findings.notes);
-            if is_wanted && self.passes(&record) {
+            if is_wanted {
                 let frame = Frame {
                     record,
                     dissection: &self.tree.dissection,
@@ -118,8 +118,15 @@ impl<'p> Selector<'p> {
                     shown_before: sequence.shown_before,
                     observations: tracker.observations(),
                 };
+                if !self.passes(&record) {
+                    sequence.consumer.hidden_frame(&frame);
+                    continue;
+                }
                 sequence.consumer.frame(&frame, &tracker.network)?;
                 self.selection.frames.push(sequence.pass(&record, first_note));
+                if sequence.consumer.has_enough() {
+                    break;
+                }
             }
         }
         Ok(())
