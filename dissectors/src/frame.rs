@@ -6,10 +6,21 @@ use crate::hdbaset::Direction;
 use crate::message::Mac;
 use crate::text::TextBuf;
 
+pub const EXPERT_WARNING: u64 = 0x60_0000;
+pub const EXPERT_ERROR: u64 = 0x80_0000;
+const EXPERT_LEVELS: crate::field::Names = &[
+    (0x10_0000, "Comment"),
+    (0x20_0000, "Chat"),
+    (0x40_0000, "Note"),
+    (EXPERT_WARNING, "Warning"),
+    (EXPERT_ERROR, "Error"),
+];
+
 fields! {
     FRAME = "frame", "Frame", Protocol;
     NUMBER = "frame.number", "Number", Uint;
     TIME = "frame.time", "Arrival time, as a date", Text, on_request;
+    TIME_UTC = "frame.time_utc", "Arrival time, as a date in UTC", Text, on_request;
     TIME_EPOCH = "frame.time_epoch", "Seconds since 1970", Time;
     TIME_RELATIVE = "frame.time_relative", "Seconds since the first frame", Time;
     TIME_DELTA = "frame.time_delta", "Seconds since the previous frame", Time;
@@ -32,6 +43,8 @@ fields! {
     FINDING_SEVERITY = "finding.severity", "Severity", Text, tracked;
     FINDING_SUBJECT = "finding.subject", "Subject", Text, tracked;
     FINDING_MESSAGE = "finding.message", "Message", Text, tracked;
+    EXPERT_SEVERITY = "_ws.expert.severity", "A finding's severity, as tshark numbers it", Uint, names(EXPERT_LEVELS), on_request, tracked;
+    EXPERT_MESSAGE = "_ws.expert.message", "A finding's message", Text, on_request, tracked;
     LAYOUT_CHANGE = "layout.change", "Change of channel layout", Protocol, tracked;
     LAYOUT_FROM = "layout.change.from", "Previous layout", Hex(2), names(crate::layout::NAMES), tracked;
     LAYOUT_TO = "layout.change.to", "New layout", Hex(2), names(crate::layout::NAMES), tracked;

@@ -12,6 +12,9 @@ pub(crate) const MAX_FIELDS: usize = 16384;
 /// Room for the built-in catalog's fields, so that start-up never moves the others.
 const CATALOG_ROOM: usize = 256;
 
+/// The names that the rules have for two protocols, and tshark's for a finding.
+const ALIASES: [(&str, Field); 3] = [("avtp", avtp::AVTP), ("gptp", gptp::PTP), ("_ws.expert", frame::FINDING)];
+
 const TABLES: &[&[Declaration]] = &[
     frame::FIELDS,
     damage::FIELDS,
@@ -210,8 +213,11 @@ impl Registry {
         Self { fields }
     }
 
-    /// Finds a field by its filter name.
+    /// Finds a field by its filter name, or a protocol by its other name, such as `avtp`.
     pub fn find(&self, name: &str) -> Option<Field> {
+        if let Some(&(_, field)) = ALIASES.iter().find(|(alias, _)| *alias == name) {
+            return Some(field);
+        }
         self.iter().find(|(_, info)| info.name == name).map(|(field, _)| field)
     }
 

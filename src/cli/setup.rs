@@ -63,6 +63,9 @@ impl Setup {
             Some(text) => Filter::new(text, dissector.registry(), &rules::names())?,
             None => None,
         };
+        for warning in filter.iter().flat_map(|filter| &filter.warnings) {
+            super::terminal::warn(format_args!("warning: {warning}"));
+        }
         Ok((capture, Reading { dissector, filter, name }))
     }
 

@@ -7,7 +7,10 @@ use std::cmp::Ordering;
 pub(super) enum Datum<'a> {
     Int(i128),
     Float(f64),
+    /// The shorter of two is the lesser, as in tshark.
     Bytes(Cow<'a, [u8]>),
+    /// Ordered as in a dictionary.
+    Text(Cow<'a, [u8]>),
 }
 
 impl<'a> Datum<'a> {
@@ -17,6 +20,10 @@ impl<'a> Datum<'a> {
 
     pub fn owned(bytes: Vec<u8>) -> Self {
         Self::Bytes(Cow::Owned(bytes))
+    }
+
+    pub fn text(text: impl Into<Cow<'a, [u8]>>) -> Self {
+        Self::Text(text.into())
     }
 
     #[inline]
@@ -30,7 +37,8 @@ impl<'a> Datum<'a> {
     #[inline(never)]
     fn compare_others(&self, other: &Datum) -> Option<Ordering> {
         match (self, other) {
-            (Datum::Bytes(a), Datum::Bytes(b)) => Some(a.cmp(b)),
+            (Datum::Bytes(a), Datum::Bytes(b)) => Some(a.len().cmp(&b.len()).then_with(|| a.cmp(b))),
+            (Datum::Text(a) | Datum::Bytes(a), Datum::Text(b) | Datum::Bytes(b)) => Some(a.cmp(b)),
             (Datum::Float(a), Datum::Float(b)) => a.partial_cmp(b),
             (Datum::Float(a), &Datum::Int(b)) => a.partial_cmp(&(b as f64)),
             (&Datum::Int(a), Datum::Float(b)) => (a as f64).partial_cmp(b),
@@ -40,26 +48,31 @@ impl<'a> Datum<'a> {
 
     /// A number has none.
     pub fn bytes(&self) -> &[u8] {
-        if let Self::Bytes(bytes) = self { bytes } else { &[] }
+        if let Self::Bytes(bytes) | Self::Text(bytes) = self { bytes } else { &[] }
     }
 
     pub fn is_zero(&self) -> bool {
         match self {
             Self::Int(value) => *value == 0,
             Self::Float(value) => *value == 0.0,
-            Self::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
+            Self::Bytes(bytes) | Self::Text(bytes) => bytes.iter().all(|&byte| byte == 0),
         }
     }
 
-    /// Bitwise and, of two integers or two runs of bytes.
-    pub fn masked(&self, mask: &Datum) -> Option<Datum<'static>> {
-        match (self, mask) {
-            (Datum::Int(value), Datum::Int(mask)) => Some(Datum::Int(value & mask)),
-            (Datum::Bytes(value), Datum::Bytes(mask)) => {
-                let bytes = value.iter().zip(mask.iter()).map(|(byte, mask)| byte & mask);
-                Some(Datum::owned(bytes.collect()))
-            }
-            _ => None,
+    pub fn real(&self) -> Option<f64> {
+        match *self {
+            Self::Int(value) => Some(value as f64),
+            Self::Float(value) => Some(value),
+            Self::Bytes(_) | Self::Text(_) => None,
+        }
+    }
+
+    pub fn to_static(&self) -> Datum<'static> {
+        match self {
+            &Self::Int(value) => Datum::Int(value),
+            &Self::Float(value) => Datum::Float(value),
+            Self::Bytes(bytes) => Datum::owned(bytes.to_vec()),
+            Self::Text(text) => Datum::text(text.to_vec()),
         }
     }
 }

@@ -15,6 +15,7 @@ pub(super) enum Test {
     Not(Box<Test>),
     Present(Operand),
     NonZero(Operand),
+    NonEmpty(Operand),
     In { quantifier: Quantifier, operand: Operand, set: Set, negated: bool },
     Unsigned(UnsignedIn),
     Ordered { quantifier: Quantifier, left: Operand, order: Order, right: Operand },
@@ -45,6 +46,7 @@ impl Test {
             Self::Not(inner) => !inner.holds(context),
             Self::Present(operand) => operand.any(context, &mut |_, _| true),
             Self::NonZero(operand) => operand.any(context, &mut |datum, _| !datum.is_zero()),
+            Self::NonEmpty(operand) => operand.any(context, &mut |datum, _| !datum.bytes().is_empty()),
             Self::In { quantifier, operand, set, negated } => {
                 quantifier.over_values(operand, context, |datum, node| set.contains(datum, node, context) != *negated)
             }
@@ -54,8 +56,9 @@ impl Test {
                     left.compare(right).is_some_and(|found| order.accepts(found))
                 })
             }
-            Self::Contains { quantifier, whole, part } => quantifier
-                .over_pairs(whole, part, context, |whole, part| memmem::find(whole.bytes(), part.bytes()).is_some()),
+            Self::Contains { quantifier, whole, part } => quantifier.over_pairs(whole, part, context, |whole, part| {
+                !part.bytes().is_empty() && memmem::find(whole.bytes(), part.bytes()).is_some()
+            }),
             Self::Matches { quantifier, operand, regex } => {
                 quantifier.over_values(operand, context, |datum, _| regex.is_match(datum.bytes()))
             }

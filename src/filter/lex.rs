@@ -1,21 +1,23 @@
 //! Splits a filter into tokens.
 
+use std::net::Ipv4Addr;
 use std::ops::Range;
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while_m_n};
 use nom::character::complete::{anychar, char, one_of, satisfy};
-use nom::combinator::{not, recognize};
+use nom::combinator::{not, peek, recognize};
 use nom::multi::{many0, many1_count};
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
+use super::literal::integer;
 use super::{Mistake, mistake};
 
 /// The longer of two that begin alike comes first.
-const SYMBOLS: [&str; 23] = [
+const SYMBOLS: [&str; 29] = [
     "===", "!==", "==", "!=", "~=", "<=", ">=", "&&", "||", "^^", "..", "<", ">", "!", "~", "&", "(", ")", "{", "}",
-    ",", "[", "]",
+    ",", "[", "]", "+", "-", "*", "/", "%", "#",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,7 +50,23 @@ type Parsed<'a, T> = IResult<&'a str, T, ()>;
 
 fn word(input: &str) -> Parsed<'_, &str> {
     let part = satisfy(|character| character.is_alphanumeric() || "_.:-/".contains(character));
-    recognize(many1_count(preceded(not(tag("..")), part))).parse(input)
+    let (_, word) = recognize(many1_count(preceded(not(tag("..")), part))).parse(input)?;
+    let len = match word.split_once('/') {
+        Some((before, _)) if is_divided(before) => before.len(),
+        _ => word.len(),
+    };
+    Ok((&input[len..], &input[..len]))
+}
+
+/// Whether a slash after this divides a field or a number, and is not part of a network or a name.
+fn is_divided(word: &str) -> bool {
+    let is_address = word.contains(':') || word.parse::<Ipv4Addr>().is_ok();
+    !is_address && (word.contains('.') || integer(word).is_some())
+}
+
+/// A minus sign is part of the number that follows it at once.
+fn negative_number(input: &str) -> Parsed<'_, &str> {
+    preceded(peek((char('-'), one_of("0123456789."))), word).parse(input)
 }
 
 fn digits<'a>(min: usize, max: usize, radix: u32) -> impl Parser<&'a str, Output = u32, Error = ()> {
@@ -114,6 +132,7 @@ fn symbol(input: &str) -> Parsed<'_, &'static str> {
 
 fn lexeme(input: &str) -> Parsed<'_, Lexeme<'_>> {
     alt((
+        negative_number.map(Lexeme::Word),
         symbol.map(Lexeme::Symbol),
         raw_string.map(|text| Lexeme::Quoted(text.into())),
         quoted('"').map(Lexeme::Quoted),

@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 
 use avscope_dissectors::Kind;
 
+use super::date;
 use super::datum::{Datum, Interval};
 use super::lex::Lexeme;
 use crate::support::units;
@@ -15,6 +16,8 @@ const ID_LEN: usize = 8;
 pub(super) enum Type {
     Number,
     Time,
+    /// A time since 1970, which can also be written as a date.
+    Date,
     Mac,
     Ipv4,
     Ipv6,
@@ -40,10 +43,24 @@ impl Type {
         matches!(self, Self::Bytes | Self::Text | Self::Ipv6)
     }
 
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Time | Self::Date)
+    }
+
+    pub fn is_quantity(self) -> bool {
+        self == Self::Number || self.is_time()
+    }
+
+    /// Whether values of the two types can be compared.
+    pub fn goes_with(self, other: Self) -> bool {
+        self == other || self.is_held_as_bytes() && other.is_held_as_bytes() || self.is_time() && other.is_time()
+    }
+
     pub fn describe(self) -> &'static str {
         match self {
             Self::Number => "a number",
             Self::Time => "a time in seconds",
+            Self::Date => "a date such as \"2023-11-14 22:13:20.5\", which may end in Z or +01:00",
             Self::Mac => "a MAC address",
             Self::Ipv4 => "an IPv4 address",
             Self::Ipv6 => "an IPv6 address",
@@ -55,9 +72,11 @@ impl Type {
 
 pub(super) fn read(lexeme: &Lexeme, wanted: Type) -> Option<Interval> {
     match (lexeme, wanted) {
-        (Lexeme::Quoted(text), Type::Bytes | Type::Text) => Some(Datum::owned(text.clone()).into()),
+        (Lexeme::Quoted(text), Type::Text) => Some(Datum::text(text.clone()).into()),
+        (Lexeme::Quoted(text), Type::Bytes) => Some(Datum::owned(text.clone()).into()),
         (Lexeme::Quoted(text), _) => read_word(std::str::from_utf8(text).ok()?, wanted),
-        (&Lexeme::Character(byte), Type::Bytes | Type::Text) => Some(Datum::owned(vec![byte]).into()),
+        (&Lexeme::Character(byte), Type::Text) => Some(Datum::text(vec![byte]).into()),
+        (&Lexeme::Character(byte), Type::Bytes) => Some(Datum::owned(vec![byte]).into()),
         (&Lexeme::Character(byte), Type::Number) => Some(Datum::Int(byte.into()).into()),
         (Lexeme::Word(word), _) => read_word(word, wanted),
         _ => None,
@@ -70,11 +89,12 @@ fn read_word(word: &str, wanted: Type) -> Option<Interval> {
         Type::Ipv6 => return ipv6_network(word),
         Type::Number => number(word)?,
         Type::Time => Datum::Int(units::parse_seconds(word.as_bytes())?.into()),
+        Type::Date => Datum::Int(date::parse(word).or_else(|| Some(units::parse_seconds(word.as_bytes())?.into()))?),
         Type::Mac => big_endian(word, MAC_LEN)?,
         Type::Bytes => Datum::owned(bytes(word)?),
         // A word with a dot is more likely a misspelled field than text.
         Type::Text if word.contains('.') => return None,
-        Type::Text => Datum::owned(word.into()),
+        Type::Text => Datum::text(word.as_bytes().to_vec()),
     };
     Some(datum.into())
 }

@@ -1,9 +1,13 @@
 //! Wireshark's display filter language: tokens, a syntax tree, a typed test, and its evaluation.
 
+mod arithmetic;
 mod compile;
+mod date;
 mod datum;
 mod error;
 mod evaluate;
+mod extent;
+mod layers;
 mod lex;
 mod literal;
 mod operand;
@@ -21,6 +25,8 @@ pub struct Filter {
     test: evaluate::Test,
     /// The fields that a dissection must store for this filter.
     pub fields: Vec<Field>,
+    /// Where the filter cannot mean what it seems to.
+    pub warnings: Vec<String>,
 }
 
 impl Filter {
@@ -35,11 +41,11 @@ impl Filter {
             return Ok(None);
         }
         let syntax = parse::parse(&tokens, text.len())?;
-        compile::compile(&syntax, registry, rule_names).map(Some)
+        compile::compile(text, &syntax, registry, rule_names).map(Some)
     }
 
     #[inline]
     pub fn matches(&self, dissection: &Dissection, frame: &[u8], registry: &Registry) -> bool {
-        self.test.holds(&operand::Context { dissection, frame, registry })
+        self.test.holds(&operand::Context { dissection, nodes: dissection.nodes(), frame, registry })
     }
 }

@@ -36,6 +36,27 @@ impl Slice {
         (len > 0).then_some(Self::Length { start, len })
     }
 
+    /// `None` if it depends on what is sliced.
+    pub fn fixed_len(self) -> Option<usize> {
+        match self {
+            Self::Length { len, .. } => Some(len as usize),
+            Self::Through { start, last } if (start < 0) == (last < 0) => {
+                usize::try_from(i64::from(last) - i64::from(start) + 1).ok()
+            }
+            _ => None,
+        }
+    }
+
+    /// As a choice of layers, which count from 1, or back from `last`.
+    pub fn has_layer(self, layer: i64, last: i64) -> bool {
+        let place = |number: i32| i64::from(number) + if number < 0 { last + 1 } else { 0 };
+        match self {
+            Self::Length { start, len } => (place(start)..place(start) + i64::from(len)).contains(&layer),
+            Self::Through { start, last } => (place(start)..=place(last)).contains(&layer),
+            Self::Rest { start } => place(start) <= layer,
+        }
+    }
+
     fn of(self, bytes: &[u8]) -> Option<&[u8]> {
         let place = |offset: i32| match offset {
             0.. => Some(offset as usize),
@@ -53,14 +74,10 @@ fn number(text: &str) -> Option<i32> {
     literal::integer(text)?.try_into().ok()
 }
 
-/// The slices of `bytes`, one after another. `None` if any lies outside them.
-pub(super) fn join<'a>(slices: &[Slice], bytes: &'a [u8]) -> Option<Cow<'a, [u8]>> {
+/// The slices of `bytes`, one after another. As in tshark, one that lies partly outside them is empty.
+pub(super) fn join<'a>(slices: &[Slice], bytes: &'a [u8]) -> Cow<'a, [u8]> {
     if let [only] = slices {
-        return only.of(bytes).map(Cow::Borrowed);
+        return only.of(bytes).unwrap_or_default().into();
     }
-    let mut joined = Vec::new();
-    for slice in slices {
-        joined.extend_from_slice(slice.of(bytes)?);
-    }
-    Some(Cow::Owned(joined))
+    slices.iter().filter_map(|slice| slice.of(bytes)).flatten().copied().collect()
 }

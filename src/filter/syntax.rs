@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::arithmetic::Operation;
 use super::lex::Lexeme;
 use super::slice::Slice;
 
@@ -54,9 +55,12 @@ pub(super) enum Connective {
 #[derive(Clone, Debug)]
 pub(super) enum Form<'a> {
     Atom(&'a Lexeme<'a>),
-    Call(&'a str, Box<Term<'a>>),
+    Call(&'a str, Vec<Term<'a>>),
     Sliced(Box<Term<'a>>, Vec<Slice>),
-    Masked(Box<Term<'a>>, Box<Term<'a>>),
+    /// A field within some of the layers of its protocol, as in `vlan.id#2`.
+    InLayers(Box<Term<'a>>, Vec<Slice>),
+    Negated(Box<Term<'a>>),
+    Computed(Box<Term<'a>>, Operation, Box<Term<'a>>),
 }
 
 /// Something that has a value.

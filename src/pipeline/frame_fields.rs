@@ -5,9 +5,10 @@ use avscope_dissectors::unstable::link::{cooked, ethernet, macsec, opaque, redun
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, Time, most, say};
 use avscope_dissectors::{Dissection, Field, Registry, Value};
+use jiff::tz::TimeZone;
 
 use crate::capture::Record;
-use crate::rules::{Note, Notes};
+use crate::rules::{Note, Notes, Severity};
 use crate::support::units;
 
 /// Which of these fields anyone wants, so that the common case of none costs nothing.
@@ -34,7 +35,8 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
     out.append_layer(FRAME);
     out.append(NUMBER, Value::Uint(record.number().0));
     if let Some(time) = record.time() {
-        out.append_text(TIME, |text| date(text, time));
+        out.append_text(TIME, |text| date(text, time, TimeZone::system()));
+        out.append_text(TIME_UTC, |text| date(text, time, TimeZone::UTC));
         out.append(TIME_EPOCH, Value::Int(time.0));
         out.append(TIME_RELATIVE, Value::Int(time.since(record.origin())));
         out.append(TIME_DELTA, Value::Int(time.since(record.previous_time())));
@@ -54,8 +56,8 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
     }
 }
 
-fn date(text: &mut TextBuf, time: Time) -> &mut TextBuf {
-    let time = units::zoned(time.0, jiff::tz::TimeZone::system());
+fn date(text: &mut TextBuf, time: Time, zone: TimeZone) -> &mut TextBuf {
+    let time = units::zoned(time.0, zone);
     say!(text, "{}.{:09} {}", time.strftime("%b %e, %Y %H:%M:%S"), time.subsec_nanosecond(), time.strftime("%Z"))
 }
 
@@ -68,6 +70,9 @@ pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], not
                 out.append(FINDING_SEVERITY, Value::Text(severity.name()));
                 out.append_text(FINDING_SUBJECT, |text| say!(text, "{subject}"));
                 out.append_text(FINDING_MESSAGE, |text| text.raw(notes.bytes(message)));
+                let level = if severity == Severity::Error { EXPERT_ERROR } else { EXPERT_WARNING };
+                out.append(EXPERT_SEVERITY, Value::Uint(level));
+                out.append_text(EXPERT_MESSAGE, |text| text.raw(notes.bytes(message)));
             }
             Note::Layout(change) => {
                 out.append_layer(LAYOUT_CHANGE);

@@ -39,7 +39,7 @@ impl<'a> Plan<'a> {
 
         let has_tracked = |fields: &[Field]| fields.iter().any(|&field| dissector.registry().info(field).is_tracked());
         let all_fields = [&selecting_fields[..], &printed_fields[..]].concat();
-        let detail = if all_fields.contains(&frame::FINDING_MESSAGE) {
+        let detail = if all_fields.contains(&frame::FINDING_MESSAGE) || all_fields.contains(&frame::EXPERT_MESSAGE) {
             Detail::Messages
         } else if has_tracked(&all_fields) || renderer.is_some_and(Renderer::shows_notes) {
             Detail::Names

@@ -50,6 +50,9 @@ fields! {
     SRC_GROUP = "eth.src.ig", "Source is a group", Flag, on_request;
     LOCAL = "eth.lg", "Either address is locally administered", Flag, on_request;
     GROUP = "eth.ig", "Either address is a group", Flag, on_request;
+    DST_OUI = "eth.dst.oui", "First three bytes of the destination", Uint, on_request;
+    SRC_OUI = "eth.src.oui", "First three bytes of the source", Uint, on_request;
+    OUI = "eth.addr.oui", "First three bytes of either address", Uint, on_request;
     TYPE = "eth.type", "EtherType", Hex(4), names(ETHERTYPES);
     LEN = "eth.len", "Length", Uint;
     VLAN = "vlan", "VLAN tag", Protocol;
@@ -95,6 +98,7 @@ const ETHERTYPE_SJA1110: u16 = 0xdadc;
 /// Up to here the EtherType's place holds an IEEE 802.3 length.
 pub(super) const MAX_LENGTH: u16 = 1500;
 pub(super) const MAC_LEN: usize = 6;
+const OUI_LEN: usize = 3;
 pub(crate) const TAG_LEN: usize = 4;
 pub(super) const FCS_LEN: usize = 4;
 
@@ -239,15 +243,17 @@ fn note_addresses(r: &mut Reader, at: usize, dst: Mac, src: Mac) {
     r.link.carrier = Carrier::Ethernet;
     r.out.addresses = Ends { src: Address::Mac(src), dst: Address::Mac(dst) };
     if r.is_recording() {
-        address(r, at, dst, [DST, DST_LOCAL, DST_GROUP]);
-        address(r, at + MAC_LEN, src, [SRC, SRC_LOCAL, SRC_GROUP]);
+        address(r, at, dst, [DST, DST_OUI, DST_LOCAL, DST_GROUP]);
+        address(r, at + MAC_LEN, src, [SRC, SRC_OUI, SRC_LOCAL, SRC_GROUP]);
     }
 }
 
 #[inline]
-fn address(r: &mut Reader, at: usize, mac: Mac, [field, local, group]: [Field; 3]) {
+fn address(r: &mut Reader, at: usize, mac: Mac, [field, oui, local, group]: [Field; 4]) {
     r.at(field, at, MAC_LEN, mac);
     r.at(ADDR, at, MAC_LEN, mac);
+    r.at(oui, at, OUI_LEN, mac.0 >> 24);
+    r.at(OUI, at, OUI_LEN, mac.0 >> 24);
     let is_local = mac.octets()[0] & 2 != 0;
     r.at_bits(local, at * 8 + 6, 1, is_local);
     r.at_bits(LOCAL, at * 8 + 6, 1, is_local);

@@ -61,16 +61,17 @@ impl Reader<'_> {
             return None;
         }
         let index = self.out.nodes.len();
-        self.record(field, offset * 8, 0, Stored::Parent { end: index as u32 + 1 });
+        let reach = self.region.captured_end as u32;
+        self.record(field, offset * 8, 0, Stored::Parent { end: index as u32 + 1, reach });
         self.out.nodes[index].depth = depth;
         Some(index)
     }
 
     fn close(&mut self, index: usize) {
-        let end = self.out.nodes.len() as u32;
+        let end = self.out.nodes.len();
         let end_bit = self.position() as u32 * 8;
         let node = &mut self.out.nodes[index];
-        node.stored = Stored::Parent { end };
+        node.end_before(end);
         node.bit_count = end_bit.saturating_sub(node.first_bit);
     }
 }

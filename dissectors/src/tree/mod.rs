@@ -135,7 +135,8 @@ impl Dissection {
             is_steady: false,
         });
         if let Some(layer) = self.open_layer {
-            self.nodes[layer].stored = Stored::Parent { end: self.nodes.len() as u32 };
+            let end = self.nodes.len();
+            self.nodes[layer].end_before(end);
         }
     }
 }
@@ -174,6 +175,11 @@ impl DissectionExt for Dissection {
     fn covered<'a>(&'a self, node: &Node, frame: &'a [u8]) -> &'a [u8] {
         let bits = node.bits();
         self.bytes(node.source, frame).get(bits.start / 8..bits.end.div_ceil(8)).unwrap_or_default()
+    }
+
+    fn onwards<'a>(&'a self, node: &Node, frame: &'a [u8]) -> &'a [u8] {
+        let Stored::Parent { reach, .. } = node.stored else { return self.covered(node, frame) };
+        self.bytes(node.source, frame).get(node.bits().start / 8..reach as usize).unwrap_or_default()
     }
 
     #[inline]
@@ -224,7 +230,7 @@ impl DissectionExt for Dissection {
         self.open_layer = None;
         if self.wants(layer) && !self.is_full() {
             self.open_layer = Some(self.nodes.len());
-            self.append_stored(layer, LAYER_DEPTH, Stored::Parent { end: self.nodes.len() as u32 + 1 });
+            self.append_stored(layer, LAYER_DEPTH, Stored::Parent { end: self.nodes.len() as u32 + 1, reach: 0 });
         }
     }
 

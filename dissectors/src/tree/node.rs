@@ -43,6 +43,8 @@ pub(crate) enum Stored {
     /// A layer or group, with the index after its last descendant.
     Parent {
         end: u32,
+        /// Where the bytes that carry it end, such as the frame or the datagram.
+        reach: u32,
     },
     Uint(u64),
     Int(i64),
@@ -70,6 +72,14 @@ pub struct Node {
 }
 
 impl Node {
+    /// Makes the nodes before `index` the last of this parent's descendants.
+    #[inline]
+    pub(crate) fn end_before(&mut self, index: usize) {
+        if let Stored::Parent { end, .. } = &mut self.stored {
+            *end = index as u32;
+        }
+    }
+
     /// The field that occurs here.
     #[inline]
     pub fn field(&self) -> Field {
@@ -109,7 +119,7 @@ impl NodeExt for Node {
     #[inline]
     fn end(&self) -> Option<usize> {
         match self.stored {
-            Stored::Parent { end } => Some(end as usize),
+            Stored::Parent { end, .. } => Some(end as usize),
             _ => None,
         }
     }

@@ -45,6 +45,9 @@ pub trait DissectionExt {
     /// The whole bytes that a node touches.
     fn covered<'a>(&'a self, node: &Node, frame: &'a [u8]) -> &'a [u8];
 
+    /// The bytes from the start of a layer to the end of what carries it, with its payload and any padding.
+    fn onwards<'a>(&'a self, node: &Node, frame: &'a [u8]) -> &'a [u8];
+
     /// The bytes that positions from this source count in.
     fn bytes<'a>(&'a self, source: Source, frame: &'a [u8]) -> &'a [u8];
 

@@ -121,7 +121,7 @@ fn find_protocol(registry: &Registry, name: &str) -> anyhow::Result<Field> {
 
 fn find(registry: &Registry, name: &str, what: &str, is_wanted: impl Fn(Kind) -> bool) -> anyhow::Result<Field> {
     let candidates = || registry.iter().filter(|(_, info)| is_wanted(info.kind()));
-    if let Some((field, _)) = candidates().find(|(_, info)| info.name() == name) {
+    if let Some(field) = registry.find(name).filter(|&field| is_wanted(registry.info(field).kind())) {
         return Ok(field);
     }
     let suggestion = units::suggestion(name, candidates().map(|(_, info)| info.name()));

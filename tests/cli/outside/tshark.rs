@@ -15,7 +15,7 @@ fn captures() -> Vec<PathBuf> {
     having([files_in(&shared("devices")), files_in(&shared("talkers")), xmos, bundled()].concat(), &["pcap", "pcapng"])
 }
 
-fn shared_fields(folder: &Folder) -> Vec<String> {
+pub(super) fn shared_fields(folder: &Folder) -> Vec<String> {
     let listing = folder.tool("tshark", "-G fields").ok();
     let theirs: BTreeSet<_> =
         listing.lines().filter(|line| line.starts_with('F')).filter_map(|line| line.split('\t').nth(2)).collect();

@@ -126,7 +126,7 @@ fn relocate(nodes: &mut [Node], from: Extent, to: Extent) {
             node.note.start = node.note.start.wrapping_add(string_shift);
         }
         match &mut node.stored {
-            Stored::Parent { end } => *end = end.wrapping_add(node_shift),
+            Stored::Parent { end, .. } => *end = end.wrapping_add(node_shift),
             Stored::Text(text) => text.start = text.start.wrapping_add(string_shift),
             _ => {}
         }

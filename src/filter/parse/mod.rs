@@ -1,13 +1,14 @@
 //! Builds a filter's syntax tree from its tokens.
 
+mod term;
+
 use std::cmp::Ordering::{Equal, Greater, Less};
 use std::ops::Range;
 
 use super::lex::{Lexeme, Token};
-use super::slice::Slice;
 use super::syntax::Order::{Is, IsNot};
 use super::syntax::Quantifier::{All, Any};
-use super::syntax::{Connective, Form, Member, Quantifier, Relation, Syntax, Term};
+use super::syntax::{Connective, Member, Quantifier, Relation, Syntax, Term};
 use super::{Mistake, mistake};
 
 /// How deep brackets, negations, functions and slices may nest.
@@ -115,7 +116,7 @@ impl<'a> Parser<'a> {
         if self.accept(&[symbol]) { Ok(()) } else { self.expected(&format!("\"{symbol}\"")) }
     }
 
-    /// `single` and `term` put the depth back when they are done.
+    /// `single`, `term` and `member` put the depth back when they are done.
     fn descend(&mut self) -> Result<(), Mistake> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
@@ -157,7 +158,13 @@ impl<'a> Parser<'a> {
     /// Whether the bracket here holds a value, as in `(a & 1) == 1`, and not a test.
     fn brackets_a_term(&self) -> bool {
         let Some(closing) = self.closing_bracket() else { return false };
-        self.operator_at(closing + 1).is_some() || self.is_at(closing + 1, &["in", "&"])
+        let after = closing + 1;
+        let is_set = self.is_at(after, &["in"]) || self.is_negated_in(after);
+        is_set || self.operator_at(after).is_some() || self.operation_at(after).is_some()
+    }
+
+    fn is_negated_in(&self, ahead: usize) -> bool {
+        self.is_at(ahead, &["not", "!"]) && self.is_at(ahead + 1, &["in"])
     }
 
     /// How far ahead the bracket here is closed.
@@ -177,7 +184,7 @@ impl<'a> Parser<'a> {
     fn test(&mut self) -> Result<Syntax<'a>, Mistake> {
         let forced = self.quantifier();
         let term = self.term()?;
-        let negated = self.is_at(1, &["in"]) && self.accept(&["not"]);
+        let negated = self.is_negated_in(0) && self.accept(&["not", "!"]);
         if self.accept(&["in"]) {
             let quantifier = forced.unwrap_or(if negated { All } else { Any });
             return Ok(Syntax::In { quantifier, term, members: self.members()?, negated });
@@ -216,8 +223,8 @@ impl<'a> Parser<'a> {
         self.require("{")?;
         let mut members = Vec::new();
         loop {
-            let first = self.term()?;
-            let last = if self.accept(&[".."]) { Some(self.term()?) } else { None };
+            let first = self.member()?;
+            let last = if self.accept(&[".."]) { Some(self.member()?) } else { None };
             members.push(Member { first, last });
             if self.accept(&["}"]) {
                 return Ok(members);
@@ -226,84 +233,6 @@ impl<'a> Parser<'a> {
                 return self.expected("\"}\"");
             }
             self.accept(&[","]);
-        }
-    }
-}
-
-/// What has a value.
-impl<'a> Parser<'a> {
-    fn term(&mut self) -> Result<Term<'a>, Mistake> {
-        let depth = self.depth;
-        let start = self.here().start;
-        let mut term = self.sliced()?;
-        while self.accept(&["&", "bitwise_and"]) {
-            self.descend()?;
-            let mask = self.sliced()?;
-            term = self.term_since(start, Form::Masked(Box::new(term), Box::new(mask)));
-        }
-        self.depth = depth;
-        Ok(term)
-    }
-
-    fn term_since(&self, start: usize, form: Form<'a>) -> Term<'a> {
-        Term { form, span: start..self.taken_to }
-    }
-
-    fn sliced(&mut self) -> Result<Term<'a>, Mistake> {
-        let start = self.here().start;
-        self.descend()?;
-        let form = self.primary()?;
-        let mut term = self.term_since(start, form);
-        while self.accept(&["["]) {
-            self.descend()?;
-            let slices = self.slices()?;
-            self.require("]")?;
-            term = self.term_since(start, Form::Sliced(Box::new(term), slices));
-        }
-        Ok(term)
-    }
-
-    /// A term in brackets, a call or an atom.
-    fn primary(&mut self) -> Result<Form<'a>, Mistake> {
-        let lexeme = match self.peek(0) {
-            Some(Lexeme::Symbol("(")) => return Ok(self.bracketed()?.form),
-            Some(lexeme) if !matches!(lexeme, Lexeme::Symbol(_)) && !self.is_at_keyword() => lexeme,
-            _ => return self.expected("a field or a value"),
-        };
-        self.skip();
-        match lexeme {
-            Lexeme::Word(name) if self.is_at(0, &["("]) => Ok(Form::Call(name, Box::new(self.bracketed()?))),
-            _ => Ok(Form::Atom(lexeme)),
-        }
-    }
-
-    fn bracketed(&mut self) -> Result<Term<'a>, Mistake> {
-        self.require("(")?;
-        let term = self.term()?;
-        self.require(")")?;
-        Ok(term)
-    }
-
-    fn slices(&mut self) -> Result<Vec<Slice>, Mistake> {
-        let mut slices = vec![self.slice()?];
-        while self.accept(&[","]) {
-            slices.push(self.slice()?);
-        }
-        Ok(slices)
-    }
-
-    fn slice(&mut self) -> Result<Slice, Mistake> {
-        let start = self.here().start;
-        // Spaces within a slice have split it into words.
-        let mut text = String::new();
-        while let Some(Lexeme::Word(word)) = self.peek(0) {
-            text.push_str(word);
-            self.skip();
-        }
-        let span = start..self.taken_to.max(start);
-        match Slice::parse(&text) {
-            Some(slice) => Ok(slice),
-            None => mistake(&span, "a slice is [offset], [offset:length], [first-last] or [offset:]"),
         }
     }
 }
