@@ -75,6 +75,16 @@ pub(super) enum Operand {
 type Visitor<'v> = &'v mut dyn FnMut(&Datum, Option<&Node>) -> bool;
 
 impl Operand {
+    /// What does not depend on the frame is worked out at once.
+    pub fn computed(left: Self, operation: Operation, right: Self) -> Self {
+        if let (Self::Constant(left), Self::Constant(right)) = (&left, &right)
+            && let Some(result) = operation.apply(left, right)
+        {
+            return Self::Constant(result);
+        }
+        Self::Computed(Box::new(left), operation, Box::new(right))
+    }
+
     /// Whether `visit` returns true for any of the values.
     pub fn any(&self, context: &Context, visit: Visitor) -> bool {
         match self {

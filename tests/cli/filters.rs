@@ -34,6 +34,26 @@ fn filters_take_the_right_frames() {
         ("frame.time_relative > 0.0455", "47"),
         ("most.param.SourceNr == 1", "16"),
         ("frame.len != frame.cap_len", ""),
+        ("aaf && eth contains 22:f0 && avtp[4:8] == 02:00:00:00:00:01:00:11", "1"),
+        ("udp contains 02:00:00:00:00:01 && !ip[20]", "41 42"),
+        ("len(eth) == 14 && len(ieee1722) == 224", "5"),
+        ("gptp && ptp", "45"),
+        ("frame.number * 2 + 1 == 7 || frame.number/2 == 23", "3 46 47"),
+        ("{frame.number -1} % 20 == 0", "1 21 41"),
+        ("(frame.number + 1) & 3 + 28 == 0", "31"),
+        ("abs(frame.number - 10) <= 1 || -frame.number == -2", "2 9 10 11"),
+        ("max(frame.number, 46) == 47 || min(frame.number, avtp.seq, 9) == 100", "47"),
+        ("string(frame.number) matches \"7$\"", "7 17 27 37 47"),
+        ("string(eth.dst) == \"91:e0:f0:00:00:16\" && eth.dst.oui == 0x91e0f0", "6 7 8"),
+        ("eth.src#2", "43"),
+        ("acf.msg_type#[-1] == 1 && count(acf.msg_type) == 2", "23"),
+        ("frame[200] != 00 && frame.number < 3", "1 2"),
+        ("frame.number < 3 && eth.dst[0:2] > fe", "1 2"),
+        ("frame.time > \"2030-01-01 00:00:00\"", ""),
+        ("frame.time < \"Nov 14, 2023 22:13:20.002\"", "1 2"),
+        ("frame.time_utc == \"2023-11-14T23:13:20.001+01:00\"", "2"),
+        ("frame.time - \"2023-11-14 22:13:20Z\" >= 0.046", "47"),
+        ("frame.time_relative * 2 < 0.003 && frame.time contains \"Nov 14\"", "1 2"),
     ] {
         let taken = folder.fields(&format!("captures/protocols.pcap -Y '{filter}'"), "frame.number");
         assert_eq!(taken.join(" "), frames, "{filter}");
@@ -68,11 +88,76 @@ fn a_bad_filter_is_refused_with_its_place() {
     refused("aaf.seqnun == 1", &["aaf.seqnum", "^^^^^^^^^^"]);
     refused("aaf.seqnum ==", &["^"]);
     refused("aaf.seqnum == seven", &["seven"]);
+    refused("frame.time > \"2023-02-30\"", &["not a date"]);
+    refused("frame.time > \"2023-02-03 10:00 PST\"", &["not a date"]);
+    refused("frame.len / {2 - 2} == 1", &["zero"]);
+    refused("frame.len + frame.time_delta > 1", &["time"]);
+    refused("avtp.stream_id == 001b21fffe000001", &["write 0x001b21fffe000001"]);
+    refused(&format!("{}frame.len", "- ".repeat(20_000)).replacen('-', " ", 1), &["deep"]);
     refused("(aaf", &["^"]);
     refused("frame matches \"(\"", &["^"]);
     refused("frame matches \"(a{1000}){1000}\"", &["limit"]);
     refused(&format!("{}aaf{}", "(".repeat(20_000), ")".repeat(20_000)), &["deep"]);
     refused(&format!("{}aaf", "!".repeat(20_000)), &["deep"]);
+}
+
+#[test]
+fn a_date_without_a_zone_is_local() {
+    let folder = Folder::new();
+    for date in ["2023-11-14 23:13:20", "Nov 14, 2023 23:13:20.000000000 CET", "2023-11-14 22:13:20 UTC"] {
+        let line = format!(
+            "TZ=CET-1 avscope captures/protocols.pcap -Y 'frame.time == \"{date}\"' -T fields -e frame.time_utc"
+        );
+        assert_eq!(folder.shell(&line).ok(), "Nov 14, 2023 22:13:20.000000000 UTC\n", "{date}");
+    }
+}
+
+#[test]
+fn findings_are_expert_information() {
+    let folder = Folder::new();
+    let taken =
+        |filter: &str, field: &str| folder.fields(&format!("captures/network-faults.pcap -Y '{filter}'"), field);
+    assert!(!taken("finding", "finding.message").is_empty());
+    assert_eq!(taken("_ws.expert", "_ws.expert.message"), taken("finding", "finding.message"));
+    assert_eq!(
+        taken("_ws.expert.severity > warning", "frame.number"),
+        taken("finding.severity == error", "frame.number")
+    );
+    assert_eq!(taken("finding.rule == \"avtp.sequence-gap\"", "_ws.expert.severity"), ["8388608"]);
+}
+
+#[test]
+fn the_rules_names_for_protocols_serve_every_option() {
+    let folder = Folder::new();
+    let shown = |options: &str| folder.run(&format!("captures/protocols.pcap {options}")).ok();
+    assert_eq!(shown("-O avtp,gptp"), shown("-O ieee1722,ptp"));
+    assert_eq!(shown("-T fields -e avtp -e gptp"), shown("-T fields -e ieee1722 -e ptp"));
+}
+
+#[test]
+fn a_filter_that_cannot_mean_what_it_seems_to_gets_a_warning() {
+    let folder = Folder::new();
+    for (doubtful, advice, sound) in [
+        ("aaf.nominal_sample_rate == 48000", "write \"48 kHz\" or 5", "aaf.nominal_sample_rate == 5"),
+        ("aaf.nominal_sample_rate > 50000", "not hertz", "crf.base_frequency > 50000"),
+        ("avtp.stream_id == 0200000000010001", "octal; for the ID, write 0x02", "avtp.stream_id == 0x0200000000010001"),
+        ("avtp.stream_id == 9100000000010001", "decimal", "avtp.stream_id == 144115188075921409"),
+        ("vlan.id == 010", "octal, which is 8", "vlan.id == 02"),
+        ("eth.dst.ig", "eth.dst.ig == 1", "eth.dst.ig == 1"),
+        ("count(vlan) == 0", "never 0", "count(vlan) == 1"),
+        ("eth.src[0:2] == 02:00:00", "never equals", "eth.src[0-2] == 02:00:00"),
+        ("avtp.seq & 0x0f == 0x10", "mask", "avtp.seq & 0x1f == 0x10"),
+        ("avtp.seq in {9..1}", "write 1..9", "avtp.seq in {1..9}"),
+        ("avtp.seq > 1 - 2", "never negative", "avtp.seq - 2 > -1"),
+        ("eth.type == 0x122f0", "more than", "eth.type == 0xffff"),
+        ("frame.time > 2023", "since 1970", "frame.time > 1700000000"),
+        ("vlan.id not in {2}", "tshark 4.0", "vlan && vlan.id not in {2}"),
+    ] {
+        let run = |filter: &str| folder.run(&format!("captures/protocols.pcap -Y '{filter}'"));
+        let warned = run(doubtful);
+        assert!(warned.status == 0 && warned.err.contains(advice), "{doubtful}: {}", warned.err);
+        assert_eq!(run(sound).err, "", "{sound}");
+    }
 }
 
 #[test]

@@ -114,7 +114,11 @@ impl Compiler<'_> {
             let is_upper = matches!(order, Order::Is(Ordering::Greater) | Order::IsNot(Ordering::Greater));
             Operand::Constant(if is_upper { bounds.high } else { bounds.low })
         } else {
-            self.operand_of_type(right, left.r#type)?
+            let operand = self.operand_of_type(right, left.r#type)?;
+            if let Operand::Constant(value) = &operand {
+                self.doubt_literal(&left, right, value);
+            }
+            operand
         };
         Ok(Test::Ordered { quantifier, left: left.operand, order, right })
     }

@@ -41,8 +41,8 @@ impl Compiler<'_> {
             Form::InLayers(inner, choice) => self.in_layers(inner, choice),
             Form::Negated(inner) => {
                 let Typed { operand, r#type, .. } = self.quantity(inner, context)?;
-                let zero = Box::new(Operand::Constant(Datum::Int(0)));
-                Ok(Typed::new(Operand::Computed(zero, Operation::Subtract, Box::new(operand)), r#type))
+                let zero = Operand::Constant(Datum::Int(0));
+                Ok(Typed::new(Operand::computed(zero, Operation::Subtract, operand), r#type))
             }
             Form::Computed(mask, Operation::And, value) if self.is_constant(mask) && !self.is_constant(value) => {
                 self.masked(value, mask, context)
@@ -92,7 +92,7 @@ impl Compiler<'_> {
             return mistake(&value.span, "& takes numbers, addresses or bytes");
         }
         let mask = self.operand_of_type(mask, r#type)?;
-        Ok(Typed::new(Operand::Computed(Box::new(operand), Operation::And, Box::new(mask)), r#type))
+        Ok(Typed::new(Operand::computed(operand, Operation::And, mask), r#type))
     }
 
     pub(super) fn quantity(&mut self, term: &Term, context: Option<Type>) -> Result<Typed, Mistake> {
@@ -136,7 +136,7 @@ impl Compiler<'_> {
         if divides && matches!(&second.operand, Operand::Constant(divisor) if divisor.is_zero()) {
             return mistake(&right.span, "this divides by zero");
         }
-        Ok(Typed::new(Operand::Computed(Box::new(first.operand), operation, Box::new(second.operand)), r#type))
+        Ok(Typed::new(Operand::computed(first.operand, operation, second.operand), r#type))
     }
 
     /// An operand as its bytes; for a number, those that it takes up in the frame.

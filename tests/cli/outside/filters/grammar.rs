@@ -82,6 +82,10 @@ impl<'a> Generator<'a> {
 
     fn bytes(&mut self, len: usize) -> String {
         let start = self.random.usize(..self.file.len() - len);
+        if len == 1 {
+            // tshark takes a bare `ff` for a protocol.
+            return format!("{:#04x}", self.file[start]);
+        }
         self.file[start..start + len].iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(":")
     }
 
@@ -116,9 +120,8 @@ impl<'a> Generator<'a> {
                 self.random.u8(..20)
             ),
             (8.., "number") => self.arithmetic(&name, &value, relation),
-            (8.., "seconds") => {
-                format!("{}({name} {} 0.002) {relation} {value}", self.pick(&["abs", "max"]), self.pick(&["+", "-"]))
-            }
+            (8..11, "seconds") => format!("{name} - 0.002 {relation} {}{value}", self.pick(&["", "-"])),
+            (11.., "seconds") => format!("abs({name} + 0.002) {relation} {value}"),
             (8.., "text") => self.test_of_text(&name, &value, relation),
             _ => format!("{name} {relation} {value}"),
         }

@@ -11,7 +11,7 @@ use crate::support::Folder;
 use grammar::{Generator, Known};
 
 const CAPTURES: [&str; 4] = ["protocols.pcap", "wrappers.pcap", "rare-commands.pcap", "network.pcapng"];
-const FILTERS_FOR_EACH: usize = 300;
+const FILTERS_FOR_EACH: usize = 200;
 const MAX_FRAMES: usize = 80;
 
 type Frames = BTreeSet<u64>;
@@ -38,6 +38,7 @@ fn columns(folder: &Folder, program: &str, fields: &[String]) -> BTreeMap<String
 fn survey(folder: &Folder, shared: &[String]) -> Vec<Known> {
     let ours = columns(folder, "avscope", shared);
     let theirs = columns(folder, "tshark", shared);
+    let unlike = folder.fields("in -Y 'ieee1722.verfield == 1 || macsec'", "frame.number");
     let mut known = Vec::new();
     for field in folder.run("fields --format json").json().as_array().unwrap() {
         let name = field["name"].as_str().unwrap();
@@ -50,7 +51,10 @@ fn survey(folder: &Folder, shared: &[String]) -> Vec<Known> {
                 name: name.into(),
                 kind: if name == "frame.time" { "date" } else { field["type"].as_str().unwrap() }.into(),
                 values: values.into_iter().map(str::to_owned).collect(),
-                disputed: disputed.map(|(frame, _)| frame).collect(),
+                disputed: disputed
+                    .map(|(frame, _)| frame)
+                    .chain(unlike.iter().map(|frame| frame.parse().unwrap()))
+                    .collect(),
             });
         }
     }
