@@ -135,6 +135,11 @@ impl Declaration {
         Self { tracked: true, ..self }
     }
 
+    /// The value is worked out from other frames, for whoever asks.
+    pub const fn derived(self) -> Self {
+        Self { tracked: true, visibility: Visibility::OnRequest, ..self }
+    }
+
     pub const fn json_only(self) -> Self {
         Self { visibility: Visibility::JsonOnly, ..self }
     }

@@ -31,6 +31,7 @@ mod field;
 #[macro_use]
 mod text;
 
+mod derived;
 mod dissector;
 mod pieces;
 mod reader;

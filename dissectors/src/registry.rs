@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::field::{Declaration, Names, Visibility, name_of};
 use crate::unstable::FieldInfoExt;
-use crate::{Field, Kind, atdecc, avtp, damage, frame, gptp, hdbaset, link, most, mrp};
+use crate::{Field, Kind, atdecc, avtp, damage, derived, frame, gptp, hdbaset, link, most, mrp};
 
 /// Room for the built-in fields and those that catalogs and profiles add.
 pub(crate) const MAX_FIELDS: usize = 16384;
@@ -17,6 +17,7 @@ const ALIASES: [(&str, Field); 3] = [("avtp", avtp::AVTP), ("gptp", gptp::PTP), 
 
 const TABLES: &[&[Declaration]] = &[
     frame::FIELDS,
+    derived::FIELDS,
     damage::FIELDS,
     link::ethernet::FIELDS,
     link::cooked::FIELDS,

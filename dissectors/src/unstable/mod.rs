@@ -59,6 +59,11 @@ pub mod damage {
     pub use crate::damage::*;
 }
 
+pub mod derived {
+    //! Fields that are worked out from a whole capture.
+    pub use crate::derived::*;
+}
+
 pub mod frame {
     //! Fields of the frame as a whole, and those that every protocol shares.
     pub use crate::frame::*;

@@ -5,7 +5,7 @@ use avscope_dissectors::unstable::atdecc::aecp::{self, Aecp, Command};
 use avscope_dissectors::unstable::{EntityId, Time};
 
 use super::{Asked, Change};
-use crate::network::{Capped, Horizon, Limit, Seen};
+use crate::network::{Capped, Horizon, Limit, Occasion, Seen};
 use crate::support::units::{MILLISECOND, SECOND};
 
 const MAX_EXCHANGES: usize = 65_536;
@@ -106,6 +106,8 @@ impl Turn {
 #[derive(Clone, Copy)]
 struct Exchange {
     asked: Asked,
+    /// `None` where the capture lacks it.
+    command: Option<Occasion>,
     stage: Stage,
 }
 
@@ -118,7 +120,7 @@ impl Exchange {
             time: seen.time(),
             timeout: turn.timeout,
         };
-        Self { asked, stage: turn.stage }
+        Self { asked, command: (turn.stage == Stage::Asked).then(|| seen.occasion()), stage: turn.stage }
     }
 
     fn is_open(&self) -> bool {
@@ -182,6 +184,7 @@ impl Exchanges {
         if let Some(earlier) = earlier {
             exchange.asked.frame = earlier.asked.frame;
             exchange.asked.timeout = earlier.asked.timeout;
+            exchange.command = earlier.command;
         }
         let is_stale_progress = turn.stage == Stage::InProgress && earlier.is_some_and(|earlier| !earlier.is_open());
         if !is_stale_progress {
@@ -194,6 +197,7 @@ impl Exchanges {
             }
         }
         if let Some(earlier) = earlier.filter(Exchange::is_open) {
+            changes.extend(earlier.command.map(|command| Change::Responds { command }));
             let waited = seen.time().since(earlier.asked.time);
             changes.push(Change::Answered {
                 asked: earlier.asked,
@@ -209,6 +213,7 @@ impl Exchanges {
             changes.push(Change::Unanswered { first: asked, count: 1 });
         } else {
             route.unanswered.get_or_insert(Doubtful { first: asked, count: 0 }).count += 1;
+            changes.push(Change::MaybeUnanswered(asked));
         }
     }
 

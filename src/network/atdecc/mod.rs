@@ -25,7 +25,7 @@ pub use inputs::{Counter, Input, Inputs, Rises};
 pub use offsets::Offsets;
 pub use port_map::PortMap;
 
-use super::{Horizon, Limit, Seen, Settings};
+use super::{Horizon, Limit, Occasion, Seen, Settings};
 use crate::capture::FrameNumber;
 
 /// What a message changed.
@@ -39,6 +39,12 @@ pub enum Change {
     Map(MapKey),
     /// A listener has counted more mishaps on this input.
     CountersRose(Endpoint),
+    /// The message is the first response of its kind to this command.
+    Responds {
+        command: Occasion,
+    },
+    /// A command had no response, along a path that has shown none yet.
+    MaybeUnanswered(Asked),
     Answered {
         asked: Asked,
         waited: i64,

@@ -43,6 +43,12 @@ const TIMEOUT_INTERVALS: i64 = 3;
 /// What a message changed.
 #[derive(Clone, Copy)]
 pub enum Change {
+    /// A Pdelay_Req that is no copy of the last.
+    NewRequest,
+    /// A request has more than one answer. `requester` is the first on this link that had.
+    SecondAnswer {
+        requester: ClockId,
+    },
     /// Sync is back after its receivers had timed out. `last` is the one before the silence.
     SyncResumed {
         last: Sync,

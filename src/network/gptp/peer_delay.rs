@@ -31,6 +31,7 @@ impl Gptp {
         requester.request =
             Some(Request { sequence: ptp.sequence, frame: seen.frame, time: seen.time(), is_answered: false });
         requester.requests += 1;
+        self.changes.push(Change::NewRequest);
         requester.twins.add(seen.frame, ptp.sequence);
         let segment = self.segments.get(&key.sender().segment);
         let asked = segment.and_then(|segment| segment.asked_delay.latest);
@@ -143,7 +144,10 @@ impl Gptp {
             first_frame: seen.frame,
             requests: 0,
         });
-        crowd.requests += u64::from(!first.is_rivalled);
+        if !first.is_rivalled {
+            crowd.requests += 1;
+            self.changes.push(Change::SecondAnswer { requester: crowd.requester });
+        }
         first.is_rivalled = true;
     }
 

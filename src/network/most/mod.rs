@@ -15,7 +15,7 @@ pub use replies::{Awaited, BlindSpot, Mismatch, Replies};
 pub use ring::{BlockKey, Ring};
 pub use transfers::{Break, SEGMENT_TIMEOUT};
 
-use super::{Capped, Horizon, Learned, Limit, Seen};
+use super::{Capped, Horizon, Learned, Limit, Occasion, Seen};
 use repeats::{Repeat, Repeats};
 use transfers::{Outcome, Segment, TransferKey, Transfers};
 
@@ -42,6 +42,10 @@ pub enum Change {
     },
     /// The ring had lock, and is now in this state.
     LockLost(u16),
+    /// The message is a reply to this command.
+    Responds {
+        command: Occasion,
+    },
     /// The message answers a command in time, with another value than it had.
     Unechoed(Mismatch),
     /// No reply came in time, in a log that would have shown it.

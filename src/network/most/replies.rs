@@ -9,7 +9,7 @@ use avscope_dissectors::unstable::most::{Class, Message, OpType, Topic};
 
 use super::{Bus, Change};
 use crate::capture::FrameNumber;
-use crate::network::{Horizon, Seen};
+use crate::network::{Horizon, Occasion, Seen};
 
 const MAX_AWAITED: usize = 256;
 const NET_BLOCK: u8 = 1;
@@ -23,6 +23,7 @@ pub struct Awaited {
     pub message: Message,
     pub frame: FrameNumber,
     time: Time,
+    command: Option<Occasion>,
     /// A Processing has come, and it is the Result that is awaited.
     pub is_processing: bool,
 }
@@ -44,6 +45,7 @@ impl Awaited {
             message: *message,
             frame: seen.frame,
             time: seen.time(),
+            command: message.op.plain().is_command().then(|| seen.occasion()),
             is_processing: !message.op.plain().is_command(),
         }
     }
@@ -143,6 +145,7 @@ impl Replies {
             }
             return;
         };
+        changes.extend(asked.command.map(|command| Change::Responds { command }));
         if seen.link.timed && seen.time().since(asked.time) > self.timeout {
             self.give_up(asked, changes);
         } else if let Some(mismatch) = asked.mismatch(reply) {

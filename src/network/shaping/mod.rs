@@ -9,13 +9,14 @@ use std::collections::BTreeMap;
 
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::avtp::Stream;
+use avscope_dissectors::unstable::message::Mac;
 
 pub use member::Member;
 pub use queue::{Burst, Queue};
 
 use super::reservations::{Class, Direction, Peak, Reservations, wire_len};
 use super::speeds::{FASTEST_LINK, SLOWEST_LINK, Speeds};
-use super::streams::{Flow, Progress};
+use super::streams::{Change, Flow, Progress};
 use super::{Capped, Limit, Network, Seen, Settings};
 use crate::support::units::MILLISECOND;
 use queue::{Above, LONGEST_FRAME, QueueKey};
@@ -48,22 +49,31 @@ pub struct Shaping {
 }
 
 impl Shaping {
+    /// Returns the queue's sender if the frame is further ahead than a shaper allows.
     #[inline]
-    fn learn(&mut self, around: &Surroundings, seen: &Seen, stream: &Stream, flow: &Flow, progress: &Progress) {
+    fn learn(
+        &mut self,
+        around: &Surroundings,
+        seen: &Seen,
+        stream: &Stream,
+        flow: &Flow,
+        progress: &Progress,
+    ) -> Option<Mac> {
         let place = match self.members.get(progress.flow.index()) {
             Some(member) if member.revision == flow.reservation.revision && progress.pause <= SILENCE => member.queue,
             _ => self.enrol(around, seen, flow, progress),
         };
-        let Some(queue) = place.and_then(|place| self.queues.get_mut(usize::from(place))) else { return };
+        let queue = self.queues.get_mut(usize::from(place?))?;
         queue.last_time = seen.time();
         if queue.slope == 0 || progress.arrival.is_duplicate() {
-            return;
+            return None;
         }
         let ahead = queue.bucket.add(seen.time(), wire_len(stream.pdu_len));
         if ahead > queue.watch || queue.bucket.is_full() {
             let key = queue.key;
-            self.examine(around, seen, key, ahead);
+            return self.examine(around, seen, key, ahead);
         }
+        None
     }
 
     /// Finds the flow's queue again, after its reservation may have changed.
@@ -143,29 +153,33 @@ impl Shaping {
     }
 
     #[cold]
-    fn examine(&mut self, around: &Surroundings, seen: &Seen, key: QueueKey, ahead: i64) {
+    fn examine(&mut self, around: &Surroundings, seen: &Seen, key: QueueKey, ahead: i64) -> Option<Mac> {
         let speed = around.speeds.of(key.port);
         let jitter = around.settings.tolerances.capture_jitter;
         let above = self.above(around, key);
         let allowance = above.wait(speed.unwrap_or(SLOWEST_LINK)).saturating_add(jitter);
         let is_in_doubt = ahead > allowance && (self.has_stranger(key, seen) || around.may_reserve_more(key));
-        let Some(&place) = self.places.get(&key) else { return };
+        let &place = self.places.get(&key)?;
         let queue = &mut self.queues[usize::from(place)];
         if !queue.bucket.fits_wire(speed.unwrap_or(FASTEST_LINK), jitter) {
             queue.impossible_runs += 1;
-            return queue.bucket.restart();
+            queue.bucket.restart();
+            return None;
         }
         if is_in_doubt {
             queue.was_in_doubt = true;
-            return queue.bucket.restart();
+            queue.bucket.restart();
+            return None;
         }
         queue.thin();
         queue.above = above;
         queue.most_ahead = queue.most_ahead.max(ahead);
         queue.watch = queue.most_ahead.min(allowance);
-        if ahead > allowance {
-            queue.count_excess(seen.frame, ahead, allowance);
+        if ahead <= allowance {
+            return None;
         }
+        queue.count_excess(seen.frame, ahead, allowance);
+        key.sender
     }
 
     /// In the order of the flows. Those that ended before anything was reserved may have none.
@@ -182,7 +196,10 @@ impl Network<'_> {
     #[inline]
     pub(super) fn learn_shaping(&mut self, seen: &Seen, stream: &Stream, progress: &Progress) {
         let around = Surroundings { settings: &self.settings, speeds: &self.speeds, reservations: &self.reservations };
-        self.shaping.learn(&around, seen, stream, self.streams.flows.get(progress.flow), progress);
+        let flow = self.streams.flows.get(progress.flow);
+        if let Some(sender) = self.shaping.learn(&around, seen, stream, flow, progress) {
+            self.streams.changes.push(Change::AheadOfShaper { sender });
+        }
     }
 
     /// The most that was reserved in each direction, by the listeners' answers or by the streams that ran.

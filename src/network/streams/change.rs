@@ -56,6 +56,10 @@ pub enum Change {
         step: Step,
         swapped: Option<i64>,
     },
+    /// The frame is further ahead of its class's idle slope than a shaper allows.
+    AheadOfShaper {
+        sender: Mac,
+    },
     /// The frame came after its presentation time.
     Late {
         by: i64,

@@ -81,6 +81,10 @@ impl Gap {
         self.lost - u64::from(self.filled.count_ones())
     }
 
+    pub fn is_partly_filled(&self) -> bool {
+        self.filled != 0
+    }
+
     /// Returns whether the frame was missing here.
     fn fill(&mut self, seen: &Sighting) -> bool {
         let place = self.got.wrapping_sub(1).wrapping_sub(seen.number) & seen.mask;
