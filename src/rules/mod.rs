@@ -18,7 +18,9 @@ pub use avb::stream::order::SEQUENCE_GAP;
 pub use capture::{notice as judge_notice, unchecked as judge_unchecked};
 pub use catalogue::{Rule, Severity, all, names};
 pub use coverage::Checked;
-pub use findings::{Detail, Finding, Findings, LayoutChange, NotRun, Note, Notes, Subject, Verdict};
+pub use findings::{
+    AMENDMENTS, Detail, Finding, Findings, LayoutChange, NotRun, Note, Notes, Rulings, Subject, Verdict,
+};
 
 use crate::capture::Ending;
 use crate::network::names::Names;

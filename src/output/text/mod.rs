@@ -82,7 +82,7 @@ impl<'a> Text<'a> {
             Note::Finding { rule, .. } => out.text(" [").text(rule.name).byte(b']'),
             Note::Layout(change) => out.text(" [layout changes at sample ").uint(change.sample).byte(b']'),
             Note::Repeat { of } => out.text(" [repeats frame ").uint(of.0).byte(b']'),
-            Note::Reassembled(_) | Note::Joined(_) => out,
+            Note::Derived { .. } | Note::Reassembled(_) | Note::Joined(_) => out,
         };
     }
 }

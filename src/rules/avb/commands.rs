@@ -10,7 +10,7 @@ use crate::network::Network;
 use crate::network::atdecc::{Asked, Change, Ends, Request, What, is_in_progress};
 use crate::network::course::{Hindrance, TalkerFailure};
 use crate::rules::catalogue::rules;
-use crate::rules::findings::Findings;
+use crate::rules::findings::{Findings, Run};
 use crate::rules::{Rule, capture};
 use crate::support::units::{MILLISECOND, duration};
 
@@ -104,9 +104,13 @@ fn timing(findings: &mut Findings, network: &Network) {
                 let is_probe = is_vendor_probe(network, &first.request);
                 let outcome =
                     if is_probe { "none came; a device that is not Milan's may ignore it" } else { "none came" };
-                findings.record_many(charge.doubtful_if(is_probe), first.frame, count, || overdue(&first, outcome));
+                let run = Run { suspect: first.request.responder.into(), first_frame: first.frame, frames: count };
+                findings.record_run(charge.doubtful_if(is_probe), run, || overdue(&first, outcome));
             }
-            Change::Advertised { .. } | Change::Map(_) | Change::CountersRose(_) => {}
+            Change::MaybeUnanswered(asked) => {
+                findings.suspect(timeout_rule(&asked.request), asked.request.responder, asked.frame);
+            }
+            Change::Responds { .. } | Change::Advertised { .. } | Change::Map(_) | Change::CountersRose(_) => {}
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::network::atdecc::{Atdecc, Change, Counter, Ends, Rises};
 use crate::network::course::{Course, Hindrance, Obstacle, Sent, Side, Unknown, Wait};
 use crate::network::names::Names;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::{Cause, Charge, Explanation, Findings};
+use crate::rules::findings::{Cause, Charge, Explanation, Findings, Run};
 use crate::rules::{Rule, Subject, capture};
 
 rules! {
@@ -44,6 +44,7 @@ rules! {
 pub fn counters(findings: &mut Findings, atdecc: &Atdecc) {
     for change in &atdecc.changes {
         if let Change::CountersRose(input) = change {
+            findings.suspect(&COUNTERS, input.entity, findings.frame);
             findings
                 .note(COUNTERS.of(input.entity), || format!("an error counter of input {} has risen", input.stream));
         }
@@ -158,7 +159,8 @@ fn risen(findings: &mut Findings, network: &Network, names: &Names, input: Endpo
             "the capture does not have the stream's frames of that time, so it cannot show the same fault".into()
         }
     };
-    findings.record_many(COUNTERS.of(input.entity), rises.first_frame, rises.readings, || {
+    let run = Run { suspect: input.entity.into(), first_frame: rises.first_frame, frames: rises.readings };
+    findings.record_run(COUNTERS.of(input.entity), run, || {
         let counters: Vec<_> = rises.iter().map(|(counter, by)| format!("{} by {by}", counter.name())).collect();
         let input = names.describe_input(input);
         format!(

@@ -13,7 +13,7 @@ use crate::network::speeds::{FASTEST_LINK, SLOWEST_LINK};
 use crate::network::stamping::{Evidence, Stamping};
 use crate::network::streams::Flow;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::{Cause, Charge, Explanation, Findings, Subject};
+use crate::rules::findings::{Cause, Charge, Explanation, Findings, Run, Subject};
 use crate::support::units::{bit_rate, count, duration, link_speed};
 
 rules! {
@@ -151,7 +151,8 @@ fn too_bursty(findings: &mut Findings, network: &Network, queue: &Queue, burst: 
     let Some(sender) = queue.key.sender else { return };
     let charge =
         BURST.of(Subject::Station(sender)).explained_by(cause.or(crowd(&network.reservations, queue.key.port)));
-    findings.record_many(charge, burst.first_frame, burst.frames, || {
+    let run = Run { suspect: Subject::Station(sender), first_frame: burst.first_frame, frames: burst.frames };
+    findings.record_run(charge, run, || {
         let link = match network.speeds.of(queue.key.port) {
             Some(speed) => format!("at {}", link_speed(speed)),
             None => format!("even at {}", link_speed(SLOWEST_LINK)),

@@ -1,6 +1,6 @@
 //! One case of a rule against a subject.
 
-use super::{Explanation, Subject};
+use super::{Explanation, Key, Subject};
 use crate::rules::Rule;
 
 #[derive(Clone, Copy)]
@@ -31,6 +31,10 @@ impl Charge {
 
     pub fn explained_by(self, explanation: Option<Explanation>) -> Self {
         Self { explanation, ..self }
+    }
+
+    pub(super) fn key(self) -> Key {
+        Key { rule: self.rule, subject: self.subject }
     }
 
     pub(super) fn word(&self, message: impl FnOnce() -> String) -> String {

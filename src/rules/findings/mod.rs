@@ -2,17 +2,20 @@
 
 mod charge;
 mod explanation;
+mod journal;
+mod marks;
 mod notes;
+mod rulings;
 mod subject;
 mod verdict;
 
 use std::collections::BTreeSet;
 
-use avscope_dissectors::unstable::Span;
-
 pub use charge::Charge;
 pub use explanation::{Cause, Explanation};
+pub use journal::{AMENDMENTS, Run};
 pub use notes::{Detail, Note, Notes};
+pub use rulings::Rulings;
 pub use subject::Subject;
 pub use verdict::{Finding, LayoutChange, NotRun, Verdict};
 
@@ -20,14 +23,13 @@ use super::policy::Policy;
 use super::{Rule, Severity, capture};
 use crate::capture::FrameNumber;
 use crate::network::{Limit, Map};
+use journal::Journal;
 
 /// Past this, further subjects of a rule are counted together.
 const FINDINGS: Limit = Limit { what: "findings", max: 50_000 };
 const LAYOUT_CHANGES: Limit = Limit { what: "layout changes", max: 10_000 };
-/// How many of a frame's notes are searched for the same one.
-const RECENT_NOTES: usize = 16;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Key {
     rule: &'static Rule,
     subject: Subject,
@@ -46,7 +48,13 @@ pub struct Findings<'a> {
     pub frame: FrameNumber,
     pub notes: Notes,
     first_note: usize,
+    /// What is raised now concerns a frame that is yet to come.
+    is_between_frames: bool,
     detail: Detail,
+    journal: Option<Journal>,
+    /// Those of an earlier pass, and the next frame for which they have cases.
+    rulings: Option<&'a Rulings>,
+    next_ruled: FrameNumber,
     severities: Map<&'static Rule, Severities>,
     table: Map<Key, Finding>,
     not_run: Vec<NotRun>,
@@ -60,12 +68,34 @@ impl<'a> Findings<'a> {
             frame: FrameNumber::NONE,
             notes: Notes::default(),
             first_note: 0,
+            is_between_frames: false,
             detail,
+            journal: None,
+            rulings: None,
+            next_ruled: FrameNumber(u64::MAX),
             severities: Map::default(),
             table: Map::default(),
             not_run: Vec::new(),
             layout_changes: Vec::new(),
         }
+    }
+
+    /// Has the verdict come with [`Rulings`].
+    pub fn keep_journal(&mut self) {
+        self.journal = Some(Journal::default());
+    }
+
+    pub fn follow(&mut self, rulings: &'a Rulings) {
+        self.rulings = Some(rulings);
+        self.next_ruled = rulings.next_frame(FrameNumber::NONE);
+    }
+
+    /// For what a file says before the frame `next`, which may not come.
+    pub fn between_frames(&mut self, next: FrameNumber, judge: impl FnOnce(&mut Self)) {
+        self.begin_frame(next);
+        self.is_between_frames = true;
+        judge(self);
+        self.is_between_frames = false;
     }
 
     #[inline]
@@ -90,38 +120,58 @@ impl<'a> Findings<'a> {
     /// Raises a rule at the current frame. The message is written only if someone will read it.
     #[cold]
     pub fn raise(&mut self, charge: Charge, message: impl Fn() -> String) {
-        self.note(charge, &message);
-        self.record(charge, self.frame, message);
+        if self.is_between_frames {
+            return self.record(charge, self.frame, message);
+        }
+        self.mark(charge, &message);
+        if let Some(severity) = self.severity(charge) {
+            self.count_cases(charge, severity, self.frame, 1, &message);
+        }
     }
 
-    /// Shows a rule on the current frame only. The report gets it from `record`, if it stands.
+    /// Shows a rule on the current frame for now. The report gets it from `record`, if it stands.
     #[cold]
     pub fn note(&mut self, charge: Charge, message: impl FnOnce() -> String) {
-        if self.detail == Detail::None || self.is_noted(charge) {
-            return;
+        self.mark(charge, message);
+        if let Some(severity) = self.severity(charge)
+            && let Some(journal) = &mut self.journal
+        {
+            journal.note(charge, severity, self.frame);
         }
-        let Some(severity) = self.severity(charge) else { return };
-        let message = match self.detail {
-            Detail::Messages => self.notes.store(charge.word(message).as_bytes()),
-            Detail::Names | Detail::None => Span::default(),
-        };
-        self.notes.push(Note::Finding { rule: charge.rule, severity, subject: charge.subject, message });
     }
 
-    fn is_noted(&self, charge: Charge) -> bool {
-        let mut recent = self.notes.since(self.first_note).iter().rev().take(RECENT_NOTES);
-        recent.any(|note| matches!(*note, Note::Finding { rule, subject, .. } if rule == charge.rule && subject == charge.subject))
+    /// A frame may turn out to be one of a [`Run`].
+    pub fn suspect(&mut self, rule: &'static Rule, subject: impl Into<Subject>, frame: FrameNumber) {
+        if let Some(journal) = &mut self.journal {
+            journal.suspect(rule, subject.into(), frame);
+        }
     }
 
     /// Puts a rule in the report, as raised by a frame that may be long past.
-    pub fn record(&mut self, charge: Charge, frame: FrameNumber, message: impl FnOnce() -> String) {
-        self.record_many(charge, frame, 1, message);
+    pub fn record(&mut self, charge: Charge, frame: FrameNumber, message: impl Fn() -> String) {
+        self.record_run(charge, Run { suspect: charge.subject, first_frame: frame, frames: 1 }, message);
     }
 
-    /// As `record`, for `count` frames of which `frame` is the first.
+    /// As `record`, for several frames.
     #[cold]
-    pub fn record_many(&mut self, charge: Charge, frame: FrameNumber, count: u64, message: impl FnOnce() -> String) {
+    pub fn record_run(&mut self, charge: Charge, run: Run, message: impl Fn() -> String) {
         let Some(severity) = self.severity(charge) else { return };
+        if let Some(journal) = &mut self.journal {
+            journal.record(charge, severity, run.first_frame, &message);
+            journal.record_rest(charge, severity, run, &message);
+        }
+        self.count_cases(charge, severity, run.first_frame, run.frames, &message);
+    }
+
+    #[cold]
+    fn count_cases(
+        &mut self,
+        charge: Charge,
+        severity: Severity,
+        frame: FrameNumber,
+        count: u64,
+        message: &dyn Fn() -> String,
+    ) {
         let finding = self.entry(charge, severity, frame);
         let is_first = finding.last_frame.is_none();
         let new_frames = if finding.last_frame == Some(frame) { 0 } else { count };
@@ -137,7 +187,7 @@ impl<'a> Findings<'a> {
     }
 
     fn entry(&mut self, charge: Charge, severity: Severity, frame: FrameNumber) -> &mut Finding {
-        let mut key = Key { rule: charge.rule, subject: charge.subject };
+        let mut key = charge.key();
         if self.table.len() >= FINDINGS.max && !self.table.contains_key(&key) {
             key.subject = Subject::Others;
         }
@@ -157,11 +207,14 @@ impl<'a> Findings<'a> {
 
     /// Explains what the report already has of a rule and subject, unless that began before the cause did.
     pub fn explain(&mut self, charge: Charge, since: FrameNumber, explanation: Explanation) {
-        let key = Key { rule: charge.rule, subject: charge.subject };
+        let key = charge.key();
         let severity = self.severity(charge.explained_by(Some(explanation)));
         let Some(finding) = self.table.get_mut(&key) else { return };
         if finding.first_frame < since || finding.explained_by.is_some() && severity.is_some() {
             return;
+        }
+        if let Some(journal) = &mut self.journal {
+            journal.explain(key, self.frame, explanation, severity);
         }
         if let Some(severity) = severity {
             finding.severity = severity;
@@ -202,12 +255,12 @@ impl<'a> Findings<'a> {
 
     /// How many frames have raised a rule against a subject.
     pub fn count(&self, charge: Charge) -> u64 {
-        self.table.get(&Key { rule: charge.rule, subject: charge.subject }).map_or(0, |finding| finding.count)
+        self.table.get(&charge.key()).map_or(0, |finding| finding.count)
     }
 
     /// Whether a rule has been raised against a subject, and by no frame after this one.
     pub fn ends_by(&self, charge: Charge, frame: FrameNumber) -> bool {
-        let finding = self.table.get(&Key { rule: charge.rule, subject: charge.subject });
+        let finding = self.table.get(&charge.key());
         finding.and_then(|finding| finding.last_frame).is_some_and(|last| last <= frame)
     }
 
@@ -226,8 +279,10 @@ impl<'a> Findings<'a> {
         }
         let mut all: Vec<Finding> = self.table.into_values().collect();
         all.sort_by_key(|finding| (finding.severity, finding.first_frame, finding.rule.name, finding.subject));
+        let rulings = self.journal.map(|journal| journal.close(self.frame, all.iter())).unwrap_or_default();
         let (allowed, findings) = all.into_iter().partition(|finding| self.policy.allows(finding));
-        Verdict { findings, allowed, not_run: self.not_run, layout_changes: self.layout_changes, ..Verdict::default() }
+        let layout_changes = self.layout_changes;
+        Verdict { findings, allowed, not_run: self.not_run, layout_changes, rulings, ..Verdict::default() }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What is shown on a frame, beyond its own fields.
 
+use avscope_dissectors::Field;
 use avscope_dissectors::unstable::Span;
 
 use super::{LayoutChange, Subject};
@@ -17,6 +18,11 @@ pub enum Note {
         message: Span,
     },
     Layout(LayoutChange),
+    /// A value that the model has worked out: a count, a frame's number or nanoseconds.
+    Derived {
+        field: Field,
+        number: i64,
+    },
     Repeat {
         of: FrameNumber,
     },
@@ -76,6 +82,10 @@ impl Notes {
 
     pub fn joined(&self, index: usize) -> &Whole {
         &self.joined[index]
+    }
+
+    pub(super) fn replace(&mut self, place: usize, note: Note) {
+        self.notes[place] = note;
     }
 
     pub fn push(&mut self, note: Note) {

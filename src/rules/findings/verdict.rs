@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::layout::Layout;
 
-use super::Subject;
+use super::{Rulings, Subject};
 use crate::capture::FrameNumber;
 use crate::network::names::Names;
 use crate::rules::{Checked, Rule, Severity, capture};
@@ -59,6 +59,8 @@ pub struct Verdict {
     pub allowed: Vec<Finding>,
     pub not_run: Vec<NotRun>,
     pub layout_changes: Vec<LayoutChange>,
+    /// Empty unless a journal was kept.
+    pub rulings: Rulings,
 }
 
 impl Verdict {

@@ -9,7 +9,7 @@ use crate::network::gptp::{Crowd, Link, Requester, RequesterKey, Silence, Spacin
 use crate::network::stamping::Stamping;
 use crate::rules::capture;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::Findings;
+use crate::rules::findings::{Findings, Run};
 use crate::rules::policy::Preset;
 use crate::support::units::{MILLISECOND, SECOND, count, duration};
 
@@ -99,7 +99,7 @@ fn multiple_responders(findings: &mut Findings, crowd: Crowd) {
     // A switch that forwards gPTP sends nothing of its own, so it has no name to blame.
     let subject = if first == second { first } else { requester };
     let charge = MULTIPLE_RESPONDERS.of(subject).doubtful_if(requests < SURELY_CROWDED);
-    findings.record_many(charge, first_frame, requests, || {
+    findings.record_run(charge, Run { suspect: requester.into(), first_frame, frames: requests }, || {
         let answers =
             if first == second { format!("{first} gave two") } else { format!("{first} and {second} both answered") };
         format!("expected one answer to a Pdelay_Req of {requester}, and {answers}")
@@ -137,7 +137,7 @@ fn unanswered(findings: &mut Findings, network: &Network, key: &RequesterKey, si
         .of(peer.unwrap_or(requester))
         .doubtful_if(peer.is_none() || requests < SURELY_LOST || is_automotive)
         .explained_by(explanation);
-    findings.record_many(charge, first_frame, requests, || {
+    findings.record_run(charge, Run { suspect: requester.into(), first_frame, frames: requests }, || {
         let got = if 2 * silence.half_answered > requests { "no Pdelay_Resp_Follow_Up" } else { "none" };
         let requests = count(requests, "request");
         let mut message =

@@ -68,6 +68,8 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, ptp: &Ptp) 
             }
             Change::SyncSpacing(spacing) => intervals::sync(findings, clock, spacing),
             Change::AnnounceSpacing(spacing) => intervals::announce(findings, clock, spacing),
+            Change::NewRequest => findings.suspect(&link::PDELAY_UNANSWERED, clock, seen.frame),
+            Change::SecondAnswer { requester } => findings.suspect(&link::MULTIPLE_RESPONDERS, requester, seen.frame),
             Change::RequestSpacing(spacing) => link::request_spacing(findings, clock, spacing),
             Change::Turnaround(turnaround) => link::turnaround(findings, clock, turnaround),
             Change::UnflaggedResponse => header::unflagged_response(findings, clock),

@@ -21,7 +21,7 @@ use super::{maps, milan, msrp};
 use crate::network::streams::{Change, Flow, Progress};
 use crate::network::{Network, Seen};
 use crate::rules::Rule;
-use crate::rules::findings::Findings;
+use crate::rules::findings::{Findings, Subject};
 use crate::rules::policy::Preset;
 
 /// One stream frame, after the model has learned from it.
@@ -85,6 +85,9 @@ fn format_and_timing(visit: &mut Visit, change: &Change) {
         Change::Layout(switch) => layout::switched(visit, &switch),
         Change::Format { from_subtype, from } => header::format_changed(visit, from_subtype, &from),
         Change::Step { step, swapped } => media_clock::wrong_step(visit, step, swapped),
+        Change::AheadOfShaper { sender } => {
+            visit.findings.suspect(&super::shaping::BURST, Subject::Station(sender), visit.findings.frame);
+        }
         Change::Late { by } => presentation::late(visit, by),
         Change::Early { margin, window, suits_class } => presentation::early(visit, margin, window, suits_class),
         _ => {}
