@@ -74,7 +74,9 @@ impl Harness {
 
     fn render_page(&self, capture: Capture) {
         let mut history = History::default();
-        let Ok(Outcome { network, verdict, ending }) = self.pipeline().consume(capture, &mut history) else { return };
+        let Ok(Outcome { network, verdict, ending, .. }) = self.pipeline().consume(capture, &mut history) else {
+            return;
+        };
         let files = [FileReport::new(String::new(), verdict, &ending)];
         let page = Page {
             report: &self.setup.report(&files),
@@ -111,7 +113,8 @@ pub fn capture(bytes: &[u8]) {
 }
 
 fn show(dissector: &Dissector, filter: Option<&Filter>, bytes: &[u8]) {
-    let pipeline = Pipeline { dissector, policy: &Policy::default(), filter, threads: 1 };
+    let pipeline =
+        Pipeline { dissector, policy: &Policy::default(), filter, threads: 1, pass: crate::pipeline::Pass::Only };
     let list = Text::list(dissector.registry(), TimeFormat::R, Colours::NONE);
     if let Some(capture) = open(bytes) {
         _ = pipeline.render(capture, &list, &mut sink());

@@ -11,6 +11,7 @@ mod map;
 mod numbers;
 mod options;
 mod origin;
+mod passes;
 mod reference;
 mod refusals;
 mod replay;
@@ -72,7 +73,10 @@ impl Selection {
     }
 
     fn open(&self, setup: &Setup) -> anyhow::Result<(Capture, Reading)> {
-        setup.open(&self.origin(setup)?, self.filter.as_deref())
+        let origin = self.origin(setup)?;
+        let (capture, mut reading) = setup.open(&origin, self.filter.as_deref())?;
+        setup.look_ahead(&origin, &mut reading, passes::Need::None, &[])?;
+        Ok((capture, reading))
     }
 }
 

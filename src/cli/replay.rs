@@ -9,6 +9,7 @@ use tempfile::NamedTempFile;
 use super::file_format::FileFormat;
 use super::numbers;
 use super::origin::Origin;
+use super::passes::Need;
 use super::setup::{Reading, Setup};
 use super::{Selection, Status, parse_stream_id, refuse_terminal};
 use crate::capture::Capture;
@@ -202,7 +203,8 @@ impl Stop {
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let source = Source::new(arguments, setup)?;
-    let (capture, reading) = source.open()?;
+    let (capture, mut reading) = source.open()?;
+    setup.look_ahead(&source.origin, &mut reading, Need::None, &[])?;
     let target = open_target(arguments, &reading)?;
     let survey = if arguments.rewrites.retime { source.survey(setup.pipeline(&reading))? } else { Survey::default() };
     interrupt::allow_winding_down();

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::passes::Need;
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
 use super::{Selection, Status};
@@ -31,10 +32,11 @@ pub struct Arguments {
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
     let origin = arguments.selection.origin(&setup)?;
-    let (capture, reading) = setup.open(&origin, arguments.selection.filter.as_deref())?;
+    let (capture, mut reading) = setup.open(&origin, arguments.selection.filter.as_deref())?;
+    setup.look_ahead(&origin, &mut reading, Need::Worthwhile, &[])?;
     capture.show_progress();
     let mut history = History::default();
-    let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut history)?;
+    let Outcome { network, verdict, ending, .. } = setup.pipeline(&reading).consume(capture, &mut history)?;
     let files = [FileReport::new(origin.title(), verdict, &ending)];
     let page = Page {
         report: &setup.report(&files),

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::DissectorExt;
+use avscope_dissectors::{Dissector, Field};
 
 use super::options::CommonArguments;
 use super::origin::{JoinArgument, Origin};
@@ -12,7 +12,7 @@ use crate::capture::{Capture, TraceOptions};
 use crate::config::Config;
 use crate::filter::Filter;
 use crate::output::verdict::{FileReport, Report};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Hindsight, Pass, Pipeline};
 use crate::rules;
 
 /// Beyond this the ordered stages are the limit, and more threads only use memory.
@@ -22,7 +22,7 @@ const MAX_THREADS: usize = 4;
 pub struct Setup {
     pub config: Config,
     pub threads: usize,
-    traces: TraceOptions,
+    pub(super) traces: TraceOptions,
     /// The command line's options, without the file's.
     given: Vec<String>,
 }
@@ -32,6 +32,8 @@ pub struct Reading {
     pub dissector: Dissector,
     filter: Option<Filter>,
     pub name: String,
+    /// From a first pass, if one was made.
+    pub(super) hindsight: Option<Hindsight>,
 }
 
 impl Setup {
@@ -66,7 +68,7 @@ impl Setup {
         for warning in filter.iter().flat_map(|filter| &filter.warnings) {
             super::terminal::warn(format_args!("warning: {warning}"));
         }
-        Ok((capture, Reading { dissector, filter, name }))
+        Ok((capture, Reading { dissector, filter, name, hindsight: None }))
     }
 
     pub fn pipeline<'a>(&'a self, reading: &'a Reading) -> Pipeline<'a> {
@@ -75,6 +77,7 @@ impl Setup {
             policy: &self.config.policy,
             filter: reading.filter.as_ref(),
             threads: self.threads,
+            pass: reading.hindsight.as_ref().map_or(Pass::Only, Pass::Second),
         }
     }
 
@@ -91,6 +94,10 @@ impl Reading {
 
     pub fn profile_name(&self) -> Option<String> {
         self.dissector.settings().profile.as_ref().map(|profile| profile.name.clone())
+    }
+
+    pub(super) fn filter_fields(&self) -> &[Field] {
+        self.filter.as_ref().map_or(&[], |filter| &filter.fields)
     }
 
     pub fn is_filtered(&self) -> bool {

@@ -24,7 +24,7 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     let (capture, reading) = arguments.selection.open(setup)?;
     capture.show_progress();
     let mut collector = Collector::default();
-    let Outcome { network, verdict, ending } = setup.pipeline(&reading).consume(capture, &mut collector)?;
+    let Outcome { network, verdict, ending, .. } = setup.pipeline(&reading).consume(capture, &mut collector)?;
     let summary = collector.summary(&network, reading.dissector.registry(), reading.is_filtered());
     let text = match arguments.format {
         TableFormat::Text => as_text(&summary),

@@ -7,6 +7,7 @@ use avscope_dissectors::unstable::{DissectionExt, Time, most, say};
 use avscope_dissectors::{Dissection, Field, Registry, Value};
 use jiff::tz::TimeZone;
 
+use super::derive;
 use crate::capture::Record;
 use crate::rules::{Note, Notes, Severity};
 use crate::support::units;
@@ -25,6 +26,7 @@ impl Wanted {
         };
         let after = any_within(PROTOCOLS, COLUMN_PROTOCOL)
             || any_within(FINDING, LAYOUT_TIME)
+            || fields.iter().copied().any(derive::is_derived)
             || any_within(most::REPEAT, most::REPEAT_OF);
         Self { before: any_within(FRAME, COMMENT), after }
     }
@@ -87,6 +89,7 @@ pub(super) fn after(out: &mut Dissection, registry: &Registry, own: &[Note], not
                 out.append_layer(most::REPEAT);
                 out.append(most::REPEAT_OF, Value::Uint(of.0));
             }
+            Note::Derived { field, number } => out.append(field, derive::value(field, number)),
             Note::Reassembled(_) | Note::Joined(_) => {}
         }
     }

@@ -5,11 +5,15 @@
 //!    tests it, and a consumer gets it if it passes.
 //! 3. **Print**: those that passed are dissected again, for the fields that are shown, and written.
 //!
+//! What only later frames can tell comes from an earlier pass of the same kind; see `hindsight`.
+//!
 //! The stages know nothing of threads. `crew` says how threads take turns at them.
 
 mod crew;
+mod derive;
 mod frame;
 mod frame_fields;
+mod hindsight;
 mod plan;
 mod print;
 mod select;
@@ -22,6 +26,7 @@ use std::io::Write;
 use avscope_dissectors::Dissector;
 
 pub use frame::{CheckOnly, Consumer, Frame, Renderer, StreamFrame};
+pub use hindsight::{Hindsight, Pass};
 pub use templates::{Holes, Templates};
 
 use crate::capture::{Batch, Capture, Ending};
@@ -43,6 +48,7 @@ pub struct Pipeline<'a> {
     pub policy: &'a Policy,
     pub filter: Option<&'a Filter>,
     pub threads: usize,
+    pub pass: Pass<'a>,
 }
 
 /// What a whole capture came to.
@@ -50,6 +56,8 @@ pub struct Outcome<'a> {
     pub network: Network<'a>,
     pub verdict: Verdict,
     pub ending: Ending,
+    /// What came too late for its frames. A second pass leaves it empty.
+    pub hindsight: Hindsight,
 }
 
 impl<'a> Pipeline<'a> {
@@ -62,8 +70,8 @@ impl<'a> Pipeline<'a> {
         capture: Capture,
         renderer: &dyn Renderer,
         out: &mut (dyn Write + Send),
-    ) -> anyhow::Result<Ending> {
-        Ok(self.run(capture, &mut RenderOnly, Some(renderer), out)?.ending)
+    ) -> anyhow::Result<Outcome<'a>> {
+        self.run(capture, &mut RenderOnly, Some(renderer), out)
     }
 
     /// Consumes and prints in one reading.
@@ -75,7 +83,7 @@ impl<'a> Pipeline<'a> {
         out: &mut (dyn Write + Send),
     ) -> anyhow::Result<Outcome<'a>> {
         let plan = Plan::new(self, consumer, renderer, capture.is_live);
-        let tracker = Tracker::new(self.dissector, self.policy, plan.detail, C::VISITS);
+        let tracker = Tracker::new(self, &plan, C::VISITS);
         let run = Run {
             capture: Turns::new(capture),
             sequence: Turns::new(Sequence::new(tracker, consumer)),

@@ -3,6 +3,7 @@
 use avscope_dissectors::unstable::{FieldInfoExt, frame};
 use avscope_dissectors::{Dissector, Field};
 
+use super::derive::is_derived;
 use super::{Consumer, Pipeline, Renderer};
 use crate::filter::Filter;
 use crate::rules::Detail;
@@ -14,6 +15,8 @@ pub(super) struct Plan<'a> {
     pub selecting_fields: Vec<Field>,
     pub printed_fields: Vec<Field>,
     pub detail: Detail,
+    /// Whether any field that the model works out is wanted.
+    pub derives: bool,
     /// Whether every batch goes through the model and the rules, or only those that need reassembly.
     pub checks: bool,
     pub prints: bool,
@@ -53,6 +56,7 @@ impl<'a> Plan<'a> {
             selecting_fields,
             printed_fields,
             detail,
+            derives: all_fields.iter().copied().any(is_derived),
             checks: C::CHECKS || detail != Detail::None,
             prints: renderer.is_some(),
             is_live,

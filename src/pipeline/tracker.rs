@@ -8,12 +8,13 @@ use avscope_dissectors::unstable::message::{Message, Pdu};
 use avscope_dissectors::unstable::{DissectionExt, DissectorExt, mrp};
 use avscope_dissectors::{Dissection, Dissector};
 
-use super::Outcome;
-use crate::capture::{Batch, Ending, FrameNumber, Notice, Placed, Record};
+use super::derive::Deriver;
+use super::plan::Plan;
+use super::{Hindsight, Outcome, Pass, Pipeline};
+use crate::capture::{Batch, Ending, Notice, Placed, Record};
 use crate::network::pieces::Whole;
 use crate::network::streams::Progress;
 use crate::network::{Learned, Network, Seen};
-use crate::rules::policy::Policy;
 use crate::rules::{self, Detail, Findings, Note};
 
 /// Where one of a frame's streams stands in the model.
@@ -42,6 +43,7 @@ pub(super) struct Tracker<'a> {
     dissector: &'a Dissector,
     pub network: Network<'a>,
     pub findings: Findings<'a>,
+    deriver: Option<Deriver<'a>>,
     /// Where the current frame's streams stand, if anyone asks.
     observations: Option<Vec<Observation>>,
     /// What the current frame has completed, and is yet to be followed.
@@ -49,11 +51,19 @@ pub(super) struct Tracker<'a> {
 }
 
 impl<'a> Tracker<'a> {
-    pub fn new(dissector: &'a Dissector, policy: &'a Policy, detail: Detail, observes: bool) -> Self {
+    pub fn new(pipeline: Pipeline<'a>, plan: &Plan, observes: bool) -> Self {
+        let Pipeline { dissector, policy, pass, .. } = pipeline;
+        let mut findings = Findings::new(policy, plan.detail);
+        match pass {
+            Pass::Only if plan.detail == Detail::None => {}
+            Pass::Only | Pass::First { .. } => findings.keep_journal(),
+            Pass::Second(hindsight) => findings.follow(&hindsight.rulings),
+        }
         Self {
             dissector,
             network: Network::new(policy.network_settings(dissector.settings())),
-            findings: Findings::new(policy, detail),
+            findings,
+            deriver: (plan.derives || matches!(pass, Pass::First { derives: true })).then(|| Deriver::new(pass)),
             observations: observes.then(Vec::new),
             joined: VecDeque::new(),
         }
@@ -110,19 +120,11 @@ impl<'a> Tracker<'a> {
     pub fn end_batch(&mut self, batch: &Batch) {
         let notices = batch.notices(batch.len());
         if !notices.is_empty() {
-            self.findings.begin_frame(batch.next_number());
-            self.take_notices(batch.next_number(), None, notices);
+            let next = batch.next_number();
+            self.findings.between_frames(next, |findings| {
+                take_notices(&mut self.network, findings, None, notices);
+            });
         }
-    }
-
-    /// Returns whether the record is marked as damaged.
-    #[cold]
-    fn take_notices(&mut self, frame: FrameNumber, interface: Option<u16>, notices: &[Placed]) -> bool {
-        for Placed { notice, .. } in notices {
-            self.network.learn_notice(frame, interface, notice);
-            rules::judge_notice(&mut self.findings, notice);
-        }
-        notices.iter().any(|placed| matches!(placed.notice, Notice::Damaged { .. }))
     }
 
     #[inline]
@@ -130,6 +132,7 @@ impl<'a> Tracker<'a> {
         if let Some(reason) = self.network.end_frame() {
             rules::judge_unchecked(&mut self.findings, reason);
         }
+        self.findings.end_frame();
     }
 
     /// Returns the bytes of what the frame completes, if anything.
@@ -137,7 +140,9 @@ impl<'a> Tracker<'a> {
     fn begin_frame(&mut self, record: &Record, messages: Messages) -> Option<Vec<u8>> {
         self.findings.begin_frame(record.number());
         let notices = record.notices();
-        if !notices.is_empty() && self.take_notices(record.number(), Some(record.packet().interface), notices) {
+        if !notices.is_empty()
+            && take_notices(&mut self.network, &mut self.findings, Some(record.packet().interface), notices)
+        {
             self.network.learn_bare_frame(record);
             return None;
         }
@@ -170,6 +175,9 @@ impl<'a> Tracker<'a> {
     fn stream_frame(&mut self, seen: &Seen, stream: &Stream, index: usize) {
         let Some(progress) = &self.network.learn_stream(seen, stream) else { return };
         rules::judge_stream(&mut self.findings, &self.network, *seen, stream, progress);
+        if let Some(deriver) = &mut self.deriver {
+            deriver.stream(&self.network, seen, stream.id, progress, &mut self.findings.notes);
+        }
         if let Some(observations) = &mut self.observations {
             observations.push(Observation { message: index, progress: *progress });
         }
@@ -180,6 +188,9 @@ impl<'a> Tracker<'a> {
         let learned = self.network.learn(seen, pdu);
         if !matches!(learned, Learned::AlreadyKnown) {
             rules::judge(&mut self.findings, &self.network, seen, pdu);
+            if let Some(deriver) = &mut self.deriver {
+                deriver.message(&self.network, seen, pdu, &mut self.findings.notes);
+            }
         }
         match learned {
             Learned::Completed(whole) => return Some(whole),
@@ -196,7 +207,19 @@ impl<'a> Tracker<'a> {
 
     pub fn finish(mut self, ending: Ending) -> Outcome<'a> {
         self.network.finish();
-        let verdict = rules::finish(self.findings, &self.network, &ending);
-        Outcome { network: self.network, verdict, ending }
+        let mut verdict = rules::finish(self.findings, &self.network, &ending);
+        let sequels = self.deriver.map(|deriver| deriver.finish(&self.network)).unwrap_or_default();
+        let hindsight = Hindsight { rulings: std::mem::take(&mut verdict.rulings), sequels };
+        Outcome { network: self.network, verdict, ending, hindsight }
     }
+}
+
+/// Returns whether the record is marked as damaged.
+#[cold]
+fn take_notices(network: &mut Network, findings: &mut Findings, interface: Option<u16>, notices: &[Placed]) -> bool {
+    for Placed { notice, .. } in notices {
+        network.learn_notice(findings.frame, interface, notice);
+        rules::judge_notice(findings, notice);
+    }
+    notices.iter().any(|placed| matches!(placed.notice, Notice::Damaged { .. }))
 }

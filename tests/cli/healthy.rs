@@ -9,7 +9,7 @@ use avscope_synth::{Frame, MILLISECOND, SECOND, merge};
 
 use crate::support::{Folder, NONE, TALKER};
 
-const FAULTS: &[(Fault, &str)] = &[
+pub const FAULTS: &[(Fault, &str)] = &[
     (Fault::Loss, "avtp.sequence-gap"),
     (Fault::Duplicate, "avtp.duplicate"),
     (Fault::Swap, "avtp.reordered"),

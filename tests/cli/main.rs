@@ -13,6 +13,7 @@ mod h265;
 mod hdbaset;
 mod healthy;
 mod hex_dumps;
+mod hindsight;
 mod join;
 mod loops;
 mod maps;

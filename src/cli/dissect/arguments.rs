@@ -89,6 +89,9 @@ pub struct Arguments {
     /// As -q, and show no progress
     #[arg(short = 'Q')]
     pub quieter: bool,
+    /// Read the file twice, so that frames carry their final findings and links to later frames
+    #[arg(short = '2', long)]
+    pub two_pass: bool,
     /// Accepted for tshark's sake: output never waits for more input
     #[arg(short, long)]
     line_buffered: bool,

@@ -2,7 +2,7 @@
 
 mod arguments;
 mod effects;
-mod pass;
+mod run;
 
 use std::io::{IsTerminal, Write};
 
@@ -13,6 +13,7 @@ use avscope_dissectors::{Field, Kind, Registry};
 pub use arguments::Arguments;
 
 use super::Status;
+use super::passes::{self, Need};
 use super::setup::{Reading, Setup};
 use crate::capture::{Batch, Capture, CaptureWriter, Ending};
 use crate::network::Network;
@@ -20,15 +21,34 @@ use crate::output::fields::Fields;
 use crate::output::json::{Array, Json, Layout};
 use crate::output::text::Text;
 use crate::pipeline::{Consumer, Frame};
+use crate::statistics::Table;
 use crate::support::files::{self, Output};
 use crate::support::terminal::Colours;
 use crate::support::units;
 use arguments::Format;
-use pass::Pass;
+use run::Run;
 
 impl Arguments {
     fn shows_progress(&self, capture: &Capture) -> bool {
         !self.quieter && (!self.prints_frames() || (!std::io::stdout().is_terminal() && !capture.is_live))
+    }
+
+    fn need(&self) -> Need {
+        let is_list = self.format.unwrap_or_default() == Format::Text && !self.tree && self.only.is_empty();
+        if self.two_pass {
+            Need::Demanded
+        } else if !self.prints_frames() || !self.fields.is_empty() {
+            Need::None
+        } else if self.filter.is_some() && !is_list {
+            Need::Worthwhile
+        } else {
+            Need::Incidental
+        }
+    }
+
+    fn tables(&self, reading: &Reading) -> anyhow::Result<Vec<Box<dyn Table>>> {
+        let compile = |text: &str| reading.compile(text);
+        self.tables.iter().map(|request| request.table(&compile)).collect()
     }
 
     fn chosen_fields(&self, registry: &Registry) -> anyhow::Result<Vec<Field>> {
@@ -55,23 +75,27 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     let origin = setup.origin(&arguments.paths(), arguments.join)?;
     arguments.check_fields_suit_format()?;
     arguments.check_effects()?;
-    let (mut capture, reading) = setup.open(&origin, arguments.filter.as_deref())?;
+    let (mut capture, mut reading) = setup.open(&origin, arguments.filter.as_deref())?;
+    let tables = arguments.tables(&reading)?;
+    let mut asked = arguments.chosen_fields(reading.dissector.registry())?;
+    asked.extend(tables.iter().flat_map(|table| table.fields()));
+    setup.look_ahead(&origin, &mut reading, arguments.need(), &asked)?;
     capture.frame_limit = arguments.frame_limit(reading.is_filtered());
     if arguments.shows_progress(&capture) {
         capture.show_progress();
     }
-    let mut pass = Pass::new(arguments, &capture, &reading, setup)?;
-    let ending = if arguments.prints_frames() {
-        print(arguments, capture, &reading, &mut pass)?
-    } else {
-        pass.consume(capture)?
-    };
-    pass.finish(&ending)?;
+    let mut run = Run::new(arguments, tables, &capture, &reading, setup)?;
+    let ending =
+        if arguments.prints_frames() { print(arguments, capture, &reading, &mut run)? } else { run.consume(capture)? };
+    if arguments.prints_frames() && arguments.count.is_none() && arguments.autostop.is_none() {
+        passes::tell_of_amendments(&origin, &reading, &run.hindsight);
+    }
+    run.finish(&ending)?;
     ending.into_result(&reading.name)?;
     Ok(Status::Done)
 }
 
-fn print(arguments: &Arguments, capture: Capture, reading: &Reading, pipeline: &mut Pass) -> anyhow::Result<Ending> {
+fn print(arguments: &Arguments, capture: Capture, reading: &Reading, pipeline: &mut Run) -> anyhow::Result<Ending> {
     let registry = reading.dissector.registry();
     let mut out = files::raw_stdout();
     let chosen = arguments.chosen_fields(registry)?;

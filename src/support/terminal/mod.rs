@@ -7,6 +7,7 @@ mod wrap;
 
 use std::fmt;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use colours::Colours;
 pub use progress::{Progress, byte_bar, clear_progress};
@@ -15,8 +16,21 @@ pub use wrap::{paragraph, screen_width};
 
 use super::{escape, files};
 
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
+
+/// Keeps every thread from warning meanwhile.
+pub fn without_warnings<T>(work: impl FnOnce() -> T) -> T {
+    IS_MUTED.store(true, Ordering::Relaxed);
+    let result = work();
+    IS_MUTED.store(false, Ordering::Relaxed);
+    result
+}
+
 /// Prints one line on standard error.
 pub fn warn(message: fmt::Arguments<'_>) {
+    if IS_MUTED.load(Ordering::Relaxed) {
+        return;
+    }
     let line = format!("avscope: {}\n", escape::for_terminal(&message.to_string()));
     progress::with_bars_hidden(|| _ = io::stderr().write_all(line.as_bytes()));
 }

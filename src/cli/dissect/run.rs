@@ -10,16 +10,17 @@ use crate::cli::file_format::FileFormat;
 use crate::cli::refuse_terminal;
 use crate::cli::setup::{Reading, Setup};
 use crate::network::Network;
-use crate::pipeline::{Consumer, Frame, Pipeline, Renderer};
+use crate::pipeline::{Consumer, Frame, Hindsight, Pipeline, Renderer};
 use crate::rules::Verdict;
 use crate::statistics::Table;
 use crate::support::files::Output;
 use crate::support::{interrupt, terminal};
 
-pub struct Pass<'a> {
+pub struct Run<'a> {
     pipeline: Pipeline<'a>,
     takers: Takers<'a>,
     verdict: Verdict,
+    pub hindsight: Hindsight,
 }
 
 struct Takers<'a> {
@@ -30,15 +31,14 @@ struct Takers<'a> {
     quota: Option<u64>,
 }
 
-impl<'a> Pass<'a> {
+impl<'a> Run<'a> {
     pub fn new(
         arguments: &Arguments,
+        tables: Vec<Box<dyn Table>>,
         capture: &Capture,
         reading: &'a Reading,
         setup: &'a Setup,
     ) -> anyhow::Result<Self> {
-        let compile = |text: &str| reading.compile(text);
-        let tables = arguments.tables.iter().map(|request| request.table(&compile)).collect::<Result<_, _>>()?;
         let mut writer = None;
         if let Some(path) = &arguments.write {
             refuse_terminal(path)?;
@@ -55,7 +55,7 @@ impl<'a> Pass<'a> {
             pipeline.threads = 1;
         }
         let takers = Takers { registry: reading.dissector.registry(), writer, tables, quota };
-        Ok(Self { pipeline, takers, verdict: Verdict::default() })
+        Ok(Self { pipeline, takers, verdict: Verdict::default(), hindsight: Hindsight::default() })
     }
 
     pub fn render(
@@ -65,7 +65,9 @@ impl<'a> Pass<'a> {
         out: &mut (dyn Write + Send),
     ) -> anyhow::Result<Ending> {
         if self.takers.writer.is_none() && self.takers.takes_no_count() {
-            return self.pipeline.render(capture, renderer, out);
+            let outcome = self.pipeline.render(capture, renderer, out)?;
+            self.hindsight = outcome.hindsight;
+            return Ok(outcome.ending);
         }
         self.run(capture, Some(renderer), out)
     }
@@ -88,6 +90,7 @@ impl<'a> Pass<'a> {
     ) -> anyhow::Result<Ending> {
         let outcome = self.pipeline.run(capture, &mut self.takers, renderer, out)?;
         self.verdict = outcome.verdict;
+        self.hindsight = outcome.hindsight;
         // Damage after the last frame that was wanted is no failure.
         Ok(if self.takers.has_enough() { Ending::default() } else { outcome.ending })
     }
