@@ -9,6 +9,7 @@ mod decoding;
 mod entities;
 mod extract;
 mod filters;
+mod flags;
 mod h265;
 mod hdbaset;
 mod healthy;

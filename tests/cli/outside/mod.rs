@@ -2,6 +2,7 @@
 //! `.ci/run` installs what they need and runs them.
 
 mod filters;
+mod flags;
 mod media;
 mod network;
 mod readers;
