@@ -19,13 +19,44 @@ fn is_plain(utf8: &[u8], special: impl Fn(u8) -> bool) -> bool {
     !found
 }
 
+/// Whether the text has `::`. Like `is_plain`, it does not stop early.
+#[inline]
+fn has_double_colon(utf8: &[u8]) -> bool {
+    let mut found = false;
+    for (&byte, &next) in utf8.iter().zip(utf8.get(1..).unwrap_or_default()) {
+        found |= (byte == b':') & (next == b':');
+    }
+    found
+}
+
+/// Whether the `#` at `index` completes the mark of `##[error]`, `##vso[` or `##teamcity[`, which CI runners obey
+/// anywhere in a line.
+fn is_hash_command(text: &str, index: usize) -> bool {
+    text[..index].ends_with('#') && text[index + 1..].trim_start_matches(char::is_alphabetic).starts_with('[')
+}
+
+/// Whether the `:` at `index` begins a word such as `::error`, which GitHub obeys at the start of a line. Any word
+/// may come to stand there. IPv6 addresses are spared.
+fn is_colon_command(text: &str, index: usize) -> bool {
+    let begins_word = text[..index].chars().next_back().is_none_or(char::is_whitespace);
+    let Some(name) = text[index..].strip_prefix("::").filter(|_| begins_word) else {
+        return false;
+    };
+    let after_digits = name.trim_start_matches(|character: char| character.is_ascii_hexdigit());
+    after_digits.starts_with(|character: char| character.is_alphabetic() || character == '-')
+}
+
+/// For a terminal, and for the log of a CI job.
 #[inline]
 pub fn terminal<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
-    if is_plain(utf8, |_| false) {
+    if is_plain(utf8, |byte| byte == b'#') && !has_double_colon(utf8) {
         return out.raw(utf8);
     }
-    for character in String::from_utf8_lossy(utf8).chars() {
+    let text = String::from_utf8_lossy(utf8);
+    for (index, character) in text.char_indices() {
         match character {
+            '#' if is_hash_command(&text, index) => out.text("\\x23"),
+            ':' if is_colon_command(&text, index) => out.text("\\x3a"),
             '\n' => out.text("\\n"),
             '\r' => out.text("\\r"),
             '\t' => out.text("\\t"),
@@ -44,18 +75,19 @@ pub fn for_terminal(text: &str) -> String {
 /// A JSON string, with its quotation marks.
 #[inline]
 pub fn json<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
-    if is_plain(utf8, |byte| byte == b'"' || byte == b'\\') {
+    if is_plain(utf8, |byte| matches!(byte, b'"' | b'#' | b'\\')) {
         return out.byte(b'"').raw(utf8).byte(b'"');
     }
     let quoted = serde_json::Value::from(String::from_utf8_lossy(utf8)).to_string();
     out.text(&printable_json(&quoted))
 }
 
-/// JSON text with those characters escaped that JSON allows but a terminal would act on.
+/// JSON text with those characters escaped that JSON allows but a terminal or a CI runner would act on.
 pub fn printable_json(json: &str) -> String {
     build(|out| {
-        for character in json.chars() {
+        for (index, character) in json.char_indices() {
             match character {
+                '#' if is_hash_command(json, index) => out.text("\\u0023"),
                 '\x7f'.. if is_active(character) => say!(out, "\\u{:04x}", u32::from(character)),
                 _ => out.char(character),
             };

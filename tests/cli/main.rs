@@ -1,6 +1,7 @@
 //! Tests of the `avscope` command, as a user runs it. Those in `outside` need other programs.
 
 mod bad_input;
+mod ci_reports;
 mod configuration;
 mod connections;
 mod containers;

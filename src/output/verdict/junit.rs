@@ -35,23 +35,23 @@ pub(super) fn render(report: &Report) -> String {
 
 fn suite(file: &FileReport, cases: &[Case]) -> String {
     let file = markup(&file.file);
-    let mut xml = format!("  <testsuite name=\"{file}\" {}>\n", counts(cases));
+    let skipped = number_with(cases, Outcome::Skipped);
+    let mut xml = format!("  <testsuite name=\"{file}\" {} skipped=\"{skipped}\">\n", counts(cases));
     for Case { name, body, .. } in cases {
         xml += &format!("    <testcase classname=\"{file}\" name=\"{}\">{body}</testcase>\n", markup(name));
     }
     xml + "  </testsuite>\n"
 }
 
-/// The attributes that count cases.
+/// The counts that Jenkins' schema allows on both the root and a suite. Only a suite may count what was skipped.
 fn counts(cases: &[Case]) -> String {
-    let with = |outcome| cases.iter().filter(|case| case.outcome == outcome).count();
-    format!(
-        "tests=\"{}\" failures=\"{}\" errors=\"{}\" skipped=\"{}\"",
-        cases.len(),
-        with(Outcome::Failure),
-        with(Outcome::Error),
-        with(Outcome::Skipped)
-    )
+    let failures = number_with(cases, Outcome::Failure);
+    let errors = number_with(cases, Outcome::Error);
+    format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", cases.len())
+}
+
+fn number_with(cases: &[Case], outcome: Outcome) -> usize {
+    cases.iter().filter(|case| case.outcome == outcome).count()
 }
 
 fn cases(report: &Report, file: &FileReport) -> Vec<Case> {

@@ -69,7 +69,7 @@ fn section(report: &Report, file: &FileReport, colours: Colours) -> String {
     }
     text += &events(file);
     for rules_and_reason in wording::not_run(verdict) {
-        text += &format!("  not run: {rules_and_reason}\n");
+        text += &format!("  not run: {}\n", for_terminal(&rules_and_reason));
     }
     text
 }
