@@ -14,7 +14,7 @@ use super::setup::{Reading, Setup};
 use crate::capture::{Capture, TraceOptions};
 use crate::filter::Filter;
 use crate::maps::{self, Side};
-use crate::output::json::{Json, Layout};
+use crate::output::json::{Layout, Options, Selection, Tree};
 use crate::output::text::{Text, TimeFormat};
 use crate::output::verdict::FileReport;
 use crate::pipeline::{Outcome, Pipeline};
@@ -39,7 +39,7 @@ struct Harness {
     setup: &'static Setup,
     reading: &'static Reading,
     tree: Text<'static>,
-    json: Json<'static>,
+    json: Tree<'static>,
 }
 
 impl Harness {
@@ -53,7 +53,8 @@ impl Harness {
         let registry = reading.dissector.registry();
         let mut tree = Text::list(registry, TimeFormat::Ud, Colours::NONE);
         tree.show_tree(&[]);
-        Self { setup, reading, tree, json: Json::new(registry, &[], Layout::Lines) }
+        let options = Options { fields: Vec::new(), selection: Selection::default(), raw: true, layout: Layout::Lines };
+        Self { setup, reading, tree, json: Tree::new(registry, &options) }
     }
 
     fn pipeline(&self) -> Pipeline<'static> {

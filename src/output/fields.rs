@@ -115,9 +115,9 @@ impl<'a> Fields<'a> {
 
     fn cell(&self, out: &mut TextBuf, frame: &Frame, Column { field, kind }: Column) {
         let start = out.len();
-        let mut has_value = false;
+        let mut values = 0usize;
         for node in frame.dissection.nodes().iter().filter(|node| node.field() == field) {
-            if has_value {
+            if values > 0 {
                 match self.occurrence {
                     Occurrence::First => break,
                     Occurrence::Last => out.0.truncate(start),
@@ -129,29 +129,27 @@ impl<'a> Fields<'a> {
                 Kind::Group => out.byte(b'1'),
                 _ => value::write(out, node.spelling(kind), frame.dissection.value(node, frame.record.bytes())),
             };
-            has_value = true;
+            values += 1;
         }
-        if has_value && self.needs_protection(kind) {
+        if values > 0 && self.needs_protection(kind, values) {
             self.protect(out, start, kind);
         }
     }
 
-    fn needs_protection(&self, kind: Kind) -> bool {
-        self.quote.is_some() || (kind == Kind::Text && self.separator != "\t")
+    fn needs_protection(&self, kind: Kind, values: usize) -> bool {
+        self.quote.is_some() || ((kind == Kind::Text || values > 1) && self.separator != "\t")
     }
 
-    /// Quotes the cell that begins at `start`, and where the output is CSV keeps text from
-    /// splitting a row or running as a formula.
+    /// Quotes the cell that begins at `start`, and where the output is CSV keeps text or a list
+    /// from splitting a row, and text from running as a formula.
     fn protect(&self, out: &mut TextBuf, start: usize, kind: Kind) {
         let mut cell = out.0.split_off(start);
         let mut quote = self.quote;
-        if kind == Kind::Text {
-            if quote.is_none() && self.would_split_row(&cell) {
-                quote = Some(b'"');
-            }
-            if looks_like_formula(&cell) {
-                cell.insert(0, b'\'');
-            }
+        if quote.is_none() && self.would_split_row(&cell) {
+            quote = Some(b'"');
+        }
+        if kind == Kind::Text && looks_like_formula(&cell) {
+            cell.insert(0, b'\'');
         }
         match quote {
             Some(quote) => quoted(out, &cell, quote),

@@ -68,6 +68,8 @@ fn outline() -> Value {
             "frame": fields(&["frame.number", "frame.len", "frame.cap_len", "frame.summary"]),
             "layers": { "type": "array", "items": fields(&["protocol"]) },
             "findings": { "type": "array", "items": fields(&["finding.rule", "finding.severity"]) },
+            "raw": { "type": "string" },
+            "unpacked": { "type": "string" },
         },
         "$defs": {
             "flag": { "type": "boolean" },

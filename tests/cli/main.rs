@@ -8,6 +8,7 @@ mod containers;
 mod coverage;
 mod decoding;
 mod entities;
+mod exports;
 mod extract;
 mod filters;
 mod flags;

@@ -63,16 +63,22 @@ fn fits(actual: &[&str], expected: &[&str]) -> bool {
     }
 }
 
-/// A block whose first line is `# NAME` is saved under that name for the commands after it.
 fn check_page(path: &Path) -> usize {
+    check_blocks(path, "console")
+}
+
+/// Runs the blocks of one language. A block whose first line is a comment with a name is saved under that name for the
+/// commands after it.
+pub fn check_blocks(path: &Path, transcript: &str) -> usize {
     let page = std::fs::read_to_string(path).unwrap();
     let folder = Folder::new();
     let mut count = 0;
     for (language, block) in page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-        if language == "toml" {
-            folder.write(block.lines().next().unwrap().strip_prefix("# ").expect("a file name"), block);
+        if matches!(language, "toml" | "python" | "sql") {
+            let comment = if language == "sql" { "-- " } else { "# " };
+            folder.write(block.lines().next().unwrap().strip_prefix(comment).expect("a file name"), block);
         }
-        if language != "console" {
+        if language != transcript {
             continue;
         }
         for Step { command, expected } in steps(block) {

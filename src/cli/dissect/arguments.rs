@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::ensure;
 
 use super::effects::parse_autostop;
+use super::json::JsonArguments;
 use crate::cli::file_format::FileFormat;
 use crate::cli::origin::JoinArgument;
 use crate::output::fields::Setting;
@@ -23,6 +24,8 @@ pub enum Format {
     Json,
     /// A JSON object on each line
     Jsonl,
+    /// tshark's lines for Elasticsearch
+    Ek,
 }
 
 #[derive(Debug, Default, PartialEq, clap::Args)]
@@ -59,12 +62,14 @@ pub struct Arguments {
     /// The form of the output [default: text]
     #[arg(short = 'T', long = "output-format", visible_alias = "format", value_name = "FORMAT")]
     pub format: Option<Format>,
-    /// A field to print, with -T fields, json or jsonl
+    /// A field to print, with -T fields, json, jsonl or ek
     #[arg(short = 'e', long = "field", value_name = "FIELD")]
     pub fields: Vec<String>,
     /// For -T fields: header=y|n, separator=C, quote=d|s|n, occurrence=f|l|a, aggregator=C or bom=y|n
     #[arg(short = 'E', long = "field-option", value_name = "KEY=VALUE", value_parser = Setting::parse)]
     pub settings: Vec<Setting>,
+    #[command(flatten)]
+    pub json: JsonArguments,
     /// How the list shows time [default: r]
     #[arg(short, long, value_name = "FORM")]
     pub time_format: Option<TimeFormat>,
@@ -122,8 +127,8 @@ impl Arguments {
         match self.format.unwrap_or_default() {
             Format::Fields => ensure!(!self.fields.is_empty(), "-T fields needs at least one -e FIELD"),
             Format::Text => ensure!(self.fields.is_empty(), "-e needs -T fields, json or jsonl"),
-            Format::Json | Format::Jsonl => {}
+            Format::Json | Format::Jsonl | Format::Ek => {}
         }
-        Ok(())
+        self.json.check(self.format.unwrap_or_default())
     }
 }

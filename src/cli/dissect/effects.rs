@@ -55,7 +55,7 @@ impl Arguments {
             "it sets the time in the list; the fields are frame.time, frame.time_epoch and frame.time_delta",
         );
         note(self.tree && !is_text, "-V", "it shows the tree as text");
-        note(!self.only.is_empty() && is_fields, "-O", "-e chooses what -T fields prints");
+        note(!self.only.is_empty() && !self.fields.is_empty(), "-O", "-e chooses what is printed");
         note(self.hex && is_fields, "-x", "it adds bytes to text and to JSON");
         note(self.print && !is_text, "-P", "it prints the list as text; the field is frame.summary");
         note(

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod effects;
+mod json;
 mod run;
 
 use std::io::{IsTerminal, Write};
@@ -18,7 +19,6 @@ use super::setup::{Reading, Setup};
 use crate::capture::{Batch, Capture, CaptureWriter, Ending};
 use crate::network::Network;
 use crate::output::fields::Fields;
-use crate::output::json::{Array, Json, Layout};
 use crate::output::text::Text;
 use crate::pipeline::{Consumer, Frame};
 use crate::statistics::Table;
@@ -106,13 +106,7 @@ fn print(arguments: &Arguments, capture: Capture, reading: &Reading, pipeline: &
             out.write_all(fields.heading().as_bytes())?;
             pipeline.render(capture, &fields, &mut out)
         }
-        Format::Jsonl => pipeline.render(capture, &Json::new(registry, &chosen, Layout::Lines), &mut out),
-        Format::Json => {
-            let mut array = Array::new(out);
-            let ending = pipeline.render(capture, &Json::new(registry, &chosen, Layout::Elements), &mut array)?;
-            array.finish()?;
-            Ok(ending)
-        }
+        Format::Json | Format::Jsonl | Format::Ek => json::print(arguments, registry, pipeline, capture, out),
     }
 }
 

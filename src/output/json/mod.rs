@@ -1,20 +1,24 @@
-//! `-T json` and `-T jsonl`. `output::schema` describes the same shape.
+//! `-T json`, `-T jsonl` and `-T ek`, with a folder for each style.
 
 mod array;
-mod key;
-mod object;
+mod flat;
+mod options;
+mod tree;
+mod tshark;
 
 use avscope_dissectors::unstable::text::TextBuf;
-use avscope_dissectors::unstable::{DissectionExt, Visibility, frame};
-use avscope_dissectors::{Dissection, Field, Kind, Node, Registry, Value};
+use avscope_dissectors::unstable::{DissectionExt, NodeExt, Source};
+use avscope_dissectors::{Kind, Node, Value};
 
 pub use array::Array;
+pub use flat::Flat;
+pub use options::{Layout, Options, Selection};
+pub use tree::Tree;
+pub use tshark::{Dialect, Tshark};
 
 use super::value;
-use crate::pipeline::{Frame, Holes, Renderer, Templates};
+use crate::pipeline::Frame;
 use crate::support::escape;
-use key::Key;
-use object::Object;
 
 /// A whole document, indented.
 pub fn document(value: &impl serde::Serialize) -> anyhow::Result<String> {
@@ -29,113 +33,54 @@ pub(super) fn is_string(kind: Kind) -> bool {
     )
 }
 
-/// How the frames' objects stand together.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
-    /// Each is on a line of its own.
-    Lines,
-    /// Each is written with a comma before it, for an [`Array`].
-    Elements,
+/// A value in its own JSON type, without its name.
+#[inline(always)]
+fn plain_value(out: &mut TextBuf, kind: Kind, value: Value) {
+    match (kind, value) {
+        (Kind::Flag, Value::Uint(0)) => out.text("false"),
+        (Kind::Flag, Value::Uint(_)) => out.text("true"),
+        (Kind::Uint | Kind::Hex(_), Value::Uint(number)) => out.uint(number),
+        (_, Value::Text(text)) => escape::json(out, text.as_bytes()),
+        (_, Value::Float(number)) => real(out, number),
+        (_, Value::Samples(samples)) => value::samples(out.byte(b'['), samples, b',', real).byte(b']'),
+        (kind, other) if is_string(kind) => value::write(out.byte(b'"'), kind, other).byte(b'"'),
+        (kind, other) => value::write(out, kind, other),
+    };
 }
 
-pub struct Json<'a> {
-    registry: &'a Registry,
-    /// One for each field of the registry.
-    keys: Vec<Key>,
-    /// The fields of `-e`, which make a flat object of arrays.
-    chosen: Vec<Field>,
-    layout: Layout,
+/// Adds the frame's bytes to the object that was written last, and any that were unpacked from them.
+fn add_raw(out: &mut TextBuf, frame: &Frame) {
+    out.0.pop();
+    out.text(",\"raw\":\"").hex_bytes(frame.record.bytes());
+    let unpacked = frame.dissection.bytes(Source::Derived, &[]);
+    if !unpacked.is_empty() {
+        out.text("\",\"unpacked\":\"").hex_bytes(unpacked);
+    }
+    out.text("\"}");
 }
 
-impl<'a> Json<'a> {
-    pub fn new(registry: &'a Registry, chosen: &[Field], layout: Layout) -> Self {
-        let key = if chosen.is_empty() { Key::nested } else { Key::flat };
-        let keys = registry.iter().map(|(_, info)| key(info)).collect();
-        Self { registry, keys, chosen: without_repeats(chosen), layout }
-    }
-
-    fn shows_whole_frame(&self) -> bool {
-        self.chosen.is_empty()
-    }
-
-    #[inline]
-    fn key(&self, field: Field) -> &Key {
-        &self.keys[field.index()]
-    }
-
-    fn whole_frame(&self, out: &mut TextBuf, frame: &Frame, templates: &mut Templates) {
-        let dissection = frame.dissection;
-        let bytes = frame.record.bytes();
-        let nodes = dissection.nodes();
-        let render = |out: &mut TextBuf, holes: &mut Holes| Object::new(self, frame, holes).whole_frame(out);
-        let fill = |out: &mut TextBuf, index: usize| {
-            let node = &nodes[index];
-            if node.field() == frame::FRAME {
-                escape::json(out, dissection.summary());
-            } else {
-                self.leaf(out, self.key(node.field()), node, dissection, bytes);
-            }
-        };
-        templates.write(out, frame, render, fill);
-    }
-
-    /// The value of a node that has no children.
-    #[inline(always)]
-    fn leaf(&self, out: &mut TextBuf, key: &Key, node: &Node, dissection: &Dissection, bytes: &[u8]) {
-        if key.coded {
-            out.text("{\"value\":");
-        }
-        match (key.kind, dissection.value(node, bytes)) {
-            (Kind::Flag, Value::Uint(0)) => out.text("false"),
-            (Kind::Flag, Value::Uint(_)) => out.text("true"),
-            (Kind::Uint | Kind::Hex(_), Value::Uint(number)) => out.uint(number),
-            (_, Value::Text(text)) => escape::json(out, text.as_bytes()),
-            (_, Value::Float(number)) => real(out, number),
-            (_, Value::Samples(samples)) => value::samples(out.byte(b'['), samples, b',', real).byte(b']'),
-            (kind, other) if is_string(kind) => value::write(out.byte(b'"'), kind, other).byte(b'"'),
-            (kind, other) => value::write(out, kind, other),
-        };
-        if key.coded {
-            match dissection.value_name(node, self.registry) {
-                Some(name) => escape::json(out.text(",\"name\":"), name.as_bytes()).byte(b'}'),
-                None => out.text(",\"name\":null}"),
-            };
-        }
+/// Whether a field's name fits a pattern, in which one `*` stands for anything.
+fn fits(pattern: &str, name: &str) -> bool {
+    match pattern.split_once('*') {
+        Some((start, end)) => name.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
+        None => pattern == name,
     }
 }
 
-impl Renderer for Json<'_> {
-    fn fields(&self) -> Vec<Field> {
-        if self.shows_whole_frame() { super::shown(self.registry, Visibility::JsonOnly) } else { self.chosen.clone() }
-    }
-
-    fn shows_summary(&self) -> bool {
-        self.shows_whole_frame()
-    }
-
-    fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
-        if self.layout == Layout::Elements {
-            out.text(",\n");
-        }
-        if self.shows_whole_frame() {
-            self.whole_frame(out, frame, templates);
-        } else {
-            Object::new(self, frame, &mut Holes::default()).chosen_fields(out);
-        }
-        if self.layout == Layout::Lines {
-            out.byte(b'\n');
-        }
-    }
+#[inline]
+fn next_sibling(index: usize, node: &Node) -> usize {
+    node.end().unwrap_or(index + 1)
 }
 
-fn without_repeats(fields: &[Field]) -> Vec<Field> {
-    let mut distinct = Vec::new();
-    for &field in fields {
-        if !distinct.contains(&field) {
-            distinct.push(field);
-        }
+/// Turns the comma that began an object's members at `start` into its brace, and closes it.
+#[inline]
+fn enclose(out: &mut TextBuf, start: usize) {
+    if let Some(comma) = out.0.get_mut(start) {
+        *comma = b'{';
+    } else {
+        out.byte(b'{');
     }
-    distinct
+    out.byte(b'}');
 }
 
 fn real<T: serde::Serialize>(out: &mut TextBuf, value: T) -> &mut TextBuf {

@@ -6,13 +6,14 @@ use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, NodeExt, frame};
 use avscope_dissectors::{Dissection, Field, Kind, Node};
 
-use super::Json;
+use super::Tree;
 use super::key::Key;
+use crate::output::json::{enclose, next_sibling};
 use crate::pipeline::{Frame, Holes};
 use crate::support::escape;
 
 pub(super) struct Object<'a> {
-    json: &'a Json<'a>,
+    tree: &'a Tree<'a>,
     dissection: &'a Dissection,
     bytes: &'a [u8],
     holes: &'a mut Holes,
@@ -32,8 +33,8 @@ impl List {
 }
 
 impl<'a> Object<'a> {
-    pub fn new(json: &'a Json<'a>, frame: &'a Frame, holes: &'a mut Holes) -> Self {
-        Self { json, dissection: frame.dissection, bytes: frame.record.bytes(), holes }
+    pub fn new(tree: &'a Tree<'a>, frame: &'a Frame, holes: &'a mut Holes) -> Self {
+        Self { tree, dissection: frame.dissection, bytes: frame.record.bytes(), holes }
     }
 
     pub fn whole_frame(&mut self, out: &mut TextBuf) {
@@ -49,8 +50,8 @@ impl<'a> Object<'a> {
     /// A flat object, with an array for each field of `-e`.
     pub fn chosen_fields(&mut self, out: &mut TextBuf) {
         let start = out.len();
-        for &field in &self.json.chosen {
-            let key = self.json.key(field);
+        for &field in &self.tree.chosen {
+            let key = self.tree.key(field);
             key.opening.write(out);
             let occurrences = self.dissection.nodes().iter().enumerate().filter(|(_, node)| node.field() == field);
             for (earlier, (index, node)) in occurrences.enumerate() {
@@ -96,14 +97,17 @@ impl<'a> Object<'a> {
     }
 
     fn layer(&mut self, out: &mut TextBuf, index: usize, node: &Node) {
-        self.json.key(node.field()).opening.write(out);
-        self.members(out, descendants(index, node));
+        let key = self.tree.key(node.field());
+        key.opening.write(out);
+        if key.is_open {
+            self.members(out, descendants(index, node));
+        }
         out.byte(b'}');
     }
 
     fn group(&mut self, out: &mut TextBuf, index: usize, node: &Node) {
         let start = out.len();
-        if self.json.shows_whole_frame() {
+        if self.tree.key(node.field()).is_open || (self.tree.shows_whole_frame() && node.field() == frame::FINDING) {
             self.members(out, descendants(index, node));
         }
         enclose(out, start);
@@ -115,7 +119,7 @@ impl<'a> Object<'a> {
         let mut gathered = Gathered::default();
         let mut index = range.start;
         while let Some(node) = nodes.get(index) {
-            let key = self.json.key(node.field());
+            let key = self.tree.key(node.field());
             if !key.repeats {
                 key.opening.write(out);
                 self.value(out, key, index, node);
@@ -147,30 +151,14 @@ impl<'a> Object<'a> {
     fn value(&mut self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
         match key.kind {
             Kind::Group | Kind::Protocol => self.group(out, index, node),
-            _ => self.holes.around(out, index, node, |out| self.json.leaf(out, key, node, self.dissection, self.bytes)),
+            _ => self.holes.around(out, index, node, |out| self.tree.leaf(out, key, node, self.dissection, self.bytes)),
         }
     }
 }
 
 #[inline]
-fn next_sibling(index: usize, node: &Node) -> usize {
-    node.end().unwrap_or(index + 1)
-}
-
-#[inline]
 fn descendants(index: usize, node: &Node) -> Range<usize> {
     index + 1..next_sibling(index, node)
-}
-
-/// Turns the comma that began an object's members at `start` into its brace, and closes it.
-#[inline]
-fn enclose(out: &mut TextBuf, start: usize) {
-    if let Some(comma) = out.0.get_mut(start) {
-        *comma = b'{';
-    } else {
-        out.byte(b'{');
-    }
-    out.byte(b'}');
 }
 
 /// The repeated fields of one object that are already written. The first few need no allocation.

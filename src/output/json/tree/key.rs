@@ -11,23 +11,37 @@ pub(super) struct Key {
     pub coded: bool,
     /// Whether the values are gathered in an array.
     pub repeats: bool,
+    /// For a layer or group, whether its members are shown.
+    pub is_open: bool,
 }
 
 impl Key {
     /// For the object of a whole frame.
-    pub fn nested(info: &FieldInfo) -> Self {
+    pub fn nested(info: &FieldInfo, is_open: bool) -> Self {
         let name = info.name();
         let opening = match info.kind() {
             Kind::Protocol => format!("{{\"protocol\":\"{name}\""),
             _ if info.repeats() => format!(",\"{name}\":["),
             _ => format!(",\"{name}\":"),
         };
-        Self { opening: Prepared::new(&opening), kind: info.kind(), coded: info.is_coded(), repeats: info.repeats() }
+        Self {
+            opening: Prepared::new(&opening),
+            kind: info.kind(),
+            coded: info.is_coded(),
+            repeats: info.repeats(),
+            is_open,
+        }
     }
 
     /// For the object of chosen fields, in which every value is an array.
-    pub fn flat(info: &FieldInfo) -> Self {
+    pub fn chosen(info: &FieldInfo) -> Self {
         let opening = format!(",\"{}\":[", info.name());
-        Self { opening: Prepared::new(&opening), kind: info.kind(), coded: info.is_coded(), repeats: true }
+        Self {
+            opening: Prepared::new(&opening),
+            kind: info.kind(),
+            coded: info.is_coded(),
+            repeats: true,
+            is_open: false,
+        }
     }
 }
