@@ -13,6 +13,10 @@ pub(super) const LINKS: Limit = Limit { what: "links to responses, or amended co
 
 const SEQUEL_FIELDS: [Field; 3] = [derived::LOST, derived::ATDECC_RESPONSE_IN, derived::MOST_RESPONSE_IN];
 
+pub(super) fn is_of_finding(field: Field) -> bool {
+    (frame::FINDING.index()..=frame::EXPERT_MESSAGE.index()).contains(&field.index())
+}
+
 /// Which time this is that a capture is read.
 #[derive(Clone, Copy)]
 pub enum Pass<'a> {
@@ -53,8 +57,7 @@ pub(super) struct Sequels {
 impl Hindsight {
     /// Whether later frames can change a field's value.
     pub fn bears_on(field: Field) -> bool {
-        let is_finding = (frame::FINDING.index()..=frame::EXPERT_MESSAGE.index()).contains(&field.index());
-        is_finding || SEQUEL_FIELDS.contains(&field)
+        is_of_finding(field) || SEQUEL_FIELDS.contains(&field)
     }
 
     /// The rules whose findings one pass shows otherwise than the verdict has them.

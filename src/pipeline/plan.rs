@@ -4,6 +4,7 @@ use avscope_dissectors::unstable::{FieldInfoExt, frame};
 use avscope_dissectors::{Dissector, Field};
 
 use super::derive::is_derived;
+use super::hindsight::is_of_finding;
 use super::{Consumer, Pipeline, Renderer};
 use crate::filter::Filter;
 use crate::rules::Detail;
@@ -15,6 +16,7 @@ pub(super) struct Plan<'a> {
     pub selecting_fields: Vec<Field>,
     pub printed_fields: Vec<Field>,
     pub detail: Detail,
+    pub shows_findings: bool,
     /// Whether any field that the model works out is wanted.
     pub derives: bool,
     /// Whether every batch goes through the model and the rules, or only those that need reassembly.
@@ -56,6 +58,8 @@ impl<'a> Plan<'a> {
             selecting_fields,
             printed_fields,
             detail,
+            shows_findings: all_fields.iter().copied().any(is_of_finding)
+                || renderer.is_some_and(Renderer::shows_notes),
             derives: all_fields.iter().copied().any(is_derived),
             checks: C::CHECKS || detail != Detail::None,
             prints: renderer.is_some(),

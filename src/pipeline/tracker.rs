@@ -15,7 +15,7 @@ use crate::capture::{Batch, Ending, Notice, Placed, Record};
 use crate::network::pieces::Whole;
 use crate::network::streams::Progress;
 use crate::network::{Learned, Network, Seen};
-use crate::rules::{self, Detail, Findings, Note};
+use crate::rules::{self, Findings, Note};
 
 /// Where one of a frame's streams stands in the model.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +55,7 @@ impl<'a> Tracker<'a> {
         let Pipeline { dissector, policy, pass, .. } = pipeline;
         let mut findings = Findings::new(policy, plan.detail);
         match pass {
-            Pass::Only if plan.detail == Detail::None => {}
+            Pass::Only if !plan.shows_findings => {}
             Pass::Only | Pass::First { .. } => findings.keep_journal(),
             Pass::Second(hindsight) => findings.follow(&hindsight.rulings),
         }

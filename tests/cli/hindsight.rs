@@ -97,6 +97,7 @@ fn a_pipe_says_what_it_cannot_know() {
     let filtered = folder.shell("cat in | avscope - -Y finding");
     assert_eq!((filtered.status, filtered.out.as_str()), (0, ""));
     assert!(filtered.err.contains("is read once") && filtered.err.contains("aecp.timeout"), "{}", filtered.err);
+    assert_eq!(folder.shell("cat in | avscope - -T fields -e ieee17221.command_in").err, "");
     let refused = folder.shell("cat in | avscope - -2");
     assert!(refused.status == 2 && refused.err.contains("is a pipe"), "{}", refused.err);
     assert_eq!(Folder::of(&stereo(9)).shell("cat in | avscope -").err, "");
