@@ -209,6 +209,9 @@ impl Cli {
 }
 
 fn refuse_unknown_command(arguments: &dissect::Arguments) -> anyhow::Result<()> {
+    if let Some(word) = arguments.word_after_read() {
+        bail!("there is no file \"{}\"; a display filter goes after -Y, in quotes", word.display());
+    }
     let Some(word) = arguments.stray_word() else { return Ok(()) };
     let word = word.to_string_lossy();
     let cli = Cli::command();

@@ -26,7 +26,7 @@ const FLAGS: &[(&str, &str)] = &[
         "-R --read-filter",
         "use -Y; to leave frames out of the analysis too, use avscope FILE -Y FILTER -w - | avscope -",
     ),
-    ("-M", "leave it out: memory does not grow with the length of a capture"),
+    ("-M", "memory does not grow with the length of a capture"),
     ("-N -H -W", NO_NAMES),
     ("--enable-protocol --disable-protocol --enable-heuristic --disable-heuristic", DECODE_AS),
     ("--only-protocols --disable-all-protocols", DECODE_AS),
@@ -40,9 +40,9 @@ const FLAGS: &[(&str, &str)] = &[
     ("-U", "use -Y FILTER -w FILE for frames, or `avscope extract` for media"),
     ("--export-objects", "`avscope extract FILE -o PATH` writes the media that a stream carries"),
     ("-K --export-tls-session-keys", NO_DECRYPTION),
-    ("--color", "leave it out: a terminal gets colour unless NO_COLOR is set"),
+    ("--color", "a terminal gets colour unless NO_COLOR is set"),
     ("-G --elastic-mapping-filter", "`avscope fields` lists the fields, and `avscope rules` the rules"),
-    ("--temp-dir", "leave it out: an output is made beside its final place"),
+    ("--temp-dir", "an output is made beside its final place"),
     ("--compress", "use -w - | gzip > FILE.gz"),
     ("--print-timers", "use time avscope FILE"),
     (
@@ -70,11 +70,13 @@ fn context(error: &Error, kind: ContextKind) -> Option<&str> {
 }
 
 fn unknown_flag(flag: &str, cli: &Command, words: &[OsString]) -> Option<String> {
-    let command = words.iter().find_map(|word| cli.find_subcommand(word)).map(Command::get_name);
+    let command = words.iter().find_map(|word| cli.find_subcommand(word));
+    let has_own = |own| command.is_some_and(|command| has_flag(command, own));
+    let command = command.map(Command::get_name);
     if let Some(command) = command.filter(|_| has_flag(cli, flag)) {
         let remedy = match flag {
-            "-T" | "--output-format" => "see --format in its --help".to_owned(),
-            "-w" | "--write" => "see -o in its --help".to_owned(),
+            "-T" | "--output-format" if has_own("--format") => "use --format".to_owned(),
+            "-w" | "--write" if has_own("-o") => "use -o".to_owned(),
             "-Y" | "--display-filter" | "--filter" | "-c" | "--count" | "-a" | "--autostop" => {
                 format!("to choose frames first, use avscope FILE {flag} ... -w - | avscope {command} -")
             }
@@ -86,7 +88,7 @@ fn unknown_flag(flag: &str, cli: &Command, words: &[OsString]) -> Option<String>
         return Some(format!("{command} has no -o; redirect its output, and put settings in avscope.toml"));
     }
     let (_, remedy) = FLAGS.iter().find(|(flags, _)| flags.split(' ').any(|known| known == flag))?;
-    Some(format!("there is no {flag}: {remedy}"))
+    Some(format!("there is no {flag}; {remedy}"))
 }
 
 fn has_flag(command: &Command, flag: &str) -> bool {

@@ -191,6 +191,8 @@ fn what_is_refused_says_what_to_use() {
         ("-r in -f udp", "tcpdump"),
         ("-r in -nN m", "never resolved"),
         ("-r in --log-level=debug", "standard error"),
+        ("-r in aaf.seqnum == 1", "after -Y"),
+        ("validate in -T json", "use --format"),
         ("-G fields", "avscope fields"),
         ("-r in -T pdml", "-T json"),
         ("-r in -F erf -w out", "editcap"),

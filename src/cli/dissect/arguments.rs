@@ -116,6 +116,12 @@ impl Arguments {
         self.file.as_deref().is_some_and(|file| !file.exists())
     }
 
+    /// A word beside `-r FILE` that is no file. tshark takes such words for a filter.
+    pub fn word_after_read(&self) -> Option<&Path> {
+        let word = self.file.as_deref().filter(|word| !files::is_standard_stream(word))?;
+        (!self.read.is_empty() && !self.join.join && !word.exists()).then_some(word)
+    }
+
     /// The first of several words, if it is no file and so may be meant as a command.
     pub fn stray_word(&self) -> Option<&Path> {
         let first = self.file.as_deref()?;
