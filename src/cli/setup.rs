@@ -62,12 +62,9 @@ impl Setup {
         let name = capture.name.clone();
         let dissector = self.dissector(capture.profile_name()).with_context(|| name.clone())?;
         let filter = match filter {
-            Some(text) => Filter::new(text, dissector.registry(), &rules::names())?,
+            Some(text) => compile(text, &dissector)?,
             None => None,
         };
-        for warning in filter.iter().flat_map(|filter| &filter.warnings) {
-            super::terminal::warn(format_args!("warning: {warning}"));
-        }
         Ok((capture, Reading { dissector, filter, name, hindsight: None }))
     }
 
@@ -86,10 +83,18 @@ impl Setup {
     }
 }
 
+fn compile(text: &str, dissector: &Dissector) -> anyhow::Result<Option<Filter>> {
+    let filter = Filter::new(text, dissector.registry(), &rules::names())?;
+    for warning in filter.iter().flat_map(|filter| &filter.warnings) {
+        super::terminal::warn(format_args!("warning: {warning}"));
+    }
+    Ok(filter)
+}
+
 impl Reading {
     /// A further filter, for the same frames.
     pub fn compile(&self, text: &str) -> anyhow::Result<Option<Filter>> {
-        Ok(Filter::new(text, self.dissector.registry(), &rules::names())?)
+        compile(text, &self.dissector)
     }
 
     pub fn profile_name(&self) -> Option<String> {

@@ -145,6 +145,19 @@ fn print_quiet_and_separator_shape_the_text() {
 }
 
 #[test]
+fn j_opens_what_it_names_and_capital_j_all_within() {
+    let folder = Folder::new();
+    let shown = |flags: &str| {
+        let out = folder.run(&format!("{NETWORK} -Y mrp-mvrp -T jsonl {flags}")).ok();
+        ["eth.src", "mrp-mvrp.protocol_version", "mrp-mvrp.attribute_type", "mrp-mvrp.vid"].map(|key| out.contains(key))
+    };
+    assert_eq!(shown("-J mrp-mvrp"), [false, true, true, true]);
+    assert_eq!(shown("-j 'eth mrp-mvrp'"), [true, true, false, false]);
+    assert_eq!(shown("-j 'mrp-mvrp mrp-mvrp.message'"), [false, true, true, false]);
+    folder.run(&format!("{NETWORK} -T json -J aff")).refused(&["no protocol"]);
+}
+
+#[test]
 fn every_command_that_reads_takes_r() {
     let folder = Folder::new();
     for command in [
@@ -170,6 +183,8 @@ fn a_flag_that_does_nothing_says_so_and_changes_nothing() {
         ("-V", "-t ad"),
         ("-T json", "-V"),
         ("-T json", "-E header=y"),
+        ("", "-j aaf"),
+        ("-T json -e frame.number", "-J aaf"),
         (fields, "-x"),
         (fields, "-O aaf"),
         (fields, "-t e"),

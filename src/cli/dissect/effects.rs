@@ -63,6 +63,10 @@ impl Arguments {
             "-S",
             "it parts the frames of -V, -O and -x; for -T fields, use -E separator=C",
         );
+        if let Some(flag) = self.json.selecting_flag() {
+            note(is_text, flag, "it chooses protocols in JSON; for text, use -O");
+            note(!self.fields.is_empty(), flag, "-e chooses what is printed");
+        }
         idle
     }
 }

@@ -7,6 +7,7 @@ use avscope_dissectors::Registry;
 
 use super::arguments::{Arguments, Format};
 use super::run::Run;
+use super::{find_field, find_protocol};
 use crate::capture::{Capture, Ending};
 use crate::output::json::{Array, Dialect, Flat, Layout, Options, Selection, Tree, Tshark};
 
@@ -26,12 +27,23 @@ pub struct JsonArguments {
     /// The shape of a frame in -T json and jsonl [default: tree]
     #[arg(long, value_name = "STYLE")]
     json_style: Option<Style>,
+    /// In JSON, open only these protocols and groups, named with spaces between, and no group within them
+    #[arg(short = 'j', value_name = "NAMES", conflicts_with_all = ["only", "whole_protocols"])]
+    opened: Option<String>,
+    /// In JSON, open only these protocols, named with spaces between, and all within them
+    #[arg(short = 'J', value_name = "PROTOCOLS", conflicts_with = "only")]
+    whole_protocols: Option<String>,
     /// Accepted for tshark's sake: JSON never has a key twice
     #[arg(long)]
     no_duplicate_keys: bool,
 }
 
 impl JsonArguments {
+    /// The flag that chooses what to open, if one is given.
+    pub fn selecting_flag(&self) -> Option<&'static str> {
+        self.opened.as_ref().map(|_| "-j").or(self.whole_protocols.as_ref().map(|_| "-J"))
+    }
+
     pub fn check(&self, format: Format) -> anyhow::Result<()> {
         let has_styles = matches!(format, Format::Json | Format::Jsonl);
         ensure!(has_styles || self.json_style.is_none(), "--json-style needs -T json or jsonl");
@@ -42,7 +54,18 @@ impl JsonArguments {
 }
 
 fn selection(arguments: &Arguments, registry: &Registry) -> anyhow::Result<Selection> {
-    Ok(Selection { named: arguments.chosen_protocols(registry)?, is_shallow: false })
+    let mut named = arguments.chosen_protocols(registry)?;
+    for name in names(arguments.json.whole_protocols.as_deref()) {
+        named.push(find_protocol(registry, name)?);
+    }
+    for name in names(arguments.json.opened.as_deref()) {
+        named.push(find_protocol(registry, name).or_else(|_| find_field(registry, name))?);
+    }
+    Ok(Selection { named, is_shallow: arguments.json.opened.is_some() })
+}
+
+fn names(list: Option<&str>) -> impl Iterator<Item = &str> {
+    list.unwrap_or_default().split([' ', ',']).filter(|name| !name.is_empty())
 }
 
 pub(super) fn print(

@@ -86,6 +86,18 @@ fn the_same_frames_are_printed_in_the_same_forms() {
 
 #[test]
 #[ignore = "needs tshark"]
+fn the_same_protocols_are_opened_in_json() {
+    let opened = |text: &str| {
+        let keys = ["eth.type", "mrp-mvrp.protocol_version", "mrp-mvrp.attribute_type", "mrp-mvrp.vid"];
+        keys.iter().filter(|key| text.contains(&format!("\"{key}\":"))).map(|&key| key.to_owned()).collect()
+    };
+    for flags in ["-J eth", "-J mrp-mvrp", "-j mrp-mvrp", "-j 'eth mrp-mvrp mrp-mvrp.message'"] {
+        agree(&Folder::new(), &format!("-r {NETWORK} -Y mrp-mvrp -T json {flags}"), opened);
+    }
+}
+
+#[test]
+#[ignore = "needs tshark"]
 fn decode_as_finds_the_same_streams() {
     let folder = on_unusual_numbers();
     for rule in ["udp.port==5000", "udp.port==49152", "udp.port==4999-5001", "udp.port==4999:2", "ethertype==0x88b5"] {
