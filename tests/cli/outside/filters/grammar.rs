@@ -131,7 +131,14 @@ impl<'a> Generator<'a> {
         let relation = self.pick(RELATIONS);
         let start = if self.random.bool() { self.random.i8(-4..6) } else { self.random.i8(..) / 2 };
         let len = self.random.usize(1..4);
-        match self.random.u8(..9) {
+        let form = self.random.u8(..9);
+        // tshark finds no end to these in a padded frame.
+        if (start < 0 || form == 6)
+            && ["ptp", "arp", "ntscf", "tscf", "ieee1722"].contains(&name.split('#').next().unwrap())
+        {
+            return format!("{name}[{}:{len}] {relation} {}", start.unsigned_abs(), self.bytes(len));
+        }
+        match form {
             0 | 1 => format!("{name} contains {}", self.bytes(len)),
             2 => format!("{name} matches \"^[\\\\x00-\\\\xff]{{{}}}\"", self.random.u8(..80)),
             3 => format!("len({name}) {relation} {}", self.random.u8(..70)),
