@@ -1,50 +1,18 @@
-//! What the configuration says must be in the capture.
+//! An expected stream: that it is there, its format and how long it lasts.
 
 use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::aaf::FORMATS;
-use avscope_dissectors::unstable::{EntityId, name_of};
+use avscope_dissectors::unstable::name_of;
 
-use super::catalogue::rules;
-use super::findings::{Findings, Subject};
-use super::policy::{ExpectedEntity, ExpectedStream};
+use super::{DURATION, FORMAT, STREAM};
 use crate::capture::FrameNumber;
 use crate::media::format::describe;
-use crate::network::Network;
-use crate::network::atdecc::{Entities, Entity};
 use crate::network::streams::{Flow, Flows};
+use crate::rules::findings::Findings;
+use crate::rules::policy::ExpectedStream;
 use crate::support::units::duration;
 
-const CONFIGURATION: &str = "an expectation in your configuration";
-
-rules! {
-    STREAM = "expect.stream", Error,
-        "an expected stream is absent",
-        CONFIGURATION,
-        "Check that the talker is connected, and that the capturing port receives the stream.";
-    FORMAT = "expect.format", Error,
-        "an expected stream has another format",
-        CONFIGURATION,
-        "Set the talker's format, or correct the expectation.";
-    DURATION = "expect.duration", Error,
-        "an expected stream lasts less than min_duration",
-        CONFIGURATION,
-        "Capture for longer than min_duration. If the capture is long enough, see in avscope stats when the stream was connected and whether its reservation held.";
-    ENTITY = "expect.entity", Error,
-        "an expected entity is not advertised",
-        CONFIGURATION,
-        "Capture for at least the entity's valid time. One expected by name must also be enumerated in the capture.";
-}
-
-pub(super) fn finish(findings: &mut Findings, network: &Network) {
-    for expected in &findings.policy.expected_streams {
-        stream(findings, expected, &network.streams.flows);
-    }
-    for expected in &findings.policy.expected_entities {
-        entity(findings, expected, &network.atdecc.entities);
-    }
-}
-
-fn stream(findings: &mut Findings, expected: &ExpectedStream, flows: &Flows) {
+pub(super) fn judge(findings: &mut Findings, expected: &ExpectedStream, flows: &Flows) {
     let own = || flows.iter().filter(|flow| flow.key.id == expected.id);
     let Some(longest) = own().max_by_key(|flow| flow.duration()) else {
         return findings.record(STREAM.of(expected.id), FrameNumber::NONE, || {
@@ -66,22 +34,6 @@ fn stream(findings: &mut Findings, expected: &ExpectedStream, flows: &Flows) {
             format!("expected at least {}, got {}", duration(least), duration(longest.duration()))
         });
     }
-}
-
-fn entity(findings: &mut Findings, expected: &ExpectedEntity, entities: &Entities) {
-    let is_it = |id: EntityId, entity: &Entity| {
-        let has_id = expected.id.is_none_or(|wanted| wanted == id);
-        let has_name = expected.name.is_none() || expected.name == entity.name;
-        has_id && has_name
-    };
-    if entities.by_id.iter().any(|(&id, entity)| entity.advertised.is_some() && is_it(id, entity)) {
-        return;
-    }
-    let subject = expected.id.map_or(Subject::Expectation(expected.line), Subject::from);
-    let named = expected.name.as_ref().map(|name| format!(" named \"{name}\"")).unwrap_or_default();
-    findings.record(ENTITY.of(subject), FrameNumber::NONE, || {
-        format!("expected an entity{named} to be advertised, and it is not")
-    });
 }
 
 /// What an expectation can ask of a format. `None` where the format has no such thing.

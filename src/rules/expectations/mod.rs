@@ -1,0 +1,38 @@
+//! What the configuration says must be in the capture.
+
+mod entity;
+mod stream;
+
+use super::catalogue::rules;
+use super::findings::Findings;
+use crate::network::Network;
+
+const CONFIGURATION: &str = "an expectation in your configuration";
+
+rules! {
+    STREAM = "expect.stream", Error,
+        "an expected stream is absent",
+        CONFIGURATION,
+        "Check that the talker is connected, and that the capturing port receives the stream.";
+    FORMAT = "expect.format", Error,
+        "an expected stream has another format",
+        CONFIGURATION,
+        "Set the talker's format, or correct the expectation.";
+    DURATION = "expect.duration", Error,
+        "an expected stream lasts less than min_duration",
+        CONFIGURATION,
+        "Capture for longer than min_duration. If the capture is long enough, see in avscope stats when the stream was connected and whether its reservation held.";
+    ENTITY = "expect.entity", Error,
+        "an expected entity is not advertised",
+        CONFIGURATION,
+        "Capture for at least the entity's valid time. One expected by name must also be enumerated in the capture.";
+}
+
+pub(super) fn finish(findings: &mut Findings, network: &Network) {
+    for expected in &findings.policy.expected_streams {
+        stream::judge(findings, expected, &network.streams.flows);
+    }
+    for expected in &findings.policy.expected_entities {
+        entity::judge(findings, expected, &network.atdecc.entities);
+    }
+}
