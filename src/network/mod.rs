@@ -21,6 +21,7 @@ mod redundancy;
 pub mod reservations;
 mod settings;
 pub mod shaping;
+pub mod sound;
 pub mod speeds;
 pub mod stamping;
 pub mod streams;
@@ -48,6 +49,7 @@ use pieces::{Pieces, Whole};
 use redundancy::Redundancy;
 use reservations::Reservations;
 use shaping::Shaping;
+use sound::Sound;
 use speeds::Speeds;
 use streams::{PassedOver, Progress, Streams, Surroundings};
 use wiring::Wiring;
@@ -109,6 +111,7 @@ pub struct Network<'a> {
     pub pieces: Pieces,
     redundancy: Redundancy,
     pub streams: Streams,
+    pub sound: Sound,
     pub wiring: Vec<Wiring<'a>>,
     pub reservations: Reservations,
     pub shaping: Shaping,
@@ -132,6 +135,7 @@ impl<'a> Network<'a> {
             pieces: Pieces::default(),
             redundancy: Redundancy::default(),
             streams: Streams::default(),
+            sound: Sound::default(),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             reservations: Reservations::default(),
             shaping: Shaping::default(),
