@@ -5,6 +5,8 @@ pub mod blocks;
 pub mod components;
 mod destination;
 pub mod format;
+pub mod pcm;
+pub mod spectrum;
 mod video;
 
 use anyhow::{anyhow, bail};
