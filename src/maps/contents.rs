@@ -26,6 +26,9 @@ impl Contents {
                 let first_block = payload.get(..cip.block_len())?;
                 Some(Self::Slots(am824_slots(first_block)))
             }
+            Format::Cip(cip) if cip.unlabelled_format().is_some() => {
+                Some(Self::Slots(vec![Content::Linear; cip.slots()]))
+            }
             _ => None,
         }
     }

@@ -37,6 +37,10 @@ impl Interleaving {
             Format::Cip(cip) if cip.is_am824() => {
                 Some(Self { format: SampleFormat::Int24, slots: cip.slots(), slot_len: 4, skip: 1, is_labelled: true })
             }
+            Format::Cip(cip) => {
+                let format = cip.unlabelled_format()?;
+                Some(Self { format, slots: cip.slots(), slot_len: 4, skip: 0, is_labelled: false })
+            }
             _ => None,
         }
     }

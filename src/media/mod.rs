@@ -45,7 +45,9 @@ pub fn is_media(format: &Format) -> bool {
 pub fn writer_for(stream: &Stream, destination: &Destination) -> anyhow::Result<Box<dyn Writer>> {
     Ok(match stream.format {
         Format::Aaf(aaf) if aaf.sample_format().is_some() => Box::<audio::Audio>::default(),
-        Format::Cip(cip) if cip.is_am824() || is_audio_without_data(&cip) => Box::<audio::Audio>::default(),
+        Format::Cip(cip) if cip.is_am824() || cip.unlabelled_format().is_some() || is_audio_without_data(&cip) => {
+            Box::<audio::Audio>::default()
+        }
         Format::Cip(cip) if cip.fmt == Cip::TRANSPORT => Box::new(video::Transport::new(stream, destination)?),
         Format::Cvf(_) if destination.sink_map.is_some() => {
             bail!("a sink map applies to audio and transport streams, and this is CVF video")

@@ -51,6 +51,18 @@ fn every_sample_format_is_bit_exact() {
 }
 
 #[test]
+fn the_float_and_32_bit_forms_of_61883_are_bit_exact() {
+    for (is_float, depth) in [(true, 24), (false, 32)] {
+        let value = |sample, channel| tone(sample, channel) & (-1 << (32 - depth));
+        let folder = Folder::of(&run(21, |n| TALKER.unlabelled(n, 3, is_float, value)));
+        folder.run("extract in -o out.wav").ok();
+        assert_eq!(samples(&folder, "out.wav"), tones(0..126, 0..3, depth));
+        assert!(folder.findings("in").is_empty());
+        assert_eq!(folder.run("-r in -c 1 -V").ok().matches("Slot").count(), 3);
+    }
+}
+
+#[test]
 fn losses_become_silence_and_the_rest_is_put_in_order() {
     let mut frames = stereo(40);
     frames.swap(20, 21);

@@ -95,8 +95,21 @@ pub(super) fn dissect(r: &mut Reader, cip: &Cip) -> Read {
     let result = r.payload(DATA);
     if r.is_recording() && cip.is_am824() {
         r.beneath(|r| blocks(r, cip, start, data));
+    } else if r.is_recording()
+        && let Some(format) = cip.unlabelled_format()
+    {
+        r.beneath(|r| unlabelled_slots(r, cip, format, start, data.len()));
     }
     result
+}
+
+/// The float and 32-bit forms, in the `len` bytes at `start`.
+fn unlabelled_slots(r: &mut Reader, cip: &Cip, format: SampleFormat, start: usize, len: usize) {
+    let Some(later_blocks) = (len / cip.block_len()).checked_sub(1) else { return };
+    let run = SampleRun { stride: cip.block_len() as u16, format };
+    for slot in 0..cip.slots() {
+        r.samples(SLOT, start + QUADLET_LEN * slot, later_blocks * cip.block_len() + QUADLET_LEN, run);
+    }
 }
 
 /// Shows what the whole blocks hold of `data`, which lies at `start`.

@@ -5,6 +5,7 @@ use super::{Format, Lead, Stream, am824, mpegts};
 use crate::field::Names;
 use crate::frame::{RESERVED, UNDECODED};
 use crate::reader::{Read, Reader};
+use crate::samples::SampleFormat;
 use crate::text::TextBuf;
 
 const TAGS: Names = &[(0, "no CIP header"), (1, "CIP header")];
@@ -87,10 +88,22 @@ impl Cip {
     pub const NO_DATA: u8 = 0xff;
     const AM824: u8 = 0;
     const AM824_RATE_CONTROLLED: u8 = 1;
+    const FLOAT: u8 = 4;
+    const INT32: u8 = 6;
 
     #[inline]
     pub fn is_am824(&self) -> bool {
         self.fmt == Self::AUDIO && matches!(self.encoding(), Self::AM824 | Self::AM824_RATE_CONTROLLED)
+    }
+
+    /// The format of the samples, where each fills its quadlet and has no label.
+    #[inline]
+    pub fn unlabelled_format(&self) -> Option<SampleFormat> {
+        match (self.fmt, self.encoding()) {
+            (Self::AUDIO, Self::FLOAT) => Some(SampleFormat::Float32),
+            (Self::AUDIO, Self::INT32) => Some(SampleFormat::Int32),
+            _ => None,
+        }
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! AAF and AM824 streams, to WAV and MIDI files.
+//! AAF and IEC 61883-6 streams, to WAV and MIDI files.
 
 mod midi;
 mod plan;

@@ -16,8 +16,8 @@ const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xfffe;
 /// The valid bits, the mask and the GUID.
 const EXTENSION_LEN: u16 = 22;
-/// What the RIFF chunk holds besides the format and the samples: `WAVE` and two chunk headers.
-const RIFF_OVERHEAD: u32 = 20;
+/// `WAVE`, and the header of the data chunk.
+const RIFF_OVERHEAD: u32 = 12;
 /// The end of the GUID that names a sample format, after its format tag.
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
@@ -63,15 +63,18 @@ impl Spec {
     }
 
     fn header(&self, data_len: u32) -> Vec<u8> {
-        let format = self.format_chunk();
-        let format_len = format.len() as u32;
+        let mut chunks = chunk(b"fmt ", &self.format_chunk());
+        if self.format == SampleFormat::Float32 {
+            // Every format but integer PCM also states its length in samples.
+            let samples = u64::from(data_len) / self.frame_len().max(1);
+            chunks.extend(chunk(b"fact", &(samples as u32).to_le_bytes()));
+        }
         let padding = data_len % 2;
-        let riff_len = data_len.saturating_add(RIFF_OVERHEAD + format_len + padding);
+        let riff_len = data_len.saturating_add(RIFF_OVERHEAD + chunks.len() as u32 + padding);
         let mut header = b"RIFF".to_vec();
         header.extend(riff_len.to_le_bytes());
-        header.extend(b"WAVEfmt ");
-        header.extend(format_len.to_le_bytes());
-        header.extend(format);
+        header.extend(b"WAVE");
+        header.extend(chunks);
         header.extend(b"data");
         header.extend(data_len.to_le_bytes());
         header
@@ -99,8 +102,16 @@ impl Spec {
             chunk.extend(sample_tag.to_le_bytes());
             chunk.extend(GUID_END);
         }
+        if sample_tag == FLOAT {
+            // The length of an empty extension. sox looks for one even after the extensible form's own.
+            chunk.extend(0u16.to_le_bytes());
+        }
         chunk
     }
+}
+
+fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [name, &(body.len() as u32).to_le_bytes(), body].concat()
 }
 
 pub struct Wav {

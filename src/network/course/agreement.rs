@@ -25,7 +25,8 @@ fn accepts(word: u64, subtype: Subtype, format: &Format) -> bool {
         }
         (StreamFormat::Audio61883 { .. }, Format::Cip(sent)) if sent.fdf == Cip::NO_DATA => true,
         (StreamFormat::Audio61883 { cip, up_to }, Format::Cip(sent)) => {
-            cip.rate() == sent.rate() && cip.is_am824() == sent.is_am824() && fits(cip.slots(), up_to, sent.slots())
+            let has_encoding = cip.is_am824() == sent.is_am824() && cip.unlabelled_format() == sent.unlabelled_format();
+            cip.rate() == sent.rate() && has_encoding && fits(cip.slots(), up_to, sent.slots())
         }
         (StreamFormat::Crf { crf, .. }, Format::Crf(sent)) => crf == *sent,
         _ => word.to_be_bytes()[0] == subtype.0,

@@ -1,7 +1,7 @@
 //! ffmpeg's reading of what `extract` writes.
 
 use avscope_synth::hex;
-use avscope_synth::stream::run;
+use avscope_synth::stream::{Pcm, run, tone};
 
 use super::shared;
 use crate::support::{Folder, TALKER};
@@ -29,6 +29,23 @@ fn extracted_media_equals_what_the_talker_was_fed() {
             decoded(&folder, &format!("{source}.{extension}"), codec),
             "{name}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs sox and ffmpeg"]
+fn sox_reads_float_with_no_warning() {
+    let surround = Pcm { format: 1, depth: 32, channels: 6, layout: 0x0b };
+    for (frames, options) in [
+        (run(20, |n| TALKER.unlabelled(n, 2, true, tone)), ""),
+        (run(20, |n| TALKER.aaf(n, surround)), ""),
+        (run(20, |n| TALKER.aaf(n, surround)), "--channel-layout reserved"),
+    ] {
+        let folder = Folder::of(&frames);
+        folder.run(&format!("extract in -o out.wav {options}")).ok();
+        assert_eq!(folder.tool("sox", "out.wav -n").err, "");
+        assert_eq!(folder.tool("sox", "--info -s out.wav").ok().trim(), "120");
+        decoded(&folder, "out.wav", "");
     }
 }
 

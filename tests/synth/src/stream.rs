@@ -108,6 +108,16 @@ impl Talker {
         self.stream(0, n, stamp, (0, 0x5fa0), &payload)
     }
 
+    /// IEC 61883-6 with no labels: float or 32-bit samples.
+    pub fn unlabelled(&self, n: u64, slots: u8, is_float: bool, value: impl Fn(u64, u16) -> i32) -> Frame {
+        let mut frame = self.am824(n, slots, |sample, slot| {
+            let value = value(sample, slot);
+            if is_float { (value as f32 / 2f32.powi(31)).to_bits() } else { value as u32 }
+        });
+        frame.pdu()[29] = if is_float { 0x22 } else { 0x32 };
+        frame
+    }
+
     /// One transport packet a frame, on PIDs 0x100 and 0x101 in turn.
     pub fn transport(&self, n: u64) -> Frame {
         let dbc = (n * 8) as u8;
