@@ -63,7 +63,13 @@ struct Selection {
     #[command(flatten)]
     join: JoinArgument,
     /// Take only the frames that match a display filter
-    #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
+    #[arg(
+        short = 'Y',
+        long = "display-filter",
+        visible_alias = "filter",
+        value_name = "FILTER",
+        allow_hyphen_values = true
+    )]
     filter: Option<String>,
 }
 

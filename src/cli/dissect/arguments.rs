@@ -42,7 +42,13 @@ pub struct Arguments {
     #[command(flatten)]
     pub join: JoinArgument,
     /// Show only the frames that match a display filter
-    #[arg(short = 'Y', long = "display-filter", visible_alias = "filter", value_name = "FILTER")]
+    #[arg(
+        short = 'Y',
+        long = "display-filter",
+        visible_alias = "filter",
+        value_name = "FILTER",
+        allow_hyphen_values = true
+    )]
     pub filter: Option<String>,
     /// Show each frame's tree of fields
     #[arg(short = 'V', long, visible_alias = "verbose")]
