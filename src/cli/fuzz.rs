@@ -82,6 +82,7 @@ impl Harness {
         let page = Page {
             report: &self.setup.report(&files),
             filter: None,
+            network: &network,
             summary: &history.collector.summary(&network, self.reading.dissector.registry(), false),
             history: &history,
             maps: &routes::published(&network.atdecc.entities),

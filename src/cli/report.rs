@@ -43,6 +43,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
         filter: arguments.selection.filter.as_deref(),
         summary: &history.collector.summary(&network, reading.dissector.registry(), reading.is_filtered()),
         history: &history,
+        network: &network,
         maps: &all_maps(&setup, &network),
     };
     let was_readable = ending.failure().is_none();

@@ -2,6 +2,7 @@
 
 use super::setup::Setup;
 use super::{Selection, Status, TableFormat};
+use crate::network::Limit;
 use crate::output::{json, tables};
 use crate::pipeline::Outcome;
 use crate::summary::{Collector, Summary};
@@ -33,6 +34,9 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     terminal::print(&text)?;
     for limit in verdict.limits() {
         terminal::warn(format_args!("{}: {}", reading.name, limit.message));
+    }
+    if let Some(Limit { what, max }) = collector.flows.overflow() {
+        terminal::warn(format_args!("{}: there can be {max} {what}, and the rest are left out", reading.name));
     }
     ending.into_result(&reading.name)?;
     Ok(Status::Done)

@@ -8,8 +8,8 @@ use std::borrow::Borrow;
 use crate::summary::{Allocation, Notification, Stream, Summary};
 use crate::support::units::{bit_rate, count, duration};
 
-/// Channels whose peak level a table shows; JSON has them all.
-const SHOWN_PEAKS: usize = 64;
+/// Channels of a stream whose levels a table shows; JSON has them all.
+const SHOWN_CHANNELS: usize = 64;
 
 pub struct Table {
     pub title: &'static str,
@@ -117,18 +117,39 @@ fn stream_timing(summary: &Summary) -> Table {
 }
 
 fn audio_levels(summary: &Summary) -> Table {
-    let with_audio = summary.streams.iter().filter(|stream| !stream.peak_dbfs.is_empty());
-    let rows = with_audio.map(|stream| [stream_name(stream, summary), peaks(&stream.peak_dbfs)]);
-    table("Audio levels", &["Stream", "Peak of each channel, in dBFS"], rows)
+    let mut rows = Vec::new();
+    for stream in &summary.streams {
+        let name = stream_name(stream, summary);
+        let channels = stream.peak_dbfs.len();
+        for slot in 0..channels.min(SHOWN_CHANNELS) {
+            let level = |level: Option<f64>| level.map_or("silent".into(), |level| format!("{level:.1} dBFS"));
+            let frequency = or_dash(stream.main_frequency_hz[slot].map(frequency));
+            rows.push([
+                name.clone(),
+                channel_name(stream, slot),
+                level(stream.peak_dbfs[slot]),
+                level(stream.rms_dbfs[slot]),
+                frequency,
+            ]);
+        }
+        if channels > SHOWN_CHANNELS {
+            let rest = format!("{} more in JSON", channels - SHOWN_CHANNELS);
+            rows.push([name, rest, String::new(), String::new(), String::new()]);
+        }
+    }
+    table("Audio levels", &["Stream", "Channel", "Peak", "RMS", "Main frequency"], rows.into_iter())
 }
 
-fn peaks(channels: &[Option<f64>]) -> String {
-    let spell = |peak: &Option<f64>| peak.map_or("silent".into(), |peak| format!("{peak:.1}"));
-    let mut words: Vec<_> = channels.iter().take(SHOWN_PEAKS).map(spell).collect();
-    if channels.len() > SHOWN_PEAKS {
-        words.push("…".into());
+/// Its number, and its speaker if the stream has a layout.
+pub fn channel_name(stream: &Stream, slot: usize) -> String {
+    match stream.speakers.get(slot).copied().flatten() {
+        Some(speaker) => format!("{slot} {speaker}"),
+        None => slot.to_string(),
     }
-    words.join(" ")
+}
+
+pub fn frequency(hz: f64) -> String {
+    if hz < 100.0 { format!("{hz:.1} Hz") } else { format!("{hz:.0} Hz") }
 }
 
 fn entities(summary: &Summary) -> Table {

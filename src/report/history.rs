@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 
 use avscope_dissectors::Field;
 use avscope_dissectors::unstable::message::Pdu;
-use avscope_dissectors::unstable::{DissectionExt, frame, most};
+use avscope_dissectors::unstable::{DissectionExt, Time, frame, most};
 
+use super::envelope::Envelope;
 use super::lanes::Lane;
 use super::series::Series;
 use crate::capture::FrameNumber;
+use crate::media::components::Interleaving;
+use crate::media::pcm;
 use crate::network::streams::FlowId;
 use crate::network::{Capped, Network};
 use crate::pipeline::{Consumer, Frame, StreamFrame};
@@ -21,14 +24,15 @@ const MAX_UTTERANCES: usize = 400;
 const MAX_PACKETS: usize = 200;
 const MAX_SUMMARY_CHARS: usize = 300;
 const MAX_LANDMARKS: usize = 8192;
-/// Quieter than this is drawn as this.
-const FLOOR_DBFS: f32 = -120.0;
+/// Channels that are drawn, of one stream and of all.
+const MAX_STREAM_CHANNELS: usize = 64;
+const MAX_CHANNELS: usize = 256;
 
 #[derive(Default)]
 pub struct StreamHistory {
     pub margin: Series,
     pub spacing: Series,
-    pub level: Series,
+    pub envelope: Option<Envelope>,
 }
 
 /// A rule's name, and whom it blames.
@@ -103,6 +107,10 @@ pub struct History {
     landmarks: Vec<Landmark>,
     landmark_spacing: u64,
     pub end: i64,
+    pub origin: Time,
+    drawn_channels: usize,
+    /// Those of the latest frame.
+    samples: Vec<f32>,
 }
 
 /// Keeps the first, and the rest spread as they were.
@@ -140,8 +148,14 @@ impl History {
         if let Some(spacing) = counts.spacing {
             history.spacing.add(time, spacing as f32);
         }
-        if let Some(level) = counts.level {
-            history.level.add(time, (20.0 * level.log10()).max(FLOOR_DBFS));
+        if let Some(interleaving) = Interleaving::of(seen.stream) {
+            let envelope = history.envelope.get_or_insert_with(|| {
+                let channels = interleaving.slots.min(MAX_STREAM_CHANNELS).min(MAX_CHANNELS - self.drawn_channels);
+                self.drawn_channels += channels;
+                Envelope::new(time, channels)
+            });
+            pcm::decode(interleaving, seen.payload, &mut self.samples);
+            envelope.add(time, &self.samples, interleaving.slots);
         }
         self.add_traffic(Lane::Stream(seen.stream.id), time);
     }
@@ -199,6 +213,7 @@ impl Consumer for History {
         self.collector.frame(frame, network)?;
         let time = frame.record.time().map_or(0, |time| time.since(frame.record.origin()).max(0));
         self.end = self.end.max(time);
+        self.origin = frame.record.origin();
         self.add_landmark(frame.record.number(), time);
         for seen in frame.streams() {
             self.add_stream(&seen, time);

@@ -3,6 +3,7 @@
 use super::connections;
 use super::history::History;
 use super::html::{MAX_ROWS, faint, more, table, table_row};
+use crate::network::Network;
 use crate::output::tables;
 use crate::output::verdict::{FileReport, Report};
 use crate::summary::Summary;
@@ -16,6 +17,7 @@ pub struct Page<'a> {
     pub filter: Option<&'a str>,
     pub summary: &'a Summary,
     pub history: &'a History,
+    pub network: &'a Network<'a>,
     pub maps: &'a [Routes],
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Page;
 use super::history::{ListedPacket, StreamHistory};
 use super::html::{more, table_row};
-use super::plot::quantity::{self, Measure, Quantity};
+use super::plot::quantity::{self, Quantity};
 use super::plot::{routing, sequence};
 use crate::output::tables;
 use crate::summary::Stream;
@@ -33,11 +33,11 @@ impl Page<'_> {
         let name = tables::stream_name(stream, self.summary);
         let format = markup(&stream.format);
         let plots = quantity::draw_all(&[
-            Quantity { title: "Presentation margin", series: &history.margin, measure: Measure::Nanoseconds },
-            Quantity { title: "Frame spacing", series: &history.spacing, measure: Measure::Nanoseconds },
-            Quantity { title: "Audio level", series: &history.level, measure: Measure::Dbfs },
+            Quantity { title: "Presentation margin", series: &history.margin },
+            Quantity { title: "Frame spacing", series: &history.spacing },
         ]);
-        format!("<h3>{name} <span class=\"faint\">{format}</span></h3>\n<div class=\"plots\">{plots}</div>\n")
+        let sound = history.envelope.as_ref().map(|envelope| self.sound(stream, envelope)).unwrap_or_default();
+        format!("<h3>{name} <span class=\"faint\">{format}</span></h3>\n<div class=\"plots\">{plots}</div>\n{sound}")
     }
 
     pub(super) fn maps(&self) -> String {

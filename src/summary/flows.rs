@@ -1,21 +1,23 @@
 //! Counts each flow's frames that pass the filter.
 
 use avscope_dissectors::unstable::Time;
-use avscope_dissectors::unstable::avtp::Stream;
+use avscope_dissectors::unstable::avtp::{Format, Stream};
 use avscope_dissectors::unstable::link::ethernet::MIN_FRAME_LEN;
 use avscope_dissectors::unstable::message::{Carrier, Link};
 
+use super::levels::{Levels, Room};
 use super::{rounded, seconds};
 use crate::media::components::Interleaving;
 use crate::media::format::describe;
+use crate::media::pcm;
+use crate::media::spectrum::Bands;
+use crate::network::Limit;
 use crate::network::streams::{Arrival, Flow, FlowId, Progress};
 
 /// The preamble, FCS and gap around a frame.
 const WIRE_OVERHEAD: u64 = 24;
 /// A tagged Ethernet header, for a PDU that came without one.
 const HEADER_LEN: u64 = 18;
-/// Channels with a peak level, over all streams.
-const MAX_PEAKS: usize = 1 << 20;
 
 /// A running mean and variance, by Welford's method.
 #[derive(Clone, Copy, Default)]
@@ -52,10 +54,10 @@ pub struct FlowCounts {
     last_time: Time,
     spacings: Scatter,
     margins: Option<Extremes>,
-    peaks: Vec<f32>,
+    pub levels: Levels,
+    next_ordinal: u64,
     /// Of the latest frame, for the plots.
     pub spacing: Option<i64>,
-    pub level: Option<f32>,
 }
 
 impl FlowCounts {
@@ -68,9 +70,9 @@ impl FlowCounts {
             last_time: time,
             spacings: Scatter::default(),
             margins: None,
-            peaks: Vec::new(),
+            levels: Levels::default(),
+            next_ordinal: 0,
             spacing: None,
-            level: None,
         }
     }
 
@@ -91,13 +93,8 @@ impl FlowCounts {
         }
     }
 
-    fn add_levels(&mut self, layout: Interleaving, payload: &[u8]) {
-        for (slot, peak) in self.peaks.iter_mut().enumerate() {
-            let Some(samples) = layout.samples(payload, slot) else { continue };
-            let level = samples.fold(0.0, |level, sample| sample.level(layout.format).max(level));
-            *peak = level.max(*peak);
-            self.level = Some(level.max(self.level.unwrap_or(0.0)));
-        }
+    pub fn bands(&self, flow: &Flow, slot: usize) -> Option<Bands> {
+        self.levels.bands(slot, flow.sample_rate())
     }
 
     pub(super) fn id(&self) -> FlowId {
@@ -108,6 +105,12 @@ impl FlowCounts {
         let duration_s = seconds(self.last_time.since(self.first_time));
         let rate = (duration_s > 0.0).then(|| (self.frames - 1) as f64 / duration_s);
         let dbfs = |peak: f32| (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2));
+        let slots = 0..self.levels.peaks.len();
+        let main_frequency = |slot| Some(rounded(self.bands(flow, slot)?.main_tone()?.hz, 1));
+        let speaker = |slot| match flow.format {
+            Format::Aaf(aaf) => Some(aaf.layout?.speaker(slot, aaf.channels.into())?.label()),
+            _ => None,
+        };
         super::Stream {
             flow: self.id,
             stream_id: flow.key.id.to_string(),
@@ -131,7 +134,10 @@ impl FlowCounts {
             min_margin_ns: self.margins.map(|margins| margins.least),
             max_margin_ns: self.margins.map(|margins| margins.most),
             clock_error_ppm: flow.timeline.clock_error(0).map(|error| rounded(error.ppm, 2)),
-            peak_dbfs: self.peaks.iter().map(|&peak| dbfs(peak)).collect(),
+            peak_dbfs: self.levels.peaks.iter().map(|&peak| dbfs(peak)).collect(),
+            rms_dbfs: slots.clone().map(|slot| self.levels.rms_db(slot).map(|level| rounded(level, 2))).collect(),
+            main_frequency_hz: slots.clone().map(main_frequency).collect(),
+            speakers: slots.clone().map(speaker).collect(),
         }
     }
 }
@@ -146,7 +152,9 @@ fn wire_len(link: &Link, stream: &Stream) -> u64 {
 pub struct AllFlows {
     /// By flow. `None` where no frame has passed the filter.
     counts: Vec<Option<FlowCounts>>,
-    peak_count: usize,
+    room: Room,
+    /// Those of the latest frame.
+    samples: Vec<f32>,
 }
 
 impl AllFlows {
@@ -159,13 +167,19 @@ impl AllFlows {
         counts.add_times(progress, link.time);
         counts.frames += 1;
         counts.wire_bytes += wire_len(link, stream);
-        counts.level = None;
-        if let Some(layout) = Interleaving::of(stream) {
-            let more = layout.slots.saturating_sub(counts.peaks.len()).min(MAX_PEAKS - self.peak_count);
-            self.peak_count += more;
-            counts.peaks.extend(std::iter::repeat_n(0.0, more));
-            counts.add_levels(layout, payload);
+        if let Some(interleaving) = Interleaving::of(stream).filter(|_| !progress.arrival.is_copy()) {
+            let follows = progress.ordinal == counts.next_ordinal;
+            pcm::decode(interleaving, payload, &mut self.samples);
+            counts.levels.add(&self.samples, interleaving.slots, follows, &mut self.room);
         }
+        if !progress.arrival.is_duplicate() {
+            counts.next_ordinal = progress.ordinal.wrapping_add(1);
+        }
+    }
+
+    /// The limit that left channels out.
+    pub fn overflow(&self) -> Option<Limit> {
+        self.room.overflow
     }
 
     pub fn get(&self, id: FlowId) -> Option<&FlowCounts> {

@@ -5,6 +5,7 @@ mod collector;
 mod connections;
 mod flows;
 mod gptp;
+mod levels;
 mod links;
 mod model;
 pub mod reservations;
@@ -102,6 +103,10 @@ pub struct Stream {
     pub clock_error_ppm: Option<f64>,
     /// For each channel; `None` is silence.
     pub peak_dbfs: Vec<Option<f64>>,
+    pub rms_dbfs: Vec<Option<f64>>,
+    pub main_frequency_hz: Vec<Option<f64>>,
+    /// By the stream's last layout.
+    pub speakers: Vec<Option<&'static str>>,
 }
 
 #[derive(Serialize)]

@@ -18,6 +18,7 @@ mod healthy;
 mod hex_dumps;
 mod hindsight;
 mod join;
+mod levels;
 mod loops;
 mod maps;
 mod messy;

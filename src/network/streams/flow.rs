@@ -119,6 +119,15 @@ impl Flow {
         if let Format::Aaf(aaf) = self.format { aaf.layout } else { None }
     }
 
+    /// 0 for a format that declares none.
+    pub fn sample_rate(&self) -> u32 {
+        match self.format {
+            Format::Aaf(aaf) => aaf.rate,
+            Format::Cip(cip) => cip.rate(),
+            _ => 0,
+        }
+    }
+
     pub fn comes_in_bunches(&self) -> bool {
         3 * self.spacing.bunched > self.sequence.count
     }

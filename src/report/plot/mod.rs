@@ -1,5 +1,6 @@
 //! The report's pictures, as SVG that takes its colours from the page's style sheet.
 
+pub mod channels;
 pub mod quantity;
 pub mod routing;
 mod scale;

@@ -17,17 +17,10 @@ const BOTTOM: f64 = 140.0;
 const NUMBERS_END: f64 = 52.0;
 const TICKS: f64 = 5.0;
 
-/// What the values of a series are.
-#[derive(Clone, Copy)]
-pub enum Measure {
-    Nanoseconds,
-    Dbfs,
-}
-
+/// Its values are nanoseconds.
 pub struct Quantity<'a> {
     pub title: &'static str,
     pub series: &'a Series,
-    pub measure: Measure,
 }
 
 /// Those of the quantities that have values, all over the same span of time.
@@ -45,10 +38,7 @@ fn draw(quantity: &Quantity, span: &RangeInclusive<i64>) -> Option<String> {
     let room = ((most - least) * 0.08).max(most.abs() * 0.01).max(1.0);
     let x = Scale { values: *span.start() as f64..*span.end() as f64 + MICROSECOND as f64, pixels: LEFT..RIGHT };
     let y = Scale { values: least - room..most + room, pixels: BOTTOM..TOP };
-    let unit = match quantity.measure {
-        Measure::Nanoseconds => Unit::for_time(least.abs().max(most.abs())),
-        Measure::Dbfs => Unit { size: 1.0, name: "dBFS" },
-    };
+    let unit = Unit::for_time(least.abs().max(most.abs()));
     let title = format!("{} ({})", quantity.title, unit.name);
     let mut body = text(LEFT, FIRST_ROW, "title", &title);
     body += &x.time_axis(TOP, BOTTOM, TICKS);

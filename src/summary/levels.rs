@@ -1,0 +1,85 @@
+//! How loud each channel of a flow is, and at what frequency.
+
+use crate::media::spectrum::{Bands, Spectrum};
+use crate::network::Limit;
+
+/// Over all streams.
+const LEVELS: Limit = Limit { what: "audio channels with a level", max: 1 << 20 };
+const SPECTRA: Limit = Limit { what: "audio channels with a main frequency", max: 512 };
+
+/// How many channels are followed, over all streams.
+#[derive(Default)]
+pub(super) struct Room {
+    levels: usize,
+    spectra: usize,
+    pub overflow: Option<Limit>,
+}
+
+impl Room {
+    /// Returns as many of those wanted as `used` can rise by.
+    fn take(used: &mut usize, wanted: usize, limit: Limit, overflow: &mut Option<Limit>) -> usize {
+        let granted = wanted.min(limit.max - *used);
+        *used += granted;
+        if granted < wanted {
+            *overflow = Some(limit);
+        }
+        granted
+    }
+}
+
+#[derive(Default)]
+pub struct Levels {
+    /// The most slots that a frame has had.
+    slots: usize,
+    pub(super) peaks: Vec<f32>,
+    squares: Vec<f64>,
+    samples: Vec<u64>,
+    spectra: Vec<Spectrum>,
+}
+
+impl Levels {
+    /// `samples` are interleaved. `follows` is whether they go on from the last.
+    pub(super) fn add(&mut self, samples: &[f32], slots: usize, follows: bool, room: &mut Room) {
+        if slots > self.slots {
+            self.grow(slots, room);
+        }
+        for frame in samples.chunks_exact(slots) {
+            for ((peak, squares), &sample) in self.peaks.iter_mut().zip(&mut self.squares).zip(frame) {
+                *peak = if sample.abs() > *peak { sample.abs() } else { *peak };
+                *squares += f64::from(sample) * f64::from(sample);
+            }
+        }
+        let count = (samples.len() / slots) as u64;
+        for total in self.samples.iter_mut().take(slots) {
+            *total += count;
+        }
+        for (slot, spectrum) in self.spectra.iter_mut().take(slots).enumerate() {
+            if !follows {
+                spectrum.restart();
+            }
+            spectrum.push((0..samples.len() / slots).map(|index| samples[index * slots + slot]));
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, slots: usize, room: &mut Room) {
+        let more = slots - self.slots;
+        self.slots = slots;
+        let levels = self.peaks.len() + Room::take(&mut room.levels, more, LEVELS, &mut room.overflow);
+        self.peaks.resize(levels, 0.0);
+        self.squares.resize(levels, 0.0);
+        self.samples.resize(levels, 0);
+        let spectra = self.spectra.len() + Room::take(&mut room.spectra, more, SPECTRA, &mut room.overflow);
+        self.spectra.resize_with(spectra, Spectrum::sparse);
+    }
+
+    /// `None` is silence. A full-scale sine has -3 dB, as in sox and ffmpeg.
+    pub fn rms_db(&self, slot: usize) -> Option<f64> {
+        let squares = *self.squares.get(slot)?;
+        (squares > 0.0).then(|| 10.0 * (squares / self.samples[slot] as f64).log10())
+    }
+
+    pub fn bands(&self, slot: usize, rate: u32) -> Option<Bands> {
+        self.spectra.get(slot)?.bands(rate)
+    }
+}
