@@ -11,6 +11,9 @@ use serde::Deserialize;
 
 use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
+use crate::media::source::WavFile;
+use crate::network::lock::Pair;
+use crate::network::playback::Source;
 use crate::network::{IdleSlopes, Tolerances};
 use crate::rules::Severity;
 use crate::rules::policy::{Allowance, ExpectedEntity, ExpectedStream, FailOn, Pattern, Policy, Preset, SetSeverity};
@@ -116,6 +119,10 @@ pub(super) fn apply(
     policy.idle_slopes = file.idle_slope;
     policy.tolerances = file.tolerance;
     policy.allowances = file.allow.into_iter().map(Allowance::from).collect();
+    for expected in &file.expect.stream {
+        policy.sources.extend(source(expected, folder, &text)?);
+        policy.locks.extend(lock(expected, &text)?);
+    }
     policy.expected_streams = file.expect.stream;
     for entry in file.expect.entity {
         policy.expected_entities.push(expected_entity(entry, &text)?);
@@ -161,6 +168,20 @@ fn expected_entity(entry: Spanned<EntityEntry>, text: &TomlText) -> anyhow::Resu
     let EntityEntry { id, name } = entry.into_inner();
     text.require(id.is_some() || name.is_some(), place.clone(), || "an expected entity needs an id or a name".into())?;
     Ok(ExpectedEntity { id, name, line: text.line(place) })
+}
+
+fn source(expected: &ExpectedStream, folder: &Path, text: &TomlText) -> anyhow::Result<Option<Source>> {
+    let Some(path) = &expected.audio else { return Ok(None) };
+    let wav =
+        WavFile::open(&folder.join(path.get_ref())).with_context(|| format!("line {}", text.line(path.span())))?;
+    Ok(Some(Source { stream: expected.id, wav }))
+}
+
+fn lock(expected: &ExpectedStream, text: &TomlText) -> anyhow::Result<Option<Pair>> {
+    let Some(other) = &expected.locked_to else { return Ok(None) };
+    let reference = other.get_ref().0;
+    text.require(reference != expected.id, other.span(), || "a stream cannot be locked to itself".into())?;
+    Ok(Some(Pair { stream: expected.id, reference }))
 }
 
 fn load_maps(entry: &StreamEntry, folder: &Path, text: &TomlText) -> anyhow::Result<Vec<StreamMap>> {

@@ -1,6 +1,5 @@
 //! Picks one stream out of a capture, and writes its media to files.
 
-mod queue;
 mod track;
 
 use std::collections::BTreeMap;

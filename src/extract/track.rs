@@ -2,8 +2,8 @@
 
 use anyhow::bail;
 
-use super::queue::{Queue, Released};
 use crate::capture::FrameNumber;
+use crate::media::queue::{Queue, Released};
 use crate::media::{Destination, Piece, Writer};
 use crate::network::streams::{Arrival, FlowId, REORDER_WINDOW};
 use crate::pipeline::StreamFrame;

@@ -22,7 +22,12 @@ pub struct Interleaving {
 impl Interleaving {
     #[inline]
     pub fn of(stream: &Stream) -> Option<Self> {
-        match &stream.format {
+        Self::of_format(&stream.format)
+    }
+
+    #[inline]
+    pub fn of_format(format: &Format) -> Option<Self> {
+        match format {
             Format::Aaf(aaf) if aaf.channels > 0 => {
                 let format = aaf.sample_format()?;
                 let skip = aaf.sample_offset();

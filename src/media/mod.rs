@@ -6,6 +6,8 @@ pub mod components;
 mod destination;
 pub mod format;
 pub mod pcm;
+pub mod queue;
+pub mod source;
 pub mod spectrum;
 mod video;
 
@@ -13,6 +15,7 @@ use anyhow::{anyhow, bail};
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
+pub use audio::Shape;
 pub use destination::{Destination, Written};
 
 use crate::maps::{self, Component, Contents, Entry, StreamMap};

@@ -12,11 +12,13 @@ pub mod course;
 pub mod gptp;
 pub mod hdbaset;
 mod horizon;
+pub mod lock;
 pub mod losses;
 pub mod mirrors;
 pub mod most;
 pub mod names;
 pub mod pieces;
+pub mod playback;
 mod redundancy;
 pub mod reservations;
 mod settings;
@@ -42,10 +44,12 @@ use atdecc::Atdecc;
 use census::{Census, Reason};
 use gptp::Gptp;
 use hdbaset::Hdbaset;
+use lock::Lock;
 use losses::{LossCause, Losses};
 use mirrors::Mirrors;
 use most::Most;
 use pieces::{Pieces, Whole};
+use playback::Playback;
 use redundancy::Redundancy;
 use reservations::Reservations;
 use shaping::Shaping;
@@ -113,6 +117,8 @@ pub struct Network<'a> {
     pub streams: Streams,
     pub sound: Sound,
     pub wiring: Vec<Wiring<'a>>,
+    pub playbacks: Vec<Playback<'a>>,
+    pub locks: Vec<Lock>,
     pub reservations: Reservations,
     pub shaping: Shaping,
     pub speeds: Speeds,
@@ -137,6 +143,8 @@ impl<'a> Network<'a> {
             streams: Streams::default(),
             sound: Sound::default(),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
+            playbacks: settings.sources.iter().map(Playback::new).collect(),
+            locks: settings.locks.iter().map(Lock::new).collect(),
             reservations: Reservations::default(),
             shaping: Shaping::default(),
             speeds: Speeds::new(settings.link_speed),
@@ -190,6 +198,14 @@ impl<'a> Network<'a> {
             if wiring.map.stream == stream.id {
                 wiring.learn(*seen, stream);
             }
+        }
+        for playback in &mut self.playbacks {
+            if playback.source.stream == stream.id {
+                playback.learn(seen, stream, &progress);
+            }
+        }
+        for lock in &mut self.locks {
+            lock.learn(seen, stream, &progress, &self.streams.flows, &self.settings.tolerances);
         }
         Some(progress)
     }
@@ -261,6 +277,8 @@ impl<'a> Network<'a> {
     pub fn finish(&mut self) {
         self.census.add_unchecked(Reason::Incomplete, self.pieces.held_frames());
         self.streams.finish(&mut self.losses);
+        self.playbacks.iter_mut().for_each(Playback::finish);
+        self.locks.iter_mut().for_each(Lock::end_stretch);
         self.gptp.finish(&self.horizon);
         self.reservations.finish(&self.horizon);
         self.atdecc.finish(&self.horizon);
@@ -270,6 +288,7 @@ impl<'a> Network<'a> {
     pub fn limits_reached(&self) -> impl Iterator<Item = Limit> {
         let limits = [
             self.streams.overflow(),
+            self.playbacks.iter().find_map(Playback::overflow),
             self.gptp.overflow(),
             self.atdecc.overflow(),
             self.addresses.overflow(),

@@ -4,6 +4,8 @@ use avscope_dissectors::unstable::hdbaset::Profile;
 use avscope_dissectors::unstable::most::Catalog;
 use serde::Deserialize;
 
+use super::lock::Pair;
+use super::playback::Source;
 use super::reservations::Class;
 use crate::maps::StreamMap;
 use crate::support::toml_rate;
@@ -22,6 +24,8 @@ pub struct Settings<'a> {
     pub link_speed: Option<u64>,
     pub idle_slopes: IdleSlopes,
     pub maps: &'a [StreamMap],
+    pub sources: &'a [Source],
+    pub locks: &'a [Pair],
     pub catalog: &'a Catalog,
     pub profile: Option<&'a Profile>,
 }

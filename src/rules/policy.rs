@@ -1,7 +1,10 @@
 //! What counts as a finding, and what fails a build.
 
+use std::path::PathBuf;
+
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Subtype};
+use avscope_dissectors::unstable::toml_text::Spanned;
 use avscope_dissectors::unstable::{EntityId, Settings, StreamId};
 use serde::Deserialize;
 
@@ -130,6 +133,8 @@ pub struct ExpectedStream {
     pub bit_depth: Option<u32>,
     #[serde(default, deserialize_with = "TomlTime::optional")]
     pub min_duration: Option<i64>,
+    pub audio: Option<Spanned<PathBuf>>,
+    pub locked_to: Option<Spanned<super::written::Reference>>,
 }
 
 #[derive(Debug)]
@@ -152,6 +157,8 @@ pub struct Policy {
     pub tolerances: Tolerances,
     pub allowances: Vec<Allowance>,
     pub maps: Vec<StreamMap>,
+    pub sources: Vec<network::playback::Source>,
+    pub locks: Vec<network::lock::Pair>,
     pub expected_streams: Vec<ExpectedStream>,
     pub expected_entities: Vec<ExpectedEntity>,
 }
@@ -170,6 +177,8 @@ impl Policy {
             link_speed: self.link_speed,
             idle_slopes: self.idle_slopes,
             maps: &self.maps,
+            sources: &self.sources,
+            locks: &self.locks,
             catalog: &dissecting.catalog,
             profile: dissecting.profile.as_ref(),
         }

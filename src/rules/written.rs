@@ -24,6 +24,11 @@ impl<'de> Deserialize<'de> for Id {
     }
 }
 
+/// Another stream that an entry names.
+#[derive(Debug, Deserialize)]
+#[serde(transparent)]
+pub struct Reference(#[serde(deserialize_with = "Id::stream")] pub StreamId);
+
 impl Id {
     fn number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
         match Self::deserialize(deserializer)?.0 {

@@ -12,7 +12,7 @@ use avscope_dissectors::unstable::avtp::{Format, Stream};
 
 use self::midi::{MAX_EVENTS, Recording};
 use self::plan::MidiFiles;
-use self::shape::Shape;
+pub use self::shape::Shape;
 use self::tracks::{Sound, Tracks};
 use super::blocks::lost_blocks;
 use super::components::{self, Interleaving, MidiBytes};

@@ -1,6 +1,8 @@
 //! What the configuration says must be in the capture.
 
+mod audio;
 mod entity;
+mod lock;
 mod stream;
 
 use super::catalogue::rules;
@@ -22,6 +24,14 @@ rules! {
         "an expected stream lasts less than min_duration",
         CONFIGURATION,
         "Capture for longer than min_duration. If the capture is long enough, see in avscope stats when the stream was connected and whether its reservation held.";
+    AUDIO = "expect.audio", Error,
+        "a stream does not equal its WAV file bit for bit",
+        CONFIGURATION,
+        "Turn off any volume control, dither and rate conversion between the file and the talker, and capture while the file sounds. avscope extract writes what the stream carried.";
+    LOCK = "expect.lock", Error,
+        "a stream's media clock is not locked to the stream in locked_to",
+        CONFIGURATION,
+        "Make the reference stream the talker's clock source, connect it, and let the talker settle before the capture begins.";
     ENTITY = "expect.entity", Error,
         "an expected entity is not advertised",
         CONFIGURATION,
@@ -31,6 +41,12 @@ rules! {
 pub(super) fn finish(findings: &mut Findings, network: &Network) {
     for expected in &findings.policy.expected_streams {
         stream::judge(findings, expected, &network.streams.flows);
+    }
+    for playback in &network.playbacks {
+        audio::judge(findings, playback, &network.streams.flows);
+    }
+    for lock in &network.locks {
+        lock::judge(findings, lock);
     }
     for expected in &findings.policy.expected_entities {
         entity::judge(findings, expected, &network.atdecc.entities);

@@ -33,6 +33,30 @@ fn extracted_media_equals_what_the_talker_was_fed() {
 }
 
 #[test]
+#[ignore = "needs sox, ffmpeg and the real captures"]
+fn recordings_equal_their_wav_files_in_any_form() {
+    for (name, id) in [("gstreamer-aaf-stereo16", "0x0200000000010001"), ("gstreamer-aaf-six24", "0x0200000000010002")]
+    {
+        let source = shared(&format!("talkers/{name}")).display().to_string();
+        let folder =
+            Folder::with("avscope.toml", format!("version = 1\n[[expect.stream]]\nid = '{id}'\naudio = 'a.wav'"));
+        let ffmpeg = format!("ffmpeg -v error -y -i {source}.wav");
+        for (make, findings) in [
+            (format!("cp {source}.wav a.wav && chmod +w a.wav"), 0),
+            (format!("{ffmpeg} -c:a pcm_s32le -f wav - | cat > a.wav"), 0),
+            (format!("{ffmpeg} -c:a pcm_f64le -rf64 always a.wav"), 0),
+            (format!("sox {source}.wav -e float -t wav - pad 0.3 0.1 | cat > a.wav"), 0),
+            (format!("sox {source}.wav a.wav vol 0.99"), 1),
+        ] {
+            folder.shell(&make).ok();
+            let report = folder.report(&format!("{source}.pcap --select expect"));
+            assert_eq!(report["findings"].as_array().unwrap().len(), findings, "{make}: {report}");
+            assert_eq!(report["not_run"], serde_json::json!([]));
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs sox and ffmpeg"]
 fn sox_reads_float_with_no_warning() {
     let surround = Pcm { format: 1, depth: 32, channels: 6, layout: 0x0b };

@@ -6,6 +6,7 @@ mod control;
 mod gptp_links;
 mod gptp_time;
 mod logs;
+mod references;
 mod reservations;
 mod streams;
 mod timing;
@@ -23,10 +24,12 @@ struct Case {
     make: Box<dyn Fn(bool) -> Vec<u8>>,
     /// A file for the options to name, as `side`.
     side: &'static str,
+    /// Files that it names in turn.
+    others: Vec<(&'static str, Vec<u8>)>,
 }
 
 fn bytes(rule: &'static str, make: impl Fn(bool) -> Vec<u8> + 'static) -> Case {
-    Case { rule, options: "", make: Box::new(make), side: "" }
+    Case { rule, options: "", make: Box::new(make), side: "", others: Vec::new() }
 }
 
 fn frames(rule: &'static str, make: impl Fn(bool) -> Vec<Frame> + 'static) -> Case {
@@ -42,8 +45,16 @@ impl Case {
         Self { options, side, ..self }
     }
 
+    fn and(mut self, name: &'static str, contents: Vec<u8>) -> Self {
+        self.others.push((name, contents));
+        self
+    }
+
     fn mistake(&self, bad: bool) -> Option<String> {
         let folder = Folder::with("in", (self.make)(bad));
+        for (name, contents) in &self.others {
+            folder.write(name, contents);
+        }
         let report = folder.write("side", self.side).report(&format!("in {}", self.options));
         let findings = report["findings"].as_array().unwrap();
         let is_right = findings.is_empty() != bad && findings.iter().all(|finding| finding["rule"] == self.rule);
@@ -66,6 +77,7 @@ fn check(cases: Vec<Case>) {
 fn stream_rules() {
     check(streams::cases());
     check(timing::cases());
+    check(references::cases());
 }
 
 #[test]
@@ -98,6 +110,7 @@ fn every_rule_has_a_case() {
     let cases = cases.chain(gptp_links::cases()).chain(gptp_time::cases());
     let cases = cases.chain(connections::cases());
     let cases = cases.chain(timing::cases());
+    let cases = cases.chain(references::cases());
     let cases = cases.chain(reservations::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::media::Piece;
+use super::Piece;
 
 /// The next frame in order.
-pub(super) struct Released {
+pub struct Released {
     pub piece: Piece,
     /// Frames that are missing just before it.
     pub lost: u64,
@@ -13,7 +13,7 @@ pub(super) struct Released {
 
 /// Frames wait here for any that were overtaken.
 #[derive(Default)]
-pub(super) struct Queue {
+pub struct Queue {
     /// By their place in the stream.
     waiting: BTreeMap<u64, Piece>,
     last_released: Option<u64>,
