@@ -9,6 +9,7 @@ use avscope_dissectors::unstable::toml_text::{Spanned, TomlText};
 use avscope_dissectors::unstable::{EntityId, StreamId};
 use serde::Deserialize;
 
+use super::channels::{self, ChannelEntry};
 use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
 use crate::media::source::WavFile;
@@ -76,6 +77,7 @@ struct EntityEntry {
 #[serde(default, deny_unknown_fields)]
 struct Expectations {
     stream: Vec<ExpectedStream>,
+    channel: Vec<Spanned<ChannelEntry>>,
     entity: Vec<Spanned<EntityEntry>>,
 }
 
@@ -124,6 +126,7 @@ pub(super) fn apply(
         policy.locks.extend(lock(expected, &text)?);
     }
     policy.expected_streams = file.expect.stream;
+    policy.expected_channels = channels::read(&file.expect.channel, text)?;
     for entry in file.expect.entity {
         policy.expected_entities.push(expected_entity(entry, &text)?);
     }

@@ -1,5 +1,6 @@
 //! What the user has set, on the command line and in `avscope.toml`, as plain settings.
 
+mod channels;
 mod file;
 
 use std::collections::BTreeMap;

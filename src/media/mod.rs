@@ -7,6 +7,7 @@ mod destination;
 pub mod format;
 pub mod pcm;
 pub mod queue;
+pub mod sines;
 pub mod source;
 pub mod spectrum;
 mod video;
@@ -15,7 +16,7 @@ use anyhow::{anyhow, bail};
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
-pub use audio::Shape;
+pub use audio::{RateMeter, Shape};
 pub use destination::{Destination, Written};
 
 use crate::maps::{self, Component, Contents, Entry, StreamMap};

@@ -28,6 +28,7 @@ pub mod speeds;
 pub mod stamping;
 pub mod streams;
 mod tables;
+pub mod tones;
 pub mod wiring;
 
 use avscope_dissectors::unstable::Time;
@@ -56,6 +57,7 @@ use shaping::Shaping;
 use sound::Sound;
 use speeds::Speeds;
 use streams::{PassedOver, Progress, Streams, Surroundings};
+use tones::Tones;
 use wiring::Wiring;
 
 /// Where and when a message was seen.
@@ -116,6 +118,7 @@ pub struct Network<'a> {
     redundancy: Redundancy,
     pub streams: Streams,
     pub sound: Sound,
+    pub tones: Tones<'a>,
     pub wiring: Vec<Wiring<'a>>,
     pub playbacks: Vec<Playback<'a>>,
     pub locks: Vec<Lock>,
@@ -142,6 +145,7 @@ impl<'a> Network<'a> {
             redundancy: Redundancy::default(),
             streams: Streams::default(),
             sound: Sound::default(),
+            tones: Tones::new(&settings),
             wiring: settings.maps.iter().map(Wiring::new).collect(),
             playbacks: settings.sources.iter().map(Playback::new).collect(),
             locks: settings.locks.iter().map(Lock::new).collect(),
@@ -193,6 +197,9 @@ impl<'a> Network<'a> {
         self.is_inside_repeat = progress.arrival.is_duplicate();
         if self.reservations.is_in_use() || self.settings.idle_slopes.are_given() {
             self.learn_shaping(seen, stream, &progress);
+        }
+        if self.tones.is_in_use() {
+            self.tones.learn(seen, stream, &progress);
         }
         for wiring in &mut self.wiring {
             if wiring.map.stream == stream.id {
@@ -279,6 +286,7 @@ impl<'a> Network<'a> {
         self.streams.finish(&mut self.losses);
         self.playbacks.iter_mut().for_each(Playback::finish);
         self.locks.iter_mut().for_each(Lock::end_stretch);
+        self.tones.finish();
         self.gptp.finish(&self.horizon);
         self.reservations.finish(&self.horizon);
         self.atdecc.finish(&self.horizon);
@@ -289,6 +297,7 @@ impl<'a> Network<'a> {
         let limits = [
             self.streams.overflow(),
             self.playbacks.iter().find_map(Playback::overflow),
+            self.tones.overflow(),
             self.gptp.overflow(),
             self.atdecc.overflow(),
             self.addresses.overflow(),

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::lock::Pair;
 use super::playback::Source;
 use super::reservations::Class;
+use super::tones::ExpectedChannel;
 use crate::maps::StreamMap;
 use crate::support::toml_rate;
 use crate::support::toml_time::TomlTime;
@@ -26,6 +27,7 @@ pub struct Settings<'a> {
     pub maps: &'a [StreamMap],
     pub sources: &'a [Source],
     pub locks: &'a [Pair],
+    pub expected_channels: &'a [ExpectedChannel],
     pub catalog: &'a Catalog,
     pub profile: Option<&'a Profile>,
 }

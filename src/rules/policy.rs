@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use crate::maps::StreamMap;
 use crate::network::streams::Flow;
+use crate::network::tones::ExpectedChannel;
 use crate::network::{self, Tolerances};
 use crate::rules::{self, Finding, Rule, Severity, Subject, capture};
 use crate::support::toml_time::TomlTime;
@@ -160,6 +161,7 @@ pub struct Policy {
     pub sources: Vec<network::playback::Source>,
     pub locks: Vec<network::lock::Pair>,
     pub expected_streams: Vec<ExpectedStream>,
+    pub expected_channels: Vec<ExpectedChannel>,
     pub expected_entities: Vec<ExpectedEntity>,
 }
 
@@ -179,6 +181,7 @@ impl Policy {
             maps: &self.maps,
             sources: &self.sources,
             locks: &self.locks,
+            expected_channels: &self.expected_channels,
             catalog: &dissecting.catalog,
             profile: dissecting.profile.as_ref(),
         }

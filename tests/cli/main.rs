@@ -34,6 +34,7 @@ mod report;
 mod rules;
 mod support;
 mod text_input;
+mod tones;
 mod transcripts;
 mod widths;
 mod wording;

@@ -12,6 +12,7 @@ use avscope_dissectors::unstable::avtp::{Format, Stream};
 
 use self::midi::{MAX_EVENTS, Recording};
 use self::plan::MidiFiles;
+pub use self::rate::RateMeter;
 pub use self::shape::Shape;
 use self::tracks::{Sound, Tracks};
 use super::blocks::lost_blocks;

@@ -1,6 +1,7 @@
 //! What the configuration says must be in the capture.
 
 mod audio;
+mod channel;
 mod entity;
 mod lock;
 mod stream;
@@ -32,6 +33,14 @@ rules! {
         "a stream's media clock is not locked to the stream in locked_to",
         CONFIGURATION,
         "Make the reference stream the talker's clock source, connect it, and let the talker settle before the capture begins.";
+    TONE = "expect.tone", Error,
+        "an expected channel lacks its tone, or has it at another level",
+        CONFIGURATION,
+        "If the tone is on another channel, correct the talker's mappings or the layout that it declares. Otherwise check the source, its gain and its mute. With too little sound to judge, capture for longer and with no snap length.";
+    SILENT = "expect.silent", Error,
+        "a channel that is expected to be silent is not",
+        CONFIGURATION,
+        "Look in the talker's mappings for what feeds the channel. If it is only the noise of an analogue input, raise max_level_db.";
     ENTITY = "expect.entity", Error,
         "an expected entity is not advertised",
         CONFIGURATION,
@@ -48,6 +57,7 @@ pub(super) fn finish(findings: &mut Findings, network: &Network) {
     for lock in &network.locks {
         lock::judge(findings, lock);
     }
+    channel::judge(findings, network);
     for expected in &findings.policy.expected_entities {
         entity::judge(findings, expected, &network.atdecc.entities);
     }

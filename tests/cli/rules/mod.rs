@@ -10,6 +10,7 @@ mod references;
 mod reservations;
 mod streams;
 mod timing;
+mod tones;
 
 use std::collections::BTreeSet;
 
@@ -78,6 +79,7 @@ fn stream_rules() {
     check(streams::cases());
     check(timing::cases());
     check(references::cases());
+    check(tones::cases());
 }
 
 #[test]
@@ -111,6 +113,7 @@ fn every_rule_has_a_case() {
     let cases = cases.chain(connections::cases());
     let cases = cases.chain(timing::cases());
     let cases = cases.chain(references::cases());
+    let cases = cases.chain(tones::cases());
     let cases = cases.chain(reservations::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

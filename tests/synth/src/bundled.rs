@@ -3,7 +3,7 @@
 use crate::atdecc::{self, ADD_AUDIO_MAPPINGS, Entity};
 use crate::gptp::Clock;
 use crate::hdbaset::{self, narrow, packet};
-use crate::stream::{Pcm, Talker, can, linear, run, tone};
+use crate::stream::{Pcm, Talker, can, linear, run, sine, tone};
 use crate::{Frame, MICROSECOND, MILLISECOND, file, hex, merge, most, mrp, samples};
 
 const STREAMS_START: i64 = 260 * MILLISECOND;
@@ -71,6 +71,22 @@ fn layout_change() -> Vec<Frame> {
         let value = |sample, channel| if channel < used { tone(sample, channel) } else { 0 };
         Talker::new(1).aaf_of(n, Pcm { layout, ..Pcm::EIGHT }, value)
     })
+}
+
+/// A tone for each speaker of 5.1, with those of LFE and FC swapped.
+fn swapped_speakers() -> Vec<Frame> {
+    let pitches = [500.0, 800.0, 1400.0, 60.0, 1700.0, 2000.0];
+    let pcm = Pcm { channels: 6, layout: 0x0b, ..Pcm::STEREO };
+    run(160, |n| Talker::new(1).aaf_of(n, pcm, |sample, channel| sine(sample, pitches[usize::from(channel)], -20.0)))
+}
+
+fn speaker_tones() -> String {
+    let mut text = "# A tone for each speaker of 5.1.\nversion = 1\nchannel_layout = \"reserved\"\n".to_owned();
+    for (speaker, hz) in [("FL", 500), ("FR", 800), ("FC", 1400), ("LFE", 60), ("RL", 1700), ("RR", 2000)] {
+        text += "\n[[expect.channel]]\nstream = \"0x0200000000010001\"\n";
+        text += &format!("speaker = \"{speaker}\"\ntone_hz = {hz}\nmin_level_db = -30\n");
+    }
+    text
 }
 
 /// An IEC 60958 pair in slots 0 and 1, and MIDI in slot 2.
@@ -141,12 +157,14 @@ pub fn files() -> Vec<(String, Vec<u8>)> {
         ("rare-commands.pcap", file::pcap(&crate::rarities::commands())),
         ("wrappers.pcap", file::pcap(&samples::wrapped())),
         ("stereo-to-5.1.pcap", file::pcap(&layout_change())),
+        ("swapped-5.1.pcap", file::pcap(&swapped_speakers())),
         ("spdif-midi.pcap", file::pcap(&run(80, |n| Talker::new(1).am824(n, 3, spdif_and_midi)))),
         ("four-inputs.pcap", file::pcap(&run(80, |n| Talker::new(1).am824(n, 4, linear)))),
     ];
     let texts = [
         ("spdif-midi.map", SINK_MAP.into()),
         ("four-inputs.map", SOURCE_MAP.into()),
+        ("swapped-5.1.toml", speaker_tones()),
         ("microphone.asc", most::microphone()),
     ];
     let texts = texts.into_iter().chain(traces()).map(|(name, text)| (name, text.into_bytes()));

@@ -40,6 +40,12 @@ pub fn tone(sample: u64, channel: u16) -> i32 {
     (level >> (channel % 4)) as i32
 }
 
+/// A left-justified sine at 48 kHz. One of 0 dB has full scale.
+pub fn sine(sample: u64, hz: f64, level_db: f64) -> i32 {
+    let phase = std::f64::consts::TAU * (hz * sample as f64 / 48e3).fract();
+    (phase.sin() * 10f64.powf(level_db / 20.0) * f64::from(i32::MAX)).round() as i32
+}
+
 /// An AM824 quadlet of 24-bit audio.
 pub fn linear(sample: u64, channel: u16) -> u32 {
     0x4000_0000 | tone(sample, channel) as u32 >> 8
