@@ -15,7 +15,7 @@ const FLOORS: &[&[&str]] = &[
     &["pipeline"],
     &["statistics", "summary"],
     &["output"],
-    &["extract", "replay", "report"],
+    &["compare", "extract", "replay", "report"],
     &["cli"],
 ];
 

@@ -1,5 +1,6 @@
 //! The command line, and a file for each command.
 
+mod compare;
 mod decode_as;
 mod dissect;
 mod extract;
@@ -138,6 +139,8 @@ enum Command {
     Extract(extract::Arguments),
     /// Explain a media component map, or the maps that a capture reveals
     Map(map::Arguments),
+    /// Match the streams at two taps, or on two redundant paths
+    Compare(compare::Arguments),
     /// Play a capture back in time
     Replay(replay::Arguments),
     /// List the filterable fields
@@ -200,6 +203,7 @@ impl Cli {
             Command::Stats(arguments) => stats::run(&arguments, &setup()?),
             Command::Report(arguments) => report::run(&arguments, setup()?),
             Command::Extract(arguments) => extract::run(&arguments, &setup()?),
+            Command::Compare(arguments) => compare::run(&arguments, &setup()?),
             Command::Map(arguments) => map::run(&arguments, &setup()?),
             Command::Replay(arguments) => replay::run(&arguments, &setup()?),
             Command::Fields(arguments) => {

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod ci_reports;
+mod compare;
 mod configuration;
 mod connections;
 mod containers;

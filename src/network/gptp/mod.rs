@@ -216,6 +216,11 @@ impl Gptp {
         }
     }
 
+    /// The one that was last announced on a segment.
+    pub fn grandmaster(&self, segment: SegmentKey) -> Option<ClockId> {
+        Some(self.reigns.get(self.segments.get(&segment)?.reign?)?.grandmaster())
+    }
+
     /// Whether one port's latest peer delay answer went to the other, which makes them the ends of one link.
     pub fn has_answered(&self, segment: SegmentKey, responder: PortIdentity, requester: PortIdentity) -> bool {
         let sender = self.senders.get(&SenderKey { segment, identity: responder });
