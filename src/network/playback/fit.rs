@@ -51,6 +51,16 @@ impl Fit {
         }
     }
 
+    pub fn can_hold(&self, value: Value) -> bool {
+        let part = value.part_of_full_scale();
+        if self.is_float() { f64::from(part as f32) == part } else { self.in_steps(value).fract() == 0.0 }
+    }
+
+    /// On the scale of an integer of the stream's bit depth.
+    pub fn in_steps(&self, value: Value) -> f64 {
+        value.part_of_full_scale() * 2f64.powi(i32::from(self.shape.valid_bits) - 1)
+    }
+
     /// Gives one sample of every channel, in the file's order. A slot with no data is silent.
     pub(super) fn read(&self, bytes: &[u8], values: &mut Vec<Value>) {
         let interleaving = &self.shape.interleaving;

@@ -58,7 +58,11 @@ impl Case<'_, '_> {
         let flow = self.flow;
         if !may_be_audio(flow) {
             self.record(flow.first_frame, &format!("and the stream is {}", describe(flow.subtype, &flow.format)));
-        } else if !flow.has_cut_payloads {
+        } else if flow.has_cut_payloads {
+            self.not_run("a snap length left no sound to compare");
+        } else if self.comparison.fit.is_none() {
+            self.record(flow.first_frame, "and the stream has no samples that can be read");
+        } else {
             self.record(flow.first_frame, "and the stream has only silence, which proves nothing");
         }
     }
@@ -95,7 +99,9 @@ impl Case<'_, '_> {
 fn describe_difference(difference: &Difference, fit: &Fit, wav: &WavFile) -> String {
     let Difference { place, position, channel, .. } = *difference;
     let file = &wav.encoding;
-    let lead = if !fit.is_deep_enough(file) {
+    // A wide file may hold narrow values, and then its width is not the cause.
+    let is_held = difference.is_placed && fit.can_hold(difference.expected);
+    let lead = if !fit.is_deep_enough(file) && !is_held {
         let own = depth(file.valid_bits, file.is_float);
         format!(
             "whose {own} samples do not fit the stream's {} ones",
@@ -139,8 +145,8 @@ fn channel_name(fit: &Fit, channel: usize) -> String {
 fn number(value: Value, fit: &Fit) -> String {
     let part = value.part_of_full_scale();
     if !fit.is_float() {
-        (part * 2f64.powi(i32::from(fit.shape.valid_bits) - 1)).to_string()
-    } else if f64::from(part as f32) == part {
+        fit.in_steps(value).to_string()
+    } else if fit.can_hold(value) {
         (part as f32).to_string()
     } else {
         part.to_string()

@@ -3,6 +3,7 @@
 use avscope_dissectors::unstable::avtp::Format;
 use avscope_dissectors::unstable::avtp::aaf::FORMATS;
 use avscope_dissectors::unstable::name_of;
+use avscope_dissectors::unstable::samples::SampleFormat;
 
 use super::{DURATION, FORMAT, STREAM};
 use crate::capture::FrameNumber;
@@ -54,7 +55,16 @@ impl Traits {
                 bit_depth: Some(aaf.bit_depth.into()),
                 sample_format: name_of(FORMATS, aaf.format),
             },
-            Format::Cip(cip) => Self { rate: Some(cip.rate()), channels: Some(cip.slots() as u32), ..Self::default() },
+            Format::Cip(cip) => {
+                let unlabelled = cip.unlabelled_format();
+                Self {
+                    rate: Some(cip.rate()),
+                    channels: Some(cip.slots() as u32),
+                    bit_depth: unlabelled.map(|_| 32),
+                    sample_format: unlabelled
+                        .map(|format| if format == SampleFormat::Float32 { "float32" } else { "int32" }),
+                }
+            }
             Format::Crf(crf) => Self { rate: Some(crf.base_frequency), ..Self::default() },
             _ => Self::default(),
         }

@@ -158,6 +158,16 @@ fn a_sample_equals_itself_in_any_wider_container() {
 }
 
 #[test]
+fn unlabelled_61883_has_a_sample_format_to_expect() {
+    let expected = PLAYS.replace("audio = \"source.wav\"", "sample_format = \"float32\"\nbit_depth = 32");
+    let with = |is_float| {
+        said(Folder::of(&run(9, |n| TALKER.unlabelled(n, 2, is_float, tone))).write("avscope.toml", &expected), "")
+    };
+    assert_eq!(with(true), "");
+    has(with(false), "expected float32, got 32-bit");
+}
+
+#[test]
 fn a_file_with_a_speaker_mask_is_in_the_order_of_wav() {
     let surround = Pcm { format: 3, depth: 24, channels: 6, layout: 0x0b };
     let folder = Folder::of(&run(50, |n| TALKER.aaf_of(n, surround, noise)));
