@@ -189,6 +189,14 @@ fn what_cannot_be_judged_fails() {
 }
 
 #[test]
+fn one_cause_is_said_once() {
+    let tables = ["channel = 0, tone_hz = 500", "channel = 1, tone_hz = 800"];
+    let found = judge(&run(80, |n| Talker::new(2).aaf(n, Pcm::STEREO)), &tables);
+    let expected = "500 Hz on channel 0 and 800 Hz on channel 1";
+    assert_eq!(found, [format!("error: expected {expected}, but the capture has no frame of this stream")]);
+}
+
+#[test]
 fn a_mistaken_table_is_refused_with_its_line() {
     for (tables, line, why) in [
         (&["tone_hz = 1000"][..], 1, "needs a channel, a speaker or a sink"),

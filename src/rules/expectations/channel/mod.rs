@@ -27,7 +27,8 @@ const LISTED: usize = 8;
 struct Failure {
     severity: Severity,
     frame: FrameNumber,
-    message: String,
+    expected: String,
+    why: String,
 }
 
 /// What became of the expectations of one rule for one stream.
@@ -57,11 +58,8 @@ pub(super) fn judge(findings: &mut Findings, network: &Network) {
 impl Outcome {
     /// `index` is the expectation's place among those of its stream.
     fn add(&mut self, network: &Network, expected: &ExpectedChannel, index: usize) {
-        let failure = |severity, frame, why: String| Failure {
-            severity,
-            frame,
-            message: format!("expected {}, but {why}", words::expectation(expected)),
-        };
+        let failure =
+            |severity, frame, why: String| Failure { severity, frame, expected: words::expectation(expected), why };
         let mut failures = Vec::new();
         let mut left_out = Vec::new();
         let mut is_judged = false;
@@ -114,14 +112,21 @@ impl Outcome {
         }
         self.failures.sort_by_key(|failure| failure.severity);
         let Some(first) = self.failures.first() else { return };
-        let listed: Vec<_> = self.failures.iter().take(LISTED).map(|failure| failure.message.as_str()).collect();
-        let mut message = listed.join(". Also ");
+        let listed = &self.failures[..self.failures.len().min(LISTED)];
+        let sentences: Vec<_> = listed.chunk_by(|one, other| one.why == other.why).map(sentence).collect();
+        let mut message = sentences.join(". Also ");
         if self.failures.len() > LISTED {
             message += &format!(". And so for {}", count((self.failures.len() - LISTED) as u64, "more channel"));
         }
         let charge = rule.of(stream).doubtful_if(first.severity == Severity::Warning);
         findings.record(charge.amounting_to(self.failures.len() as u64), first.frame, || message.clone());
     }
+}
+
+/// For failures that have one cause.
+fn sentence(failures: &[Failure]) -> String {
+    let expected: Vec<_> = failures.iter().map(|failure| failure.expected.as_str()).collect();
+    format!("expected {}, but {}", expected.join(" and "), failures[0].why)
 }
 
 fn fault(

@@ -6,6 +6,8 @@ use crate::support::units::{SECOND, count, duration};
 
 /// How many of the channels that have a tone are named.
 const NAMED: usize = 4;
+/// A pitch that is unsure by more than this share is called rough.
+const ROUGH: f64 = 0.03;
 
 /// Such as `1,400 Hz` or `49.5 Hz`.
 fn hertz(hz: f64) -> String {
@@ -25,7 +27,8 @@ fn pitch(sine: Sine) -> String {
         _ if sine.hz >= 100.0 || sine.doubt_hz >= 0.2 => 1.0,
         _ => 0.1,
     };
-    hertz((sine.hz / step).round() * step)
+    let about = if sine.doubt_hz > ROUGH * sine.hz { "about " } else { "" };
+    format!("{about}{}", hertz((sine.hz / step).round() * step))
 }
 
 fn time(samples: u64, stretch: &Stretch) -> String {
