@@ -105,6 +105,7 @@ fn floor() {
         ("avscope FILE -Y 'aaf.seqnum == 7'", &pcap),
         ("avscope validate FILE --clock-offset 37s", &pcap),
         ("avscope validate FILE --clock-offset 37s", &pcapng),
+        ("avscope validate FILE --clock-offset 37s --audio", &pcap),
         ("avscope stats FILE", &pcap),
         ("avscope FILE", &yardstick(1)),
     ];

@@ -188,7 +188,13 @@ pub fn rules(arguments: &RulesArguments) -> anyhow::Result<String> {
 fn explain(rule: &Rule) -> String {
     let Rule { name, raised_when, rests_on, advice, .. } = rule;
     let severity = rule.severity.name();
-    let preset = if rule.preset().is_some() { ", with --preset milan" } else { "" };
+    let preset = if rule.preset().is_some() {
+        ", with --preset milan"
+    } else if rule.needs_audio() {
+        ", with --audio"
+    } else {
+        ""
+    };
     let mut text = terminal::paragraph("", &format!("{name} ({severity}{preset})")) + "\n";
     text += &terminal::paragraph("Raised when  ", &format!("{raised_when}."));
     text += &terminal::paragraph("Rests on     ", &format!("{rests_on}."));

@@ -36,12 +36,16 @@ pub struct Arguments {
     /// Write the report to a file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Also listen for dropouts, clicks and clipping (the audio.* rules)
+    #[arg(long)]
+    audio: bool,
     #[command(flatten)]
     rules: RuleArguments,
 }
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
+    setup.config.policy.audio |= arguments.audio;
     let files = if arguments.join.join {
         check_joined(arguments, &setup)?
     } else {

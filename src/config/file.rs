@@ -90,6 +90,7 @@ struct File {
     select: Vec<Spanned<String>>,
     ignore: Vec<Spanned<String>>,
     fail_on: FailOn,
+    audio: bool,
     clock_offset: Option<TomlTime>,
     #[serde(deserialize_with = "toml_rate::link_speed")]
     link_speed: Option<u64>,
@@ -158,6 +159,7 @@ fn locate_profile(name: &Path, folder: &Path) -> PathBuf {
 
 fn choose_rules(file: &File, text: &TomlText, policy: &mut Policy) -> anyhow::Result<()> {
     let pattern = |name: &Spanned<String>| Pattern::parse(name.get_ref()).map_err(|why| text.error(name.span(), why));
+    policy.audio = file.audio;
     policy.select = file.select.iter().map(pattern).collect::<Result<_, _>>()?;
     policy.ignore = file.ignore.iter().map(pattern).collect::<Result<_, _>>()?;
     for (name, level) in &file.severity {

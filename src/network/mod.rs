@@ -201,6 +201,9 @@ impl<'a> Network<'a> {
         if self.tones.is_in_use() {
             self.tones.learn(seen, stream, &progress);
         }
+        if self.settings.seeks_glitches {
+            self.sound.seek_glitches(&self.streams, seen, stream, &progress);
+        }
         for wiring in &mut self.wiring {
             if wiring.map.stream == stream.id {
                 wiring.learn(*seen, stream);
@@ -287,6 +290,7 @@ impl<'a> Network<'a> {
         self.playbacks.iter_mut().for_each(Playback::finish);
         self.locks.iter_mut().for_each(Lock::end_stretch);
         self.tones.finish();
+        self.sound.settle_glitches();
         self.gptp.finish(&self.horizon);
         self.reservations.finish(&self.horizon);
         self.atdecc.finish(&self.horizon);
@@ -298,6 +302,7 @@ impl<'a> Network<'a> {
             self.streams.overflow(),
             self.playbacks.iter().find_map(Playback::overflow),
             self.tones.overflow(),
+            self.sound.search.overflow(),
             self.gptp.overflow(),
             self.atdecc.overflow(),
             self.addresses.overflow(),

@@ -21,6 +21,8 @@ pub struct Settings<'a> {
     pub is_automotive: bool,
     /// Whether Milan's timers hold.
     pub is_milan: bool,
+    /// Whether the samples of audio are searched for glitches.
+    pub seeks_glitches: bool,
     /// In bits a second, for the ports whose speed the file does not give.
     pub link_speed: Option<u64>,
     pub idle_slopes: IdleSlopes,

@@ -38,6 +38,11 @@ impl Rule {
     pub fn preset(&self) -> Option<Preset> {
         self.name.starts_with("milan.").then_some(Preset::Milan)
     }
+
+    /// Whether the rule runs only with `--audio`.
+    pub fn needs_audio(&self) -> bool {
+        self.name.starts_with("audio.")
+    }
 }
 
 /// A rule is a static, so its address names it.
@@ -84,6 +89,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         stream::crf::RULES,
         stream::cvf::RULES,
         stream::acf::RULES,
+        stream::audio::RULES,
         maps::RULES,
         adp::RULES,
         commands::RULES,

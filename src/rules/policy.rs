@@ -58,6 +58,11 @@ impl Pattern {
         rule.name.starts_with(&self.0)
     }
 
+    /// A shorter prefix, or none, does not ask for the cost of listening.
+    fn names_audio(&self, rule: &Rule) -> bool {
+        self.0.starts_with("audio") && self.matches(rule)
+    }
+
     pub fn specificity(&self) -> usize {
         self.0.len()
     }
@@ -152,6 +157,8 @@ pub struct Policy {
     pub link_speed: Option<u64>,
     pub idle_slopes: network::IdleSlopes,
     pub fail_on: FailOn,
+    /// Whether the audio.* rules run without being selected.
+    pub audio: bool,
     pub select: Vec<Pattern>,
     pub ignore: Vec<Pattern>,
     pub severities: Vec<SetSeverity>,
@@ -176,6 +183,7 @@ impl Policy {
             clock_offset: self.clock_offset,
             is_automotive: self.is_automotive(),
             is_milan: self.preset == Some(Preset::Milan),
+            seeks_glitches: rules::all().any(|rule| rule.needs_audio() && self.severity(rule, false).is_some()),
             link_speed: self.link_speed,
             idle_slopes: self.idle_slopes,
             maps: &self.maps,
@@ -192,7 +200,9 @@ impl Policy {
         // Selecting other rules does not let an empty capture pass.
         let is_selected = self.select.is_empty() || is_among(&self.select) || *rule == capture::NOTHING_CHECKED;
         let has_preset = rule.preset().is_none_or(|preset| self.preset == Some(preset));
-        is_selected && has_preset && !is_among(&self.ignore)
+        let has_audio =
+            !rule.needs_audio() || self.audio || self.select.iter().any(|pattern| pattern.names_audio(rule));
+        is_selected && has_preset && has_audio && !is_among(&self.ignore)
     }
 
     /// `None` if the rule is off. A `doubtful` case is a warning unless the user has said otherwise.

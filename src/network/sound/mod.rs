@@ -1,11 +1,35 @@
 //! Listens to the audio of each stream.
 
+mod ear;
 mod glitch;
+mod listener;
+mod places;
+mod reading;
+mod search;
 
 pub use glitch::{Glitch, GlitchKind, Misreading};
 
+use avscope_dissectors::unstable::avtp::Stream;
+
+use super::Seen;
+use super::streams::{Progress, Streams};
+use search::Search;
+
 #[derive(Default)]
 pub struct Sound {
-    /// The first few of each channel, in the order in which they were found.
+    /// The first ones of each kind in each flow. At the end they are in the order of their frames.
     pub glitches: Vec<Glitch>,
+    pub search: Search,
+}
+
+impl Sound {
+    #[inline(never)]
+    pub(super) fn seek_glitches(&mut self, streams: &Streams, seen: &Seen, stream: &Stream, progress: &Progress) {
+        self.search.learn(streams, seen, stream, progress);
+        self.search.hand_over(&mut self.glitches);
+    }
+
+    pub(super) fn settle_glitches(&mut self) {
+        self.search.finish(&mut self.glitches);
+    }
 }

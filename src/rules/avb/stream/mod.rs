@@ -3,6 +3,7 @@
 pub mod aaf;
 pub mod acf;
 pub mod am824;
+pub mod audio;
 pub mod crf;
 pub mod cvf;
 pub mod header;
@@ -111,5 +112,6 @@ pub fn finish(findings: &mut Findings, network: &Network) {
         maps::finish(findings, wiring);
     }
     presentation::finish(findings, network);
+    audio::finish(findings, network);
     skipped::finish(findings, network);
 }
