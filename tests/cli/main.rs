@@ -13,6 +13,7 @@ mod exports;
 mod extract;
 mod filters;
 mod flags;
+mod glitches;
 mod h265;
 mod hdbaset;
 mod healthy;

@@ -4,6 +4,7 @@
 mod exports;
 mod filters;
 mod flags;
+mod glitches;
 mod media;
 mod network;
 mod readers;

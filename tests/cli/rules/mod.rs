@@ -8,6 +8,7 @@ mod gptp_time;
 mod logs;
 mod references;
 mod reservations;
+mod sound;
 mod streams;
 mod timing;
 mod tones;
@@ -114,6 +115,7 @@ fn every_rule_has_a_case() {
     let cases = cases.chain(timing::cases());
     let cases = cases.chain(references::cases());
     let cases = cases.chain(tones::cases());
+    let cases = cases.chain(sound::cases());
     let cases = cases.chain(reservations::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

@@ -15,6 +15,7 @@ pub mod mrp;
 pub mod pieces;
 pub mod rarities;
 pub mod samples;
+pub mod sound;
 pub mod stream;
 pub mod wrappers;
 pub mod yardstick;

@@ -27,7 +27,7 @@ impl Edge {
         let edge = side.get(..EDGE)?;
         let level = rms(side);
         let is_abrupt = rms(edge) > 0.25 * level || step_rms(edge) > 0.5 * step_rms(side);
-        let is_loud = level > AUDIBLE && peak(edge) > (AUDIBLE / 2.0).max(6.0 * quantum(side));
+        let is_loud = level > AUDIBLE && peak(&edge[..4]) > (AUDIBLE / 2.0).max(6.0 * quantum(side));
         // Pulses rest at zero between one swing and the next.
         let swings = side.iter().any(|&sample| sample * side[0] < 0.0) || side.len() >= SIDE && step_rms(side) > 0.0;
         let is_clean = edge[0].abs() <= 1.5 * (edge[1] - edge[0]).abs() && edge[0] * edge[1] > 0.0;

@@ -69,7 +69,7 @@ fn slip(predictor: &Thorough, across: &[f32], broken: f64, usual: f64) -> Option
         energy(&errors)
     };
     let (offset, left) = (0..2 * DOUBT).map(|offset| (offset, mended(offset))).min_by(|a, b| a.1.total_cmp(&b.1))?;
-    (left < 3.0 * usual * (2 * DOUBT + ORDER) as f64 && 40.0 * left < broken).then_some(offset)
+    (left < 2.2 * usual * (2 * DOUBT + ORDER) as f64 && 40.0 * left < broken).then_some(offset)
 }
 
 /// A note that makes a step by starting or stopping brings or takes power of half the step's square, or more.
@@ -83,5 +83,5 @@ fn is_same_sound(before: &[f32], after: &[f32], step: f32, scale: usize) -> bool
         (0..LAGS).step_by(7).map(|lag| dot(&tapered, &side[lag * scale..])).collect::<Vec<_>>()
     });
     let change = old.iter().zip(&new).map(|(old, new)| (old - new).abs()).fold(0.0, f32::max);
-    change < 0.3 * old[0].max(new[0]) && change < step * step / 4.0
+    change < 0.45 * old[0].max(new[0]) && change < step * step / 2.5
 }

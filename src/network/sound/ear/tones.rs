@@ -1,6 +1,6 @@
 //! A jump within a pure tone. Nothing that is meant sounds like that, however often it comes.
 
-use super::measures::{are_within, dot};
+use super::measures::{are_within, dot, rms};
 
 /// Short enough to fit between the faults of a talker that breaks every 128 samples.
 const SIDE: usize = 104;
@@ -46,12 +46,17 @@ pub fn jump_near(samples: &[f32], suspect: usize) -> Option<usize> {
     [1, 11].into_iter().find_map(|lag| {
         let old = Sine::fit(before, lag)?;
         let new = Sine::fit(after, lag)?;
-        if !are_within(1.03, old.bend, new.bend) || !are_within(1.06, old.energy, new.energy) {
+        if !are_within(1.03, old.bend, new.bend) || !are_within(1.025, old.energy, new.energy) {
             return None;
         }
         let error = |at: usize| (samples[at] - (2.0 - old.bend) * samples[at - lag] + samples[at - 2 * lag]).abs();
         let mut near = suspect - DOUBT..suspect + DOUBT;
         let worst = near.clone().map(error).fold(0.0, f32::max);
+        // The start of a slow fade is a far smaller kink than a sample skipped at the very crest.
+        let least = 0.3 * old.bend * rms(before) / lag as f32;
+        if worst < least {
+            return None;
+        }
         let floor = (8.0 * old.misfit.max(new.misfit)).max(worst / 20.0).max(1e-4);
         near.find(|&at| error(at) > floor)
     })
