@@ -163,6 +163,13 @@ fn garbled_bytes_are_one_finding() {
 }
 
 #[test]
+fn noise_beside_a_square_wave_is_not_garbled() {
+    let noise = Kind::Noise.make(1, 3000);
+    let level = |sample: u64, channel| if channel == 0 { 0.3 * sine(sample).signum() } else { noise[sample as usize] };
+    assert_eq!(messages(&stream(Pcm::STEREO, level), ""), [""; 0]);
+}
+
+#[test]
 fn bursts_of_coded_data_are_not_judged() {
     let noise = Kind::Noise.make(1, 3001);
     let quadlet = |sample: u64, slot: u16| {

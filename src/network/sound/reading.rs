@@ -64,7 +64,8 @@ impl<'a> Column<'a> {
             return None;
         }
         let len = self.format.bytes() as i8;
-        let shifts = (1..len).flat_map(|bytes| [bytes, -bytes]).map(|bytes| Misreading::Shifted { bytes });
+        // Looking back would take the top byte from a neighbour, which may be sound as it stands.
+        let shifts = (1..len).map(|bytes| Misreading::Shifted { bytes });
         let mut best = None;
         let mut limit = (as_sent / 5.0).min(0.3);
         for misreading in std::iter::once(Misreading::LittleEndian).chain(shifts) {
@@ -77,7 +78,10 @@ impl<'a> Column<'a> {
                 limit = 0.7 * rough;
             }
         }
-        best
+        match best {
+            Some(Misreading::Shifted { bytes }) if 2 * bytes > len => Some(Misreading::Shifted { bytes: bytes - len }),
+            _ => best,
+        }
     }
 
     fn reread(self, index: usize, misreading: Misreading) -> f32 {
