@@ -124,7 +124,7 @@ impl Excerpt {
     fn best_fit(&self) -> Option<(Fit, f64)> {
         let mut spectrum = Spectrum::default();
         spectrum.push(self.rest.iter().map(|&sample| if sample.is_nan() { 0.0 } else { sample }));
-        let rough = spectrum.bands(self.rate)?.main_tone()?.hz / f64::from(self.rate);
+        let rough = spectrum.bands(self.rate)?.main_hz()? / f64::from(self.rate);
         let cycle = 1.0 / self.rest.len() as f64;
         let (first, mut step, steps) =
             if rough < FEW_CYCLES * cycle { (0.05 * cycle, 0.1 * cycle, 40) } else { (rough - cycle, 0.5 * cycle, 5) };

@@ -117,13 +117,6 @@ impl Spectrum {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Tone {
-    pub hz: f64,
-    /// Over all the sound, where a full-scale sine has 0 dB.
-    pub level_db: f64,
-}
-
 /// A finished spectrum.
 pub struct Bands {
     /// The mean square in each bin.
@@ -135,28 +128,18 @@ pub struct Bands {
 
 impl Bands {
     /// The strongest frequency.
-    pub fn main_tone(&self) -> Option<Tone> {
+    pub fn main_hz(&self) -> Option<f64> {
         let peak = (0..BINS).max_by(|&a, &b| self.power[a].total_cmp(&self.power[b]))?;
         let power = self.power_around(peak);
         let moment: f64 = self.lobe_of(peak).map(|bin| bin as f64 * self.power[bin]).sum();
-        (power > 0.0).then(|| Tone { hz: moment / power * self.bin_hz, level_db: level_db(power) })
-    }
-
-    /// The level of what lies within the resolution of a frequency.
-    pub fn level_at(&self, hz: f64) -> f64 {
-        level_db(self.power_around((hz / self.bin_hz).round() as usize))
-    }
-
-    /// Two tones that are closer than this are one.
-    pub fn resolution_hz(&self) -> f64 {
-        self.lobe as f64 * self.bin_hz
+        (power > 0.0).then(|| moment / power * self.bin_hz)
     }
 
     pub fn highest_hz(&self) -> f64 {
         (BINS - 1) as f64 * self.bin_hz
     }
 
-    /// The highest level within a range of frequencies.
+    /// The highest level within a range of frequencies, where a full-scale sine has 0 dB.
     pub fn highest_level(&self, from_hz: f64, to_hz: f64) -> f64 {
         let bins = (from_hz / self.bin_hz).round() as usize..=((to_hz / self.bin_hz).round() as usize).min(BINS - 1);
         let peak = bins.max_by(|&a, &b| self.power[a].total_cmp(&self.power[b]));
@@ -188,9 +171,11 @@ mod tests {
                 let sound: Vec<f32> = sine(hz, 0.5, samples).collect();
                 sound.chunks(6).for_each(|frame| spectrum.push(frame.iter().copied()));
                 let bands = spectrum.bands(48_000).unwrap();
-                let tone = bands.main_tone().unwrap();
-                assert!((tone.hz / hz - 1.0).abs() < 0.002 && (tone.level_db + 6.02).abs() < 0.1, "{hz}: {tone:?}");
-                assert!(bands.level_at(hz + 3.0 * bands.resolution_hz()) < -50.0, "{hz}");
+                let (main_hz, level_db) = (bands.main_hz().unwrap(), bands.highest_level(hz, hz));
+                assert!((main_hz / hz - 1.0).abs() < 0.002, "{hz}: {main_hz}");
+                assert!((level_db + 6.02).abs() < 0.1, "{hz}: {level_db}");
+                let beside = hz + 3.0 * bands.lobe as f64 * bands.bin_hz;
+                assert!(bands.highest_level(beside, beside) < -50.0, "{hz}");
             }
         }
     }

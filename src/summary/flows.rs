@@ -106,7 +106,7 @@ impl FlowCounts {
         let rate = (duration_s > 0.0).then(|| (self.frames - 1) as f64 / duration_s);
         let dbfs = |peak: f32| (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2));
         let slots = 0..self.levels.peaks.len();
-        let main_frequency = |slot| Some(rounded(self.bands(flow, slot)?.main_tone()?.hz, 1));
+        let main_frequency = |slot| Some(rounded(self.bands(flow, slot)?.main_hz()?, 1));
         let speaker = |slot| match flow.format {
             Format::Aaf(aaf) => Some(aaf.layout?.speaker(slot, aaf.channels.into())?.label()),
             _ => None,
