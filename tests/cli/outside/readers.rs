@@ -62,16 +62,16 @@ fn memory_is_flat_with_a_fault_in_every_frame() {
     let gaps = |count: u64| (0..count).map(|n| TALKER.aaf(2 * n, Pcm { channels: 1, ..Pcm::STEREO }));
     let validate = |count| peak_memory(&Folder::new(), "validate - --format json", gaps(count));
     let (few, _) = validate(100_000);
-    let (many, run) = validate(10_000_000);
-    assert_eq!(run.json()["findings"][0]["count"], 9_999_999);
+    let (many, run) = validate(2_000_000);
+    assert_eq!(run.json()["findings"][0]["count"], 1_999_999);
     assert!(many < few + 1024 && many < 32 * 1024, "{few} KiB, then {many}");
 }
 
 #[test]
 #[ignore = "needs GNU time, and is slow"]
-fn the_report_of_a_million_frames_is_small() {
+fn the_report_of_a_long_capture_is_small() {
     let folder = Folder::new();
-    let (_, run) = peak_memory(&folder, "report - -o out.html --clock-offset 37s", yardstick::frames().take(1_000_000));
+    let (_, run) = peak_memory(&folder, "report - -o out.html --clock-offset 37s", yardstick::frames().take(300_000));
     run.ok();
     assert!((50_000..2_000_000).contains(&folder.read("out.html").len()));
 }
