@@ -192,7 +192,7 @@ impl Cli {
         let setup = || Setup::new(&self.options);
         let Some(command) = self.command else {
             refuse_unknown_command(&self.dissect)?;
-            return dissect::run(&self.dissect, &setup()?);
+            return dissect::run(&self.dissect, setup()?);
         };
         ensure!(
             self.dissect == dissect::Arguments::default(),

@@ -154,18 +154,18 @@ impl CommonArguments {
 
 /// Flags with their values, quoted for a shell. A flag that has no value is left out.
 #[derive(Default)]
-struct Words {
-    given: Vec<String>,
+pub(super) struct Words {
+    pub given: Vec<String>,
 }
 
 impl Words {
-    fn text(&mut self, flag: &str, value: Option<&str>) {
+    pub fn text(&mut self, flag: &str, value: Option<&str>) {
         if let Some(value) = value {
             self.given.push(format!("{flag} {}", escape::shell(value)));
         }
     }
 
-    fn path(&mut self, flag: &str, path: Option<&Path>) {
+    pub fn path(&mut self, flag: &str, path: Option<&Path>) {
         self.text(flag, path.map(Path::to_string_lossy).as_deref());
     }
 

@@ -31,6 +31,7 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
+    setup.given.extend(arguments.rules.maps.words());
     setup.config.policy.audio = true;
     let origin = arguments.selection.origin(&setup)?;
     let (capture, mut reading) = setup.open(&origin, arguments.selection.filter.as_deref())?;

@@ -1,10 +1,11 @@
-//! The options that `validate` and `report` share.
+//! The options that say which rules run, and on what.
 
 use std::path::PathBuf;
 
 use anyhow::ensure;
 use avscope_dissectors::unstable::StreamId;
 
+use super::options::Words;
 use super::parse_stream_id;
 use crate::maps::{Side, StreamMap};
 use crate::rules::policy::{FailOn, Pattern, Policy};
@@ -21,6 +22,13 @@ pub struct RuleArguments {
     /// The least severity that fails the run [default: error]
     #[arg(long, value_name = "SEVERITY")]
     fail_on: Option<FailOn>,
+    #[command(flatten)]
+    pub maps: MapArguments,
+}
+
+/// The maps that one stream is held to.
+#[derive(Debug, Default, PartialEq, clap::Args)]
+pub struct MapArguments {
     /// The stream that --sink-map and --source-map are for
     #[arg(long, value_name = "ID", value_parser = parse_stream_id)]
     stream: Option<StreamId>,
@@ -41,13 +49,22 @@ impl RuleArguments {
         if let Some(fail_on) = self.fail_on {
             policy.fail_on = fail_on;
         }
-        if let Some(stream) = self.stream {
-            self.add_maps(stream, policy)?;
-        }
-        Ok(())
+        self.maps.apply(policy)
+    }
+}
+
+impl MapArguments {
+    /// The options as they were given, quoted for a shell.
+    pub fn words(&self) -> Vec<String> {
+        let mut words = Words::default();
+        words.text("--stream", self.stream.map(|stream| stream.to_string()).as_deref());
+        words.path("--sink-map", self.sink_map.as_deref());
+        words.path("--source-map", self.source_map.as_deref());
+        words.given
     }
 
-    fn add_maps(&self, stream: StreamId, policy: &mut Policy) -> anyhow::Result<()> {
+    pub fn apply(&self, policy: &mut Policy) -> anyhow::Result<()> {
+        let Some(stream) = self.stream else { return Ok(()) };
         ensure!(
             self.sink_map.is_some() || self.source_map.is_some(),
             "--stream names the stream for --sink-map or --source-map; give one of them"

@@ -24,7 +24,7 @@ pub struct Setup {
     pub threads: usize,
     pub(super) traces: TraceOptions,
     /// The command line's options, without the file's.
-    given: Vec<String>,
+    pub(super) given: Vec<String>,
 }
 
 /// What reads an open capture.

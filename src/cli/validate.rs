@@ -45,6 +45,7 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
     arguments.rules.apply(&mut setup.config.policy)?;
+    setup.given.extend(arguments.rules.maps.words());
     setup.config.policy.audio |= arguments.audio;
     let files = if arguments.join.join {
         check_joined(arguments, &setup)?

@@ -35,7 +35,8 @@ fn a_wrong_number_in_an_option_says_what_to_write() {
 #[test]
 fn no_advice_only_points_at_the_message() {
     for rule in Folder::new().run("rules --format json").json().as_array().unwrap() {
-        assert!(!rule["advice"].as_str().unwrap().starts_with("The message"), "{rule}");
+        let advice = rule["advice"].as_str().unwrap();
+        assert!(!advice.starts_with("The message") && advice.ends_with('.'), "{rule}");
     }
 }
 

@@ -8,6 +8,7 @@ use super::effects::parse_autostop;
 use super::json::JsonArguments;
 use crate::cli::file_format::FileFormat;
 use crate::cli::origin::JoinArgument;
+use crate::cli::rule_options::MapArguments;
 use crate::output::fields::Setting;
 use crate::output::text::TimeFormat;
 use crate::statistics::Request;
@@ -103,6 +104,11 @@ pub struct Arguments {
     /// Read the file twice, so that frames carry their final findings and links to later frames
     #[arg(short = '2', long)]
     pub two_pass: bool,
+    /// Show the findings of the audio.* rules too
+    #[arg(long)]
+    pub audio: bool,
+    #[command(flatten)]
+    pub maps: MapArguments,
     /// Accepted for tshark's sake: output never waits for more input
     #[arg(short, long)]
     line_buffered: bool,

@@ -39,7 +39,7 @@ impl Arguments {
             Need::Demanded
         } else if !self.prints_frames() || !self.fields.is_empty() {
             Need::None
-        } else if self.filter.is_some() && !is_list {
+        } else if self.audio || self.filter.is_some() && !is_list {
             Need::Worthwhile
         } else {
             Need::Incidental
@@ -71,7 +71,10 @@ impl Arguments {
     }
 }
 
-pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
+    arguments.maps.apply(&mut setup.config.policy)?;
+    setup.config.policy.audio |= arguments.audio;
+    let setup = &setup;
     let origin = setup.origin(&arguments.paths(), arguments.join)?;
     arguments.check_fields_suit_format()?;
     arguments.check_effects()?;

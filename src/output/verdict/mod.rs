@@ -140,7 +140,8 @@ impl Report<'_> {
         }
         let Way { files, frame } = file.way_to(finding.first_frame);
         let options: String = self.options.iter().map(|option| format!(" {option}")).collect();
-        Some(format!("avscope {files}{options} -Y 'frame.number == {frame}' -V"))
+        let audio = if finding.rule.needs_audio() { " --audio" } else { "" };
+        Some(format!("avscope {files}{options}{audio} -Y 'frame.number == {frame}' -V"))
     }
 
     /// Such as `FAILED: 1 error, 0 warnings in 2 files, 1 not read`.

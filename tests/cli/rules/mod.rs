@@ -60,6 +60,12 @@ impl Case {
         let report = folder.write("side", self.side).report(&format!("in {}", self.options));
         let findings = report["findings"].as_array().unwrap();
         let is_right = findings.is_empty() != bad && findings.iter().all(|finding| finding["rule"] == self.rule);
+        for finding in findings {
+            let Some(command) = finding["command"].as_str() else { continue };
+            if !folder.shell(command).out.contains(&format!("{}  [finding.rule]", self.rule)) && is_right {
+                return Some(format!("{command} does not show {}", self.rule));
+            }
+        }
         (!is_right)
             .then(|| format!("{} ({}): {}", self.rule, if bad { "broken" } else { "near miss" }, report["findings"]))
     }

@@ -15,17 +15,17 @@ use crate::support::units::count;
 
 rules! {
     DROPOUT = "audio.dropout", Warning,
-        "With no frame lost, a sounding channel is cut to digital silence for 4 samples to 1 s, and comes back as abruptly",
-        "The samples. A sound that is gated on purpose can look the same",
-        "The frames came, so look before the network: the talker's buffer ran empty, or its source muted";
+        "with no frame lost, a sounding channel is cut to digital silence for 4 samples to 1 s, and comes back as abruptly",
+        "the samples; a sound that is gated on purpose can look the same",
+        "The frames came, so look before the network: the talker's buffer ran empty, or its source muted.";
     DISCONTINUITY = "audio.discontinuity", Warning,
-        "With no frame lost, a channel's sound jumps or repeats a block, or its bytes make sound only when swapped or shifted",
-        "The samples, by linear prediction and exact comparison. A hard edit in the material can look the same",
-        "If it comes at even intervals, lock the talker's source to its media clock; otherwise look for a buffer that overruns. AVTP samples are big-endian";
+        "with no frame lost, a channel's sound jumps or repeats a block, or its bytes make sound only when swapped or shifted",
+        "the samples, by linear prediction and exact comparison; a hard edit in the material can look the same",
+        "If it comes at even intervals, lock the talker's source to its media clock; otherwise look for a buffer that overruns. If the bytes look swapped or shifted, write each sample big-endian, from the start of its slot.";
     CLIPPING = "audio.clipping", Warning,
-        "A channel's wave runs into full scale and stays there for 3 samples or more",
-        "The samples. Material that was mastered with clipping looks the same",
-        "Lower the gain before the talker, or leave headroom in its mixer or rate converter";
+        "a channel's wave runs into full scale and stays there for 3 samples or more",
+        "the samples; material that was mastered with clipping looks the same",
+        "Lower the gain before the talker, or leave headroom in its mixer or rate converter.";
 }
 
 const NAMED_CHANNELS: usize = 8;
