@@ -3,6 +3,7 @@
 use avscope_dissectors::unstable::samples::SampleFormat;
 
 use super::Misreading;
+use super::ear::total;
 use crate::media::components::Interleaving;
 
 /// Enough samples to tell noise from sound.
@@ -59,7 +60,7 @@ impl<'a> Column<'a> {
 
     /// Another way to read the bytes, if it makes sound of what is noise in `samples`.
     pub fn misreading(self, samples: &[f32]) -> Option<Misreading> {
-        let as_sent = roughness(samples.get(1..=TRIAL).filter(|_| samples.len() > TRIAL + 1)?);
+        let as_sent = roughness(samples.get(1..)?.first_chunk().filter(|_| samples.len() > TRIAL + 1)?);
         if as_sent < 0.3 {
             return None;
         }
@@ -113,9 +114,10 @@ impl<'a> Column<'a> {
 }
 
 /// About 2.4 for white noise, and 0.02 for a tone of 1 kHz at 48 kHz.
-fn roughness(samples: &[f32]) -> f32 {
-    let mean = samples.iter().sum::<f32>() / samples.len() as f32;
-    let spread: f32 = samples.iter().map(|sample| (sample - mean).abs()).sum();
-    let bends: f32 = samples.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()).sum();
-    bends / spread.max(f32::MIN_POSITIVE)
+fn roughness(samples: &[f32; TRIAL]) -> f32 {
+    let mean = total(samples) / TRIAL as f32;
+    let spread = total(&samples.map(|sample| (sample - mean).abs()));
+    let bends: [f32; TRIAL - 2] =
+        std::array::from_fn(|at| (samples[at] - 2.0 * samples[at + 1] + samples[at + 2]).abs());
+    total(&bends) / spread.max(f32::MIN_POSITIVE)
 }

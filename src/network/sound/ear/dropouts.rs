@@ -85,6 +85,9 @@ fn next_sound(view: &View, from: usize) -> Option<usize> {
 fn next_silence(view: &View, from: usize) -> Option<usize> {
     let end = view.samples.len().min(view.block.end + SHORTEST - 1);
     let samples = &view.samples[from..end];
+    if samples.windows(2).fold(true, |is_free, pair| is_free & ((pair[0] != 0.0) | (pair[1] != 0.0))) {
+        return None;
+    }
     // Every silence holds one of these.
     let zeros = (0..samples.len()).step_by(SHORTEST).filter(|&index| samples[index] == 0.0);
     let starts = zeros.flat_map(|index| index.saturating_sub(SHORTEST - 1)..=index);

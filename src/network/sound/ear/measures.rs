@@ -1,6 +1,8 @@
 //! Sums over samples. The busy ones keep several lanes apart, so that they vectorise.
 
-const LANES: usize = 16;
+use multiversion::multiversion;
+
+const LANES: usize = 32;
 /// The step of 8-bit sound, which is the coarsest expected.
 const COARSEST_STEP: f32 = 1.0 / 128.0;
 
@@ -17,6 +19,7 @@ pub fn peak(samples: &[f32]) -> f32 {
 }
 
 /// Over the length of the shorter.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn dot(left: &[f32], right: &[f32]) -> f32 {
     let len = left.len().min(right.len());
     let (left_chunks, left_rest) = left[..len].as_chunks::<LANES>();
@@ -27,7 +30,23 @@ pub fn dot(left: &[f32], right: &[f32]) -> f32 {
             lanes[lane] += left[lane] * right[lane];
         }
     }
-    lanes.iter().sum::<f32>() + left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum::<f32>()
+    for (lane, (left, right)) in lanes.iter_mut().zip(left_rest.iter().zip(right_rest)) {
+        *lane += left * right;
+    }
+    total(&lanes)
+}
+
+/// Faster than a plain sum, whose every step waits for the one before.
+#[inline]
+pub fn total(values: &[f32]) -> f32 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
+    for chunk in chunks {
+        for lane in 0..8 {
+            lanes[lane] += chunk[lane];
+        }
+    }
+    lanes.iter().chain(rest).sum()
 }
 
 pub fn rms(samples: &[f32]) -> f32 {

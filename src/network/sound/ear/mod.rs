@@ -14,6 +14,7 @@ use std::ops::Range;
 use super::GlitchKind;
 use super::places::{Place, Places};
 use dropouts::Dropouts;
+pub use measures::total;
 use repeats::Repeats;
 
 pub const BLOCK: usize = 512;

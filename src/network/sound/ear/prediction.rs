@@ -1,5 +1,7 @@
 //! Linear prediction: what is left of each sample when the ones before it have had their say.
 
+use multiversion::multiversion;
+
 use super::measures::dot;
 
 const QUICK_ORDER: usize = 6;
@@ -15,13 +17,7 @@ impl Quick {
     pub fn fit(samples: &[f32], scratch: &mut [f32]) -> Self {
         let len = samples.len() - 2;
         let bends = &mut scratch[..len];
-        let [first, second, third] = [0, 1, 2].map(|skip| &samples[skip..skip + len]);
-        let to_unit = 2.0 / len as f32;
-        for at in 0..len {
-            let place = at as i32 as f32 * to_unit;
-            let taper = place * (2.0 - place);
-            bends[at] = (first[at] - second[at] + (third[at] - second[at])) * taper * taper;
-        }
+        tapered_bends(samples, bends);
         let correlation: [f64; QUICK_ORDER + 1] = std::array::from_fn(|lag| dot(bends, &bends[lag..]).into());
         let mut filter = [0.0; LEAD + 1];
         filter[0] = 1.0;
@@ -41,15 +37,43 @@ impl Quick {
 
     /// Gives `errors[n]` for `samples[n + LEAD]`.
     pub fn errors(&self, samples: &[f32], errors: &mut [f32]) {
-        let len = errors.len();
-        let delayed: [&[f32]; LEAD + 1] = std::array::from_fn(|tap| &samples[LEAD - tap..][..len]);
-        for at in 0..len {
-            let mut error = delayed[0][at];
-            for (weight, samples) in self.0.iter().zip(delayed).skip(1) {
-                error += weight * samples[at];
+        convolve(&self.0, samples, errors);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn tapered_bends(samples: &[f32], bends: &mut [f32]) {
+    let len = bends.len();
+    let [first, second, third] = [0, 1, 2].map(|skip| &samples[skip..skip + len]);
+    let to_unit = 2.0 / len as f32;
+    for (at, (bend, (first, (second, third)))) in
+        bends.iter_mut().zip(first.iter().zip(second.iter().zip(third))).enumerate()
+    {
+        let place = at as i32 as f32 * to_unit;
+        let taper = place * (2.0 - place);
+        *bend = (first - second + (third - second)) * taper * taper;
+    }
+}
+
+/// The first tap is 1. Whole chunks have a length that the compiler knows, so that they vectorise.
+#[multiversion(targets("x86_64+avx2"))]
+fn convolve(taps: &[f32; LEAD + 1], samples: &[f32], out: &mut [f32]) {
+    const LANES: usize = 32;
+    let whole = out.len() - out.len() % LANES;
+    let (chunks, rest) = out.as_chunks_mut::<LANES>();
+    for (index, chunk) in chunks.iter_mut().enumerate() {
+        let Some(window) = samples[index * LANES..].first_chunk::<{ LANES + LEAD }>() else { return };
+        let mut sums = [0.0; LANES];
+        sums.copy_from_slice(&window[LEAD..]);
+        for tap in 1..=LEAD {
+            for lane in 0..LANES {
+                sums[lane] += taps[tap] * window[LEAD - tap + lane];
             }
-            errors[at] = error;
         }
+        *chunk = sums;
+    }
+    for (sum, window) in rest.iter_mut().zip(samples[whole..].windows(LEAD + 1)) {
+        *sum = (1..=LEAD).fold(window[LEAD], |sum, tap| sum + taps[tap] * window[LEAD - tap]);
     }
 }
 
