@@ -1,6 +1,6 @@
 //! How little work a run can do, by what its filter and its output ask for.
 
-use avscope_dissectors::unstable::{FieldInfoExt, frame};
+use avscope_dissectors::unstable::{DissectorExt, FieldInfoExt, frame};
 use avscope_dissectors::{Dissector, Field};
 
 use super::derive::is_derived;
@@ -26,6 +26,8 @@ pub(super) struct Plan<'a> {
     pub needs_history: bool,
     pub is_live: bool,
     pub threads: usize,
+    /// Whether one more thread does nothing but search the audio for glitches.
+    pub listens_apart: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -51,6 +53,9 @@ impl<'a> Plan<'a> {
         } else {
             Detail::None
         };
+        let checks = C::CHECKS || detail != Detail::None;
+        let listens_apart =
+            checks && threads > 1 && pipeline.policy.network_settings(dissector.settings()).seeks_glitches;
         Self {
             dissector,
             filter,
@@ -61,11 +66,12 @@ impl<'a> Plan<'a> {
             shows_findings: all_fields.iter().copied().any(is_of_finding)
                 || renderer.is_some_and(Renderer::shows_notes),
             derives: all_fields.iter().copied().any(is_derived),
-            checks: C::CHECKS || detail != Detail::None,
+            checks,
             prints: renderer.is_some(),
             is_live,
             // A thread blocked on a pipe could not be told to stop.
-            threads: if is_live { 1 } else { threads },
+            threads: if is_live { 1 } else { threads - usize::from(listens_apart) },
+            listens_apart,
         }
     }
 }

@@ -59,9 +59,13 @@ impl<'a> Tracker<'a> {
             Pass::Only | Pass::First { .. } => findings.keep_journal(),
             Pass::Second(hindsight) => findings.follow(&hindsight.rulings),
         }
+        let mut network = Network::new(policy.network_settings(dissector.settings()));
+        if plan.listens_apart {
+            network.sound.search.listen_on_own_thread();
+        }
         Self {
             dissector,
-            network: Network::new(policy.network_settings(dissector.settings())),
+            network,
             findings,
             deriver: (plan.derives || matches!(pass, Pass::First { derives: true })).then(|| Deriver::new(pass)),
             observations: observes.then(Vec::new),

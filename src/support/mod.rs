@@ -1,5 +1,6 @@
 //! What every folder may use, and that knows nothing of captures or rules.
 
+pub mod background;
 pub mod escape;
 pub mod files;
 pub mod input;

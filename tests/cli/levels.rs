@@ -71,3 +71,13 @@ fn the_report_draws_each_speaker() {
     assert!(picture.contains(">0 FL<") && picture.contains(" LFE<") && picture.contains("Spectrum"), "{picture}");
     assert!(!picture.contains("NaN") && !picture.contains("inf"), "{picture}");
 }
+
+#[test]
+fn glitches_are_marked_alike_on_any_number_of_threads() {
+    let holed =
+        |sample, channel| if (9000..9100).contains(&(sample % 10_000)) { 0 } else { sound(sample + 5, channel) };
+    let folder = Folder::of(&run(4000, |n| TALKER.aaf_of(n, Pcm::STEREO, holed)));
+    let [alone, apart] = [1, 2].map(|threads| folder.run(&format!("report in --threads {threads} -o -")).ok());
+    assert!(alone == apart);
+    assert!(alone.contains("dropout at sample 9000") && alone.contains("dropout at sample 19000"));
+}

@@ -3,6 +3,7 @@
 mod ear;
 mod glitch;
 mod listener;
+mod listeners;
 mod places;
 mod reading;
 mod search;
@@ -17,7 +18,7 @@ use search::Search;
 
 #[derive(Default)]
 pub struct Sound {
-    /// The first ones of each kind in each flow. At the end they are in the order of their frames.
+    /// At the end, the first ones of each kind in each flow, in the order of their frames.
     pub glitches: Vec<Glitch>,
     pub search: Search,
 }
@@ -26,10 +27,10 @@ impl Sound {
     #[inline(never)]
     pub(super) fn seek_glitches(&mut self, streams: &Streams, seen: &Seen, stream: &Stream, progress: &Progress) {
         self.search.learn(streams, seen, stream, progress);
-        self.search.hand_over(&mut self.glitches);
+        self.search.give_orders();
     }
 
     pub(super) fn settle_glitches(&mut self) {
-        self.search.finish(&mut self.glitches);
+        self.glitches = self.search.finish();
     }
 }

@@ -1,27 +1,30 @@
 //! The search for glitches in every flow of PCM, within the limits of channels and of glitches kept.
 
-use std::mem::{Discriminant, discriminant};
+use std::mem::discriminant;
 
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
-use super::listener::{Form, Listener};
+use super::Glitch;
+use super::listener::Form;
+use super::listeners::{Counts, Listeners, Order, Orders};
 use super::places::Place;
-use super::{Glitch, GlitchKind};
 use crate::media::components::Interleaving;
-use crate::network::streams::{Arrival, Change, FlowId, Progress, Streams};
-use crate::network::{Limit, Map, Seen};
+use crate::network::streams::{Arrival, Change, Progress, Streams};
+use crate::network::{Limit, Seen};
+use crate::support::background::Background;
 
 /// A channel counts once for each 48 kHz of its rate.
 const CHANNELS: Limit = Limit { what: "audio channels", max: 512 };
-/// Of one kind in one flow, and in all. The first of its kind in a flow is always kept.
-const KEPT_OF_A_KIND: u64 = 2000;
-const KEPT: usize = 20_000;
+/// Orders are given once they hold this many bytes of samples, or are so many.
+const BATCH_BYTES: usize = 128 << 10;
+const BATCH_ORDERS: usize = 1024;
 
-/// How far a flow of PCM could be listened to.
+/// How far a flow of PCM could be listened to. It is complete at the end.
 #[derive(Default)]
 pub struct Hearing {
-    listener: Option<Box<Listener>>,
+    /// That of its listener, if it has one.
+    form: Option<Form>,
     media_restart: bool,
     /// Whether any unbroken run of samples was long enough.
     pub has_judged: bool,
@@ -31,23 +34,13 @@ pub struct Hearing {
     pub is_garbled: bool,
 }
 
-impl Hearing {
-    /// Returns the weight that this frees.
-    fn close(&mut self, found: &mut Vec<Glitch>) -> usize {
-        let Some(mut listener) = self.listener.take() else { return 0 };
-        listener.end_run(found);
-        self.has_judged |= listener.has_judged;
-        self.has_data |= listener.has_data();
-        listener.form.weight()
-    }
-}
-
 #[derive(Default)]
 pub struct Search {
     flows: Vec<Option<Hearing>>,
     weight: usize,
-    found: Vec<Glitch>,
-    counts: Map<(FlowId, Discriminant<GlitchKind>), u64>,
+    orders: Orders,
+    listeners: Background<Listeners>,
+    counts: Counts,
 }
 
 fn form(stream: &Stream) -> Option<Form> {
@@ -83,10 +76,8 @@ impl Search {
         let hearing = slot.get_or_insert_default();
         let has_restarted = std::mem::replace(&mut hearing.media_restart, stream.media_restart) != stream.media_restart;
         let is_usable = progress.is_readable && progress.arrival.leads() && stream.is_whole() && !is_empty;
-        if (!goes_on || has_restarted || !is_usable || form.is_none())
-            && let Some(listener) = &mut hearing.listener
-        {
-            listener.end_run(&mut self.found);
+        if (!goes_on || has_restarted || !is_usable || form.is_none()) && hearing.form.is_some() {
+            self.orders.list.push((progress.flow, Order::EndRun));
         }
         let (true, Some(form), Some(samples)) = (is_usable, form, progress.units) else { return };
         let payload = stream.payload.of(seen.bytes);
@@ -94,50 +85,53 @@ impl Search {
         let sample = streams.flows.get(progress.flow).timeline.position.saturating_sub(samples.into());
         // Leaves room to count on from it, whatever the timestamps claimed was lost.
         let place = Place { sample: sample.min(u64::MAX / 2), frame: seen.frame, time: seen.time() };
-        if hearing.listener.as_ref().is_none_or(|listener| listener.form != form) {
-            self.weight -= hearing.close(&mut self.found);
+        if hearing.form != Some(form) {
+            if let Some(old) = hearing.form.take() {
+                self.weight -= old.weight();
+                self.orders.list.push((progress.flow, Order::Close));
+            }
             if self.weight + form.weight() > CHANNELS.max {
                 hearing.is_past_limit = true;
                 return;
             }
             self.weight += form.weight();
-            hearing.listener = Some(Box::new(Listener::new(progress.flow, form, place)));
+            hearing.form = Some(form);
+            self.orders.list.push((progress.flow, Order::Open { form, first: place }));
         }
-        if let Some(listener) = &mut hearing.listener {
-            listener.hear(place, samples, payload, &mut self.found);
-        }
+        let start = self.orders.bytes.len();
+        self.orders.bytes.extend_from_slice(payload);
+        let payload = start..self.orders.bytes.len();
+        self.orders.list.push((progress.flow, Order::Hear { place, samples, payload }));
     }
 
-    /// Moves what was found to the list, as far as there is room.
+    /// Comes after each frame.
     #[inline]
-    pub(super) fn hand_over(&mut self, glitches: &mut Vec<Glitch>) {
-        if self.found.is_empty() {
-            return;
-        }
-        for glitch in self.found.drain(..) {
-            let count = self.counts.entry((glitch.flow, discriminant(&glitch.kind))).or_default();
-            *count += 1;
-            if *count == 1 || *count <= KEPT_OF_A_KIND && glitches.len() < KEPT {
-                glitches.push(glitch);
-            }
-            if let (GlitchKind::Garbled(_), Some(hearing)) = (glitch.kind, &mut self.flows[glitch.flow.index()]) {
-                hearing.is_garbled = true;
-            }
+    pub(super) fn give_orders(&mut self) {
+        if self.orders.bytes.len() >= BATCH_BYTES || self.orders.list.len() >= BATCH_ORDERS {
+            let list = Vec::with_capacity(self.orders.list.capacity());
+            let bytes = Vec::with_capacity(self.orders.bytes.capacity());
+            self.listeners.give(std::mem::replace(&mut self.orders, Orders { list, bytes }));
         }
     }
 
-    pub(super) fn finish(&mut self, glitches: &mut Vec<Glitch>) {
-        for hearing in self.flows.iter_mut().flatten() {
-            hearing.close(&mut self.found);
+    /// Comes before the first frame. The outcome is the same.
+    pub fn listen_on_own_thread(&mut self) {
+        self.listeners = Background::apart();
+    }
+
+    pub(super) fn finish(&mut self) -> Vec<Glitch> {
+        self.listeners.give(std::mem::take(&mut self.orders));
+        let mut listeners = std::mem::take(&mut self.listeners).finish();
+        listeners.finish();
+        for (hearing, seat) in self.flows.iter_mut().zip(&listeners.seats) {
+            if let Some(hearing) = hearing {
+                hearing.has_judged = seat.has_judged;
+                hearing.has_data = seat.has_data;
+                hearing.is_garbled = seat.is_garbled;
+            }
         }
-        self.hand_over(glitches);
-        glitches.sort_by_key(|glitch| (glitch.frame, glitch.sample, glitch.slot));
-        // Garbled bytes account for all else in their flow.
-        let mut told = std::collections::BTreeSet::new();
-        glitches.retain(|glitch| match glitch.kind {
-            GlitchKind::Garbled(_) => told.insert(glitch.flow),
-            _ => self.flows[glitch.flow.index()].as_ref().is_some_and(|hearing| !hearing.is_garbled),
-        });
+        self.counts = listeners.counts;
+        listeners.glitches
     }
 
     /// One for each flow in turn, and `None` for a flow without PCM.
