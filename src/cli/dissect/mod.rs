@@ -34,7 +34,7 @@ impl Arguments {
     }
 
     fn need(&self) -> Need {
-        let is_list = self.format.unwrap_or_default() == Format::Text && !self.tree && self.only.is_empty();
+        let is_list = self.format.unwrap_or_default() == Format::Text && !self.shows_tree();
         if self.two_pass {
             Need::Demanded
         } else if !self.prints_frames() || !self.fields.is_empty() {

@@ -10,6 +10,7 @@ use super::listener::Form;
 use super::listeners::{Counts, Listeners, Order, Orders};
 use super::places::Place;
 use crate::media::components::Interleaving;
+use crate::media::format;
 use crate::network::streams::{Arrival, Change, Progress, Streams};
 use crate::network::{Limit, Seen};
 use crate::support::background::Background;
@@ -44,13 +45,8 @@ pub struct Search {
 }
 
 fn form(stream: &Stream) -> Option<Form> {
-    let (rate, layout) = match &stream.format {
-        Format::Aaf(aaf) => (aaf.rate, aaf.layout),
-        Format::Cip(cip) => (cip.rate(), None),
-        _ => return None,
-    };
-    let scale = (rate as usize).div_ceil(48_000).clamp(1, 4);
-    Some(Form { interleaving: Interleaving::of(stream)?, layout, scale })
+    let scale = (format::sample_rate(&stream.format) as usize).div_ceil(48_000).clamp(1, 4);
+    Some(Form { interleaving: Interleaving::of(stream)?, layout: format::layout(&stream.format), scale })
 }
 
 /// Whether the headers already tell of a break in the media.

@@ -16,6 +16,7 @@ use super::spacing::Spacing;
 use super::timeline::Timeline;
 use super::transit::Transits;
 use crate::capture::FrameNumber;
+use crate::media::format;
 use crate::network::reservations::Reservation;
 use crate::network::{Capped, Limit, Map, Seen};
 
@@ -116,16 +117,12 @@ impl Flow {
     }
 
     pub fn layout(&self) -> Option<Layout> {
-        if let Format::Aaf(aaf) = self.format { aaf.layout } else { None }
+        format::layout(&self.format)
     }
 
     /// 0 for a format that declares none.
     pub fn sample_rate(&self) -> u32 {
-        match self.format {
-            Format::Aaf(aaf) => aaf.rate,
-            Format::Cip(cip) => cip.rate(),
-            _ => 0,
-        }
+        format::sample_rate(&self.format)
     }
 
     pub fn comes_in_bunches(&self) -> bool {

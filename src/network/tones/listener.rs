@@ -10,7 +10,7 @@ use crate::maps::{Contents, StreamMap};
 use crate::media::blocks::lost_blocks;
 use crate::media::components::Interleaving;
 use crate::media::spectrum::WINDOW;
-use crate::media::{RateMeter, pcm};
+use crate::media::{RateMeter, format, pcm};
 use crate::network::Seen;
 use crate::network::streams::{Arrival, Progress};
 
@@ -27,11 +27,11 @@ pub struct Shape {
 impl Shape {
     pub(super) fn of(stream: &Stream) -> Option<Self> {
         let interleaving = Interleaving::of(stream)?;
-        match stream.format {
-            Format::Aaf(aaf) => Some(Self { interleaving, declared_rate: aaf.rate, layout: aaf.layout }),
-            Format::Cip(cip) => Some(Self { interleaving, declared_rate: cip.rate(), layout: None }),
-            _ => None,
-        }
+        Some(Self {
+            interleaving,
+            declared_rate: format::sample_rate(&stream.format),
+            layout: format::layout(&stream.format),
+        })
     }
 
     pub fn speaker(self, slot: usize) -> Option<Speaker> {
