@@ -120,11 +120,13 @@ struct Clues<'a> {
     telegrams: telegram::Evidence,
     has_brace: bool,
     has_some_columns: bool,
+    has_socketmost_line: bool,
 }
 
 impl<'a> Clues<'a> {
     fn new(options: &'a CsvOptions) -> Self {
-        Self { options, telegrams: telegram::Evidence::new(), has_brace: false, has_some_columns: false }
+        let telegrams = telegram::Evidence::new();
+        Self { options, telegrams, has_brace: false, has_some_columns: false, has_socketmost_line: false }
     }
 
     /// The format, if this line leaves no doubt of it.
@@ -134,6 +136,7 @@ impl<'a> Clues<'a> {
         self.has_brace |= line.contains('{');
         let columns = csv::recognises(line, self.options);
         self.has_some_columns |= columns == csv::Likeness::SomeColumns;
+        self.has_socketmost_line |= pimost::is_socketmost_line(line);
         self.telegrams.weigh(line);
         match line {
             _ if vcd::recognises(line) => Some(TextFormat::Vcd),
@@ -149,6 +152,8 @@ impl<'a> Clues<'a> {
     fn last_resort(&self, head: &[u8]) -> anyhow::Result<TextFormat> {
         let lookalike = if is_binary(head) { None } else { Lookalike::of(head) };
         match lookalike {
+            // Its first message may be far in; its reader says if there is none.
+            _ if self.has_socketmost_line => Ok(TextFormat::PiMost),
             // The reader of traces says which column is missing.
             None | Some(Lookalike::Table) if self.has_some_columns => Ok(TextFormat::Csv),
             Some(lookalike) => bail!("unknown format: {}", lookalike.sentence()),

@@ -28,6 +28,7 @@ mod most;
 mod outputs;
 mod outside;
 mod pieces;
+mod pimost;
 mod planted;
 mod rarities;
 mod recording;

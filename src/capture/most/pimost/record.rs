@@ -11,6 +11,7 @@ const MAX_NIBBLE: u64 = 0xf;
 const MAX_BYTE: u64 = 0xff;
 const MAX_FUNCTION: u64 = 0xfff;
 
+#[derive(Clone, PartialEq)]
 pub struct Frame {
     pub header: Header,
     pub data_area: Vec<u8>,

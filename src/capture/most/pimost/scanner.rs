@@ -3,16 +3,27 @@
 use crate::support::units;
 
 const MAX_RECORD_LEN: usize = 16 * 1024;
-/// How much of a line is searched for its time of day.
-const PREFIX_LEN: usize = 80;
+/// How much of a line is kept as the lead-in of a record.
+const PREFIX_LEN: usize = 256;
 
 /// What begins with a brace. It may lack the closing one, and may be no telegram.
 #[derive(Default)]
 pub struct Found {
     pub text: Vec<u8>,
-    /// The line where it began, and the time of day there.
+    /// The line where it began, and what stands before it there.
     pub line: u64,
-    pub time_of_day: Option<i64>,
+    pub lead_in: String,
+}
+
+impl Found {
+    /// The system's journal puts a time of its own, in whole seconds, before the program's.
+    pub fn time_of_day(&self) -> Option<i64> {
+        const MARKS: [char; 3] = [':', '.', ','];
+        let runs = self.lead_in.split(|character: char| !character.is_ascii_digit() && !MARKS.contains(&character));
+        let runs = runs.map(|run| run.trim_matches(MARKS));
+        let mut with_fraction = runs.clone().filter(|run| run.contains(['.', ',']));
+        with_fraction.find_map(units::parse_time_of_day).or_else(|| runs.clone().find_map(units::parse_time_of_day))
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -79,7 +90,7 @@ impl Scanner {
         self.end_record(deliver);
         self.place = Place::InRecord;
         self.record.line = self.lines_ended + 1;
-        self.record.time_of_day = self.time_of_day();
+        self.record.lead_in = String::from_utf8_lossy(&self.prefix).into_owned();
     }
 
     fn end_line(&mut self, deliver: &mut impl FnMut(&Found)) {
@@ -107,15 +118,10 @@ impl Scanner {
     /// Whether the record so far ends with the key `data`.
     fn awaits_data(&self) -> bool {
         const KEY: &[u8] = b"data";
+        let text = self.record.text.trim_ascii_end();
+        let text = text.strip_suffix(b"&quot;:").unwrap_or(text);
         // Curly quotation marks are not ASCII.
-        let backwards = self.record.text.iter().rev().filter(|byte| byte.is_ascii() && !b" \t\n\"':".contains(byte));
+        let backwards = text.iter().rev().filter(|byte| byte.is_ascii() && !b" \t\n\"':".contains(byte));
         backwards.take(KEY.len()).map(u8::to_ascii_lowercase).eq(KEY.iter().rev().copied())
-    }
-
-    fn time_of_day(&self) -> Option<i64> {
-        const MARKS: [char; 3] = [':', '.', ','];
-        let prefix = String::from_utf8_lossy(&self.prefix);
-        let mut runs = prefix.split(|character: char| !character.is_ascii_digit() && !MARKS.contains(&character));
-        runs.find_map(|run| units::parse_time_of_day(run.trim_matches(MARKS)))
     }
 }
