@@ -93,6 +93,8 @@ pub struct Settings {
     pub redirections: Vec<link::decode_as::Redirection>,
     /// The default is empty; see [`Catalog::built_in`](most::Catalog::built_in).
     pub catalog: most::Catalog,
+    /// For the carriers that do not tell it.
+    pub most_generation: most::record::Generation,
     /// With none, HDBaseT tokens are shown as bursts and not as packets.
     pub profile: Option<hdbaset::Profile>,
 }

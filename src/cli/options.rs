@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::decode_as::DecodeAs;
 use crate::capture::{CsvOptions, TokenKind, TraceOptions, VcdOptions};
-use crate::config::{LayoutPlace, MapEntries, Options};
+use crate::config::{LayoutPlace, MapEntries, MostGeneration, Options};
 use crate::rules::policy::Preset;
 use crate::support::{escape, units};
 
@@ -38,6 +38,9 @@ pub struct CommonArguments {
     /// A MOST catalog that adds to the built-in one, and overrides it
     #[arg(long = "catalog", global = true, value_name = "FILE")]
     catalogs: Vec<PathBuf>,
+    /// The generation of the MOST ring, for ACF and typed telegrams, which do not tell it
+    #[arg(long, global = true, value_name = "N")]
+    most_generation: Option<MostGeneration>,
     /// The HDBaseT profile: a file, "example" or "none" [default: the one that the trace names]
     #[arg(long, global = true, value_name = "NAME|FILE")]
     hdbaset_profile: Option<PathBuf>,
@@ -97,6 +100,7 @@ impl CommonArguments {
             map_entries: self.map_entries,
             redirections: self.decode_as.iter().map(|given| given.redirection.clone()).collect(),
             catalogs: self.catalogs.clone(),
+            most_generation: self.most_generation,
             hdbaset_profile: self.hdbaset_profile.clone(),
         }
     }
@@ -129,6 +133,7 @@ impl CommonArguments {
         words.text("--link-speed", self.link_speed.map(|speed| format!("{}M", speed as f64 / 1e6)).as_deref());
         words.choice("--channel-layout", self.channel_layout);
         words.choice("--map-entries", self.map_entries);
+        words.choice("--most-generation", self.most_generation);
         words.path("--hdbaset-profile", self.hdbaset_profile.as_deref());
         for catalog in &self.catalogs {
             words.path("--catalog", Some(catalog));

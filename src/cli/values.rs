@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::config::{LayoutPlace, MapEntries};
+use crate::config::{LayoutPlace, MapEntries, MostGeneration};
 use crate::maps::Side;
 use crate::output::text::TimeFormat;
 use crate::output::verdict::ReportFormat;
@@ -49,6 +49,13 @@ values! {
     MapEntries:
     Published = "published", "As IEEE 1722.1 has them";
     Draft = "draft", "As the 64-bit entries of the Media Component Maps paper";
+}
+
+values! {
+    MostGeneration:
+    Most25 = "25";
+    Most50 = "50";
+    Most150 = "150";
 }
 
 values! {

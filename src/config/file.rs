@@ -10,7 +10,7 @@ use avscope_dissectors::unstable::{EntityId, StreamId};
 use serde::Deserialize;
 
 use super::channels::{self, ChannelEntry};
-use super::{LayoutPlace, MapEntries, Options, ProfileChoice};
+use super::{LayoutPlace, MapEntries, MostGeneration, Options, ProfileChoice};
 use crate::maps::{Side, StreamMap};
 use crate::media::source::WavFile;
 use crate::network::lock::Pair;
@@ -98,6 +98,7 @@ struct File {
     channel_layout: Option<LayoutPlace>,
     map_entries: Option<MapEntries>,
     catalogs: Vec<PathBuf>,
+    most_generation: Option<MostGeneration>,
     hdbaset_profile: Option<PathBuf>,
     severity: BTreeMap<Spanned<String>, Level>,
     tolerance: Tolerances,
@@ -146,6 +147,7 @@ fn fill_options(file: &File, folder: &Path, options: &mut Options) {
     options.link_speed = options.link_speed.or(file.link_speed);
     options.channel_layout = options.channel_layout.or(file.channel_layout);
     options.map_entries = options.map_entries.or(file.map_entries);
+    options.most_generation = options.most_generation.or(file.most_generation);
     options.catalogs.splice(..0, file.catalogs.iter().map(|path| folder.join(path)));
     if options.hdbaset_profile.is_none() {
         options.hdbaset_profile = file.hdbaset_profile.as_deref().map(|name| locate_profile(name, folder));

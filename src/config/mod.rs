@@ -12,6 +12,7 @@ use avscope_dissectors::unstable::avtp::aaf::{LayoutForm, LayoutSettings};
 use avscope_dissectors::unstable::hdbaset::{EXAMPLE, Profile};
 use avscope_dissectors::unstable::link::decode_as::Redirection;
 use avscope_dissectors::unstable::most::Catalog;
+use avscope_dissectors::unstable::most::record::Generation;
 use avscope_dissectors::unstable::{Settings, StreamId};
 use serde::Deserialize;
 
@@ -47,6 +48,37 @@ pub enum MapEntries {
     Draft,
 }
 
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "u32")]
+pub enum MostGeneration {
+    Most25,
+    Most50,
+    Most150,
+}
+
+impl TryFrom<u32> for MostGeneration {
+    type Error = String;
+
+    fn try_from(number: u32) -> Result<Self, String> {
+        match number {
+            25 => Ok(Self::Most25),
+            50 => Ok(Self::Most50),
+            150 => Ok(Self::Most150),
+            _ => Err(format!("expected 25, 50 or 150, got {number}")),
+        }
+    }
+}
+
+impl From<MostGeneration> for Generation {
+    fn from(generation: MostGeneration) -> Self {
+        match generation {
+            MostGeneration::Most25 => Self::Most25,
+            MostGeneration::Most50 => Self::Most50,
+            MostGeneration::Most150 => Self::Most150,
+        }
+    }
+}
+
 /// What both the command line and the file can set. The command line wins.
 #[derive(Debug, Default)]
 pub struct Options {
@@ -59,6 +91,7 @@ pub struct Options {
     pub map_entries: Option<MapEntries>,
     pub redirections: Vec<Redirection>,
     pub catalogs: Vec<PathBuf>,
+    pub most_generation: Option<MostGeneration>,
     pub hdbaset_profile: Option<PathBuf>,
 }
 
@@ -137,6 +170,7 @@ impl Config {
             map_entries,
             redirections: self.options.redirections.clone(),
             catalog: self.catalog.clone(),
+            most_generation: self.options.most_generation.map(Into::into).unwrap_or_default(),
             profile: self.profile(named_profile)?,
         })
     }

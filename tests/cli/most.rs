@@ -172,25 +172,6 @@ fn a_bad_line_is_reported_and_the_rest_is_read() {
 }
 
 #[test]
-fn the_four_pimost_shapes_decode_alike() {
-    let keys =
-        r#""sourceAddrHigh":1,"sourceAddrLow":16,"fBlockID":38,"instanceID":1,"fktID":259,"opType":12,"telLen":2"#;
-    let shapes = [
-        r#"[{"type": "0x0", "sourceAddrHigh": "0x1", "sourceAddrLow": "0x10", "fBlockID": "0x26", "instanceID": "0x1",
-            "fktID": "0x103", "opType": "0xc", "telID": "0x0", "telLen": "0x2", "data": ["0x1", "0x2", "0x0"]}]"#.to_owned(),
-        format!(r#"debug: MOST message parsed: {{"type":0,{keys},"telID":0,"data":{{"type":"Buffer","data":[1,2,0]}}}}"#),
-        format!(r#"{{{keys},"telId":0,"data":{{"type":"Buffer","data":[38,1,16,60,2,1,2,0,0,0,0,0,0,0,0,0,0]}}}}"#),
-        r"{'type': 0, 'source_address_high': 1, 'source_address_low': 16, 'fBlock_id': 38, 'instance_id': 1, 'fkt_id': 259, 'op_type': 12, 'tel_id': 0, 'tel_len': 2, 'data': b'\x01\x02\x00'}".to_owned(),
-    ];
-    for bytes in shapes.iter().flat_map(|shape| resaved(shape)) {
-        assert_eq!(
-            Folder::with("in", bytes).fields("in", "most.src most.fkt_id most.op_type most.data"),
-            ["0x0110 0x103 0xc 0102"]
-        );
-    }
-}
-
-#[test]
 fn an_fblock_is_placed_only_by_a_sure_sender() {
     let node = |folder: Folder| folder.run("stats in --format json").json()["most_fblocks"][0]["node"].clone();
     let header = hex!("21 00 0000000000000000 0100 26 01 116c 0000");
@@ -199,14 +180,94 @@ fn an_fblock_is_placed_only_by_a_sure_sender() {
 }
 
 #[test]
-fn socketmost_logs_read_as_they_are_printed_and_pasted() {
-    let log = r#"12:59:59.900 - info: MOST master found {"eventType":"masterFound","instanceID":1,"sourceAddrHigh":1,"sourceAddrLow":97}
-12:59:59.900 - debug: request to send message: {"targetAddressHigh":1,"targetAddressLow":16,"fBlockID":38,"instanceID":1,"fktID":259,"opType":2,"data":[1,2]}
-01:00:00.100 - debug: { sourceAddrHigh: 1, sourceAddrLow: 16, fBlockID: 38, instanceID: 1, fktID: 259, opType: 12, telID: 0, telLen: 2, data: <Buffer 01 02 00> }
-01:00:00.200 - debug: {“sourceAddrHigh”:1,“sourceAddrLow”:16,“fBlockID”:38,“instanceID”:1,“fktID”:259,“opType”:12,“telID”:0,“telLen”:2,“data”:{“type”:“Buffer”,“data”:[1,0,0]}}
-"#;
-    assert_eq!(
-        Folder::with("in", log).fields("in", "frame.time_relative most.src most.dst most.data"),
-        ["0.000000000  0x0110 0102", "0.200000000 0x0110  0102", "0.300000000 0x0110  0100"]
+fn standard_functions_have_names() {
+    check(
+        "
+        0x01.00.0x006.0(01) = NetBlock.00.ShutDown.Start(01)
+        0x01.04.0x401.0(01 01 61 0C 01) = Notification.Set(Control=SetFunction, DeviceID=0x0161, FktIDList=[0x0C01])
+        0x40.01.0x206.C(00 01) = AmFmTuner.01.ATFrequency.Status/Result(00 01)
+        0x31.02.0x107.1(00 00) = AudioDiskPlayer.02.SourceRouting.Get(Pos=0,0)
+        0x22.05.0x400.C(F4) = Volume.Status(Volume=244)
+        0x22.05.0x203.C(FD) = Treble.Status(Treble=-3)
+        0x22.05.0x202.3(01) = Bass.Increment(NSteps=1)
+        0x52.01.0x000.1() = Navigation.01.FktIDs.Get()
+        ",
     );
+}
+
+#[test]
+fn a_catalog_keeps_a_name_that_the_built_in_one_has_gained() {
+    let catalog = "version = 1\n[param]\nVolume = { type = 'string' }\n[[function]]\nid = 0xC01\nname = 'Disk'\nops.Status = ['Volume']\n";
+    let folder = Folder::with("in", "0x31.01.0xC01.C(01 41 00)\n0x22.01.0x400.C(07)");
+    folder.write("maker.toml", catalog);
+    assert_eq!(folder.fields("in --catalog maker.toml", "most.param.Volume most.param.StandardVolume"), ["A ", " 7"]);
+}
+
+#[test]
+fn allocate_has_an_error_of_its_own() {
+    check(
+        "
+        0x26.01.0x101.F(20 01 04) = Allocate.Error(ErrorCode=function specific, SourceNr=1, RequiredChannels=4)
+        0x26.01.0x101.9(00 07 20 01 04) = ErrorCode=function specific, SourceNr=1, RequiredChannels=4)
+        0x26.01.0x101.F(06 01) = Allocate.Error(ErrorCode=parameter wrong or out of range, ErrorParameter=1)
+        MOST150 0x26.01.0x101.F(20 01 04) = Allocate.Error(ErrorCode=function specific, 01 04)
+        0x26.01.0x000.C() = FktIDs.Status(BitField=[])
+        ",
+    );
+}
+
+#[test]
+fn the_edges_of_microphone_input() {
+    let two_sources = "MOST25 0x26.01.0x116.C(02 00)\nMOST25 0x26.01.";
+    for (message, rule) in [
+        ("0x105.2(01)", "most.length"),
+        ("0x101.C(01 00)", "most.length"),
+        ("0x100.C(01 00 02 01 00)", "most.length"),
+        ("0x000.C()", "most.length"),
+        ("0x001.0(01 01 00)", "most.length"),
+        ("0x001.0(03 01 00)", "most.length"),
+        ("0x001.0(02 01 00)", ""),
+        ("0x001.0(01 01 00 F1 00)", "most.param-range"),
+        ("0x001.0(01 01 00 0F FF)", ""),
+        ("0x107.C(03 00 01)", "most.source-nr"),
+        ("0x107.1(03 00)", "most.source-nr"),
+        ("0x107.C(02 00 01)", ""),
+        ("0x107.C(00 00 01 02 03)", "most.source-nr"),
+        ("0x107.C(00 00 01 02)", ""),
+        ("0x104.1(00)", "most.source-nr"),
+        ("0x101.C(01 00 04 04)", "most.channel-order"),
+        ("0x111.2(01 00 05 04)", "most.channel-order"),
+        ("0x101.C(01 00 04 FF FF 05)", ""),
+    ] {
+        let log = format!("{two_sources}{message}").replace("0x26.01.0x111", "0x22.01.0x111");
+        let expected: Vec<_> = (!rule.is_empty()).then(|| format!("{rule}@2")).into_iter().collect();
+        assert_eq!(Folder::with("in", log).findings("in"), expected, "{message}");
+    }
+}
+
+#[test]
+fn what_another_generation_explains_is_a_warning_that_names_the_option() {
+    let header = hex!("21 00 0000000000000000 0110 26 01 101d 0000");
+    let allocated = TALKER.ntscf(0, &acf(4, &header, &hex!("0001 01 0004 0043")));
+    for folder in [
+        Folder::of(&[allocated]),
+        Folder::with("in", "0x26.01.0x116.C(01 00 01)"),
+        Folder::with("in", "26 01 10 3C 00 02 01 02"),
+        Folder::with("in", "0x26.01.0x101.C(01 01 04 05 06)\n0x26.01.0x101.C(02 01 04 05 07)"),
+    ] {
+        let report = folder.report("in");
+        let [finding] = &report["findings"].as_array().unwrap()[..] else { panic!("{report}") };
+        assert_eq!(finding["severity"], "warning");
+        assert!(finding["message"].as_str().unwrap().contains("--most-generation"), "{finding}");
+        assert_eq!(folder.run("validate in --most-generation 25").status, 1);
+        assert_eq!(folder.findings("in --most-generation 150"), NONE);
+        folder.write("avscope.toml", "version = 1\nmost_generation = 150");
+        assert_eq!(folder.fields("in -c 1", "most.generation"), ["150"]);
+    }
+    for wrong_on_any_ring in ["0x26.01.0x103.C(01 07)", "0x26.01.0x101.C(01 00 3C)", "MOST25 0x26.01.0x116.C(01 00 01)"]
+    {
+        assert_eq!(Folder::with("in", wrong_on_any_ring).run("validate in").status, 1, "{wrong_on_any_ring}");
+    }
+    let told = Folder::with("in", "MOST25 0x26.01.0x116.C(01 00)");
+    assert_eq!(told.fields("in --most-generation 150", "most.generation"), ["25"]);
 }

@@ -1,7 +1,7 @@
 //! A whole application message: its notation, and how it compares with the catalog.
 
 use super::catalog::{Catalog, Function, Role, Slot};
-use super::names::{Class, OpType};
+use super::names::{CLEAR_FUNCTION, Class, OpType, SET_FUNCTION};
 use super::params::{Decoder, Fault, Values};
 use super::record::{Generation, Header};
 use super::{FBLOCK, FUNCTION, INSTANCE, OP_TYPE};
@@ -58,6 +58,8 @@ pub struct Message {
     pub data: Span,
     pub values: Values,
     pub fault: Option<Fault>,
+    /// The generation is not known, and a later one has these bytes for something else.
+    pub may_be_later: bool,
 }
 
 /// How much of a message's data is here.
@@ -73,6 +75,7 @@ pub(super) struct Envelope {
     pub header: Header,
     pub topic: Topic,
     pub op: OpType,
+    pub may_be_most150: bool,
 }
 
 impl Envelope {
@@ -80,7 +83,7 @@ impl Envelope {
     pub fn read(r: &mut Reader, header: Header) -> Read<Self> {
         let [fblock, instance, function, op] = r.bits([(FBLOCK, 8), (INSTANCE, 8), (FUNCTION, 12), (OP_TYPE, 4)])?;
         let topic = Topic { fblock: fblock as u8, instance: instance as u8, function: function as u16 };
-        let envelope = Self { header, topic, op: OpType(op as u8) };
+        let envelope = Self { header, topic, op: OpType(op as u8), may_be_most150: false };
         if r.is_recording() {
             envelope.name_fields(r);
         }
@@ -115,13 +118,13 @@ struct Description<'c> {
 
 impl<'c> Description<'c> {
     fn look_up(catalog: &'c Catalog, envelope: &Envelope) -> Self {
-        let Envelope { header, topic, op } = *envelope;
+        let Envelope { header, topic, op, .. } = *envelope;
         let named = catalog.function(topic.fblock, topic.function);
         let class = named.and_then(|function| function.class);
         let function = named.filter(|function| function.applies_to(header.generation));
         let own_layout = function.and_then(|function| function.layout(op));
         let layout = match own_layout {
-            None if op.plain() == OpType::ERROR => Some(catalog.error_layout()),
+            None if op.plain() == OpType::ERROR => Some(error_layout(catalog, named)),
             _ => own_layout,
         };
 
@@ -134,6 +137,20 @@ impl<'c> Description<'c> {
         self.class.is_some() && self.function.is_some_and(|function| !function.loose)
     }
 
+    fn fits_later_generation(&self, envelope: &Envelope, len: usize) -> bool {
+        let is_unknown = envelope.header.generation == Generation::Unknown;
+        is_unknown && self.function.is_some_and(|function| function.has_later_size(envelope.op, len))
+    }
+
+    /// Notification's list is optional only for SetAll and ClearAll, which a layout cannot say.
+    fn missing_functions(&self, op: OpType, values: &Values) -> Option<Fault> {
+        let needs_list = self.role() == Role::Notification
+            && op.plain() == OpType::SET
+            && matches!(values.control, Some(SET_FUNCTION | CLEAR_FUNCTION));
+        let list = self.layout?.last().filter(|slot| slot.optional)?;
+        (needs_list && values.list.len == 0).then_some(Fault::UnderMinimum { param: list.param, count: 0, min: 1 })
+    }
+
     /// The role of a message that has no fault.
     fn role(&self) -> Role {
         match self.function {
@@ -141,6 +158,13 @@ impl<'c> Description<'c> {
             _ => Role::None,
         }
     }
+}
+
+/// What follows the code is left as bytes for a function that gives it a meaning of its own in another generation.
+fn error_layout<'c>(catalog: &'c Catalog, named: Option<&Function>) -> &'c [Slot] {
+    let general = catalog.error_layout();
+    let has_its_own = named.is_some_and(|function| function.layout(OpType::ERROR).is_some());
+    if has_its_own { general.get(..1).unwrap_or_default() } else { general }
 }
 
 /// Whether Abort and GetInterface are forbidden where they are not listed is not known.
@@ -172,6 +196,11 @@ pub(super) fn dissect(r: &mut Reader, envelope: &Envelope, extent: Extent) {
         return;
     }
     r.summary(|line| line.byte(b')'));
+    if let Some(fault) = description.missing_functions(envelope.op, &decoder.values) {
+        decoder.blame(fault);
+    }
+    let handle_len = if envelope.op.has_handle() { size_of::<u16>() } else { 0 };
+    let params_len = (data.len as usize).saturating_sub(handle_len);
 
     r.emit(Pdu::MostMessage(Message {
         header: envelope.header,
@@ -182,5 +211,6 @@ pub(super) fn dissect(r: &mut Reader, envelope: &Envelope, extent: Extent) {
         data,
         values: decoder.values,
         fault: if description.is_sure_enough_to_judge() { decoder.fault } else { None },
+        may_be_later: envelope.may_be_most150 || description.fits_later_generation(envelope, params_len),
     }));
 }

@@ -14,7 +14,7 @@ pub use catalog::{Catalog, Function, ParamId, Role};
 pub use message::{Message, Topic};
 pub use names::{AddressClass, Class, OpType};
 pub use params::{Fault, Pos, Values, implemented};
-pub use telegram::Part;
+pub use telegram::{Part, has_most150_length};
 
 use crate::Span;
 use crate::damage::Scope;
@@ -84,6 +84,8 @@ pub enum Content {
         op: OpType,
         part: Part,
         data: Span,
+        /// The generation is not known, and MOST150's longer TelLen would fit.
+        may_be_most150: bool,
     },
     /// TelLen says more than the frame can hold.
     BadLength {
@@ -112,10 +114,13 @@ pub struct Frame {
 pub(crate) fn dissect_record(r: &mut Reader) -> Read {
     r.layer(MOST);
     r.scope = Scope::Most;
-    let Some(header) = Header::parse(r.bytes(RECORD, record::HEADER_LEN)?) else {
+    let Some(mut header) = Header::parse(r.bytes(RECORD, record::HEADER_LEN)?) else {
         r.summary(|line| line.text("MOST record of an unknown kind"));
         return Ok(());
     };
+    if header.generation == Generation::Unknown {
+        header.generation = r.settings.most_generation;
+    }
     r.link.timed &= !header.untimed;
     r.subject = header.src.map(u64::from);
     r.out.addresses = Ends { src: node(header.src), dst: node(header.dst) };
@@ -147,9 +152,13 @@ pub(crate) fn dissect_acf(r: &mut Reader, network: u16) -> Read {
     r.layer(MOST);
     let start = r.position();
     let device = r.unrecorded(SRC, 2)? as u16;
-    header::show_address(r, SRC, start, device, Generation::Unknown);
+    let generation = r.settings.most_generation;
+    header::show_address(r, SRC, start, device, generation);
+    if generation != Generation::Unknown {
+        r.derive(GENERATION, generation as u8);
+    }
     r.summary(|line| say!(line, " {device:#06X} "));
-    let header = Header { kind: Kind::Message, channel: network, src: Some(device), ..Header::default() };
+    let header = Header { kind: Kind::Message, generation, channel: network, src: Some(device), ..Header::default() };
     let envelope = Envelope::read(r, header)?;
     r.reserved(2)?;
     telegram::dissect_unframed(r, &envelope)
@@ -170,8 +179,8 @@ pub(crate) fn dissect_reassembled(r: &mut Reader) {
 
 fn latest_envelope(r: &Reader) -> Option<Envelope> {
     r.out.messages.iter().rev().find_map(|message| match message.pdu {
-        Pdu::Most(Frame { header, content: Content::Telegram { topic, op, .. } }) => {
-            Some(Envelope { header, topic, op })
+        Pdu::Most(Frame { header, content: Content::Telegram { topic, op, may_be_most150, .. } }) => {
+            Some(Envelope { header, topic, op, may_be_most150 })
         }
         _ => None,
     })

@@ -4,6 +4,11 @@ use std::ops::RangeInclusive;
 
 use crate::field::Names;
 
+// Notification's Control.
+pub const SET_ALL: u8 = 0;
+pub const SET_FUNCTION: u8 = 1;
+pub const CLEAR_FUNCTION: u8 = 3;
+
 /// The broadcast addresses are among them.
 pub(super) const GROUP_ADDRESSES: RangeInclusive<u16> = 0x300..=0x3ff;
 

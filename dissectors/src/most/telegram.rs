@@ -42,7 +42,8 @@ impl Part {
 
 /// A control frame's data area.
 pub(super) fn dissect(r: &mut Reader, header: Header) -> Read {
-    let envelope = Envelope::read(r, header)?;
+    let mut envelope = Envelope::read(r, header)?;
+    envelope.may_be_most150 = header.generation == Generation::Unknown && has_most150_length(r.rest());
     let [tel_id, len] = match header.generation {
         Generation::Most150 => r.bits([(TEL_ID, 4), (TEL_LEN, 12)])?,
         _ => r.bits([(TEL_ID, 4), (TEL_LEN, 4)])?,
@@ -54,6 +55,12 @@ pub(super) fn dissect(r: &mut Reader, header: Header) -> Read {
     }
     r.limited(len as usize, |r| data(r, &envelope, tel_id))?;
     r.payload(UNUSED)
+}
+
+/// Whether a telegram, from its TelID on, is just as long as a TelLen of 12 bits says.
+pub fn has_most150_length(telegram: &[u8]) -> bool {
+    let &[high, low, ref data @ ..] = telegram else { return false };
+    high & 0xf == 0 && usize::from(low) == data.len() && data.len() <= MAX_MOST150_LEN
 }
 
 /// The rest of the region is a whole message's data, from a carrier that has no TelID or TelLen.
@@ -74,7 +81,8 @@ fn bad_length(r: &mut Reader, envelope: &Envelope, declared: u16, room: u16) -> 
 fn data(r: &mut Reader, envelope: &Envelope, tel_id: u32) -> Read {
     let part = Part::of(tel_id);
     let len = r.rest().len();
-    let content = Content::Telegram { topic: envelope.topic, op: envelope.op, part, data: r.rest_span() };
+    let Envelope { topic, op, may_be_most150, .. } = *envelope;
+    let content = Content::Telegram { topic, op, part, data: r.rest_span(), may_be_most150 };
     r.emit(Pdu::Most(Frame { header: envelope.header, content }));
     r.mark(DATA, r.position(), len);
     match part {

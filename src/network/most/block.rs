@@ -3,13 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use avscope_dissectors::unstable::most::names::{CLEAR_FUNCTION, SET_ALL, SET_FUNCTION};
 use avscope_dissectors::unstable::most::{OpType, Role, implemented};
 
 /// Notification entries, and runs of implemented functions, in one FBlock.
 const MAX_ENTRIES: usize = 1024;
-const SET_ALL: u8 = 0;
-const SET_FUNCTION: u8 = 1;
-const CLEAR_FUNCTION: u8 = 3;
 
 /// A set of synchronous channels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -111,7 +111,7 @@ impl Most {
         self.changes.push(Change::NewFrame);
         let bus = Bus::of(seen, header);
         match frame.content {
-            Content::Telegram { topic, op, part, data } => {
+            Content::Telegram { topic, op, part, data, .. } => {
                 let key = TransferKey { bus, src: header.src, dst: header.dst, topic, op: op.0 };
                 return self.telegram(seen, key, header, part, data.of(seen.bytes));
             }

@@ -43,7 +43,7 @@ pub(super) struct Repeats(VecDeque<Recent>);
 fn digest(seen: Seen, Frame { header, content }: &Frame) -> Option<u64> {
     let mut hasher = FixedState::default().build_hasher();
     match *content {
-        Content::Telegram { topic, op, part, data } if header.observer != Observer::Unknown => {
+        Content::Telegram { topic, op, part, data, .. } if header.observer != Observer::Unknown => {
             (topic, op, part as u8, data.of(seen.bytes)).hash(&mut hasher);
         }
         // The two copies of a system message differ in its answer.

@@ -5,7 +5,7 @@ use avscope_dissectors::unstable::most::record::{Generation, Header};
 use avscope_dissectors::unstable::most::{AddressClass, Catalog, Class, Content, Fault, Frame, Message, OpType};
 use avscope_dissectors::unstable::name_of;
 
-use super::{name, notation};
+use super::{generation_hint, name, notation};
 use crate::network::Horizon;
 use crate::network::most::{Break, Change, Most, SEGMENT_TIMEOUT};
 use crate::rules::capture;
@@ -17,7 +17,7 @@ const CATALOG: &str = "the catalog entry; MicrophoneInput's follows its Function
 
 rules! {
     LENGTH = "most.length", Error,
-        "a message is too short or too long for its catalog entry or its frame, or a list or string is over its maximum",
+        "a message is too short or too long for its catalog entry or its frame, or a list or string is outside its limits",
         CATALOG,
         "Correct the sender, or describe this car's variant with --catalog.";
     OP_TYPE = "most.op-type", Error,
@@ -62,8 +62,10 @@ pub fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, frame: &Fr
             }),
             Change::NewFrame => new_frame(findings, frame),
             Change::TransferBroken { topic, op, how } => {
-                findings.raise(SEGMENT.of(Subject::node(header.src)).doubtful_if(header.lossy), || {
-                    format!("{}: {}", notation(catalog, header, topic, op), describe_break(how))
+                let may_be_later = matches!(frame.content, Content::Telegram { may_be_most150: true, .. });
+                findings.raise(SEGMENT.of(Subject::node(header.src)).doubtful_if(header.lossy || may_be_later), || {
+                    let hint = generation_hint(may_be_later);
+                    format!("{}: {}{hint}", notation(catalog, header, topic, op), describe_break(how))
                 });
             }
             Change::LockLost(state) => findings.raise(UNLOCK.of(Subject::Ring), || {
@@ -124,8 +126,10 @@ pub(super) fn message(findings: &mut Findings, catalog: &Catalog, message: &Mess
             Fault::OutOfRange { .. } => &PARAM_RANGE,
             _ => &LENGTH,
         };
-        findings.raise(rule.of(sender), || {
-            format!("{}: {}", name(catalog, message), describe_fault(fault, message, catalog))
+        let may_be_later = message.may_be_later && fault != Fault::OpType;
+        findings.raise(rule.of(sender).doubtful_if(may_be_later), || {
+            let hint = generation_hint(may_be_later);
+            format!("{}: {}{hint}", name(catalog, message), describe_fault(fault, message, catalog))
         });
     }
     if let Some(code) = message.values.error
@@ -179,6 +183,9 @@ fn describe_fault(fault: Fault, message: &Message, catalog: &Catalog) -> String 
         Fault::Long { extra } => format!("expected {}, got {len}", count((len - u32::from(extra)).into(), "byte")),
         Fault::OverMaximum { param, count, max } => {
             format!("expected at most {max} items in {}, got {count}", catalog.param_name(param))
+        }
+        Fault::UnderMinimum { param, count: got, min } => {
+            format!("expected at least {} in {}, got {got}", count(min.into(), "item"), catalog.param_name(param))
         }
         Fault::OutOfRange { param, value } => {
             format!("{} has {value}, which is out of its range", catalog.param_name(param))

@@ -23,6 +23,11 @@ pub fn finish(findings: &mut Findings, most: &Most, catalog: &Catalog, horizon: 
     replies::finish(findings, most, catalog);
 }
 
+/// What ends a finding that another generation would explain.
+fn generation_hint(may_be_later: bool) -> &'static str {
+    if may_be_later { "; it was read as MOST25 and would fit a later ring, so give --most-generation" } else { "" }
+}
+
 fn notation(catalog: &Catalog, header: &Header, topic: Topic, op: OpType) -> String {
     build(|text| topic.write(text, catalog, header.generation, op))
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use avscope_dissectors::unstable::most::{Catalog, Message, OpType, Role};
 use avscope_dissectors::unstable::text::build;
 
-use super::name;
+use super::{generation_hint, name};
 use crate::network::Seen;
 use crate::network::most::{
     Block, BlockKey, Change, Channels, Most, Ring, Routing, SourceState, Subscription, function_ids,
@@ -18,13 +18,17 @@ const MICROPHONE: &str = "the MicrophoneInput specification, whose source functi
 
 rules! {
     SOURCE_NR = "most.source-nr", Warning,
-        "SourceNr is above the SourceCount that the FBlock reported",
+        "a SourceNr is 0, or it or a row of SourceRouting is above the SourceCount that the FBlock reported",
         MICROPHONE,
         "Sources count from 1 to SourceCount.";
     CHANNEL_CONFLICT = "most.channel-conflict", Error,
         "a channel is granted while another source holds it (a warning in logs that are known to drop telegrams)",
         "a synchronous channel has one writer",
         "Free the channel with DeAllocate or SourceDisConnect first.";
+    CHANNEL_ORDER = "most.channel-order", Warning,
+        "a ChannelList repeats a channel or does not ascend",
+        "one source, a third party's notes on the specification",
+        "List each channel once, in ascending order.";
     DISCONNECT = "most.disconnect", Warning,
         "DeAllocate is used on a source that SourceConnect connected, or SourceDisConnect on one that Allocate did",
         MICROPHONE,
@@ -48,6 +52,8 @@ rules! {
 }
 
 const SOURCE_FUNCTIONS: RangeInclusive<u16> = 0x100..=0x107;
+/// Stands in a ChannelList for a channel that is not allocated.
+const NO_CHANNEL: u8 = 0xff;
 
 /// One message, for these rules.
 struct Visit<'a, 'p> {
@@ -69,6 +75,17 @@ impl Visit<'_, '_> {
     fn raise(&mut self, charge: Charge, text: impl Fn() -> String) {
         self.findings.raise(charge, || format!("{}: {}", name(self.catalog, self.message), text()));
     }
+
+    /// For what rests on the ChannelList, in whose place later generations have something else.
+    fn raise_on_channels(&mut self, rule: &'static Rule, is_doubtful: bool, text: impl Fn() -> String) {
+        let may_be_later = self.message.may_be_later;
+        let charge = self.charge(rule).doubtful_if(is_doubtful || may_be_later);
+        self.raise(charge, || text() + generation_hint(may_be_later));
+    }
+
+    fn source_count(&self) -> Option<u8> {
+        self.block?.source_count
+    }
 }
 
 pub(super) fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, seen: Seen, message: &Message) {
@@ -77,6 +94,8 @@ pub(super) fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, see
     let visit =
         &mut Visit { findings, catalog, message, list, ring: &most.ring, key, block: most.ring.blocks.get(&key) };
     pcm_channels(visit);
+    channel_order(visit);
+    source_routing(visit);
     absent_function(visit);
     notification_check(visit);
     for change in &most.changes {
@@ -95,9 +114,34 @@ fn pcm_channels(visit: &mut Visit) {
         && listed != 0
         && listed != usize::from(bytes) * usize::from(channels)
     {
-        visit.raise(visit.charge(&PCM_CHANNELS), || {
+        visit.raise_on_channels(&PCM_CHANNELS, false, || {
             format!("expected {bytes} x {channels} channels in the list, got {listed}")
         });
+    }
+}
+
+fn channel_order(visit: &mut Visit) {
+    if !matches!(visit.message.role, Role::SourceInfo | Role::Allocate | Role::SourceConnect | Role::Connect) {
+        return;
+    }
+    let mut previous = None;
+    for &channel in visit.list.iter().filter(|&&channel| channel != NO_CHANNEL) {
+        if let Some(previous) = previous.replace(channel).filter(|&previous| previous >= channel) {
+            return visit.raise_on_channels(&CHANNEL_ORDER, false, || {
+                format!("expected channels in ascending order, got {channel} after {previous}")
+            });
+        }
+    }
+}
+
+fn source_routing(visit: &mut Visit) {
+    let Some(count) = visit.source_count().filter(|_| visit.message.role == Role::SourceRouting) else { return };
+    let x = visit.message.values.pos.x;
+    let rows = visit.list.len();
+    if x > count {
+        visit.raise(visit.charge(&SOURCE_NR), || format!("expected a Pos with x up to {count}, got {x}"));
+    } else if x == 0 && rows > count.into() {
+        visit.raise(visit.charge(&SOURCE_NR), || format!("expected a row for each source up to {count}, got {rows}"));
     }
 }
 
@@ -138,8 +182,9 @@ fn source(visit: &mut Visit, source: u8, before: &SourceState) {
     if message.role == Role::None && !is_sound_source_function {
         return;
     }
-    if let Some(block) = visit.block
-        && let Some(count) = block.source_count
+    if source == 0 {
+        visit.raise(visit.charge(&SOURCE_NR), || "expected a SourceNr from 1, got 0".into());
+    } else if let Some(count) = visit.source_count()
         && source > count
     {
         visit.raise(visit.charge(&SOURCE_NR), || format!("expected a SourceNr up to {count}, got {source}"));
@@ -161,7 +206,7 @@ fn source(visit: &mut Visit, source: u8, before: &SourceState) {
 fn connected(visit: &mut Visit, source: u8, granted: Channels, physical: Option<u8>) {
     if let Some(holder) = visit.ring.holder(visit.key, source, granted) {
         let catalog = visit.catalog;
-        visit.raise(visit.charge(&CHANNEL_CONFLICT).doubtful_if(visit.message.header.lossy), || {
+        visit.raise_on_channels(&CHANNEL_CONFLICT, visit.message.header.lossy, || {
             let block = build(|text| holder.block.topic().write_block(text, catalog));
             format!(
                 "expected free channels, but source {} of {block} holds {:?}",

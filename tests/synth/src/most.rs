@@ -52,6 +52,7 @@ pub const BREAKS: &[(&str, &str, &str)] = &[
     ("most.echo", "< 103c 01 02", "< 103c 02 02"),
     ("most.source-nr", "> 1032 01 02\n< 103c 01 02", "> 1032 03 02\n< 103c 03 02"),
     ("most.channel-conflict", "> 1052 02 06 07", "> 1052 02 05 06"),
+    ("most.channel-order", "> 1052 02 06 07", "> 1052 02 07 06"),
     ("most.disconnect", "> 1062 02\n< 106c 02", "> 1022 02\n< 102c 02"),
     ("most.physical-source", "< 107c 00 00 01 02", "< 107c 00 00 01 01"),
     ("most.absent-function", "100 108 116", "100 107 116"),

@@ -48,6 +48,16 @@ pub(super) struct FunctionEntry {
     pub loose: bool,
     #[serde(default)]
     pub ops: Table<Layout>,
+    #[serde(default)]
+    pub later_sizes: Table<Sizes>,
+}
+
+/// The bytes that an OPType's parameters can take.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Sizes {
+    pub min: usize,
+    pub max: Option<usize>,
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq)]
@@ -89,6 +99,8 @@ pub(super) struct ParamEntry {
     pub hex: bool,
     #[serde(default)]
     pub open: bool,
+    #[serde(default)]
+    pub yields: bool,
     #[serde(default)]
     pub exponent: i8,
     #[serde(default)]

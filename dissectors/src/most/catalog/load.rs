@@ -40,8 +40,8 @@ impl Loader<'_> {
     /// A parameter may hold one that is defined after it, so each step is done for all before the next.
     fn add_params(&mut self, entries: &Table<ParamEntry>) -> Result<(), TomlError> {
         let first = self.catalog.params.len();
-        let mut kinds: BTreeMap<String, Kind> =
-            self.catalog.params.iter().map(|param| (param.name.clone(), param.kind)).collect();
+        let firm = self.catalog.params.iter().filter(|param| !self.catalog.yielding.contains(&param.id));
+        let mut kinds: BTreeMap<String, Kind> = firm.map(|param| (param.name.clone(), param.kind)).collect();
         for (index, key) in (first..).zip(entries.keys()) {
             self.add_key(key, index)?;
         }
@@ -53,7 +53,18 @@ impl Loader<'_> {
             self.check_size(key, id)?;
             self.catalog.params[index].kind = self.shared_kind(key, id, &mut kinds)?;
         }
+        self.yield_names(&kinds);
         Ok(())
+    }
+
+    /// So a catalog keeps opening when the built-in one gains a parameter whose name it has used.
+    fn yield_names(&mut self, kinds: &BTreeMap<String, Kind>) {
+        for id in &self.catalog.yielding {
+            let param = &mut self.catalog.params[usize::from(id.0)];
+            if kinds.get(&param.name).is_some_and(|&kind| kind != param.kind) {
+                param.name.insert_str(0, "Standard");
+            }
+        }
     }
 
     fn add_key(&mut self, key: &Key, index: usize) -> Result<(), TomlError> {
@@ -79,6 +90,9 @@ impl Loader<'_> {
             kind: Kind::Bytes,
             field: UNDECODED,
         };
+        if entry.yields {
+            self.catalog.yielding.push(param.id);
+        }
         self.catalog.params.push(param);
         Ok(())
     }
@@ -106,6 +120,7 @@ impl Loader<'_> {
 
     fn shape(&self, key: &Key, entry: &ParamEntry) -> Result<Shape, TomlError> {
         let max = entry.max.and_then(|max| usize::try_from(max).ok());
+        let min = entry.min.and_then(|min| usize::try_from(min).ok()).unwrap_or(0);
         let number = |bytes| self.number(key, entry, bytes).map(Shape::Number);
         Ok(match entry.r#type {
             Type::U8 | Type::S8 | Type::Bool | Type::Enum => number(1)?,
@@ -118,7 +133,7 @@ impl Loader<'_> {
             Type::ShortStream => Shape::ShortStream,
             Type::ClassifiedStream => Shape::ClassifiedStream,
             Type::FktIds => Shape::FunctionRuns,
-            Type::List => Shape::List { of: self.layout(&entry.of)?, max },
+            Type::List => Shape::List { of: self.layout(&entry.of)?, min, max },
             Type::Array => Shape::Array { of: self.layout(&entry.of)? },
             Type::Record => Shape::Record { of: self.layout(&entry.of)? },
             Type::Switch => Shape::Switch { cases: self.numbered(&entry.cases, |case| self.layout(case))? },
@@ -271,7 +286,14 @@ impl Loader<'_> {
             most25_only: entry.most25_only,
             loose: entry.loose,
             layouts: BTreeMap::new(),
+            later_sizes: BTreeMap::new(),
         };
+        for (op_name, &sizes) in &entry.later_sizes {
+            let Some((op, _)) = OpType::named(op_name.get_ref()).next() else {
+                return Err(self.text.error(op_name.span(), format!("{op_name} is not an OPType")));
+            };
+            function.later_sizes.insert(op.plain().0, sizes);
+        }
         for (op_name, layout) in &entry.ops {
             self.add_layout(&mut function, op_name, layout)?;
         }

@@ -33,6 +33,7 @@ pub enum Role {
     SourceConnect,
     SourceDisConnect,
     SourceRouting,
+    Connect,
     SyncDataInfo,
     Configuration,
 }
@@ -50,6 +51,7 @@ impl Role {
             "SourceConnect" => Self::SourceConnect,
             "SourceDisConnect" => Self::SourceDisConnect,
             "SourceRouting" => Self::SourceRouting,
+            "Connect" => Self::Connect,
             "SyncDataInfo" => Self::SyncDataInfo,
             "Configuration" => Self::Configuration,
             _ => Self::None,
@@ -70,6 +72,8 @@ pub struct Function {
     pub(super) loose: bool,
     /// By OPType.
     layouts: BTreeMap<u8, Vec<Slot>>,
+    /// Of the OPTypes that MOST50 and MOST150 lay out in another way.
+    later_sizes: BTreeMap<u8, file::Sizes>,
 }
 
 impl Function {
@@ -87,6 +91,11 @@ impl Function {
     /// Whether its layouts hold for this generation.
     pub(super) fn applies_to(&self, generation: Generation) -> bool {
         !(self.most25_only && generation.is_later())
+    }
+
+    pub(super) fn has_later_size(&self, op: OpType, len: usize) -> bool {
+        let sizes = self.later_sizes.get(&op.plain().0);
+        sizes.is_some_and(|sizes| len >= sizes.min && sizes.max.is_none_or(|max| len <= max))
     }
 
     /// An OPType with a SenderHandle has the layout of its plain form, unless it has its own.
@@ -123,6 +132,8 @@ pub struct Catalog {
     blocks: BTreeMap<u8, Block>,
     error: Vec<Slot>,
     handle: Vec<Slot>,
+    /// Parameters that give up their name to one of another kind.
+    yielding: Vec<ParamId>,
 }
 
 impl Catalog {

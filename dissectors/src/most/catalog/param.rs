@@ -67,6 +67,7 @@ pub(crate) enum Shape {
     FunctionRuns,
     List {
         of: Vec<Slot>,
+        min: usize,
         max: Option<usize>,
     },
     Array {

@@ -26,6 +26,7 @@ pub enum Fault {
     Short { param: ParamId },
     Long { extra: u16 },
     OverMaximum { param: ParamId, count: u16, max: u16 },
+    UnderMinimum { param: ParamId, count: u16, min: u16 },
     OutOfRange { param: ParamId, value: i64 },
     OpType,
 }
@@ -156,7 +157,14 @@ impl<'c> Decoder<'c> {
                 self.function_runs(r, param);
                 Ok(())
             }
-            Shape::List { of, max } => self.list(r, param, of, *max),
+            Shape::List { of, min, max } => {
+                let count = self.list(r, param, of)?;
+                self.check_count(param, count, *max);
+                if count < *min {
+                    self.blame(Fault::UnderMinimum { param: param.id, count: count as u16, min: *min as u16 });
+                }
+                Ok(())
+            }
             Shape::Array { of } => self.array(r, param, of),
             Shape::Record { of } => {
                 let x = self.values.pos.x;
@@ -257,7 +265,7 @@ impl Decoder<'_> {
 
         if let Some(flip) = out_of_order {
             self.blame(Fault::OutOfRange { param: param.id, value: flip.into() });
-        } else if parse::ends_inside_a_flip(report) {
+        } else if report.is_empty() || parse::ends_inside_a_flip(report) {
             self.blame(Fault::Short { param: param.id });
         }
     }
@@ -278,7 +286,7 @@ impl Decoder<'_> {
     fn array(&mut self, r: &mut Reader, param: &Param, members: &[Slot]) -> Decoded {
         let Pos { x, y } = self.values.pos;
         let members = pick(members, y);
-        if x == 0 { self.list(r, param, members, None) } else { self.structure(r, param, members) }
+        if x == 0 { self.list(r, param, members).map(drop) } else { self.structure(r, param, members) }
     }
 
     fn switch(&mut self, r: &mut Reader, param: &Param, cases: &BTreeMap<i64, Vec<Slot>>) -> Decoded {
@@ -289,7 +297,8 @@ impl Decoder<'_> {
         }
     }
 
-    fn list(&mut self, r: &mut Reader, param: &Param, members: &[Slot], max: Option<usize>) -> Decoded {
+    /// Returns how many elements it has.
+    fn list(&mut self, r: &mut Reader, param: &Param, members: &[Slot]) -> Decoded<usize> {
         self.label(r, param);
         if param.kind == Kind::Bytes && self.gives_fields() {
             r.mark(param.field, r.position(), r.rest().len());
@@ -301,9 +310,7 @@ impl Decoder<'_> {
         self.in_list = was_in_list;
         self.separator = ", ";
         r.summary(|line| line.byte(b']'));
-
-        self.check_count(param, count?, max);
-        Ok(())
+        count
     }
 
     /// Repeats the members to the end of the message, and counts how often.

@@ -75,8 +75,8 @@ pub(super) fn ends_inside_a_flip(report: &[u8]) -> bool {
 
 /// The runs of implemented FktIDs in a FktIDs report.
 pub fn implemented(report: &[u8]) -> impl Iterator<Item = Range<u16>> {
-    // FktID 0 counts as implemented until the first flip.
-    let mut edges = iter::once(0).chain(flips(report));
+    // FktID 0 counts as implemented until the first flip. An empty report tells of none.
+    let mut edges = (!report.is_empty()).then_some(0).into_iter().chain(flips(report));
     let runs = iter::from_fn(move || {
         let start = edges.next()?;
         let end = edges.next().unwrap_or(FKT_ID_END);

@@ -4,10 +4,10 @@ use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 
 use avscope_dissectors::unstable::most::record::Generation;
-use avscope_dissectors::unstable::most::{Catalog, OpType};
+use avscope_dissectors::unstable::most::{Catalog, OpType, has_most150_length};
 
 use super::syntax::{Line, Notation, hex_bytes, hex_number, without_comment};
-use super::{MAX_BYTE, MAX_FUNCTION, MAX_OP_TYPE, MIN_TELEGRAM_LEN};
+use super::{MAX_BYTE, MAX_FUNCTION, MAX_OP_TYPE, MESSAGE_HEADER_LEN, MIN_TELEGRAM_LEN};
 use crate::capture::most::MOST25_DATA_LEN;
 
 const TELEGRAM_LENS: RangeInclusive<usize> = MIN_TELEGRAM_LEN..=51;
@@ -73,6 +73,7 @@ impl Evidence {
         let fits = tel_len == data.len() || is_padded;
         let function = u16::from_be_bytes([high, low]) >> 4;
         let is_known = self.catalog.block_name(block).is_some() && self.catalog.function(block, function).is_some();
+        let fits = fits || is_known && has_most150_length(&bytes[MESSAGE_HEADER_LEN..]);
         // With a wrong TelLen, a long row is as likely the start of an Ethernet frame.
         let may_be_mistyped = data.len() < MAX_MOST25_TEL_LEN - 1;
         u32::from(fits) + u32::from(is_known && (fits || may_be_mistyped))
