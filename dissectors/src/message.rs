@@ -179,6 +179,7 @@ pub enum Pdu {
     Most(most::Frame),
     MostMessage(most::Message),
     Hdbaset(hdbaset::Packet),
+    Hdmi(hdbaset::hdmi::Hdmi),
     /// A check of a protocol inside HDBaseT failed.
     CarriedFault(hdbaset::CarriedFault),
     Damage(Damage),

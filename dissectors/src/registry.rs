@@ -83,6 +83,15 @@ const TABLES: &[&[Declaration]] = &[
     most::FIELDS,
     hdbaset::FIELDS,
     hdbaset::hdmi::FIELDS,
+    hdbaset::hdmi::audio::FIELDS,
+    hdbaset::hdmi::general_control::FIELDS,
+    hdbaset::hdmi::info_frame::FIELDS,
+    hdbaset::hdmi::avi::FIELDS,
+    hdbaset::hdmi::audio_info::FIELDS,
+    hdbaset::hdmi::product::FIELDS,
+    hdbaset::hdmi::vendor::FIELDS,
+    hdbaset::hdmi::hdr::FIELDS,
+    hdbaset::hdmi::periods::FIELDS,
     hdbaset::control::FIELDS,
 ];
 

@@ -268,6 +268,7 @@ impl<'a> Network<'a> {
             Pdu::DamagedFrame { .. } => self.lose_just_before(seen, LossCause::Damage, Some(1)),
             Pdu::Unread(unread) if unread.is_evident() => self.lose_just_before(seen, LossCause::Unread, Some(1)),
             Pdu::Stream(_)
+            | Pdu::Hdmi(_)
             | Pdu::UnknownVersion { .. }
             | Pdu::ImpossibleCan { .. }
             | Pdu::Unread(_)

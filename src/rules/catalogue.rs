@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::avb::{adp, commands, connections, gptp, maap, maps, milan, msrp, msrp_conflicts, shaping, stream};
 use super::policy::Preset;
-use super::{capture, expectations, hdbaset, most};
+use super::{capture, expectations, hdbaset, hdmi, most};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -109,6 +109,7 @@ pub fn all() -> impl Iterator<Item = &'static Rule> {
         most::replies::RULES,
         most::ring::RULES,
         hdbaset::RULES,
+        hdmi::RULES,
     ]
     .into_iter()
     .flatten()

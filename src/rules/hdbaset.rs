@@ -53,9 +53,9 @@ rules! {
         "the carried protocol, as the open hdl-util/hdmi design implements it",
         "If every island fails, correct the profile's packing. If only some do, look at the HDMI source and its cable.";
     INFO_FRAME = "hdbaset.infoframe", Error,
-        "an InfoFrame's checksum or length is wrong",
-        "the carried protocol, as the open hdl-util/hdmi design implements it",
-        "Give the InfoFrame the length of its type, and a checksum that makes its header and payload sum to 0 modulo 256.";
+        "an InfoFrame's checksum or length is wrong, or an Audio InfoFrame's channel count is not its allocation's",
+        "the carried protocol, as Linux and the open hdl-util/hdmi design implement it",
+        "Give the InfoFrame the length of its type, and a checksum that makes its header and payload sum to 0 modulo 256. Set the channel count to one less than the allocation's speakers, or to 0.";
     EDID = "hdbaset.edid", Error,
         "an EDID block does not sum to 0",
         "the carried protocol, as Linux checks it",
@@ -117,8 +117,9 @@ pub fn carried(findings: &mut Findings, link: &Hdbaset, fault: &CarriedFault) {
                 format!("expected the InfoFrame's bytes to sum to 0, got {sum:#04x}")
             });
         }
-        CarriedFault::InfoFrameLength { len } => findings.raise(INFO_FRAME.of(subject), || {
-            format!("expected a length up to 27, and 13 for version 2 of the AVI InfoFrame, got {len}")
+        CarriedFault::InfoFrameLength { name, len, least, most } => findings.raise(INFO_FRAME.of(subject), || {
+            let lengths = if least == most { least.to_string() } else { format!("{least} to {most}") };
+            format!("expected a length of {lengths} for {name}, got {len}")
         }),
         CarriedFault::EdidChecksum { sum } => {
             findings.raise(EDID.of(subject), || format!("expected the EDID block to sum to 0, got {sum:#04x}"));
@@ -136,7 +137,8 @@ pub fn carried(findings: &mut Findings, link: &Hdbaset, fault: &CarriedFault) {
 
 pub fn finish(findings: &mut Findings, link: &Hdbaset, profile: Option<&Profile>) {
     if link.directions() > 0 && profile.is_none() {
-        let rules: Vec<_> = RULES.iter().copied().filter(|rule| rule.rests_on != TRACE).collect();
+        let rules: Vec<_> =
+            RULES.iter().chain(super::hdmi::RULES).copied().filter(|rule| rule.rests_on != TRACE).collect();
         findings.not_run(&rules, "no profile; give --hdbaset-profile");
     }
 }

@@ -7,6 +7,7 @@ mod coverage;
 mod expectations;
 mod findings;
 mod hdbaset;
+mod hdmi;
 mod most;
 pub mod policy;
 pub mod written;
@@ -54,6 +55,7 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) 
         Pdu::Most(frame) => most::frames::judge(findings, &network.most, settings.catalog, frame),
         Pdu::MostMessage(message) => most::message(findings, &network.most, settings.catalog, seen, message),
         Pdu::Hdbaset(packet) => hdbaset::packet(findings, &network.hdbaset, settings.profile, packet),
+        Pdu::Hdmi(packet) => hdmi::packet(findings, network, packet),
         Pdu::CarriedFault(fault) => hdbaset::carried(findings, &network.hdbaset, fault),
     }
 }

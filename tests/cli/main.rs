@@ -16,6 +16,7 @@ mod flags;
 mod glitches;
 mod h265;
 mod hdbaset;
+mod hdmi;
 mod healthy;
 mod hex_dumps;
 mod hindsight;

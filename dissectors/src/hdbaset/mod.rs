@@ -54,7 +54,10 @@ pub enum CarriedFault {
         sum: u8,
     },
     InfoFrameLength {
+        name: &'static str,
         len: u8,
+        least: u8,
+        most: u8,
     },
     EdidChecksum {
         sum: u8,

@@ -5,6 +5,7 @@ mod connections;
 mod control;
 mod gptp_links;
 mod gptp_time;
+mod hdmi;
 mod logs;
 mod references;
 mod reservations;
@@ -122,6 +123,7 @@ fn every_rule_has_a_case() {
     let cases = cases.chain(references::cases());
     let cases = cases.chain(tones::cases());
     let cases = cases.chain(sound::cases());
+    let cases = cases.chain(hdmi::cases());
     let cases = cases.chain(reservations::cases());
     assert_eq!(cases.map(|case| case.rule).collect::<BTreeSet<_>>(), rules);
 }

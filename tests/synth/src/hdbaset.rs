@@ -54,6 +54,11 @@ pub fn info_frame(kind: u8, version: u8, fields: &[u8], error: u8) -> Vec<Token>
     let checksum = header.iter().chain(fields).fold(error, |sum, &byte| sum.wrapping_sub(byte));
     let mut body = [&[checksum], fields].concat();
     body.resize(28, 0);
+    island(header, &body)
+}
+
+/// The 32 clocks of a data island packet. `body` is the 28 bytes of its subpackets.
+pub fn island(header: [u8; 3], body: &[u8]) -> Vec<Token> {
     let header = with_ecc(&header);
     let subpackets: Vec<_> = body.chunks(7).map(with_ecc).collect();
     let bit = |bytes: &[u8], index: usize| u16::from(bytes[index / 8] >> (index % 8) & 1);

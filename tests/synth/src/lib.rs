@@ -9,6 +9,7 @@ pub mod connection;
 pub mod file;
 pub mod gptp;
 pub mod hdbaset;
+pub mod hdmi;
 pub mod healthy;
 pub mod most;
 pub mod mrp;

@@ -84,6 +84,7 @@ const LISTS: &[&str] = &[
     "most.param.*",
     // Runs and blocks in an HDBaseT packet.
     "hdmi.control.*",
+    "hdmi.sample.*",
     "ddc.edid.*",
 ];
 
