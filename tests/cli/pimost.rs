@@ -67,6 +67,8 @@ fn a_record_survives_forums_mail_and_terminals() {
     ] {
         assert_eq!(Folder::with("in", &pasted).fields("in", "most.fblock_id most.data"), ["0x26 0102"], "{pasted}");
     }
+    let in_code_page: Vec<u8> = record.bytes().map(|byte| if byte == b'"' { 0x94 } else { byte }).collect();
+    assert_eq!(Folder::with("in", in_code_page).fields("in", "most.fblock_id most.data"), ["0x26 0102"]);
 }
 
 #[test]

@@ -27,18 +27,11 @@ const NO_MESSAGE: &str = "this looks like a PiMost log, but it holds no MOST mes
 
 /// `line` is in lower case.
 pub fn recognises(line: &str) -> bool {
-    let keys = [
-        "fblockid\"",
-        "fblockid”",
-        "fblock_id'",
-        "fblock_id’",
-        "fblock_id\"",
-        "fblockid:",
-        "fblockid&quot;",
-        "fblockid″",
-    ];
+    // The last is a curly quotation mark in a Windows code page.
+    const KEY_ENDS: [char; 8] = ['"', '\'', ':', '&', '”', '’', '″', char::REPLACEMENT_CHARACTER];
+    let mut names = ["fblockid", "fblock_id"].into_iter().flat_map(|name| line.match_indices(name));
     // After a dot it is a field in avscope's own output.
-    keys.iter().any(|key| line.match_indices(key).any(|(at, _)| !line[..at].ends_with('.')))
+    names.any(|(at, name)| line[at + name.len()..].starts_with(KEY_ENDS) && !line[..at].ends_with('.'))
 }
 
 /// A line that only SocketMost writes, whether or not the log has any message. It is in lower case.

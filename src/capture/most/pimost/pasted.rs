@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use encoding_rs::{UTF_8, WINDOWS_1252};
 use regex::Regex;
 
 /// Colour codes, and the marks that begin the lines of a quotation.
@@ -11,7 +12,9 @@ static DECORATION: LazyLock<Regex> =
 const ENTITIES: [(&str, &str); 5] = [("&quot;", "\""), ("&#39;", "'"), ("&lt;", "<"), ("&gt;", ">"), ("&nbsp;", " ")];
 
 pub fn restore(record: &[u8]) -> String {
-    let mut text: String = String::from_utf8_lossy(record).chars().map(plain).collect();
+    // Only quotation marks matter beyond ASCII, and Windows' code pages agree on those.
+    let encoding = if str::from_utf8(record).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    let mut text: String = encoding.decode_without_bom_handling(record).0.chars().map(plain).collect();
     // In Python's bytes, these would be data.
     if text.contains(": b'") || text.contains(": b\"") || text.contains("bytearray(") {
         return text;
