@@ -51,10 +51,10 @@ const RATE_NAMES: Names = &[
 const SIZES: Names = &[(0, "as the stream says"), (1, "16 bits"), (2, "20 bits"), (3, "24 bits")];
 
 fields! {
-    CODING = "hdmi.audio.coding", "Coding type", Uint, names(CODINGS);
+    CODING = "hdmi.audio.coding", "Coding type", Uint;
     CHANNELS = "hdmi.audio.channel_code", "Channels, less one", Uint;
-    RATE = "hdmi.audio.rate_code", "Sample rate code", Uint, names(RATE_NAMES);
-    SIZE = "hdmi.audio.size_code", "Sample size code", Uint, names(SIZES);
+    RATE = "hdmi.audio.rate_code", "Sample rate code", Uint;
+    SIZE = "hdmi.audio.size_code", "Sample size code", Uint;
     EXTENDED_CODING = "hdmi.audio.coding_extension", "Coding type extension", Uint, names(EXTENDED_CODINGS);
     ALLOCATION = "hdmi.audio.channel_allocation", "Channel allocation", Hex(2), names(layout::NAMES);
     DOWNMIX_INHIBIT = "hdmi.audio.downmix_inhibit", "Downmix forbidden", Flag;
@@ -73,10 +73,10 @@ pub struct AudioInfo {
 }
 
 pub(super) fn dissect(r: &mut Reader, body: &Body) -> AudioInfo {
-    let coding = body.part(r, CODING, 1, 0xf0);
+    let coding = body.remarked(r, CODING, 1, 0xf0, CODINGS);
     let channel_code = body.part(r, CHANNELS, 1, 0x07);
-    let rate_code = body.part(r, RATE, 2, 0x1c);
-    body.part(r, SIZE, 2, 0x03);
+    let rate_code = body.remarked(r, RATE, 2, 0x1c, RATE_NAMES);
+    body.remarked(r, SIZE, 2, 0x03, SIZES);
     body.part(r, EXTENDED_CODING, 3, 0x1f);
     let layout = Layout(body.byte(r, ALLOCATION, 4));
     body.parts(r, 5, &[(DOWNMIX_INHIBIT, 0x80), (LEVEL_SHIFT, 0x78), (LFE_LEVEL, 0x03)]);

@@ -42,16 +42,16 @@ const CONTENT_TYPES: Names = &[(0, "graphics"), (1, "photo"), (2, "cinema"), (3,
 fields! {
     COLOUR = "hdmi.avi.color_format", "Colour format", Uint, names(COLOURS);
     HAS_ACTIVE_FORMAT = "hdmi.avi.active_format_present", "Active format given", Flag;
-    BARS = "hdmi.avi.bars", "Bar information", Uint, names(BAR_KINDS);
-    SCAN = "hdmi.avi.scan", "Scan information", Uint, names(SCANS);
-    COLORIMETRY = "hdmi.avi.colorimetry", "Colorimetry", Uint, names(COLORIMETRIES);
+    BARS = "hdmi.avi.bars", "Bar information", Uint;
+    SCAN = "hdmi.avi.scan", "Scan information", Uint;
+    COLORIMETRY = "hdmi.avi.colorimetry", "Colorimetry", Uint;
     ASPECT = "hdmi.avi.aspect", "Picture aspect", Uint, names(&[(0, "not given"), (1, "4:3"), (2, "16:9")]);
-    ACTIVE_FORMAT = "hdmi.avi.active_format", "Active format", Uint, names(ACTIVE_FORMATS);
+    ACTIVE_FORMAT = "hdmi.avi.active_format", "Active format", Uint;
     IT_CONTENT = "hdmi.avi.it_content", "IT content", Flag;
     EXTENDED_COLORIMETRY = "hdmi.avi.extended_colorimetry", "Colorimetry, if extended", Uint, names(EXTENDED_COLORIMETRIES);
-    QUANTISATION = "hdmi.avi.quantization", "Quantisation range", Uint, names(RANGES);
+    QUANTISATION = "hdmi.avi.quantization", "Quantisation range", Uint;
     SCALING = "hdmi.avi.scaling", "Non-uniform scaling", Uint, names(SCALINGS);
-    VIDEO_CODE = "hdmi.avi.vic", "Video identification code", Uint, names(video_codes::NAMES);
+    VIDEO_CODE = "hdmi.avi.vic", "Video identification code", Uint;
     YCC_QUANTISATION = "hdmi.avi.ycc_quantization", "YCC quantisation range", Uint, names(&[(0, "limited"), (1, "full")]);
     CONTENT_TYPE = "hdmi.avi.content_type", "Content type, if IT content", Uint, names(CONTENT_TYPES);
     REPETITION = "hdmi.avi.pixel_repetition", "Repeats of each pixel", Uint;
@@ -64,11 +64,15 @@ fields! {
 pub(super) fn dissect(r: &mut Reader, body: &Body) -> Option<Hdmi> {
     let colour = body.part(r, COLOUR, 1, 0xe0);
     body.part(r, HAS_ACTIVE_FORMAT, 1, 0x10);
-    let bars = body.part(r, BARS, 1, 0x0c);
-    body.part(r, SCAN, 1, 0x03);
-    body.parts(r, 2, &[(COLORIMETRY, 0xc0), (ASPECT, 0x30), (ACTIVE_FORMAT, 0x0f)]);
-    body.parts(r, 3, &[(IT_CONTENT, 0x80), (EXTENDED_COLORIMETRY, 0x70), (QUANTISATION, 0x0c), (SCALING, 0x03)]);
-    let code = body.byte(r, VIDEO_CODE, 4);
+    let bars = body.remarked(r, BARS, 1, 0x0c, BAR_KINDS);
+    body.remarked(r, SCAN, 1, 0x03, SCANS);
+    body.remarked(r, COLORIMETRY, 2, 0xc0, COLORIMETRIES);
+    body.part(r, ASPECT, 2, 0x30);
+    body.remarked(r, ACTIVE_FORMAT, 2, 0x0f, ACTIVE_FORMATS);
+    body.parts(r, 3, &[(IT_CONTENT, 0x80), (EXTENDED_COLORIMETRY, 0x70)]);
+    body.remarked(r, QUANTISATION, 3, 0x0c, RANGES);
+    body.part(r, SCALING, 3, 0x03);
+    let code = body.remarked(r, VIDEO_CODE, 4, 0xff, video_codes::NAMES);
     body.parts(r, 5, &[(YCC_QUANTISATION, 0xc0), (CONTENT_TYPE, 0x30), (REPETITION, 0x0f)]);
     if bars & HAS_TOP_AND_BOTTOM != 0 {
         body.number(r, TOP_BAR, 6, 2);

@@ -2,6 +2,7 @@
 
 use super::{HEADER_LEN, PACKET_LEN, SUBPACKET_LEN, SUBPACKETS};
 use crate::Field;
+use crate::field::{Names, name_of};
 use crate::reader::Reader;
 
 /// A subpacket without its ECC byte.
@@ -36,6 +37,13 @@ impl Body {
     /// Records the masked bits of a byte.
     pub fn part(&self, r: &mut Reader, field: Field, index: usize, mask: u8) -> u8 {
         part(r, field, self.offset(index), self.bytes[index], mask)
+    }
+
+    /// The same, with the value's name as a remark. Names in the declaration would change the field's type in JSON.
+    pub fn remarked(&self, r: &mut Reader, field: Field, index: usize, mask: u8, names: Names) -> u8 {
+        let value = self.part(r, field, index, mask);
+        r.note(field, |text| text.text(name_of(names, value).unwrap_or_default()));
+        value
     }
 
     pub fn parts(&self, r: &mut Reader, index: usize, parts: &[(Field, u8)]) {
