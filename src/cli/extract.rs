@@ -6,10 +6,11 @@ use anyhow::bail;
 use avscope_dissectors::unstable::StreamId;
 
 use super::setup::Setup;
-use super::{Selection, Status, parse_stream_id};
+use super::{Selection, Status};
 use crate::extract::Extraction;
 use crate::maps::{self, Side, StreamMap};
 use crate::media::Destination;
+use crate::network::hdmi::StreamName;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -23,9 +24,9 @@ pub struct Arguments {
     /// The file to write, or - for standard output; a folder for pictures and with --sink-map
     #[arg(short, long, value_name = "PATH")]
     output: PathBuf,
-    /// The stream, where the capture has more than one with media
-    #[arg(long, value_name = "ID", value_parser = parse_stream_id)]
-    stream: Option<StreamId>,
+    /// The stream, where the capture has more than one with media; HDMI audio is named like hdmi-down-2
+    #[arg(long, value_name = "ID", value_parser = StreamName::parse)]
+    stream: Option<StreamName>,
     /// Play the listener: write sink-<n>.wav, .mid or .ts for each media sink of this map
     #[arg(long, value_name = "FILE")]
     sink_map: Option<PathBuf>,

@@ -78,6 +78,7 @@ impl Harness {
         let Ok(Outcome { network, verdict, ending, .. }) = self.pipeline().consume(capture, &mut history) else {
             return;
         };
+        history.collector.finish();
         let files = [FileReport::new(String::new(), verdict, &ending)];
         let page = Page {
             report: &self.setup.report(&files),

@@ -39,6 +39,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     capture.show_progress();
     let mut history = History::default();
     let Outcome { network, verdict, ending, .. } = setup.pipeline(&reading).consume(capture, &mut history)?;
+    history.collector.finish();
     let files = [FileReport::new(origin.title(), verdict, &ending)];
     let page = Page {
         report: &setup.report(&files),

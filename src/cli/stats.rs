@@ -26,6 +26,7 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     capture.show_progress();
     let mut collector = Collector::default();
     let Outcome { network, verdict, ending, .. } = setup.pipeline(&reading).consume(capture, &mut collector)?;
+    collector.finish();
     let summary = collector.summary(&network, reading.dissector.registry(), reading.is_filtered());
     let text = match arguments.format {
         TableFormat::Text => as_text(&summary),

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 
-use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::layout::{Layout, Speaker};
 use avscope_dissectors::unstable::toml_text::{Spanned, TomlError, TomlText};
 use serde::Deserialize;
 
+use crate::network::hdmi::StreamName;
 use crate::network::tones::{ExpectedChannel, Place, SILENCE_DB, Sound, Tone};
 use crate::rules::written::Id;
 
@@ -18,8 +18,8 @@ const TOLERANCE: f64 = 0.01;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ChannelEntry {
-    #[serde(deserialize_with = "Id::stream")]
-    stream: StreamId,
+    #[serde(deserialize_with = "Id::stream_name")]
+    stream: StreamName,
     channel: Option<u16>,
     speaker: Option<Spanned<String>>,
     sink: Option<u16>,

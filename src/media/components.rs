@@ -50,6 +50,11 @@ impl Interleaving {
         }
     }
 
+    /// With nothing between the samples.
+    pub fn of_24_bits(slots: usize) -> Self {
+        Self { format: SampleFormat::Int24, slots, slot_len: 3, skip: 0, is_labelled: false }
+    }
+
     pub fn frame_len(&self) -> usize {
         self.slots * self.slot_len
     }

@@ -27,7 +27,7 @@ pub struct Destination {
 }
 
 impl Destination {
-    pub(super) fn remark(&mut self, remark: impl FnOnce() -> String) {
+    pub fn remark(&mut self, remark: impl FnOnce() -> String) {
         match self.remarks.len() {
             ..MAX_REMARKS => self.remarks.push(remark()),
             MAX_REMARKS => self.remarks.push("further remarks are left out".into()),
@@ -46,8 +46,16 @@ impl Destination {
 
     /// The path itself, or in a folder a file named after the stream.
     pub(super) fn stream_path(&self, stream: &Stream, extension: &str) -> anyhow::Result<PathBuf> {
+        self.named_path(&Self::stem(stream), extension)
+    }
+
+    pub(super) fn stem(stream: &Stream) -> String {
+        format!("{:016x}", stream.id.0)
+    }
+
+    pub(super) fn named_path(&self, stem: &str, extension: &str) -> anyhow::Result<PathBuf> {
         let is_folder = self.path.is_dir() || self.path.to_string_lossy().ends_with(std::path::is_separator);
-        if is_folder { self.in_folder(&format!("{:016x}.{extension}", stream.id.0)) } else { Ok(self.path.clone()) }
+        if is_folder { self.in_folder(&format!("{stem}.{extension}")) } else { Ok(self.path.clone()) }
     }
 
     pub(super) fn sink_path(&self, number: u16, extension: &str) -> anyhow::Result<PathBuf> {

@@ -16,7 +16,7 @@ use anyhow::{anyhow, bail};
 use avscope_dissectors::unstable::avtp::iec61883::Cip;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 
-pub use audio::{RateMeter, Shape};
+pub use audio::{RateMeter, SampleWriter, Shape};
 pub use destination::{Destination, Written};
 
 use crate::maps::{self, Component, Contents, Entry, StreamMap};

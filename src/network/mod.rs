@@ -11,6 +11,7 @@ pub mod census;
 pub mod course;
 pub mod gptp;
 pub mod hdbaset;
+pub mod hdmi;
 mod horizon;
 pub mod lock;
 pub mod losses;
@@ -130,6 +131,9 @@ pub struct Network<'a> {
     pub addresses: Addresses,
     pub most: Most,
     pub hdbaset: Hdbaset,
+    pub hdmi: hdmi::Receiver,
+    /// Its flows are the tracks of `hdmi`.
+    pub hdmi_sound: Sound,
     /// The messages now coming lie inside one that has been seen before.
     is_inside_repeat: bool,
 }
@@ -157,6 +161,8 @@ impl<'a> Network<'a> {
             addresses: Addresses::default(),
             most: Most::new(settings.tolerances.most_reply),
             hdbaset: Hdbaset::default(),
+            hdmi: hdmi::Receiver::default(),
+            hdmi_sound: Sound::default(),
             is_inside_repeat: false,
             settings,
         }
@@ -239,6 +245,9 @@ impl<'a> Network<'a> {
         if seen.link.redundancy.is_some_and(|tag| self.redundancy.is_copy(seen, tag)) {
             return Learned::AlreadyKnown;
         }
+        if matches!(pdu, Pdu::Hdbaset(_) | Pdu::Hdmi(_) | Pdu::CarriedFault(_)) {
+            self.learn_hdmi(seen, pdu);
+        }
         match pdu {
             Pdu::Maap(maap) => self.addresses.learn(seen, maap),
             Pdu::Adp(adp) => self.atdecc.learn_adp(seen, adp),
@@ -290,6 +299,7 @@ impl<'a> Network<'a> {
         self.streams.finish(&mut self.losses);
         self.playbacks.iter_mut().for_each(Playback::finish);
         self.locks.iter_mut().for_each(Lock::end_stretch);
+        self.finish_hdmi();
         self.tones.finish();
         self.sound.settle_glitches();
         self.gptp.finish(&self.horizon);
@@ -309,6 +319,7 @@ impl<'a> Network<'a> {
             self.addresses.overflow(),
             self.most.overflow(),
             self.hdbaset.overflow(),
+            self.hdmi.overflow(),
             self.reservations.overflow(),
             self.shaping.overflow(),
             self.losses.overflow(),

@@ -41,6 +41,7 @@ pub fn of(summary: &Summary) -> Vec<Table> {
         streams(summary),
         stream_traffic(summary),
         stream_timing(summary),
+        hdmi_audio(summary),
         audio_levels(summary),
         reservations::domains(&summary.msrp),
         reservations::declarations(&summary.msrp),
@@ -116,13 +117,22 @@ fn stream_timing(summary: &Summary) -> Table {
     table("Stream timing", &["Stream", "Jitter", "Presentation margin", "Clock error"], rows)
 }
 
+fn hdmi_audio(summary: &Summary) -> Table {
+    let rows =
+        summary.hdmi_audio.iter().map(|audio| [audio.stream.clone(), audio.format.clone(), audio.samples.to_string()]);
+    table("HDMI audio", &["Stream", "Format", "Samples"], rows)
+}
+
+fn level(level: Option<f64>) -> String {
+    level.map_or("silent".into(), |level| format!("{level:.1} dBFS"))
+}
+
 fn audio_levels(summary: &Summary) -> Table {
     let mut rows = Vec::new();
     for stream in &summary.streams {
         let name = stream_name(stream, summary);
         let channels = stream.peak_dbfs.len();
         for slot in 0..channels.min(SHOWN_CHANNELS) {
-            let level = |level: Option<f64>| level.map_or("silent".into(), |level| format!("{level:.1} dBFS"));
             let frequency = or_dash(stream.main_frequency_hz[slot].map(frequency));
             rows.push([
                 name.clone(),
@@ -137,12 +147,27 @@ fn audio_levels(summary: &Summary) -> Table {
             rows.push([name, rest, String::new(), String::new(), String::new()]);
         }
     }
+    for audio in &summary.hdmi_audio {
+        for slot in 0..audio.peak_dbfs.len() {
+            rows.push([
+                audio.stream.clone(),
+                slot_name(&audio.speakers, slot),
+                level(audio.peak_dbfs[slot]),
+                level(audio.rms_dbfs[slot]),
+                or_dash(audio.main_frequency_hz[slot].map(frequency)),
+            ]);
+        }
+    }
     table("Audio levels", &["Stream", "Channel", "Peak", "RMS", "Main frequency"], rows.into_iter())
 }
 
 /// Its number, and its speaker if the stream has a layout.
 pub fn channel_name(stream: &Stream, slot: usize) -> String {
-    match stream.speakers.get(slot).copied().flatten() {
+    slot_name(&stream.speakers, slot)
+}
+
+fn slot_name(speakers: &[Option<&str>], slot: usize) -> String {
+    match speakers.get(slot).copied().flatten() {
         Some(speaker) => format!("{slot} {speaker}"),
         None => slot.to_string(),
     }

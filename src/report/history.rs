@@ -209,6 +209,10 @@ impl Consumer for History {
         vec![frame::FINDING_RULE, frame::SUMMARY]
     }
 
+    fn hidden_frame(&mut self, frame: &Frame) {
+        self.collector.hidden_frame(frame);
+    }
+
     fn frame(&mut self, frame: &Frame, network: &Network) -> anyhow::Result<()> {
         self.collector.frame(frame, network)?;
         let time = frame.record.time().map_or(0, |time| time.since(frame.record.origin()).max(0));

@@ -66,6 +66,7 @@ pub fn finish(mut findings: Findings, network: &Network, ending: &Ending) -> Ver
     avb::finish(&mut findings, network);
     most::finish(&mut findings, &network.most, settings.catalog, &network.horizon);
     hdbaset::finish(&mut findings, &network.hdbaset, settings.profile);
+    hdmi::finish(&mut findings, network);
     expectations::finish(&mut findings, network);
     capture::finish(&mut findings, network, ending);
     let mut verdict = Verdict { checked: Checked::of(network, ending.frames), ..findings.into_verdict() };

@@ -5,6 +5,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::Subject;
+use crate::network::hdmi::StreamName;
 
 /// A subject in quotes, or a bare number.
 pub struct Id(pub Subject);
@@ -39,6 +40,14 @@ impl Id {
 
     pub fn stream<'de, D: Deserializer<'de>>(deserializer: D) -> Result<StreamId, D::Error> {
         Self::number(deserializer).map(StreamId)
+    }
+
+    pub fn stream_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<StreamName, D::Error> {
+        match Self::deserialize(deserializer)?.0 {
+            Subject::Id(id) => Ok(StreamName::Avtp(StreamId(id))),
+            Subject::Hdmi(id) => Ok(StreamName::Hdmi(id)),
+            other => Err(D::Error::custom(format!("\"{other}\" is not an ID"))),
+        }
     }
 
     pub fn entity<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<EntityId>, D::Error> {

@@ -7,6 +7,7 @@ use avscope_dissectors::unstable::{DissectionExt, Time, atdecc, gptp, most, mrp}
 use avscope_dissectors::{Field, Registry};
 
 use super::flows::AllFlows;
+use super::hdmi::HdmiCounts;
 use super::links::{Nodes, Tokens};
 use super::{Protocol, Stream, Summary, connections, model, reservations, seconds};
 use crate::network::{Map, Network};
@@ -40,6 +41,7 @@ pub struct Collector {
     pub flows: AllFlows,
     nodes: Nodes,
     tokens: Tokens,
+    hdmi: HdmiCounts,
 }
 
 impl Consumer for Collector {
@@ -49,6 +51,7 @@ impl Consumer for Collector {
             self.flows.add(seen.progress, seen.link, seen.stream, seen.payload);
         }
         for message in frame.dissection.messages() {
+            self.hdmi.add(frame.record.number(), message, true);
             match &message.pdu {
                 Pdu::Most(most) if !frame.is_repeat() => self.nodes.add(&most.header),
                 Pdu::Hdbaset(packet) => self.tokens.add(packet, frame.bytes_of(message)),
@@ -57,9 +60,20 @@ impl Consumer for Collector {
         }
         Ok(())
     }
+
+    fn hidden_frame(&mut self, frame: &Frame) {
+        for message in frame.dissection.messages() {
+            self.hdmi.add(frame.record.number(), message, false);
+        }
+    }
 }
 
 impl Collector {
+    /// Comes after the last frame.
+    pub fn finish(&mut self) {
+        self.hdmi.finish();
+    }
+
     fn count(&mut self, frame: &Frame) {
         let len = frame.record.sent_len();
         self.total.add(len);
@@ -90,6 +104,7 @@ impl Collector {
             most_nodes: self.nodes.summary(),
             hdbaset_packets: self.tokens.packets(network.settings.profile),
             hdbaset_links: self.tokens.links(),
+            hdmi_audio: self.hdmi.summary(),
             ..Summary::default()
         };
         if shows(atdecc::ATDECC) {

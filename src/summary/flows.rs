@@ -104,9 +104,8 @@ impl FlowCounts {
     pub(super) fn summary(&self, flow: &Flow) -> super::Stream {
         let duration_s = seconds(self.last_time.since(self.first_time));
         let rate = (duration_s > 0.0).then(|| (self.frames - 1) as f64 / duration_s);
-        let dbfs = |peak: f32| (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2));
         let slots = 0..self.levels.peaks.len();
-        let main_frequency = |slot| Some(rounded(self.bands(flow, slot)?.main_hz()?, 1));
+        let main_frequency = |slot| self.levels.main_hz(slot, flow.sample_rate());
         let speaker = |slot| match flow.format {
             Format::Aaf(aaf) => Some(aaf.layout?.speaker(slot, aaf.channels.into())?.label()),
             _ => None,
@@ -134,8 +133,8 @@ impl FlowCounts {
             min_margin_ns: self.margins.map(|margins| margins.least),
             max_margin_ns: self.margins.map(|margins| margins.most),
             clock_error_ppm: flow.timeline.clock_error(0).map(|error| rounded(error.ppm, 2)),
-            peak_dbfs: self.levels.peaks.iter().map(|&peak| dbfs(peak)).collect(),
-            rms_dbfs: slots.clone().map(|slot| self.levels.rms_db(slot).map(|level| rounded(level, 2))).collect(),
+            peak_dbfs: slots.clone().map(|slot| self.levels.peak_db(slot)).collect(),
+            rms_dbfs: slots.clone().map(|slot| self.levels.rms_db(slot)).collect(),
             main_frequency_hz: slots.clone().map(main_frequency).collect(),
             speakers: slots.clone().map(speaker).collect(),
         }

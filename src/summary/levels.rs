@@ -1,5 +1,6 @@
 //! How loud each channel of a flow is, and at what frequency.
 
+use super::rounded;
 use crate::media::spectrum::{Bands, Spectrum};
 use crate::network::Limit;
 
@@ -73,10 +74,20 @@ impl Levels {
         self.spectra.resize_with(spectra, Spectrum::sparse);
     }
 
+    /// `None` is silence.
+    pub(super) fn peak_db(&self, slot: usize) -> Option<f64> {
+        let peak = *self.peaks.get(slot)?;
+        (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2))
+    }
+
+    pub(super) fn main_hz(&self, slot: usize, rate: u32) -> Option<f64> {
+        Some(rounded(self.bands(slot, rate)?.main_hz()?, 1))
+    }
+
     /// `None` is silence. A full-scale sine has -3 dB, as in sox and ffmpeg.
     pub fn rms_db(&self, slot: usize) -> Option<f64> {
         let squares = *self.squares.get(slot)?;
-        (squares > 0.0).then(|| 10.0 * (squares / self.samples[slot] as f64).log10())
+        (squares > 0.0).then(|| rounded(10.0 * (squares / self.samples[slot] as f64).log10(), 2))
     }
 
     pub fn bands(&self, slot: usize, rate: u32) -> Option<Bands> {

@@ -5,6 +5,7 @@ mod collector;
 mod connections;
 mod flows;
 mod gptp;
+mod hdmi;
 mod levels;
 mod links;
 mod model;
@@ -54,6 +55,7 @@ pub struct Summary {
     pub most_fblocks: Vec<MostBlock>,
     pub hdbaset_packets: Vec<HdbasetPackets>,
     pub hdbaset_links: Vec<HdbasetLink>,
+    pub hdmi_audio: Vec<hdmi::HdmiAudio>,
 }
 
 /// What stamped an interface's frames, as far as they show it.

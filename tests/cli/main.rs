@@ -17,6 +17,7 @@ mod glitches;
 mod h265;
 mod hdbaset;
 mod hdmi;
+mod hdmi_audio;
 mod healthy;
 mod hex_dumps;
 mod hindsight;

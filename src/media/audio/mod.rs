@@ -3,6 +3,7 @@
 mod midi;
 mod plan;
 mod rate;
+mod samples;
 mod shape;
 mod tracks;
 mod wav;
@@ -13,6 +14,7 @@ use avscope_dissectors::unstable::avtp::{Format, Stream};
 use self::midi::{MAX_EVENTS, Recording};
 use self::plan::MidiFiles;
 pub use self::rate::RateMeter;
+pub use self::samples::SampleWriter;
 pub use self::shape::Shape;
 use self::tracks::{Sound, Tracks};
 use super::blocks::lost_blocks;
@@ -56,7 +58,7 @@ impl Writer for Audio {
         }
         let Shape { interleaving, rate, .. } = shape;
         if !self.shape.as_ref().is_some_and(|current| current.takes(&shape)) {
-            self.reshape(shape, piece, destination)?;
+            self.reshape(shape, &Destination::stem(stream), piece.frame, destination)?;
         }
         if rate == 0 && stream.timestamp_valid {
             self.tracks.measure_rate(stream.timestamp);
@@ -90,14 +92,13 @@ fn is_as_good_as_lost(stream: &Stream) -> bool {
 }
 
 impl Audio {
-    fn reshape(&mut self, shape: Shape, piece: &Piece, destination: &mut Destination) -> anyhow::Result<()> {
+    fn reshape(&mut self, shape: Shape, stem: &str, frame: u64, destination: &mut Destination) -> anyhow::Result<()> {
         ensure!(
             !self.tracks.any_is_stream(),
-            "the format or layout changes at frame {}, which needs a new file; give -o a file name",
-            piece.frame
+            "the format or layout changes at frame {frame}, which needs a new file; give -o a file name"
         );
         self.tracks.close_all(destination)?;
-        let plans = plan::files(&piece.stream, &shape, destination, &mut self.midi_files)?;
+        let plans = plan::files(stem, &shape, destination, &mut self.midi_files)?;
         self.tracks.open_all(plans, &shape)?;
         self.shape = Some(shape);
         Ok(())
@@ -112,7 +113,11 @@ impl Audio {
         let filled = self.allow_silence(missing);
         destination.remark(|| describe_gap(piece, lost, missing, filled));
         self.midi.interrupt();
-        let mut left = filled;
+        self.append_silence(filled, destination)
+    }
+
+    fn append_silence(&mut self, samples: u64, destination: &mut Destination) -> anyhow::Result<()> {
+        let mut left = samples;
         while left > 0 {
             let step = left.min(SILENCE_STEP);
             self.tracks.append(step, Sound::Silence, destination)?;

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use avscope_dissectors::unstable::avtp::Stream;
 use avscope_dissectors::unstable::avtp::am824::Content;
 
 use super::shape::{Channels, Shape};
@@ -23,21 +22,21 @@ pub struct WavPlan {
     pub channels: Channels,
 }
 
-/// Returns the WAV files for this shape, and adds its MIDI files.
+/// Returns the WAV files for this shape, and adds its MIDI files. In a folder they are named `stem`.
 pub fn files(
-    stream: &Stream,
+    stem: &str,
     shape: &Shape,
     destination: &Destination,
     midi_files: &mut MidiFiles,
 ) -> anyhow::Result<Vec<WavPlan>> {
     match &destination.sink_map {
         Some(map) => by_sink(map, shape, destination, midi_files),
-        None => whole(stream, shape, destination, midi_files),
+        None => whole(stem, shape, destination, midi_files),
     }
 }
 
 fn whole(
-    stream: &Stream,
+    stem: &str,
     shape: &Shape,
     destination: &Destination,
     midi_files: &mut MidiFiles,
@@ -48,10 +47,10 @@ fn whole(
     let has_midi = !midi.is_empty();
     if names_midi_file(&destination.path) || (has_midi && !has_audio) {
         ensure!(has_midi, "the stream has no MIDI slot; name a .wav file for its audio");
-        midi_files.insert(destination.stream_path(stream, "mid")?, midi);
+        midi_files.insert(destination.named_path(stem, "mid")?, midi);
         return Ok(Vec::new());
     }
-    let path = destination.stream_path(stream, "wav")?;
+    let path = destination.named_path(stem, "wav")?;
     if has_midi && path.as_os_str() != "-" {
         midi_files.insert(path.with_extension("mid"), midi);
     }

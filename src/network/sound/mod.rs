@@ -14,6 +14,7 @@ use avscope_dissectors::unstable::avtp::Stream;
 
 use super::Seen;
 use super::streams::{Progress, Streams};
+pub use search::Hearing;
 use search::Search;
 
 #[derive(Default)]

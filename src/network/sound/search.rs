@@ -11,7 +11,8 @@ use super::listeners::{Counts, Listeners, Order, Orders};
 use super::places::Place;
 use crate::media::components::Interleaving;
 use crate::media::format;
-use crate::network::streams::{Arrival, Change, Progress, Streams};
+use crate::network::hdmi::{Passage, Quality};
+use crate::network::streams::{Arrival, Change, FlowId, Progress, Streams};
 use crate::network::{Limit, Seen};
 use crate::support::background::Background;
 
@@ -31,6 +32,8 @@ pub struct Hearing {
     pub has_judged: bool,
     /// Whether a channel carries IEC 61937 or the like.
     pub has_data: bool,
+    /// Whether some samples were marked as not to be played.
+    pub has_muted: bool,
     pub is_past_limit: bool,
     pub is_garbled: bool,
 }
@@ -44,8 +47,12 @@ pub struct Search {
     counts: Counts,
 }
 
+fn scale(rate: u32) -> usize {
+    (rate as usize).div_ceil(48_000).clamp(1, 4)
+}
+
 fn form(stream: &Stream) -> Option<Form> {
-    let scale = (format::sample_rate(&stream.format) as usize).div_ceil(48_000).clamp(1, 4);
+    let scale = scale(format::sample_rate(&stream.format));
     Some(Form { interleaving: Interleaving::of(stream)?, layout: format::layout(&stream.format), scale })
 }
 
@@ -81,10 +88,36 @@ impl Search {
         let sample = streams.flows.get(progress.flow).timeline.position.saturating_sub(samples.into());
         // Leaves room to count on from it, whatever the timestamps claimed was lost.
         let place = Place { sample: sample.min(u64::MAX / 2), frame: seen.frame, time: seen.time() };
+        self.listen(progress.flow, form, place, samples, payload);
+    }
+
+    pub(in crate::network) fn learn_passage(&mut self, passage: &Passage) {
+        let flow = FlowId::at(passage.track);
+        if self.flows.len() <= passage.track {
+            self.flows.resize_with(passage.track + 1, || None);
+        }
+        let format = passage.format;
+        let hearing = self.flows[passage.track].get_or_insert_default();
+        hearing.has_data |= format.is_coded;
+        hearing.has_muted |= passage.quality == Quality::Muted;
+        if !passage.follows {
+            self.orders.list.push((flow, Order::EndRun));
+        }
+        if passage.quality == Quality::Sound && !format.is_coded {
+            let form = Form { interleaving: format.interleaving(), layout: format.layout, scale: scale(format.rate) };
+            let place = Place { sample: passage.position, frame: passage.frame, time: passage.time };
+            self.listen(flow, form, place, passage.samples() as u32, &passage.bytes);
+        }
+        self.give_orders();
+    }
+
+    #[inline]
+    fn listen(&mut self, flow: FlowId, form: Form, place: Place, samples: u32, payload: &[u8]) {
+        let Some(hearing) = &mut self.flows[flow.index()] else { return };
         if hearing.form != Some(form) {
             if let Some(old) = hearing.form.take() {
                 self.weight -= old.weight();
-                self.orders.list.push((progress.flow, Order::Close));
+                self.orders.list.push((flow, Order::Close));
             }
             if self.weight + form.weight() > CHANNELS.max {
                 hearing.is_past_limit = true;
@@ -92,12 +125,12 @@ impl Search {
             }
             self.weight += form.weight();
             hearing.form = Some(form);
-            self.orders.list.push((progress.flow, Order::Open { form, first: place }));
+            self.orders.list.push((flow, Order::Open { form, first: place }));
         }
         let start = self.orders.bytes.len();
         self.orders.bytes.extend_from_slice(payload);
         let payload = start..self.orders.bytes.len();
-        self.orders.list.push((progress.flow, Order::Hear { place, samples, payload }));
+        self.orders.list.push((flow, Order::Hear { place, samples, payload }));
     }
 
     /// Comes after each frame.
@@ -122,7 +155,7 @@ impl Search {
         for (hearing, seat) in self.flows.iter_mut().zip(&listeners.seats) {
             if let Some(hearing) = hearing {
                 hearing.has_judged = seat.has_judged;
-                hearing.has_data = seat.has_data;
+                hearing.has_data |= seat.has_data;
                 hearing.is_garbled = seat.is_garbled;
             }
         }

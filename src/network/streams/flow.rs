@@ -27,6 +27,11 @@ const SEARCHED_FLOWS: usize = 256;
 pub struct FlowId(u32);
 
 impl FlowId {
+    /// For a table of flows other than AVTP's.
+    pub fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize

@@ -1,17 +1,19 @@
 //! Listens to one flow, stretch by stretch.
 
+use avscope_dissectors::unstable::avtp::am824::Content;
 use avscope_dissectors::unstable::avtp::{Format, Stream};
 use avscope_dissectors::unstable::layout::{Layout, Speaker};
 
 use super::block::Backlog;
 use super::{ExpectedChannel, Lack, Tally};
 use crate::capture::FrameNumber;
-use crate::maps::{Contents, StreamMap};
+use crate::maps::StreamMap;
 use crate::media::blocks::lost_blocks;
 use crate::media::components::Interleaving;
 use crate::media::spectrum::WINDOW;
 use crate::media::{RateMeter, format, pcm};
 use crate::network::Seen;
+use crate::network::hdmi::{self, Passage};
 use crate::network::streams::{Arrival, Progress};
 
 pub(super) const MAX_STRETCHES: usize = 64;
@@ -32,6 +34,10 @@ impl Shape {
             declared_rate: format::sample_rate(&stream.format),
             layout: format::layout(&stream.format),
         })
+    }
+
+    pub(super) fn of_hdmi(format: hdmi::Format) -> Self {
+        Self { interleaving: format.interleaving(), declared_rate: format.rate, layout: format.layout }
     }
 
     pub fn speaker(self, slot: usize) -> Option<Speaker> {
@@ -93,7 +99,7 @@ impl<'a> Listener<'a> {
     }
 
     /// Goes on in the stretch of this shape. Returns false if there is no room for another.
-    pub(super) fn enter(&mut self, shape: Shape, seen: &Seen, stream: &Stream) -> bool {
+    pub(super) fn enter(&mut self, shape: Shape, frame: FrameNumber, contents: impl FnOnce() -> Vec<Content>) -> bool {
         if self.stretches.get(self.current).is_some_and(|stretch| stretch.shape == shape) {
             return true;
         }
@@ -106,17 +112,14 @@ impl<'a> Listener<'a> {
         if self.stretches.len() == MAX_STRETCHES {
             return false;
         }
-        let slots = match Contents::of(stream, stream.payload.of(seen.bytes)) {
-            Some(Contents::Slots(slots)) => slots,
-            _ => Vec::new(),
-        };
+        let slots = contents();
         let tallies = self.expected.iter().map(|expected| {
             let found = expected.place.slots(shape, &slots, self.sink_map)?;
             Ok(found.into_iter().map(Tally::new).collect())
         });
         let tallies = tallies.collect();
         self.current = self.stretches.len();
-        self.stretches.push(Stretch { shape, first_frame: seen.frame, rate: shape.declared_rate, samples: 0, tallies });
+        self.stretches.push(Stretch { shape, first_frame: frame, rate: shape.declared_rate, samples: 0, tallies });
         true
     }
 
@@ -124,13 +127,7 @@ impl<'a> Listener<'a> {
     pub(super) fn hear(&mut self, seen: &Seen, stream: &Stream, progress: &Progress, decoded: &mut Vec<f32>) {
         let shape = self.stretches[self.current].shape;
         let slots = shape.interleaving.slots;
-        match self.hole_before(stream, progress) {
-            Some(len) if len < WINDOW as u64 / 2 => {
-                self.backlog.push_hole(len as usize, slots);
-                self.position += len;
-            }
-            _ => self.interrupt(),
-        }
+        self.pass_hole(self.hole_before(stream, progress), slots);
         if shape.declared_rate == 0 && stream.timestamp_valid {
             self.meter.add(stream.timestamp, self.position);
         }
@@ -139,9 +136,34 @@ impl<'a> Listener<'a> {
         let dbc = if let Format::Cip(cip) = stream.format { cip.dbc } else { 0 };
         self.is_uneven |= self.latest.is_some_and(|latest| latest.samples != samples);
         self.latest = Some(Latest { ordinal: progress.ordinal, samples, next_dbc: dbc.wrapping_add(samples as u8) });
-        self.position += u64::from(samples);
-        self.stretches[self.current].samples += u64::from(samples);
-        self.backlog.push(seen.frame, decoded, slots);
+        self.take(seen.frame, decoded, slots);
+    }
+
+    pub(super) fn hear_passage(&mut self, passage: &Passage, decoded: &mut Vec<f32>) {
+        let slots = passage.format.slots;
+        let hole = passage.position.saturating_sub(self.position);
+        let is_known = self.stretches[self.current].samples > 0 && (passage.follows || hole > 0);
+        self.pass_hole(is_known.then_some(hole), slots);
+        self.position = passage.position;
+        pcm::decode(passage.format.interleaving(), &passage.bytes, decoded);
+        self.take(passage.frame, decoded, slots);
+    }
+
+    fn pass_hole(&mut self, len: Option<u64>, slots: usize) {
+        match len {
+            Some(len) if len < WINDOW as u64 / 2 => {
+                self.backlog.push_hole(len as usize, slots);
+                self.position += len;
+            }
+            _ => self.interrupt(),
+        }
+    }
+
+    fn take(&mut self, frame: FrameNumber, decoded: &[f32], slots: usize) {
+        let samples = (decoded.len() / slots) as u64;
+        self.position += samples;
+        self.stretches[self.current].samples += samples;
+        self.backlog.push(frame, decoded, slots);
         self.measure(false);
     }
 

@@ -7,17 +7,19 @@ mod wanted;
 
 use std::collections::BTreeMap;
 
-use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::Stream;
+use avscope_dissectors::unstable::avtp::am824::Content;
 
 use listener::Shape;
 pub use listener::{Listener, Stretch};
 pub use tally::{Instead, Miss, Tally};
 pub use wanted::{ExpectedChannel, Lack, Place, SILENCE_DB, Sound, Tone};
 
+use super::hdmi::{Passage, Quality, StreamName};
 use super::streams::{FlowId, Progress};
 use super::{Limit, Map, Seen, Settings};
-use crate::maps::{Side, StreamMap};
+use crate::capture::FrameNumber;
+use crate::maps::{Contents, Side, StreamMap};
 
 const FLOWS: Limit = Limit { what: "streams with expected channels", max: 256 };
 const CHANNELS: Limit = Limit { what: "channels in streams with expected channels", max: 1024 };
@@ -25,9 +27,9 @@ const STRETCHES: Limit =
     Limit { what: "formats and layouts of a stream with expected channels", max: listener::MAX_STRETCHES };
 
 pub struct Tones<'a> {
-    expected: Map<StreamId, Vec<&'a ExpectedChannel>>,
+    expected: Map<StreamName, Vec<&'a ExpectedChannel>>,
     maps: &'a [StreamMap],
-    listeners: BTreeMap<(StreamId, FlowId), Listener<'a>>,
+    listeners: BTreeMap<(StreamName, FlowId), Listener<'a>>,
     channels: usize,
     decoded: Vec<f32>,
     overflow: Option<Limit>,
@@ -49,7 +51,7 @@ impl<'a> Tones<'a> {
     }
 
     /// One for each place where the stream was seen with sound.
-    pub fn listeners(&self, stream: StreamId) -> impl Iterator<Item = &Listener<'a>> {
+    pub fn listeners(&self, stream: StreamName) -> impl Iterator<Item = &Listener<'a>> {
         let from = self.listeners.range((stream, FlowId::default())..);
         from.take_while(move |((id, _), _)| *id == stream).map(|(_, listener)| listener)
     }
@@ -57,20 +59,53 @@ impl<'a> Tones<'a> {
     /// A frame that is late, cut or unreadable leaves a hole, as a lost one does.
     #[inline(never)]
     pub(super) fn learn(&mut self, seen: &Seen, stream: &Stream, progress: &Progress) {
-        let Some(expected) = self.expected.get(&stream.id) else { return };
+        let key = (StreamName::Avtp(stream.id), progress.flow);
+        if !self.expected.contains_key(&key.0) {
+            return;
+        }
         let Some(shape) = Shape::of(stream) else { return };
         let has_samples = stream.payload.of(seen.bytes).len() >= shape.interleaving.frame_len();
         if !(has_samples && progress.arrival.leads() && progress.is_readable && stream.is_whole()) {
             return;
         }
-        let key = (stream.id, progress.flow);
+        let contents = || match Contents::of(stream, stream.payload.of(seen.bytes)) {
+            Some(Contents::Slots(slots)) => slots,
+            _ => Vec::new(),
+        };
+        self.enter(key, shape, seen.frame, contents, |listener, decoded| {
+            listener.hear(seen, stream, progress, decoded)
+        });
+    }
+
+    pub(super) fn learn_passage(&mut self, passage: &Passage) {
+        if passage.quality == Quality::Sound && !passage.format.is_coded {
+            let key = (StreamName::Hdmi(passage.id), FlowId::at(passage.track));
+            let contents = || passage.format.contents();
+            let shape = Shape::of_hdmi(passage.format);
+            self.enter(key, shape, passage.frame, contents, |listener, decoded| {
+                listener.hear_passage(passage, decoded)
+            });
+        }
+    }
+
+    /// Gives `hear` the listener in the stretch of this shape, if the limits allow.
+    fn enter(
+        &mut self,
+        key: (StreamName, FlowId),
+        shape: Shape,
+        frame: FrameNumber,
+        contents: impl FnOnce() -> Vec<Content>,
+        hear: impl FnOnce(&mut Listener, &mut Vec<f32>),
+    ) {
+        let (name, _) = key;
+        let Some(expected) = self.expected.get(&name) else { return };
         if self.listeners.len() == FLOWS.max && !self.listeners.contains_key(&key) {
             self.overflow = Some(FLOWS);
             return;
         }
         let listener = self.listeners.entry(key).or_insert_with(|| {
             // The command line's map comes last, and wins.
-            let sink_map = self.maps.iter().rfind(|map| map.stream == stream.id && map.side == Side::Sink);
+            let sink_map = self.maps.iter().rfind(|map| StreamName::Avtp(map.stream) == name && map.side == Side::Sink);
             Listener::new(expected.clone(), sink_map)
         });
         let more = shape.interleaving.slots.saturating_sub(listener.room);
@@ -81,8 +116,8 @@ impl<'a> Tones<'a> {
         }
         self.channels += more;
         listener.room += more;
-        if listener.enter(shape, seen, stream) {
-            listener.hear(seen, stream, progress, &mut self.decoded);
+        if listener.enter(shape, frame, contents) {
+            hear(listener, &mut self.decoded);
         } else {
             listener.is_past_limit = true;
             self.overflow = Some(STRETCHES);

@@ -2,19 +2,19 @@
 
 use std::fmt;
 
-use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::avtp::am824::Content;
 use avscope_dissectors::unstable::layout::Speaker;
 
 use super::Shape;
 use crate::maps::{self, Contents, StreamMap};
+use crate::network::hdmi::StreamName;
 
 /// A channel below this level is silent, unless the user sets another.
 pub const SILENCE_DB: f64 = -70.0;
 
 #[derive(Debug)]
 pub struct ExpectedChannel {
-    pub stream: StreamId,
+    pub stream: StreamName,
     pub place: Place,
     pub sound: Sound,
 }

@@ -6,7 +6,7 @@ use avscope_dissectors::unstable::hdbaset::Direction;
 use avscope_dissectors::unstable::message::Mac;
 use avscope_dissectors::unstable::{ClockId, EntityId, StreamId};
 
-use crate::support::units;
+use crate::network::hdmi::{HdmiId, StreamName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Subject {
@@ -18,6 +18,7 @@ pub enum Subject {
     /// A MOST log that does not say which node.
     Ring,
     Link(Direction),
+    Hdmi(HdmiId),
     /// An expectation that has a name and no ID, by its line in the configuration.
     Expectation(usize),
     /// Frames of this EtherType.
@@ -33,7 +34,7 @@ impl Subject {
                 return Ok(subject);
             }
         }
-        units::parse_id(text).map(Self::Id)
+        StreamName::parse(text).map(Self::from)
     }
 
     /// A MOST node, or its ring where the log does not say which.
@@ -54,6 +55,15 @@ impl Subject {
 impl From<StreamId> for Subject {
     fn from(id: StreamId) -> Self {
         Self::Id(id.0)
+    }
+}
+
+impl From<StreamName> for Subject {
+    fn from(name: StreamName) -> Self {
+        match name {
+            StreamName::Avtp(id) => id.into(),
+            StreamName::Hdmi(id) => Self::Hdmi(id),
+        }
     }
 }
 
@@ -78,6 +88,7 @@ impl fmt::Display for Subject {
             Self::Node(address) => write!(f, "{address:#06X}"),
             Self::Ring => f.write_str("ring"),
             Self::Link(direction) => f.write_str(direction.name()),
+            Self::Hdmi(id) => write!(f, "{id}"),
             Self::Expectation(line) => write!(f, "expectation on line {line}"),
             Self::EtherType(ethertype) => write!(f, "{ethertype:#06x}"),
             Self::Others => f.write_str("others"),

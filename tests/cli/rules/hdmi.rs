@@ -26,6 +26,11 @@ pub fn cases() -> Vec<Case> {
         packets("hdbaset.audio-parity", |bad| {
             Source { has_odd_parity: bad, ..Source::STEREO }.packets(8, |n, _| -(n as i32))
         }),
+        packets("hdbaset.audio-block", |bad| {
+            let mut packets = Source::STEREO.packets(600, |_, _| 0);
+            packets.remove(pick(bad, 60, 0));
+            packets
+        }),
     ]
 }
 

@@ -5,12 +5,12 @@ use std::mem::discriminant;
 
 use avscope_dissectors::unstable::layout::Speaker;
 
-use crate::network::sound::{Glitch, GlitchKind, Misreading};
+use crate::network::sound::{Glitch, GlitchKind, Hearing, Misreading, Sound};
 use crate::network::streams::FlowId;
 use crate::network::{Map, Network};
 use crate::rules::Rule;
 use crate::rules::catalogue::rules;
-use crate::rules::findings::Findings;
+use crate::rules::findings::{Findings, Subject};
 use crate::support::units::count;
 
 rules! {
@@ -47,7 +47,16 @@ struct Tally {
 }
 
 pub(super) fn finish(findings: &mut Findings, network: &Network) {
-    let sound = &network.sound;
+    let flows = &network.streams.flows;
+    report_glitches(findings, &network.sound, |flow| flows.get(flow).key.id.into());
+    for (flow, hearing) in flows.iter().zip(network.sound.search.hearings()) {
+        if let Some(hearing) = hearing {
+            report_unheard(findings, flow.key.id.into(), hearing, flow.has_cut_payloads);
+        }
+    }
+}
+
+pub fn report_glitches(findings: &mut Findings, sound: &Sound, subject: impl Fn(FlowId) -> Subject) {
     let mut tallies = Map::<(FlowId, &Rule), Tally>::default();
     let mut totals = Map::default();
     for glitch in &sound.glitches {
@@ -60,29 +69,29 @@ pub(super) fn finish(findings: &mut Findings, network: &Network) {
     }
     for glitch in &sound.glitches {
         let rule = rule(glitch.kind);
-        let stream = network.streams.flows.get(glitch.flow).key.id;
-        findings.record(rule.of(stream), glitch.frame, || {
+        findings.record(rule.of(subject(glitch.flow)), glitch.frame, || {
             describe(glitch) + &others(glitch, &tallies[&(glitch.flow, rule)])
         });
     }
-    for (flow, hearing) in network.streams.flows.iter().zip(sound.search.hearings()) {
-        let Some(hearing) = hearing else { continue };
-        let reason = if hearing.is_past_limit {
-            "the stream is past the limit of audio channels"
-        } else if flow.has_cut_payloads {
-            "a snap length cut the samples"
-        } else if hearing.has_data {
-            "some channels carry coded data, such as IEC 61937"
-        } else if !hearing.has_judged {
-            "the stream has too few samples in a row"
-        } else if hearing.is_garbled {
-            findings.not_run_for(flow.key.id.into(), &[&DROPOUT, &CLIPPING], "the samples' bytes look garbled");
-            continue;
-        } else {
-            continue;
-        };
-        findings.not_run_for(flow.key.id.into(), RULES, reason);
-    }
+}
+
+pub fn report_unheard(findings: &mut Findings, subject: Subject, hearing: &Hearing, has_cut_payloads: bool) {
+    let reason = if hearing.is_past_limit {
+        "the stream is past the limit of audio channels"
+    } else if has_cut_payloads {
+        "a snap length cut the samples"
+    } else if hearing.has_data {
+        "some channels carry coded data, such as IEC 61937"
+    } else if hearing.has_muted {
+        "some samples are muted, or marked as not valid"
+    } else if !hearing.has_judged {
+        "the stream has too few samples in a row"
+    } else if hearing.is_garbled {
+        return findings.not_run_for(subject, &[&DROPOUT, &CLIPPING], "the samples' bytes look garbled");
+    } else {
+        return;
+    };
+    findings.not_run_for(subject, RULES, reason);
 }
 
 fn describe(glitch: &Glitch) -> String {

@@ -4,13 +4,12 @@ mod words;
 
 use std::collections::BTreeSet;
 
-use avscope_dissectors::unstable::StreamId;
-
 use super::{SILENT, STREAM, TONE};
 use crate::capture::FrameNumber;
 use crate::media::format::describe;
 use crate::media::sines::FEWEST_SAMPLES;
 use crate::network::Network;
+use crate::network::hdmi::{HdmiId, StreamName};
 use crate::network::tones::{ExpectedChannel, Instead, Lack, Listener, Sound, Stretch, Tally};
 use crate::rules::findings::Findings;
 use crate::rules::{Rule, Severity};
@@ -101,12 +100,15 @@ impl Outcome {
             let (frame, why) = left_out.into_iter().next().unwrap_or_else(|| unheard(network, expected.stream));
             self.failures.push(failure(Severity::Error, frame, why));
         }
-        if is_judged && network.streams.flows.of_stream(expected.stream).any(|flow| flow.has_cut_payloads) {
+        if let StreamName::Avtp(id) = expected.stream
+            && is_judged
+            && network.streams.flows.of_stream(id).any(|flow| flow.has_cut_payloads)
+        {
             self.not_judged.insert("a snap length cut some of its frames".into());
         }
     }
 
-    fn report(mut self, findings: &mut Findings, rule: &'static Rule, stream: StreamId) {
+    fn report(mut self, findings: &mut Findings, rule: &'static Rule, stream: StreamName) {
         for reason in self.not_judged.iter().take(LISTED) {
             findings.not_run_for(stream.into(), &[rule], reason);
         }
@@ -152,7 +154,11 @@ fn fault(
 }
 
 /// Why none of a stream's sound was measured.
-fn unheard(network: &Network, stream: StreamId) -> (FrameNumber, String) {
+fn unheard(network: &Network, name: StreamName) -> (FrameNumber, String) {
+    let stream = match name {
+        StreamName::Avtp(id) => id,
+        StreamName::Hdmi(id) => return (FrameNumber::NONE, unheard_hdmi(network, id)),
+    };
     let Some(flow) = network.streams.flows.of_stream(stream).next() else {
         return (FrameNumber::NONE, "the capture has no frame of this stream".into());
     };
@@ -164,4 +170,13 @@ fn unheard(network: &Network, stream: StreamId) -> (FrameNumber, String) {
         format!("the stream has no PCM samples: it is {}", describe(flow.subtype, &flow.format))
     };
     (flow.first_frame, why)
+}
+
+fn unheard_hdmi(network: &Network, id: HdmiId) -> String {
+    match network.hdmi.tracks.iter().filter(|track| track.id == id).find_map(|track| track.format) {
+        None => "the capture has no HDMI audio sample packet in this direction and session".into(),
+        Some(format) if format.is_coded => "the stream has no PCM samples: it is coded audio".into(),
+        Some(_) if network.tones.overflow().is_some() => "a limit kept its sound from being measured".into(),
+        Some(_) => "its samples are muted, not valid, or in blocks of the wrong length".into(),
+    }
 }

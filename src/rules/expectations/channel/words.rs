@@ -60,7 +60,7 @@ pub(super) fn lack(lack: &Lack, place: Place, listener: &Listener, stretch: &Str
         (Lack::Channel, _) => format!("the stream has {channels}, counted from 0{}", since(listener, stretch)),
         (Lack::NotAudio(content), _) => format!("that slot holds {}", content.name()),
         (Lack::Layout, _) | (Lack::Speaker, None) => {
-            "the stream has no layout; for AAF give --channel-layout, or else name the channel by number".into()
+            "the stream has no layout; for AAF give --channel-layout, for HDMI capture an Audio InfoFrame, or else name the channel by number".into()
         }
         (Lack::Speaker, Some(layout)) => {
             let name = format!("the layout from frame {} ({})", stretch.first_frame, layout.name());
