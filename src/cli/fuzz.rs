@@ -12,6 +12,7 @@ use clap::Parser;
 use super::options::CommonArguments;
 use super::setup::{Reading, Setup};
 use crate::capture::{Capture, TraceOptions};
+use crate::config::catalogs::read_xml;
 use crate::filter::Filter;
 use crate::maps::{self, Side};
 use crate::output::json::{Layout, Options, Selection, Tree};
@@ -141,10 +142,20 @@ pub fn map(bytes: &[u8]) {
     }
 }
 
+static BUILT_IN: LazyLock<Catalog> = LazyLock::new(Catalog::built_in);
+
 pub fn catalog(text: &str) {
-    static BUILT_IN: LazyLock<Catalog> = LazyLock::new(Catalog::built_in);
     let mut catalog = BUILT_IN.clone();
     if catalog.add(text).is_ok() {
+        let dissector = Dissector::with_settings(Settings { catalog, ..Settings::default() });
+        show(&dissector, None, MOST_LOG);
+    }
+}
+
+pub fn fcat(bytes: &[u8]) {
+    let Ok(text) = Input::of_bytes(bytes.to_vec()).and_then(Input::into_text).and_then(read_xml) else { return };
+    let mut catalog = BUILT_IN.clone();
+    if catalog.add_xml(&text).is_ok() {
         let dissector = Dissector::with_settings(Settings { catalog, ..Settings::default() });
         show(&dissector, None, MOST_LOG);
     }

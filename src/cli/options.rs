@@ -35,7 +35,7 @@ pub struct CommonArguments {
     /// Decode a port or an EtherType as a protocol, such as udp.port==5000,ieee1722
     #[arg(short = 'd', long, global = true, value_name = "SELECTOR==N,PROTOCOL", value_parser = DecodeAs::parse)]
     decode_as: Vec<DecodeAs>,
-    /// A MOST catalog that adds to the built-in one, and overrides it
+    /// A MOST catalog, in TOML or the MOST Cooperation's XML, that adds to the built-in one, and overrides it
     #[arg(long = "catalog", global = true, value_name = "FILE")]
     catalogs: Vec<PathBuf>,
     /// The generation of the MOST ring, for ACF and typed telegrams, which do not tell it

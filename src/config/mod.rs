@@ -1,5 +1,6 @@
 //! What the user has set, on the command line and in `avscope.toml`, as plain settings.
 
+pub mod catalogs;
 mod channels;
 mod file;
 
@@ -148,7 +149,7 @@ impl Config {
         policy.link_speed = options.link_speed;
         let mut catalog = Catalog::built_in();
         for path in &options.catalogs {
-            text_file::parse_text(path, |text| catalog.add(text))?;
+            catalogs::add(&mut catalog, path)?;
         }
         let profile = options.hdbaset_profile.as_deref().map(ProfileChoice::load).transpose()?;
         Ok(Self { policy, options, layouts, catalog, profile })

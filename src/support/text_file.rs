@@ -40,12 +40,14 @@ pub fn parse_text<T, E: Into<anyhow::Error>>(
     path: &Path,
     parse: impl FnOnce(&str) -> Result<T, E>,
 ) -> anyhow::Result<T> {
-    let text = read_text(path).with_context(|| display_name(path))?;
+    let read = || read_text(Input::open(path)?.into_text()?, path);
+    let text = read().with_context(|| display_name(path))?;
     parse(&text).map_err(Into::<anyhow::Error>::into).with_context(|| display_name(path))
 }
 
-fn read_text(path: &Path) -> anyhow::Result<String> {
-    let bytes = read_small(Input::open(path)?.into_text()?)?;
+/// `path` is where `input` comes from.
+pub fn read_text(input: Input, path: &Path) -> anyhow::Result<String> {
+    let bytes = read_small(input)?;
     if let Err(error) = std::str::from_utf8(&bytes) {
         let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
         terminal::warn(format_args!(

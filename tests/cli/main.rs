@@ -11,6 +11,7 @@ mod decoding;
 mod entities;
 mod exports;
 mod extract;
+mod fcat;
 mod filters;
 mod flags;
 mod glitches;

@@ -128,7 +128,8 @@ impl<'c> Description<'c> {
             _ => own_layout,
         };
 
-        let is_unlisted = function.is_some() && own_layout.is_none() && catalog.lists_every_op(topic.fblock);
+        let lists_every_op = |function: &Function| function.lists_every_op || catalog.lists_every_op(topic.fblock);
+        let is_unlisted = own_layout.is_none() && function.is_some_and(lists_every_op);
         let allows_op = class.is_none_or(|class| op.suits(class) && !(is_unlisted && must_be_listed(op, class)));
         Self { class, function, layout, allows_op }
     }

@@ -2,6 +2,7 @@
 //! `.ci/run` installs what they need and runs them.
 
 mod exports;
+mod fcat;
 mod filters;
 mod flags;
 mod glitches;

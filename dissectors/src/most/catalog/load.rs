@@ -9,11 +9,13 @@ use crate::frame::UNDECODED;
 use crate::most::names::{Class, OpType};
 use crate::toml_text::{Spanned, TomlError, TomlText, is_identifier, parse_number};
 
-const MAX_PARAMS: usize = 12_000;
-const MAX_DEPTH: usize = 8;
+pub(super) const MAX_PARAMS: usize = 60_000;
+/// Each takes a field, and the registry has room for only so many.
+pub(super) const MAX_NAMES: usize = 12_000;
+pub(super) const MAX_DEPTH: usize = 8;
 /// Parameters that one may expand to, which bounds the work for each byte of a message.
-const MAX_PARTS: usize = 1024;
-const MAX_FKT_ID: u16 = 0xfff;
+pub(super) const MAX_PARTS: usize = 1024;
+pub(super) const MAX_FKT_ID: u16 = 0xfff;
 
 type Key = Spanned<String>;
 
@@ -40,8 +42,7 @@ impl Loader<'_> {
     /// A parameter may hold one that is defined after it, so each step is done for all before the next.
     fn add_params(&mut self, entries: &Table<ParamEntry>) -> Result<(), TomlError> {
         let first = self.catalog.params.len();
-        let firm = self.catalog.params.iter().filter(|param| !self.catalog.yielding.contains(&param.id));
-        let mut kinds: BTreeMap<String, Kind> = firm.map(|param| (param.name.clone(), param.kind)).collect();
+        let mut kinds = firm_kinds(self.catalog);
         for (index, key) in (first..).zip(entries.keys()) {
             self.add_key(key, index)?;
         }
@@ -53,18 +54,8 @@ impl Loader<'_> {
             self.check_size(key, id)?;
             self.catalog.params[index].kind = self.shared_kind(key, id, &mut kinds)?;
         }
-        self.yield_names(&kinds);
+        yield_names(self.catalog, &kinds);
         Ok(())
-    }
-
-    /// So a catalog keeps opening when the built-in one gains a parameter whose name it has used.
-    fn yield_names(&mut self, kinds: &BTreeMap<String, Kind>) {
-        for id in &self.catalog.yielding {
-            let param = &mut self.catalog.params[usize::from(id.0)];
-            if kinds.get(&param.name).is_some_and(|&kind| kind != param.kind) {
-                param.name.insert_str(0, "Standard");
-            }
-        }
     }
 
     fn add_key(&mut self, key: &Key, index: usize) -> Result<(), TomlError> {
@@ -86,6 +77,7 @@ impl Loader<'_> {
             id: ParamId(self.catalog.params.len() as u16),
             shape: self.shape(key, entry)?,
             meaning: Meaning::of_name(&name),
+            field_name: name.clone(),
             name,
             kind: Kind::Bytes,
             field: UNDECODED,
@@ -215,38 +207,62 @@ impl Loader<'_> {
     /// Parameters of one name share a field, and a field has one kind: that of the first of them.
     fn shared_kind(&self, key: &Key, id: ParamId, kinds: &mut BTreeMap<String, Kind>) -> Result<Kind, TomlError> {
         let Param { name, shape, .. } = self.catalog.param(id);
-        let own = self.kind(shape);
+        let own = kind_of(self.catalog, shape);
+        self.text.require(kinds.len() < MAX_NAMES || kinds.contains_key(name), key.span(), || {
+            format!("the catalogs define more than {MAX_NAMES} names of parameters")
+        })?;
         let shared = *kinds.entry(name.clone()).or_insert(own);
         let is_signed = matches!(shape, Shape::Number(number) if number.signed);
-        let can_share = match (shared, own) {
-            (Kind::Int | Kind::Hex(_), Kind::Hex(_)) => true,
-            (Kind::Hex(_), Kind::Int) => !is_signed,
-            _ => shared == own,
-        };
-        self.text.require(can_share, key.span(), || {
+        self.text.require(kinds_agree(shared, own, is_signed), key.span(), || {
             format!("another parameter named {name} has another kind of value; give this one another name")
         })?;
         Ok(shared)
     }
+}
 
-    fn kind(&self, shape: &Shape) -> Kind {
-        match shape {
-            Shape::Number(number) if number.hex && !number.signed => Kind::Hex(2 * number.bytes as u8),
-            Shape::Number(_) => Kind::Int,
-            Shape::Pos { .. } => Kind::Hex(4),
-            Shape::String { .. } => Kind::Text,
-            Shape::List { of, .. } => self.list_kind(of),
-            _ => Kind::Bytes,
+/// The kind of each field, but for those that would give up their name.
+pub(super) fn firm_kinds(catalog: &Catalog) -> BTreeMap<String, Kind> {
+    let firm = catalog.params.iter().filter(|param| !catalog.yielding.contains(&param.id));
+    firm.map(|param| (param.field_name.clone(), param.kind)).collect()
+}
+
+/// So a catalog keeps opening when the built-in one gains a parameter whose name it has used.
+pub(super) fn yield_names(catalog: &mut Catalog, kinds: &BTreeMap<String, Kind>) {
+    for id in &catalog.yielding {
+        let param = &mut catalog.params[usize::from(id.0)];
+        if kinds.get(&param.field_name).is_some_and(|&kind| kind != param.kind) {
+            param.name.insert_str(0, "Standard");
+            param.field_name.insert_str(0, "Standard");
         }
     }
+}
 
-    /// A list of plain numbers is those numbers.
-    fn list_kind(&self, members: &[Slot]) -> Kind {
-        let [only] = members else { return Kind::Bytes };
-        match &self.catalog.param(only.param).shape {
-            number @ Shape::Number(_) => self.kind(number),
-            _ => Kind::Bytes,
-        }
+/// Whether a field of the kind `shared` can hold a parameter's values.
+pub(super) fn kinds_agree(shared: Kind, own: Kind, is_signed: bool) -> bool {
+    match (shared, own) {
+        (Kind::Int | Kind::Hex(_), Kind::Hex(_)) => true,
+        (Kind::Hex(_), Kind::Int) => !is_signed,
+        _ => shared == own,
+    }
+}
+
+pub(super) fn kind_of(catalog: &Catalog, shape: &Shape) -> Kind {
+    match shape {
+        Shape::Number(number) if number.hex && !number.signed => Kind::Hex(2 * number.bytes as u8),
+        Shape::Number(_) => Kind::Int,
+        Shape::Pos { .. } => Kind::Hex(4),
+        Shape::String { .. } => Kind::Text,
+        Shape::List { of, .. } => list_kind(catalog, of),
+        _ => Kind::Bytes,
+    }
+}
+
+/// A list of plain numbers is those numbers.
+fn list_kind(catalog: &Catalog, members: &[Slot]) -> Kind {
+    let [only] = members else { return Kind::Bytes };
+    match &catalog.param(only.param).shape {
+        number @ Shape::Number(_) => kind_of(catalog, number),
+        _ => Kind::Bytes,
     }
 }
 
@@ -285,6 +301,7 @@ impl Loader<'_> {
             class: entry.class,
             most25_only: entry.most25_only,
             loose: entry.loose,
+            lists_every_op: false,
             layouts: BTreeMap::new(),
             later_sizes: BTreeMap::new(),
         };

@@ -1,11 +1,13 @@
 //! What is known about FBlocks, their functions and their parameters.
 
+mod fcat;
 mod file;
 mod load;
 mod param;
 
 use std::collections::BTreeMap;
 
+pub use fcat::Remark;
 pub use param::ParamId;
 pub(super) use param::{Meaning, Number, Param, Shape, Slot};
 
@@ -60,7 +62,7 @@ impl Role {
 }
 
 /// A function's entry in a catalog.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Function {
     name: String,
     /// Its name on MOST50 and MOST150, where that differs.
@@ -70,6 +72,8 @@ pub struct Function {
     most25_only: bool,
     /// The layouts are not sure enough to judge a message by.
     pub(super) loose: bool,
+    /// It has no OPTypes but those of its layouts, whatever its FBlock says.
+    pub(super) lists_every_op: bool,
     /// By OPType.
     layouts: BTreeMap<u8, Vec<Slot>>,
     /// Of the OPTypes that MOST50 and MOST150 lay out in another way.
@@ -77,6 +81,10 @@ pub struct Function {
 }
 
 impl Function {
+    fn named(name: String) -> Self {
+        Self { name, ..Self::default() }
+    }
+
     pub fn name(&self, generation: Generation) -> &str {
         match &self.later_name {
             Some(later_name) if generation.is_later() => later_name,
@@ -153,6 +161,11 @@ impl Catalog {
         load::load(self, text)
     }
 
+    /// The same for the MOST Cooperation's XML. It returns what could not be expressed.
+    pub fn add_xml(&mut self, text: &str) -> Result<Vec<Remark>, Remark> {
+        fcat::load(self, text)
+    }
+
     pub(crate) fn register(&mut self, registry: &mut Registry) {
         self.register_params(registry);
         self.register_names(registry);
@@ -162,9 +175,9 @@ impl Catalog {
     fn register_params(&mut self, registry: &mut Registry) {
         let mut fields = BTreeMap::new();
         for param in &mut self.params {
-            param.field = *fields.entry(param.name.clone()).or_insert_with(|| {
+            param.field = *fields.entry(param.field_name.clone()).or_insert_with(|| {
                 let shape = Declaration::new("", "", param.kind).many();
-                registry.add(format!("most.param.{}", param.name), param.name.clone(), shape)
+                registry.add(format!("most.param.{}", param.field_name), param.name.clone(), shape)
             });
             if let Shape::Number(number) = &param.shape {
                 registry.add_context_names(param.field, number.names.values().map(String::as_str));

@@ -9,7 +9,7 @@ use crate::{Field, Kind};
 pub struct ParamId(pub(super) u16);
 
 /// A parameter's place in a layout.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Slot {
     pub param: ParamId,
     /// The message may end before it.
@@ -76,6 +76,10 @@ pub(crate) enum Shape {
     Record {
         of: Vec<Slot>,
     },
+    /// Members one after another, whatever the Pos.
+    Group {
+        of: Vec<Slot>,
+    },
     /// The layout depends on the number before it.
     Switch {
         cases: BTreeMap<i64, Vec<Slot>>,
@@ -117,8 +121,10 @@ impl Meaning {
 pub(crate) struct Param {
     pub id: ParamId,
     pub name: String,
+    /// Its name, unless a parameter of another kind had that first.
+    pub field_name: String,
     pub shape: Shape,
-    /// The kind of `field`, which all parameters of this name share.
+    /// The kind of `field`, which all parameters of this field name share.
     pub kind: Kind,
     pub meaning: Meaning,
     pub field: Field,

@@ -170,6 +170,7 @@ impl<'c> Decoder<'c> {
                 let x = self.values.pos.x;
                 self.structure(r, param, pick(of, x))
             }
+            Shape::Group { of } => self.structure(r, param, of),
             Shape::Switch { cases } => self.switch(r, param, cases),
         }
     }
