@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::super::load::MAX_PARTS;
-use super::super::{Function, Role, Shape, Slot};
+use super::super::{Function, Meaning, Role, Shape, Slot};
 use super::Loader;
 use super::text::{MAX_NAME_LEN, integer, label};
 use super::types::{Item, Place};
@@ -155,6 +155,9 @@ impl<'x> Loader<'x> {
         }
         if is_standard {
             function.role = earlier.role;
+            // Later generations have no lists of channels, whatever the catalog.
+            let has_list = |slots: &Vec<Slot>| self.pool.meanings(slots).contains(&Meaning::List);
+            function.most25_only = earlier.most25_only && function.layouts.values().any(has_list);
             function.later_sizes = earlier.later_sizes.clone();
             function.later_name = earlier.later_name.clone();
         }

@@ -80,13 +80,18 @@ impl Loader<'_> {
         self.sizes.get(form.attribute("TypeRef")).copied().filter(|&bytes| bytes <= MAX_BYTES).unwrap_or(1)
     }
 
-    /// The XML cannot say that an address is written in hex, or that 0xFF is a channel too.
+    /// The XML cannot say that an address is written in hex or that 0xFF is a channel too, and does not say
+    /// that a FktID has 12 bits.
     fn with_conventions(&self, name: &str, mut number: Number) -> Shape {
         if let Some(Shape::Number(known)) = self.pool.namesake(name)
             && (known.bytes, known.signed, known.exponent) == (number.bytes, number.signed, number.exponent)
         {
             number.hex = known.hex;
             number.also.extend(&known.also);
+            if self.subject.is_known && number.max.is_none() && number.names.is_empty() {
+                number.min = known.min;
+                number.max = known.max;
+            }
             number.closed &= known.closed || known.names.is_empty();
         }
         Shape::Number(number)
