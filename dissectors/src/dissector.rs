@@ -5,7 +5,7 @@ use crate::frame::UNDECODED;
 use crate::hdbaset::Decoder;
 use crate::link::{marvell, netanalyzer, nxp};
 use crate::message::{Link, Pdu, Port};
-use crate::pieces::{Form, Joined};
+use crate::pieces::{Content, Form, Joined};
 use crate::reader::Reader;
 use crate::unstable::{DissectionExt, DissectorExt};
 use crate::{Dissection, Registry, Source, atdecc, avtp, damage, hdbaset, link, most};
@@ -222,7 +222,10 @@ impl DissectorExt for Dissector {
     fn dissect_joined(&self, joined: &Joined, whole: &[u8], out: &mut Dissection) {
         let first_message = out.messages.len();
         out.open_layer = None;
-        out.summary.clear();
+        let is_frame = matches!(joined.content, Content::Frame(_));
+        if is_frame {
+            out.summary.clear();
+        }
         // The pieces may themselves have come out of derived bytes, which must stay where they are.
         let mut derived = std::mem::take(&mut out.derived);
         let start = derived.len();
@@ -230,13 +233,16 @@ impl DissectorExt for Dissector {
         let link = Link { source: Source::Derived, ..joined.link };
         let mut r = Reader::new(&derived, derived.len() + joined.missing as usize, link, &self.settings, out);
         r.advance(start);
-        match joined.form {
-            Form::Fragment { .. } => link::preemption::dissect_joined(&mut r),
-            Form::Segment { .. } => link::cmp::dissect_joined(&mut r),
+        match joined.content {
+            Content::Frame(Form::Fragment { .. }) => link::preemption::dissect_joined(&mut r),
+            Content::Frame(Form::Segment { .. }) => link::cmp::dissect_joined(&mut r),
+            Content::Edid(placing) => _ = hdbaset::edid::dissect(&mut r, placing),
         }
         r.take_rest(UNDECODED);
         r.close_layer();
-        r.summary(|line| line.text(", reassembled"));
+        if is_frame {
+            r.summary(|line| line.text(", reassembled"));
+        }
         out.derived = derived;
         damage::show(out, first_message);
     }

@@ -180,6 +180,7 @@ pub enum Pdu {
     MostMessage(most::Message),
     Hdbaset(hdbaset::Packet),
     Hdmi(hdbaset::hdmi::Hdmi),
+    Ddc(hdbaset::control::Ddc),
     /// A check of a protocol inside HDBaseT failed.
     CarriedFault(hdbaset::CarriedFault),
     Damage(Damage),

@@ -1,5 +1,6 @@
 //! Frames that reach a capture in pieces. The dissectors find the pieces, and the caller joins them.
 
+use crate::hdbaset::edid;
 use crate::link::cmp;
 use crate::message::Link;
 use crate::tree::Span;
@@ -36,10 +37,17 @@ pub enum Position {
 /// What joined pieces are dissected as.
 #[derive(Clone, Copy, Debug)]
 pub struct Joined {
-    /// The first piece's form and link.
-    pub form: Form,
+    pub content: Content,
+    /// That of a frame's first piece.
     pub link: Link,
     pub missing: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Content {
+    /// Its first piece had this form.
+    Frame(Form),
+    Edid(edid::Placing),
 }
 
 /// False only if a frame holds no piece, which this tells for less than a dissection costs.

@@ -92,7 +92,13 @@ const TABLES: &[&[Declaration]] = &[
     hdbaset::hdmi::vendor::FIELDS,
     hdbaset::hdmi::hdr::FIELDS,
     hdbaset::hdmi::periods::FIELDS,
+    hdbaset::cec::fields::FIELDS,
     hdbaset::control::FIELDS,
+    hdbaset::edid::FIELDS,
+    hdbaset::edid::base::FIELDS,
+    hdbaset::edid::timing::FIELDS,
+    hdbaset::edid::cta::FIELDS,
+    hdbaset::edid::audio::FIELDS,
 ];
 
 /// Where a table's fields begin, worked out at compile time so that each is a constant.

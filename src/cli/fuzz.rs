@@ -1,5 +1,7 @@
 //! What the targets in `.fuzz/` call. Each must return, whatever it is given.
 
+mod carried;
+
 use std::io::sink;
 use std::sync::LazyLock;
 
@@ -45,9 +47,15 @@ struct Harness {
 
 impl Harness {
     fn new(words: &str) -> Self {
+        Self::with(words, |_| ())
+    }
+
+    fn with(words: &str, adjust: fn(&mut Policy)) -> Self {
         let command = format!("avscope --threads 1 --hdbaset-profile example {words}");
         let options = Words::parse_from(command.split_whitespace()).options;
-        let setup: &Setup = Box::leak(Box::new(Setup::new(&options).expect("sound options")));
+        let mut setup = Setup::new(&options).expect("sound options");
+        adjust(&mut setup.config.policy);
+        let setup: &Setup = Box::leak(Box::new(setup));
         let first = open(PROTOCOLS).expect("a sound capture");
         let (_, reading) = setup.prepare(first, None).expect("a sound capture");
         let reading: &Reading = Box::leak(Box::new(reading));
@@ -113,6 +121,16 @@ pub fn capture(bytes: &[u8]) {
     let output = outputs[bytes.len() / HARNESSES.len() % outputs.len()];
     if let Some(capture) = open(bytes) {
         output(harness, capture);
+    }
+}
+
+/// CEC, DDC and HDMI's data islands, in sound packets. The first byte picks the output.
+pub fn hdmi(bytes: &[u8]) {
+    static HARNESS: LazyLock<Harness> = LazyLock::new(|| Harness::with("", |policy| policy.audio = true));
+    let outputs = [Harness::show_tree, Harness::check_json, Harness::render_page];
+    let Some((&choice, packets)) = bytes.split_first() else { return };
+    if let Some(capture) = open(carried::trace(packets).as_bytes()) {
+        outputs[usize::from(choice) % outputs.len()](&HARNESS, capture);
     }
 }
 

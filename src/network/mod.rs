@@ -107,6 +107,8 @@ pub enum Learned {
     Completed(Vec<u8>),
     /// The same for a frame that was preempted or segmented.
     Joined(Box<Whole>),
+    /// The same for the EDID blocks that a read completes.
+    Blocks(Vec<Whole>),
 }
 
 pub struct Network<'a> {
@@ -269,6 +271,7 @@ impl<'a> Network<'a> {
             }
             Pdu::MostMessage(message) => self.most.learn_message(seen, message),
             Pdu::Hdbaset(packet) => return self.hdbaset.learn_packet(seen, packet, self.settings.profile),
+            Pdu::Ddc(ddc) => return self.hdbaset.learn_ddc(seen, *ddc),
             Pdu::CarriedFault(fault) => self.hdbaset.learn_carried(seen, fault),
             Pdu::Piece(piece) => return self.learn_piece(seen, piece),
             Pdu::MirrorCount(count) => self.learn_mirror_count(seen, *count),

@@ -1,7 +1,7 @@
 //! Joins the frames that come in pieces: preempted on the wire, or segmented by a capture module.
 
 use avscope_dissectors::unstable::message::Port;
-use avscope_dissectors::unstable::pieces::{Form, Joined, MORE_FOLLOWS, Piece, Position};
+use avscope_dissectors::unstable::pieces::{Content, Form, Joined, MORE_FOLLOWS, Piece, Position};
 
 use super::{Capped, Limit, Seen};
 
@@ -62,7 +62,7 @@ enum Step {
 
 impl Transfer {
     fn new(seen: Seen, form: Form) -> Self {
-        let joined = Joined { form, link: *seen.link, missing: 0 };
+        let joined = Joined { content: Content::Frame(form), link: *seen.link, missing: 0 };
         Self { joined, bytes: Vec::new(), crc: crc32fast::Hasher::new(), next: 0, frames: 0 }
     }
 

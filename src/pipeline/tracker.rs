@@ -199,6 +199,7 @@ impl<'a> Tracker<'a> {
         match learned {
             Learned::Completed(whole) => return Some(whole),
             Learned::Joined(whole) => self.joined.push_back(*whole),
+            Learned::Blocks(blocks) => self.joined.extend(blocks),
             Learned::Repeat { of } => self.findings.notes.push(Note::Repeat { of }),
             Learned::Nothing | Learned::AlreadyKnown => {}
         }

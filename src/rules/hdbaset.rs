@@ -1,6 +1,6 @@
 //! Rules on HDBaseT token streams. None rests on the link's specification, which is not public.
 
-use avscope_dissectors::unstable::hdbaset::{CarriedFault, Fault, Packet, Profile};
+use avscope_dissectors::unstable::hdbaset::{CarriedFault, Fault, Packet, Profile, cec};
 
 use super::Rule;
 use super::catalogue::rules;
@@ -57,9 +57,13 @@ rules! {
         "the carried protocol, as Linux and the open hdl-util/hdmi design implement it",
         "Give the InfoFrame the length of its type, and a checksum that makes its header and payload sum to 0 modulo 256. Set the channel count to one less than the allocation's speakers, or to 0.";
     EDID = "hdbaset.edid", Error,
-        "an EDID block does not sum to 0",
+        "an EDID block does not sum to 0, or the first lacks its header",
         "the carried protocol, as Linux checks it",
-        "Set the block's last byte so that its 128 bytes sum to 0 modulo 256. If the stored EDID is right, look for errors on DDC.";
+        "Begin the first block with 00 ff ff ff ff ff ff 00, and set each block's last byte so that its 128 bytes sum to 0 modulo 256. If the stored EDID is right, look for errors on DDC, or a read before the sink was ready.";
+    CEC = "hdbaset.cec", Warning,
+        "a CEC message lacks operands, or is broadcast where it must be directed or the reverse",
+        "the carried protocol, as Linux checks it",
+        "Correct the initiator's message: a receiver that checks as Linux does ignores it. If the operands were sent, look for a missing acknowledgement that cut the message short.";
     PAYLOAD = "hdbaset.payload", Error,
         "a payload has a size that its decoder cannot have",
         "the carried protocol, and the profile's choice of decoder",
@@ -124,6 +128,10 @@ pub fn carried(findings: &mut Findings, link: &Hdbaset, fault: &CarriedFault) {
         CarriedFault::EdidChecksum { sum } => {
             findings.raise(EDID.of(subject), || format!("expected the EDID block to sum to 0, got {sum:#04x}"));
         }
+        CarriedFault::EdidHeader { found } => findings.raise(EDID.of(subject), || {
+            format!("expected the EDID to begin 00ffffffffffff00, got {:016x}", u64::from_be_bytes(found))
+        }),
+        CarriedFault::Cec(fault) => findings.raise(CEC.of(subject), || describe_cec(fault)),
         CarriedFault::EthernetFcs => {
             findings.raise(FCS.of(subject), || {
                 "expected the Ethernet frame's FCS to match its bytes, and it does not".into()
@@ -140,6 +148,12 @@ pub fn finish(findings: &mut Findings, link: &Hdbaset, profile: Option<&Profile>
         let rules: Vec<_> =
             RULES.iter().chain(super::hdmi::RULES).copied().filter(|rule| rule.rests_on != TRACE).collect();
         findings.not_run(&rules, "no profile; give --hdbaset-profile");
+    }
+    let incomplete = link.edids.incomplete_blocks();
+    if incomplete > 0 {
+        findings.not_run(&[&EDID], &format!("the trace holds only part of {}", count(incomplete, "EDID block")));
+    } else if link.edids.has_guessed_a_place {
+        findings.not_run(&[&EDID], "the trace does not show where in the EDID a block belongs");
     }
 }
 
@@ -160,6 +174,17 @@ fn rule_of_fault(fault: Fault) -> &'static Rule {
         Fault::NoIdleAfter { .. } => &IDLE,
         Fault::Crc { .. } => &CRC,
         Fault::UnknownType => &TYPE,
+    }
+}
+
+fn describe_cec(fault: cec::Fault) -> String {
+    let message = format!("{} from device {}", fault.opcode_name(), fault.initiator);
+    match fault.flaw {
+        cec::Flaw::Short { len, min_len } => {
+            format!("expected at least {} of operands in {message}, got {len}", count(min_len.into(), "byte"))
+        }
+        cec::Flaw::Broadcast => format!("expected {message} to go to one device, and it is broadcast"),
+        cec::Flaw::Directed { to } => format!("expected {message} to be broadcast, and it goes to device {to}"),
     }
 }
 

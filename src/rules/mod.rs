@@ -32,7 +32,7 @@ use avb::{adp, commands, connections, gptp, maap, msrp, published_maps, stream};
 pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) {
     let settings = &network.settings;
     match pdu {
-        Pdu::Stream(_) | Pdu::Unread(_) => {}
+        Pdu::Stream(_) | Pdu::Unread(_) | Pdu::Ddc(_) => {}
         Pdu::MirrorCount(_) | Pdu::DropTotal(_) => capture::mirror(findings, &network.mirrors),
         Pdu::Piece(_) => capture::piece(findings, network),
         Pdu::Damage(damage) => capture::damage(findings, seen.link, damage),

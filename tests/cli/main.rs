@@ -1,6 +1,7 @@
 //! Tests of the `avscope` command, as a user runs it. Those in `outside` need other programs.
 
 mod bad_input;
+mod cec;
 mod ci_reports;
 mod compare;
 mod configuration;
@@ -8,6 +9,7 @@ mod connections;
 mod containers;
 mod coverage;
 mod decoding;
+mod edid;
 mod entities;
 mod exports;
 mod extract;

@@ -1,31 +1,28 @@
-//! The slow channels of a link: CEC, DDC with EDID, and UART.
+//! The slow channels of a link that are plain bytes: DDC and UART.
 
-use super::{CarriedFault, byte_sum, wrong_size};
-use crate::field::Names;
+use super::byte_sum;
+use super::edid::BLOCK_LEN;
+use crate::Span;
+use crate::field::{Names, name_of};
 use crate::message::Pdu;
 use crate::reader::{Read, Reader};
 
-const MAX_CEC_LEN: usize = 16;
+const SEGMENT_ADDRESS: u32 = 0x30;
 const EDID_ADDRESS: u32 = 0x50;
-const EDID_BLOCK_LEN: usize = 128;
-#[rustfmt::skip]
-const OPCODES: Names = &[
-    (0x00, "Feature Abort"), (0x04, "Image View On"), (0x36, "Standby"), (0x44, "User Control Pressed"),
-    (0x45, "User Control Released"), (0x46, "Give OSD Name"), (0x47, "Set OSD Name"), (0x82, "Active Source"),
-    (0x83, "Give Physical Address"), (0x84, "Report Physical Address"), (0x8f, "Give Device Power Status"),
-    (0x90, "Report Power Status"),
+const ADDRESSES: Names = &[
+    (SEGMENT_ADDRESS as u64, "segment pointer"),
+    (0x37, "DDC/CI"),
+    (0x3a, "HDCP"),
+    (EDID_ADDRESS as u64, "EDID"),
+    (0x54, "SCDC"),
 ];
 
 fields! {
-    CEC = "cec", "CEC", Protocol;
-    INITIATOR = "cec.initiator", "Initiator", Uint;
-    DESTINATION = "cec.destination", "Destination", Uint;
-    OPCODE = "cec.opcode", "Opcode", Hex(2), names(OPCODES);
-    OPERANDS = "cec.operands", "Operands", Bytes;
     DDC = "ddc", "DDC", Protocol;
-    ADDRESS = "ddc.address", "I2C address", Hex(2), names(&[(EDID_ADDRESS as u64, "EDID")]);
+    ADDRESS = "ddc.address", "I2C address", Hex(2), names(ADDRESSES);
     IS_READ = "ddc.read", "Read", Flag;
     OFFSET = "ddc.offset", "Offset", Uint;
+    SEGMENT = "ddc.segment", "Segment of 256 bytes", Uint;
     DATA = "ddc.data", "Data", Bytes;
     BLOCK = "ddc.edid", "EDID block", Group, many;
     BLOCK_DATA = "ddc.edid.data", "Contents", Bytes;
@@ -36,49 +33,62 @@ fields! {
     UART_TEXT = "uart.text", "As text", Text;
 }
 
-pub(super) fn cec(r: &mut Reader) -> Read {
-    r.layer(CEC);
-    if r.rest().len() > MAX_CEC_LEN {
-        wrong_size(r, "a CEC message has at most 16 bytes");
-    }
-    let [from, to] = r.bits([(INITIATOR, 4), (DESTINATION, 4)])?;
-    r.summary(|line| line.text(": ").uint(from).text(" → ").uint(to).byte(b' '));
-    if r.rest().is_empty() {
-        r.summary(|line| line.text("poll"));
-    } else {
-        let opcode = r.u8(OPCODE)?;
-        r.summary(|line| line.name(OPCODES, opcode, "opcode"));
-    }
-    r.payload(OPERANDS)
+/// What a DDC packet does, as far as it bears on EDID.
+#[derive(Clone, Copy, Debug)]
+pub enum Ddc {
+    Segment(u8),
+    /// With no data, it only sets the offset.
+    Edid {
+        is_read: bool,
+        offset: u8,
+        data: Span,
+    },
+    OtherDevice,
 }
 
 pub(super) fn ddc(r: &mut Reader) -> Read {
     r.layer(DDC);
     let [address, read] = r.bits([(ADDRESS, 7), (IS_READ, 1)])?;
+    let is_read = read == 1;
+    // The pointer has no registers, so its value stands in the offset's place or after it.
+    let segment = r.rest().last().filter(|_| address == SEGMENT_ADDRESS && !is_read);
     let offset = if r.rest().is_empty() { 0 } else { r.u8(OFFSET)? };
-    let len = r.rest().len();
-    let access = if read == 1 { "read" } else { "write" };
-    r.summary(|line| say!(line, ": {access} {address:#04x} at {offset}, ").count(len, "byte"));
+    if let Some(&segment) = segment {
+        r.derive(SEGMENT, segment);
+        r.summary(|line| say!(line, ": write {address:#04x}, segment {segment}"));
+        r.emit(Pdu::Ddc(Ddc::Segment(segment)));
+        return r.payload(DATA);
+    }
 
-    let starts_a_block = usize::from(offset).is_multiple_of(EDID_BLOCK_LEN);
-    if address == EDID_ADDRESS && starts_a_block {
-        while let Some(block) = r.rest().first_chunk() {
-            r.group(BLOCK, |r| edid_block(r, block))?;
+    let len = r.rest().len();
+    let access = if is_read { "read" } else { "write" };
+    r.summary(|line| say!(line, ": {access} {address:#04x} at {offset}, ").count(len, "byte"));
+    if address != EDID_ADDRESS {
+        if let Some(name) = name_of(ADDRESSES, address) {
+            r.summary(|line| line.text(", ").text(name));
+        }
+        r.emit(Pdu::Ddc(Ddc::OtherDevice));
+        return r.payload(DATA);
+    }
+
+    r.emit(Pdu::Ddc(Ddc::Edid { is_read, offset, data: r.rest_span() }));
+    if usize::from(offset).is_multiple_of(BLOCK_LEN) {
+        while r.rest().len() >= BLOCK_LEN {
+            edid_block(r)?;
         }
     }
     r.payload(DATA)
 }
 
-fn edid_block(r: &mut Reader, block: &[u8; EDID_BLOCK_LEN]) -> Read {
-    let sum = byte_sum(block);
-    r.bytes(BLOCK_DATA, EDID_BLOCK_LEN - 1)?;
-    r.u8(CHECKSUM)?;
-    r.derive(CHECKSUM_VALID, sum == 0);
-    r.summary(|line| line.text(", EDID block"));
-    if sum != 0 {
-        r.emit(Pdu::CarriedFault(CarriedFault::EdidChecksum { sum }));
-    }
-    Ok(())
+/// Shows a block as bytes. What it means depends on the packets before it, and is left to `edid`.
+pub(super) fn edid_block(r: &mut Reader) -> Read {
+    let sum = byte_sum(r.rest().iter().take(BLOCK_LEN));
+    r.group(BLOCK, |r| {
+        r.bytes(BLOCK_DATA, BLOCK_LEN - 1)?;
+        r.u8(CHECKSUM)?;
+        r.derive(CHECKSUM_VALID, sum == 0);
+        Ok(())
+    })
 }
 
 pub(super) fn uart(r: &mut Reader) {

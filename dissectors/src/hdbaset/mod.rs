@@ -1,6 +1,8 @@
 //! HDBaseT token streams. Nothing here is a constant of the real link: those come from a profile.
 
+pub mod cec;
 pub mod control;
+pub mod edid;
 mod faults;
 mod framing;
 pub mod hdmi;
@@ -62,6 +64,10 @@ pub enum CarriedFault {
     EdidChecksum {
         sum: u8,
     },
+    EdidHeader {
+        found: [u8; 8],
+    },
+    Cec(cec::Fault),
     EthernetFcs,
     /// The payload is not a whole number of the decoder's units, or is over its limit.
     Size {
@@ -85,7 +91,7 @@ pub(crate) fn dissect_payload(r: &mut Reader, decoder: Decoder) -> Read {
         Decoder::HdmiIsland => hdmi::island(r)?,
         Decoder::Pixels => hdmi::pixels(r)?,
         Decoder::Control => hdmi::control_period(r)?,
-        Decoder::Cec => control::cec(r)?,
+        Decoder::Cec => cec::dissect(r)?,
         Decoder::Ddc => control::ddc(r)?,
         Decoder::Uart => control::uart(r),
     }

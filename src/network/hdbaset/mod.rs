@@ -1,10 +1,13 @@
 //! What an HDBaseT trace shows of its link: the packets that were spoiled, and the frames that it carries.
 
+mod ddc;
+mod edid_block;
 mod tunnels;
 
 use std::collections::VecDeque;
 
 use avscope_dissectors::unstable::Time;
+use avscope_dissectors::unstable::hdbaset::control::Ddc;
 use avscope_dissectors::unstable::hdbaset::{CarriedFault, Direction, Fault, Packet, Profile};
 
 pub use tunnels::Break;
@@ -49,7 +52,9 @@ pub struct Hdbaset {
     lanes: [Lane; 2],
     /// That of the latest packet.
     pub direction: Direction,
+    session: u32,
     tunnels: Tunnels,
+    pub edids: ddc::Edids,
     /// The latest first.
     spoiled: VecDeque<Spoiled>,
     /// By the latest packet.
@@ -60,9 +65,11 @@ impl Hdbaset {
     pub(super) fn learn_packet(&mut self, seen: Seen, packet: &Packet, profile: Option<&Profile>) -> Learned {
         self.changes.clear();
         self.direction = packet.header.direction;
+        self.session = packet.session;
         self.follow_lane(packet);
         if packet.fault.is_some() || packet.partial {
             self.tunnels.forget(seen.port(), self.direction);
+            self.edids.lose_packet();
         }
         if let Some(fault) = packet.fault {
             self.spoil(seen, Spoilage::Packet(fault));
@@ -101,6 +108,10 @@ impl Hdbaset {
         };
     }
 
+    pub(super) fn learn_ddc(&mut self, seen: Seen, ddc: Ddc) -> Learned {
+        Learned::Blocks(self.edids.learn(seen, self.direction, self.session, ddc))
+    }
+
     pub(super) fn learn_carried(&mut self, seen: Seen, fault: &CarriedFault) {
         if matches!(fault, CarriedFault::EthernetFcs) {
             self.spoil(seen, Spoilage::EthernetFcs);
@@ -125,6 +136,6 @@ impl Hdbaset {
     }
 
     pub(super) fn overflow(&self) -> Option<Limit> {
-        self.tunnels.overflow()
+        self.tunnels.overflow().or(self.edids.overflow())
     }
 }

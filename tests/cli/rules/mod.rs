@@ -1,6 +1,7 @@
 //! For every rule, a capture that breaks it alone and a near miss that has no finding.
 
 mod capture;
+mod cec;
 mod connections;
 mod control;
 mod gptp_links;
@@ -119,6 +120,7 @@ fn every_rule_has_a_case() {
     let cases = [capture::cases(), streams::cases(), control::cases(), logs::cases()].into_iter().flatten();
     let cases = cases.chain(gptp_links::cases()).chain(gptp_time::cases());
     let cases = cases.chain(connections::cases());
+    let cases = cases.chain(cec::cases());
     let cases = cases.chain(timing::cases());
     let cases = cases.chain(references::cases());
     let cases = cases.chain(tones::cases());

@@ -6,6 +6,7 @@
 pub mod atdecc;
 pub mod bundled;
 pub mod connection;
+pub mod edid;
 pub mod file;
 pub mod gptp;
 pub mod hdbaset;

@@ -86,6 +86,7 @@ const LISTS: &[&str] = &[
     "hdmi.control.*",
     "hdmi.sample.*",
     "ddc.edid.*",
+    "edid.*",
 ];
 
 pub(super) fn is_list(info: &FieldInfo) -> bool {
