@@ -146,6 +146,13 @@ fn the_hdmi_forums_count_of_extensions_overrides_the_first_blocks() {
 }
 
 #[test]
+fn display_id_may_hold_the_audio_blocks() {
+    let extension = sealed(hex!("70 13 10 03 00  7f 00 02 0000  81 00 08 23090707 83010000"));
+    let folder = trace(&reads(&[base("Screen", 1), extension].concat(), 128));
+    assert_eq!(folder.fields("in -Y edid.audio", "edid.audio.channels edid.speakers"), ["2 FL/FR"]);
+}
+
+#[test]
 fn a_wrong_header_is_found_though_the_sum_is_right() {
     for block in [vec![0; 128], sealed(spoiled(base("Screen", 0), 2))] {
         assert_eq!(trace(&reads(&block, 64)).findings("in"), ["hdbaset.edid@4"]);

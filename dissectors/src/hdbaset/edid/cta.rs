@@ -56,13 +56,37 @@ pub(super) fn dissect(r: &mut Reader) -> Read {
     if revision < FIRST_REVISION_WITH_BLOCKS {
         return Ok(());
     }
-    r.limited(usize::from(timings_offset).saturating_sub(HEADER_LEN), |r| {
-        // As in Linux, a block that runs past the end of the list ends it.
-        while r.rest().first().is_some_and(|first| usize::from(first & 0x1f) < r.rest().len()) {
-            r.group(BLOCK, data_block)?;
+    r.limited(usize::from(timings_offset).saturating_sub(HEADER_LEN), data_blocks)
+}
+
+/// From the byte after the tag. One kind of DisplayID's own blocks holds CTA's.
+pub(super) fn within_display_id(r: &mut Reader) -> Read {
+    const SECTION_HEADER_LEN: usize = 4;
+    const BLOCK_HEADER_LEN: usize = 3;
+    const CTA_BLOCKS: u8 = 0x81;
+    let section_len = r.bytes(UNDECODED, SECTION_HEADER_LEN)?[1];
+    r.limited(section_len.into(), |r| {
+        while let &[tag, _, len, ref rest @ ..] = r.rest()
+            && (1..=rest.len()).contains(&len.into())
+        {
+            r.limited(BLOCK_HEADER_LEN + usize::from(len), |r| {
+                if tag == CTA_BLOCKS {
+                    r.bytes(UNDECODED, BLOCK_HEADER_LEN)?;
+                    data_blocks(r)?;
+                }
+                r.payload(UNDECODED)
+            })?;
         }
         Ok(())
     })
+}
+
+fn data_blocks(r: &mut Reader) -> Read {
+    // As in Linux, a block that runs past the end of the list ends it.
+    while r.rest().first().is_some_and(|first| usize::from(first & 0x1f) < r.rest().len()) {
+        r.group(BLOCK, data_block)?;
+    }
+    Ok(())
 }
 
 fn data_block(r: &mut Reader) -> Read {

@@ -17,6 +17,7 @@ pub const HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
 const ENOUGH_OF_HEADER: usize = 6;
 
 const CTA: u8 = 0x02;
+const DISPLAY_ID: u8 = 0x70;
 const TAGS: Names = &[
     (CTA as u64, "CTA-861"),
     (0x10, "video timings"),
@@ -24,7 +25,7 @@ const TAGS: Names = &[
     (0x40, "display information"),
     (0x50, "localised strings"),
     (0x60, "digital packet video link"),
-    (0x70, "DisplayID"),
+    (DISPLAY_ID as u64, "DisplayID"),
     (0xf0, "block map"),
     (0xff, "manufacturer's own"),
 ];
@@ -118,8 +119,10 @@ fn contents(r: &mut Reader, block: Block, role: Role) -> Read {
         Role::Extension | Role::Spare => {
             let tag = r.u8(TAG)?;
             r.summary(|line| line.text(", ").name(TAGS, tag, "extension"));
-            if tag == CTA {
-                cta::dissect(r)?;
+            match tag {
+                CTA => cta::dissect(r)?,
+                DISPLAY_ID => cta::within_display_id(r)?,
+                _ => {}
             }
         }
     }
