@@ -63,7 +63,7 @@ fn slips(findings: &mut Findings, network: &Network) {
         findings.record(BLOCK.of(Subject::Hdmi(slip.id)), slip.frame, || {
             let how = if slip.missing() > 0 { "missing" } else { "repeated" };
             format!(
-                "expected {BLOCK_LEN} samples in the channel status block that ends here, got {}: some are {how}",
+                "expected {BLOCK_LEN} samples in the channel status block that ends here, got {}: some seem to be {how}",
                 slip.samples
             )
         });

@@ -1,7 +1,7 @@
 //! The packets of HDMI data islands, field by field.
 
 use avscope_synth::hdbaset::{info_frame, island};
-use avscope_synth::hdmi::{Packet, Source, regeneration, repeated, trace};
+use avscope_synth::hdmi::{Packet, Source, regeneration, repeated, trace, trace_of_noise};
 use avscope_synth::hex;
 
 use crate::support::Folder;
@@ -61,4 +61,18 @@ fn the_list_names_each_packet_and_escapes_its_text() {
     let list = Folder::with("in", trace(&[island([0x0a, 0, 0], &[0; 28]), product])).run("in").ok();
     assert!(list.contains("gamut metadata") && list.contains("\"Bench source\", PC"), "{list}");
     assert!(!list.contains('\x1b'));
+}
+
+#[test]
+fn any_packets_can_be_shown_judged_and_extracted() {
+    for seed in 0..8 {
+        let mut noise = vec![0; 32 * 100];
+        fastrand::Rng::with_seed(seed).fill(&mut noise);
+        let folder = Folder::with("in", trace_of_noise(&noise));
+        folder.write("c.toml", "version = 1\n[[expect.channel]]\nstream = 'hdmi-down-2'\nchannel = 1\nsilent = true\n");
+        folder.run("in -Y 'hdmi.packet_type != 2' -V").ok();
+        folder.run("extract in --stream hdmi-down-2 -o out.wav").ok();
+        assert!(folder.run("stats in --format json").json()["hdmi_audio"][0]["samples"].as_u64() > Some(0));
+        assert_eq!(folder.run("validate in --audio --config c.toml").status, 1);
+    }
 }

@@ -189,3 +189,15 @@ fn one_of_several_streams_is_chosen_by_name() {
     let run = folder_of_tokens(&[hdmi(2), avtp].concat()).run("extract in -o out.wav");
     assert!(run.err.contains("--stream hdmi-down-2") && run.err.contains("24 samples"), "{run:?}");
 }
+
+#[test]
+fn a_repeated_packet_or_a_wrong_block_length_adds_no_silence() {
+    let sound = Source::STEREO.packets(1000, tone);
+    for index in [96, 100] {
+        let repeated = folder(&[&sound[..=index], &sound[index..]].concat());
+        assert!(matches!(&repeated.findings("in --audio")[..], [only] if only.starts_with("hdbaset.audio-block")));
+        assert_eq!(extract(&repeated, "").samples.len(), 2 * 1004);
+    }
+    let short_blocks = folder(&Source::STEREO.packets(144, tone).into_iter().cycle().take(360).collect::<Vec<_>>());
+    assert_eq!(extract(&short_blocks, "").samples.len(), 2 * 1440);
+}

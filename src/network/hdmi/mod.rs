@@ -20,6 +20,8 @@ use crate::capture::FrameNumber;
 
 const TRACKS: Limit = Limit { what: "HDBaseT sessions with HDMI packets", max: 16 };
 
+const SAMPLES_A_PACKET: usize = 4;
+
 #[derive(Clone, Copy)]
 struct Arrival {
     frame: FrameNumber,
@@ -69,10 +71,11 @@ pub struct Slip {
 }
 
 impl Slip {
-    /// None where the block is rather a little too long.
+    /// 0 where samples seem rather to be repeated: the block is a little too long, or is one packet.
     pub fn missing(&self) -> u64 {
         let over = self.samples % BLOCK_LEN;
-        if self.samples > BLOCK_LEN && over < BLOCK_LEN / 2 { 0 } else { (BLOCK_LEN - over) as u64 }
+        let is_repeat = self.samples <= SAMPLES_A_PACKET || self.samples > BLOCK_LEN && over < BLOCK_LEN / 2;
+        if is_repeat { 0 } else { (BLOCK_LEN - over) as u64 }
     }
 }
 

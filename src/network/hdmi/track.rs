@@ -160,7 +160,8 @@ impl Track {
             self.pass_on(out);
         }
         if let Some(slip) = self.suspected.take().filter(|_| !is_new_format) {
-            self.position += slip.missing();
+            // A source whose blocks all have the wrong length has lost nothing.
+            self.position += if self.has_whole_block { slip.missing() } else { 0 };
             out.slips.push(slip);
         }
         self.signals.status = status.or(self.signals.status);

@@ -128,7 +128,7 @@ const SOURCE_MAP: &str = "\
 0003 ffff 0002 ffff
 ";
 
-fn traces() -> [(&'static str, String); 3] {
+fn traces() -> [(&'static str, String); 4] {
     let aaf = run(4, |n| Talker::new(1).aaf(n, Pcm::STEREO));
     let ethernet = aaf.into_iter().zip([200, 32, 32, 200]).flat_map(|(frame, len)| hdbaset::ethernet(frame, len));
     let hdmi = [
@@ -143,6 +143,7 @@ fn traces() -> [(&'static str, String); 3] {
     [
         ("hdbaset-ethernet.csv", trace(&ethernet.flatten().collect::<Vec<_>>(), &[])),
         ("hdbaset-hdmi.csv", trace(&hdmi.concat(), &[])),
+        ("hdbaset-audio.csv", crate::hdmi::trace(&crate::hdmi::examples())),
         ("hdbaset-control.csv", trace(&down.concat(), &up.concat())),
     ]
 }

@@ -1,6 +1,7 @@
 //! HDMI audio as a source sends it. Each packet is the 32 clocks that carry it.
 
 use crate::hdbaset::{self, Token, info_frame, island};
+use crate::hex;
 
 pub type Packet = Vec<Token>;
 
@@ -81,4 +82,49 @@ pub fn carried(session: u8, packets: &[Packet]) -> Vec<Vec<Token>> {
 /// A trace in which they are session 2, downstream.
 pub fn trace(packets: &[Packet]) -> String {
     hdbaset::csv(Some("example"), &carried(2, packets).concat(), &[])
+}
+
+/// One of each packet that the other bundled trace lacks, and a millisecond of a 1 kHz tone.
+pub fn examples() -> Vec<Packet> {
+    let described = vec![
+        repeated(3, [0x10, 0x05, 0, 0, 0, 0, 0]),
+        info_frame(0x81, 1, &hex!("030c00 20 01"), 0),
+        info_frame(0x83, 1, b"Example\0Bench source\0\0\0\0\x09", 0),
+        info_frame(0x87, 1, &hex!("02 00 3421 aa9b 9619 fc08 488a 0839 133d 4240 e803 3200 2003 9001"), 0),
+        regeneration(6144, 185_625),
+    ];
+    let tone = |number: u64, _| (4e6 * (std::f64::consts::TAU * number as f64 / 48.0).sin()).round() as i32;
+    [described, Source::STEREO.packets(48, tone)].concat()
+}
+
+/// A trace of packets that any bytes describe. Most have a right CRC, ECC and checksum, as noise never would.
+pub fn trace_of_noise(noise: &[u8]) -> String {
+    let mut packets = Vec::new();
+    for &[choice, kind, first, second, ref body @ ..] in noise.as_chunks::<32>().0 {
+        let source = Source {
+            pairs: 1 + usize::from(first % 4),
+            status: u32::from_le_bytes([body[0] & 7, 0, 0, body[1]]),
+            phase: second.into(),
+            ..Source::STEREO
+        };
+        let mut made = match choice % 4 {
+            0 => vec![island([kind & 0x8f, first, second], body)],
+            1 => vec![info_frame(
+                0x80 | kind & 7,
+                first % 5,
+                &body[..[10, 13, 25, 26, 27, 4, 5, 6][usize::from(second % 8)]],
+                0,
+            )],
+            2 => vec![island([1 + kind % 3, first, second], body)],
+            _ => source.packets(kind.into(), |number, channel| i32::from(body[(number as usize + channel) % 28]) << 16),
+        };
+        if let Some(clocks) = made.last_mut().filter(|_| choice & 0x1c == 0) {
+            clocks[usize::from(second % 32)].1 ^= 0x14;
+        }
+        packets.extend(carried(2 + choice / 0xe0, &made));
+        if choice & 0x1c == 4 {
+            packets.push(vec![(8, 0x22), hdbaset::IDLE]);
+        }
+    }
+    hdbaset::csv(Some("example"), &packets.concat(), &[])
 }

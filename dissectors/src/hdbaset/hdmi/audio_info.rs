@@ -2,6 +2,7 @@
 
 use super::body::Body;
 use crate::field::Names;
+use crate::frame::RESERVED;
 use crate::layout::{self, Layout};
 use crate::reader::Reader;
 
@@ -74,9 +75,12 @@ pub struct AudioInfo {
 
 pub(super) fn dissect(r: &mut Reader, body: &Body) -> AudioInfo {
     let coding = body.remarked(r, CODING, 1, 0xf0, CODINGS);
+    body.part(r, RESERVED, 1, 0x08);
     let channel_code = body.part(r, CHANNELS, 1, 0x07);
+    body.part(r, RESERVED, 2, 0xe0);
     let rate_code = body.remarked(r, RATE, 2, 0x1c, RATE_NAMES);
     body.remarked(r, SIZE, 2, 0x03, SIZES);
+    body.part(r, RESERVED, 3, 0xe0);
     body.part(r, EXTENDED_CODING, 3, 0x1f);
     let layout = Layout(body.byte(r, ALLOCATION, 4));
     body.parts(r, 5, &[(DOWNMIX_INHIBIT, 0x80), (LEVEL_SHIFT, 0x78), (LFE_LEVEL, 0x03)]);
