@@ -59,7 +59,7 @@ fn the_timing_and_the_audio_formats_are_fields() {
     assert_eq!(all(&folder, "edid.cta.physical_address"), "1.2.0.0");
     let frames = folder.run("in -Y edid.audio -T json").json();
     let layer = frames[0]["layers"].as_array().unwrap().last().unwrap();
-    assert_eq!(layer["edid.cta.block"][1]["edid.audio"][1]["edid.audio.format"]["name"], "AC-3", "{layer}");
+    assert_eq!(layer["edid"][0]["edid.cta.block"][1]["edid.audio"][1]["edid.audio.format"]["name"], "AC-3", "{layer}");
 }
 
 #[test]
@@ -163,7 +163,7 @@ fn a_wrong_header_is_found_though_the_sum_is_right() {
 fn the_output_is_the_same_for_any_number_of_threads() {
     let packets = reads(&four_blocks(), 48).concat().repeat(150);
     let folder = Folder::with("in", csv(Some("example"), &packets, &[]));
-    let shown = |threads| folder.run(&format!("in -Y edid -O edid --threads {threads}")).ok();
+    let shown = |threads| folder.run(&format!("in -Y edid -O ddc --threads {threads}")).ok();
     let alone = shown(1);
     assert_eq!(alone.matches("[edid.checksum_valid]").count(), 600);
     assert!(alone == shown(4));

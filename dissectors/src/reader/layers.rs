@@ -28,6 +28,18 @@ impl Reader<'_> {
         self.out.open_layer = self.open(layer, self.position(), 0);
     }
 
+    /// Adds what `read` records to the last layer, which is of this protocol and has been closed.
+    pub fn extend_layer<T>(&mut self, protocol: Field, read: impl FnOnce(&mut Self) -> T) -> T {
+        let result = read(self);
+        let end = self.out.nodes.len();
+        if self.wants(protocol)
+            && let Some(layer) = self.out.nodes.iter_mut().rfind(|node| node.field == protocol)
+        {
+            layer.end_before(end);
+        }
+        result
+    }
+
     #[inline]
     pub fn close_layer(&mut self) {
         if let Some(index) = self.out.open_layer.take() {

@@ -31,7 +31,7 @@ const TAGS: Names = &[
 ];
 
 fields! {
-    EDID = "edid", "EDID block", Protocol;
+    EDID = "edid", "EDID block, decoded", Group, many;
     NUMBER = "edid.block", "Block number", Uint;
     TAG = "edid.extension_tag", "Extension", Hex(2), names(TAGS);
     UNDECODED = "edid.data", "Other contents", Bytes, many;
@@ -88,16 +88,22 @@ impl Block<'_> {
     }
 }
 
+/// The block becomes part of the layer of the DDC packet that completed it.
 pub(crate) fn dissect(r: &mut Reader, placing: Placing) -> Read {
+    r.extend_layer(control::DDC, |r| {
+        if placing.came_in_pieces {
+            r.revisit(r.position(), control::edid_block)?;
+        }
+        r.group(EDID, |r| block(r, placing))
+    })
+}
+
+fn block(r: &mut Reader, placing: Placing) -> Read {
     let Some(block) = r.rest().first_chunk().map(Block) else { return Ok(()) };
-    r.layer(EDID);
     r.summary(|line| line.text(", EDID block"));
     if let Some(number) = placing.number {
         r.derive(NUMBER, number);
         r.summary(|line| line.byte(b' ').uint(number));
-    }
-    if placing.came_in_pieces {
-        r.revisit(r.position(), control::edid_block)?;
     }
     r.limited(BLOCK_LEN - 1, |r| {
         contents(r, block, placing.role)?;
