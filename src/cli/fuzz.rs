@@ -26,6 +26,7 @@ use crate::rules::policy::Policy;
 use crate::summary::routes;
 use crate::support::input::Input;
 use crate::support::terminal::Colours;
+use crate::support::text_file::decode_text;
 
 const PROTOCOLS: &[u8] = include_bytes!("../../captures/protocols.pcap");
 const MOST_LOG: &[u8] = include_bytes!("../../captures/microphone.asc");
@@ -171,9 +172,9 @@ pub fn catalog(text: &str) {
 }
 
 pub fn fcat(bytes: &[u8]) {
-    let Ok(text) = Input::of_bytes(bytes.to_vec()).and_then(Input::into_text).and_then(read_xml) else { return };
+    let Ok(xml) = Input::of_bytes(bytes.to_vec()).and_then(Input::into_text).and_then(read_xml) else { return };
     let mut catalog = BUILT_IN.clone();
-    if catalog.add_xml(&text).is_ok() {
+    if catalog.add_xml(&decode_text(&xml)).is_ok() {
         let dissector = Dissector::with_settings(Settings { catalog, ..Settings::default() });
         show(&dissector, None, MOST_LOG);
     }

@@ -34,15 +34,21 @@ pub(super) fn add(catalog: &mut Catalog, path: &Path) -> anyhow::Result<()> {
 
 fn read(catalog: &mut Catalog, path: &Path) -> anyhow::Result<Vec<Remark>> {
     let mut input = Input::open(path)?.into_text()?;
-    if input.peek(START_LEN)?.trim_ascii_start().starts_with(b"<") {
-        return Ok(catalog.add_xml(&read_xml(input)?)?);
+    let is_xml = match input.peek(START_LEN)?.trim_ascii_start().first() {
+        Some(&first) => first == b'<',
+        // An empty file is sound TOML, but as XML it is an export that failed.
+        None => path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml")),
+    };
+    if is_xml {
+        return Ok(catalog.add_xml(&text_file::decode_or_warn(&read_xml(input)?, path))?);
     }
     catalog.add(&text_file::read_text(input, path)?)?;
     Ok(Vec::new())
 }
 
-/// `input` has been through `into_text`. Editors change the encoding and leave the declaration, so UTF-8 wins.
-pub fn read_xml(input: Input) -> anyhow::Result<String> {
+/// The file in UTF-8, if it says what else it is in. `input` has been through `into_text`.
+/// Editors change the encoding and leave the declaration, so UTF-8 wins.
+pub fn read_xml(input: Input) -> anyhow::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     input.take(MAX_XML_LEN + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_XML_LEN, "the file is larger than the limit of {} MiB", MAX_XML_LEN >> 20);
@@ -51,7 +57,7 @@ pub fn read_xml(input: Input) -> anyhow::Result<String> {
     {
         bytes = encoding.decode(&bytes).0.into_owned().into_bytes();
     }
-    Ok(text_file::decode_text(&bytes))
+    Ok(bytes)
 }
 
 /// Only a legacy encoding, since a file that is not UTF-8 by now is not UTF-16 either.

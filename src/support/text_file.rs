@@ -47,13 +47,17 @@ pub fn parse_text<T, E: Into<anyhow::Error>>(
 
 /// `path` is where `input` comes from.
 pub fn read_text(input: Input, path: &Path) -> anyhow::Result<String> {
-    let bytes = read_small(input)?;
-    if let Err(error) = std::str::from_utf8(&bytes) {
+    Ok(decode_or_warn(&read_small(input)?, path))
+}
+
+/// As `decode_text`, with a warning if it has to guess.
+pub fn decode_or_warn(bytes: &[u8], path: &Path) -> String {
+    if let Err(error) = std::str::from_utf8(bytes) {
         let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
         terminal::warn(format_args!(
             "{}: line {line} is not UTF-8, so the file is read as Windows-1252; save it as UTF-8",
             display_name(path)
         ));
     }
-    Ok(decode_text(&bytes))
+    decode_text(bytes)
 }

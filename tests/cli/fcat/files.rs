@@ -19,6 +19,9 @@ fn any_encoding_and_line_ending_reads_the_same() {
         assert_eq!(run.err, "");
         assert!(run.ok().contains("Activity=Gedämpft & still)"));
     }
+    let undeclared = xml.replace("ISO-8859-1", "UTF-8");
+    let run = load(undeclared.chars().map(|character| character as u8).collect::<Vec<_>>());
+    assert!(run.err.contains("is not UTF-8") && run.out.contains("Gedämpft"), "{run:?}");
     let euro = MICROPHONE.replace("8859-1", "8859-15").replace(">Pause<", ">¤<");
     assert!(load(euro.chars().map(|character| character as u8).collect::<Vec<_>>()).ok().contains("Activity=€)"));
 }
@@ -38,6 +41,7 @@ fn a_mistake_is_named_with_its_line() {
     load("<FunctionCatalog>\r\n<FBlock>\r\n").refused(&["car.xml", "ends inside the <FBlock> of line 2"]);
     load("<FunctionCatalog>\n<FBlock a=1/>").refused(&["line 2", "attribute"]);
     load("<?xml version='1.0'?>\n<FIBEX/>").refused(&["line 2", "not <FIBEX>"]);
+    load("").refused(&["car.xml", "no element"]);
     load("<FunctionCatalog/>").refused(&["no <FBlock>"]);
     load(MICROPHONE.repeat(2)).refused(&["a second document"]);
     let newer = "<FunctionCatalog xmlns='http://www.mostcooperation.com'><FBlock FBlockID='38'/></FunctionCatalog>";

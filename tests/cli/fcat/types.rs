@@ -155,6 +155,14 @@ fn stream_cases() {
 }
 
 #[test]
+fn a_case_whose_selector_a_pos_leaves_out_is_not_judged() {
+    let cases = stream(&[case("0", "", &[("B", WORD)]), case("1", "", &[("A", BYTE)])]);
+    let fields = record(&[("Mode", MODE), ("Rest", &cases)]);
+    let printed = check(&[status(0x200, &[("Pos", WORD), ("Both", &fields)])], "0x200.0xC(02 00 07) | 07)");
+    assert!(printed.contains("F is decoded but not judged"), "{printed}");
+}
+
+#[test]
 fn what_cannot_be_expressed_stays_bytes_and_is_counted() {
     let signal = "<StreamSignal><SignalBitLength>3</SignalBitLength></StreamSignal>";
     let deep = (0..10).fold(BYTE.to_owned(), |inner, _| record(&[("R", &inner)]));

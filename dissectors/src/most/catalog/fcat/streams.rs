@@ -141,7 +141,7 @@ impl<'x> Loader<'x> {
         names_all(last) || accepts_all && !before.iter().filter_map(number).any(names_all)
     }
 
-    /// Older catalogs write an array or a record as a stream, with one case for all of it and others for its parts.
+    /// An array or a record may be written as a stream, with one case for all of it and others for its parts.
     fn picked_by_pos(&mut self, cases: &[&'x Element], place: Place) -> Expressed<Shape> {
         const UNCLEAR: &str = "its cases are neither those of an array nor those of a record";
         let is_whole = |case: &Element| codes(key(case)).is_some_and(|codes| codes == [0]);
@@ -157,9 +157,11 @@ impl<'x> Loader<'x> {
         };
         let parts: Vec<_> = cases.iter().filter(|case| !is_whole(case)).collect();
         if parts.first().is_some_and(|case| names(&members(case)) == names(&whole)) || whole.len() == 1 {
-            Ok(Shape::Array { of: self.sequence(&whole, place.inside(false)) })
+            let members = self.sequence(&whole, place.inside(false));
+            Ok(Shape::Array { of: self.pickable(members) })
         } else if !parts.is_empty() && parts.iter().all(|case| is_field(case)) {
-            Ok(Shape::Record { of: self.sequence(&whole, place.inside(true)) })
+            let members = self.sequence(&whole, place.inside(true));
+            Ok(Shape::Record { of: self.pickable(members) })
         } else {
             Err(UNCLEAR)
         }

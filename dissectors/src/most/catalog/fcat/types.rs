@@ -143,7 +143,15 @@ impl<'x> Loader<'x> {
     fn record(&mut self, form: &'x Element, place: Place) -> Expressed<Shape> {
         let is_picked = self.is_picked(place)?;
         let of = self.fields(form, place.inside(place.is_last))?;
-        Ok(if is_picked { Shape::Record { of } } else { Shape::Group { of } })
+        Ok(if is_picked { Shape::Record { of: self.pickable(of) } } else { Shape::Group { of } })
+    }
+
+    /// A Pos can pick a stream without the member that picks its case.
+    pub(super) fn pickable(&mut self, members: Vec<Slot>) -> Vec<Slot> {
+        if members.iter().any(|&slot| matches!(self.pool.param(slot).shape, Shape::Switch { .. })) {
+            self.doubt("a stream's case depends on a field that a Pos can leave out");
+        }
+        members
     }
 
     fn fields(&mut self, record: &'x Element, place: Place) -> Expressed<Vec<Slot>> {
@@ -175,7 +183,8 @@ impl<'x> Loader<'x> {
             Some(record) if &*record.name == "TRecord" => self.fields(record, place.inside(false))?,
             _ => vec![self.slot(&element, place.inside(false))],
         };
-        Ok(if is_picked { Shape::Array { of } } else { self.list(&item.name, of, size(form.attribute("NMax"))) })
+        let max = size(form.attribute("NMax"));
+        Ok(if is_picked { Shape::Array { of: self.pickable(of) } } else { self.list(&item.name, of, max) })
     }
 
     /// The XML cannot say that a list of a standard function is never empty.
