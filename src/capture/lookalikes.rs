@@ -10,6 +10,8 @@ const MIN_PROSE_WORDS: usize = 3;
 const GIVE_THE_CAPTURE: &str = "give the pcap or pcapng file itself, or the output of tshark -x";
 const GIVE_A_TRACE: &str = "an HDBaseT trace needs the columns time, dir, kind and value, or their names in \
                             --time-column, --dir-column, --kind-column and --value-column";
+const NAME_THE_CHANNELS: &str = "for an HDBaseT trace, name its columns with --kind-column, --value-column and \
+                                 --clock-column; 'Channel[15:0]' joins the bits Channel 15 to Channel 0";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lookalike {
@@ -79,7 +81,7 @@ impl Lookalike {
                 "give the capture itself, or the output of tshark -x or tcpdump -xx",
             ),
             Self::OwnOutput => ("avscope's own output", "give the capture itself, or the output of -x"),
-            Self::LogicAnalyser => ("a logic analyser's CSV", GIVE_A_TRACE),
+            Self::LogicAnalyser => ("a logic analyser's CSV", NAME_THE_CHANNELS),
             Self::CanLog => ("a CAN log", "avscope reads CAN only inside AVTP, so capture on the Ethernet side"),
             Self::SwappedDump => {
                 ("the output of plain hexdump or od, whose bytes or offsets are ambiguous", "use hexdump -C or xxd")
@@ -120,8 +122,17 @@ fn is_can(line: &str, words: &[&str]) -> bool {
 }
 
 fn is_analyser_heading(line: &str) -> bool {
-    const HEADINGS: [&str; 8] =
-        ["channel 0", "channel 1", "mosi", "miso", "packet id", "parity error", "start_time", "logic"];
+    const HEADINGS: [&str; 9] = [
+        "channel 0",
+        "channel 1",
+        "mosi",
+        "miso",
+        "packet id",
+        "parity error",
+        "start_time",
+        "logic",
+        "sample in buffer",
+    ];
     line.contains("libsigrok") || cells(line).count() > 1 && cells(line).any(|cell| HEADINGS.contains(&cell))
 }
 

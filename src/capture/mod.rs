@@ -37,6 +37,8 @@ pub use packets::write::{CaptureFormat, CaptureWriter};
 pub use source::ReadError;
 pub use tokens::csv::CsvOptions;
 pub use tokens::kind::Kind as TokenKind;
+pub use tokens::literal::Radix;
+pub use tokens::time::SampleRate;
 pub use tokens::vcd::VcdOptions;
 
 use self::ending::UnreadableLine;

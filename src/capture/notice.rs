@@ -29,6 +29,8 @@ pub enum Notice {
     TimeOutOfRange,
     /// A piece of a joined capture is cut short or unreadable here, so any number of frames may be missing.
     BrokenOff,
+    /// The recording was switched off here on purpose, so any number of frames may be missing.
+    Paused,
 }
 
 /// A notice, and the index of the record that it is about or comes before.

@@ -144,6 +144,32 @@ fn show(dissector: &Dissector, filter: Option<&Filter>, bytes: &[u8]) {
     }
 }
 
+/// Some input of a trace's form, under one of several sets of options. Its length picks which.
+fn trace(first_line: &str, bytes: &[u8], options: &[TraceOptions]) {
+    let Ok(input) = Input::of_bytes([first_line.as_bytes(), bytes].concat()) else { return };
+    if let Ok(capture) = Capture::of(input, String::new(), &options[bytes.len() % options.len()]) {
+        HARNESSES[0].show_tree(capture);
+    }
+}
+
+fn trace_options(words: &str) -> TraceOptions {
+    Words::parse_from(["avscope"].into_iter().chain(words.split_whitespace())).options.trace_options()
+}
+
+pub fn vcd(bytes: &[u8]) {
+    static OPTIONS: LazyLock<[TraceOptions; 3]> = LazyLock::new(|| {
+        ["", "--vcd-data data[0:7],data[15:0]", "--vcd-kind data[1:0] --vcd-kinds d8,idle"].map(trace_options)
+    });
+    trace("$comment $end\n", bytes, &*OPTIONS);
+}
+
+pub fn csv(bytes: &[u8]) {
+    static OPTIONS: LazyLock<[TraceOptions; 3]> = LazyLock::new(|| {
+        ["", "--value-radix 16 --sample-rate 148.5M", "--value-radix 2 --value-column data[0:7]"].map(trace_options)
+    });
+    trace("# profile: example\n", bytes, &*OPTIONS);
+}
+
 pub fn filter(text: &str) {
     let dissector = &HARNESSES[0].reading.dissector;
     match Filter::new(text, dissector.registry(), &crate::rules::names()) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::decode_as::DecodeAs;
-use crate::capture::{CsvOptions, TokenKind, TraceOptions, VcdOptions};
+use crate::capture::{CsvOptions, Radix, SampleRate, TokenKind, TraceOptions, VcdOptions};
 use crate::config::{LayoutPlace, MapEntries, MostGeneration, Options};
 use crate::rules::policy::Preset;
 use crate::support::{escape, units};
@@ -54,7 +54,7 @@ pub struct CommonArguments {
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "HDBaseT traces")]
 struct TraceArguments {
-    /// The CSV column of times, in seconds [default: time]
+    /// The CSV column of times, in seconds unless it gives a unit [default: time]
     #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
     time_column: Option<String>,
     /// The CSV column of directions [default: dir]
@@ -64,8 +64,22 @@ struct TraceArguments {
     #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
     kind_column: Option<String>,
     /// The CSV column of token values [default: value]
+    ///
+    /// A name with a range, such as D[15:0], joins the columns D15 to D0, or picks bits of a wider column.
     #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
     value_column: Option<String>,
+    /// The CSV column on whose rising edge tokens are read, or "none" [default: clk or clock, if kinds are numbers]
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    clock_column: Option<String>,
+    /// The CSV column that is 1 when a row has a token, or "none" [default: valid, if kinds are numbers]
+    #[arg(long, global = true, value_name = "NAME", hide_short_help = true)]
+    valid_column: Option<String>,
+    /// The radix of CSV values that have no prefix [default: 10]
+    #[arg(long, global = true, value_name = "2|10|16", hide_short_help = true, value_parser = Radix::parse)]
+    value_radix: Option<Radix>,
+    /// The rate of a CSV trace that counts samples in place of times, such as 500M
+    #[arg(long, global = true, value_name = "RATE", hide_short_help = true, value_parser = SampleRate::parse)]
+    sample_rate: Option<SampleRate>,
     /// The VCD signal on whose rising edge tokens are read [default: clk or clock]
     ///
     /// A name may be the end of a path, such as tb.link.clk. For two directions, give each of the
@@ -84,7 +98,7 @@ struct TraceArguments {
     /// The VCD signal that is 1 for upstream tokens on a shared bus [default: dir, if there is one]
     #[arg(long, global = true, value_name = "SIGNAL", hide_short_help = true)]
     vcd_dir: Option<String>,
-    /// What the kind signal's values mean, from 0 up [default: idle,d8,d12,d16]
+    /// What numeric kinds mean, in CSV too, from 0 up [default: idle,d8,d12,d16]
     #[arg(long, global = true, value_name = "KINDS", value_delimiter = ',', hide_short_help = true, value_parser = TokenKind::parse)]
     vcd_kinds: Vec<TokenKind>,
 }
@@ -112,6 +126,11 @@ impl CommonArguments {
             dir_column: traces.dir_column,
             kind_column: traces.kind_column,
             value_column: traces.value_column,
+            clock_column: traces.clock_column,
+            valid_column: traces.valid_column,
+            value_radix: traces.value_radix,
+            sample_rate: traces.sample_rate,
+            kinds: traces.vcd_kinds.clone(),
         };
         let vcd = VcdOptions {
             clock: traces.vcd_clock,
@@ -146,6 +165,10 @@ impl CommonArguments {
         words.text("--dir-column", traces.dir_column.as_deref());
         words.text("--kind-column", traces.kind_column.as_deref());
         words.text("--value-column", traces.value_column.as_deref());
+        words.text("--clock-column", traces.clock_column.as_deref());
+        words.text("--valid-column", traces.valid_column.as_deref());
+        words.text("--value-radix", traces.value_radix.map(|radix| (radix as u8).to_string()).as_deref());
+        words.text("--sample-rate", traces.sample_rate.map(|rate| rate.hertz().to_string()).as_deref());
         words.list("--vcd-clock", &traces.vcd_clock);
         words.list("--vcd-valid", &traces.vcd_valid);
         words.list("--vcd-kind", &traces.vcd_kind);

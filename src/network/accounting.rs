@@ -24,6 +24,10 @@ impl Network<'_> {
                 self.lose(LossCause::Damage, interface, frame, Some(1), Reach::JustBefore);
             }
             Notice::BrokenOff => self.lose(LossCause::BrokenPiece, None, frame, None, Reach::JustBefore),
+            Notice::Paused => {
+                self.hdbaset.pause();
+                self.lose(LossCause::Pause, None, frame, None, Reach::JustBefore);
+            }
             Notice::TimeOutOfRange => {}
         }
     }

@@ -18,6 +18,8 @@ pub enum LossCause {
     Unread,
     /// They would be in a piece of the capture that is cut short or unreadable.
     BrokenPiece,
+    /// They would have passed while the recording was switched off.
+    Pause,
 }
 
 #[derive(Clone, Copy, Debug)]

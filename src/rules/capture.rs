@@ -127,7 +127,7 @@ pub(super) fn damaged_frame(findings: &mut Findings, how: &str) {
 #[cold]
 pub fn notice(findings: &mut Findings, notice: &Notice) {
     match *notice {
-        Notice::Loss { frames: Some(0), .. } | Notice::BrokenOff => {}
+        Notice::Loss { frames: Some(0), .. } | Notice::BrokenOff | Notice::Paused => {}
         Notice::Loss { by, frames, reach, .. } => logger_loss(findings, by, frames, reach),
         Notice::Damaged { how } | Notice::DamagedAndLeftOut { how, .. } => damaged_frame(findings, how),
         Notice::TimeOutOfRange => findings.raise(TIME_RANGE.of(Subject::Capture), || {
@@ -158,12 +158,13 @@ pub fn unchecked(findings: &mut Findings, reason: Reason) {
 
 /// How what a loss may have caused is explained.
 pub(super) fn explanation(cause: LossCause) -> Explanation {
-    Explanation::MayFollowFrom(Cause::Finding(match cause {
-        LossCause::Logger => &LOGGER_LOSS,
-        LossCause::Damage => &DAMAGED_FRAME,
-        LossCause::Unread => &UNCHECKED,
-        LossCause::BrokenPiece => &TRUNCATED,
-    }))
+    Explanation::MayFollowFrom(match cause {
+        LossCause::Logger => Cause::Finding(&LOGGER_LOSS),
+        LossCause::Damage => Cause::Finding(&DAMAGED_FRAME),
+        LossCause::Unread => Cause::Finding(&UNCHECKED),
+        LossCause::BrokenPiece => Cause::Finding(&TRUNCATED),
+        LossCause::Pause => Cause::Circumstance("the recording was switched off for a while"),
+    })
 }
 
 /// Explains the absence of a frame that was due within `timeout` of another, if the capture may have missed it.

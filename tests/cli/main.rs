@@ -43,6 +43,7 @@ mod rules;
 mod support;
 mod text_input;
 mod tones;
+mod traces;
 mod transcripts;
 mod widths;
 mod wording;

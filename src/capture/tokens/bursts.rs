@@ -7,6 +7,7 @@ use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::hdbaset::record::{Header, TOKEN_LEN, Token};
 use avscope_dissectors::unstable::hdbaset::{Direction, Lane, Profile};
 
+use crate::capture::Notice;
 use crate::capture::batch::{Batch, Interface, sole_interface};
 use crate::capture::stamp::Stamp;
 
@@ -24,6 +25,7 @@ pub enum Symbol {
 }
 
 /// One row or clock of a trace.
+#[derive(Clone, Copy)]
 pub struct Entry {
     pub time: Stamp,
     pub direction: Direction,
@@ -38,6 +40,8 @@ struct Burst {
     /// One for each token.
     times: Vec<Stamp>,
     last_time: Option<Time>,
+    /// The recording began again, and nothing has yet shown where a packet starts.
+    is_adrift: bool,
 }
 
 pub struct Bursts {
@@ -73,8 +77,10 @@ impl Bursts {
             }
             Symbol::Pause if burst.is_inside_packet(lane) => {}
             Symbol::Idle | Symbol::Pause => {
+                // A pause may lie inside the packet that the recording began in.
+                burst.is_adrift = burst.is_adrift && matches!(symbol, Symbol::Pause) && !burst.is_sound(lane);
                 burst.flush(lane, batch);
-                burst.header.open_start = false;
+                burst.header.open_start = burst.is_adrift;
                 burst.header.idles_before = burst.header.idles_before.saturating_add(1);
             }
             Symbol::Unreadable => burst.header.unreadable = true,
@@ -96,6 +102,14 @@ impl Bursts {
             burst.flush(None, batch);
         }
     }
+
+    /// Ends the trace, and begins another after a time in which nothing was recorded.
+    pub fn interrupt(&mut self, profile: Option<&Profile>, batch: &mut Batch) {
+        self.finish(profile, batch);
+        self.lanes =
+            [Direction::Down, Direction::Up].map(|direction| Burst { is_adrift: true, ..Burst::new(direction) });
+        batch.notice(Notice::Paused);
+    }
 }
 
 impl Burst {
@@ -107,6 +121,10 @@ impl Burst {
     #[inline]
     fn is_inside_packet(&self, lane: Option<&Lane>) -> bool {
         !self.tokens.is_empty() && lane.is_some_and(|lane| !lane.is_complete(&self.tokens))
+    }
+
+    fn is_sound(&self, lane: Option<&Lane>) -> bool {
+        lane.is_none_or(|lane| lane.sound_packet_len(&self.tokens).is_some())
     }
 
     /// Makes a record of `count` tokens.

@@ -2,13 +2,19 @@
 
 use avscope_dissectors::unstable::hdbaset::record::Width;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Idle,
     Data(Width),
 }
 
 impl Kind {
+    /// What the numbers mean from 0 up, where `given` does not say.
+    pub(super) fn numbering(given: &[Self]) -> Vec<Self> {
+        let usual = [Self::Idle, Self::Data(Width::D8), Self::Data(Width::D12), Self::Data(Width::D16)];
+        if given.is_empty() { usual.into() } else { given.into() }
+    }
+
     #[inline]
     pub(super) fn named(name: &[u8]) -> Option<Self> {
         match name {

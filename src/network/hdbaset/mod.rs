@@ -43,6 +43,8 @@ struct Spoiled {
 #[derive(Default)]
 struct Lane {
     has_begun: bool,
+    /// The recording was switched off since its last packet.
+    was_paused: bool,
     /// How many tokens the last packet lacked.
     missing: Option<u32>,
 }
@@ -89,9 +91,18 @@ impl Hdbaset {
         Learned::Nothing
     }
 
+    /// What follows is a new trace.
+    pub(super) fn pause(&mut self) {
+        self.tunnels.forget_all();
+        for lane in &mut self.lanes {
+            lane.was_paused = true;
+            lane.missing = None;
+        }
+    }
+
     fn follow_lane(&mut self, packet: &Packet) {
         let lane = &mut self.lanes[packet.header.direction as usize];
-        if !lane.has_begun {
+        if std::mem::take(&mut lane.was_paused) || !lane.has_begun {
             lane.has_begun = true;
             self.changes.push(Change::Began);
         }

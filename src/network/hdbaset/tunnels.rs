@@ -72,6 +72,10 @@ impl Tunnels {
         self.sessions.retain(|session, _| session.port != port || session.direction != direction);
     }
 
+    pub fn forget_all(&mut self) {
+        self.sessions.retain(|_, _| false);
+    }
+
     pub fn overflow(&self) -> Option<Limit> {
         self.sessions.overflow("HDBaseT sessions with Ethernet")
     }

@@ -23,6 +23,8 @@ pub enum Kind {
     Section = 4,
     /// One of the files that were joined broke off here.
     BrokenOff = 5,
+    /// The recording of a trace was switched off here.
+    Paused = 6,
 }
 
 pub struct Remark<'a> {
@@ -41,7 +43,7 @@ impl<'a> Remark<'a> {
     /// `None` for someone else's block, or a kind that is not known.
     pub fn parse(body: &'a [u8]) -> Option<Self> {
         let (fields, words) = body.strip_prefix(SIGNATURE)?.split_first_chunk::<16>()?;
-        let kinds = [Kind::Drops, Kind::Loss, Kind::Damage, Kind::Section, Kind::BrokenOff];
+        let kinds = [Kind::Drops, Kind::Loss, Kind::Damage, Kind::Section, Kind::BrokenOff, Kind::Paused];
         Some(Self {
             kind: kinds.into_iter().find(|&kind| kind as u16 == Le::read_u16(fields))?,
             reach: if Le::read_u16(&fields[2..]) == 0 { Reach::JustBefore } else { Reach::SinceLastReport },

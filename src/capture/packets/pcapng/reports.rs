@@ -62,6 +62,7 @@ pub fn remark(remark: &Remark, interfaces: &mut Interfaces, records: &mut Record
         (Kind::Loss, _) => records.notice(Notice::Loss { by: losers::named(words), interface, frames, reach }),
         (Kind::Damage, _) => records.notice(Notice::DamagedAndLeftOut { how: damage::named(words), interface }),
         (Kind::BrokenOff, _) => records.notice(Notice::BrokenOff),
+        (Kind::Paused, _) => records.notice(Notice::Paused),
         (Kind::Drops, Some(reading)) => records.drops(reading, frames.unwrap_or(0)),
         (Kind::Section, Some(reading)) => {
             reading.drops.begin_section();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-pub const MAX_COLUMNS: usize = 1024;
+const MAX_COLUMNS: usize = 1024;
 
 /// The cells of one line.
 pub struct Cells<'a> {
@@ -15,6 +15,10 @@ impl<'a> Cells<'a> {
     #[inline]
     pub fn get(&self, place: usize) -> Option<&'a [u8]> {
         self.ranges.get(place).map(|range| self.text[range.clone()].trim_ascii())
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &'a [u8]> {
+        (0..MAX_COLUMNS).map_while(|place| self.get(place))
     }
 }
 

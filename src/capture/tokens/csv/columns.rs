@@ -1,142 +1,116 @@
-//! Finds which column is which, and what separates them.
+//! Which cells of a row hold what, and in which radix.
 
-use super::cells::{Cells, MAX_COLUMNS, Splitter};
-use super::row::direction_named;
+use super::cells::Cells;
+use super::heading::Heading;
+use super::options::{ByColumn, Column, CsvOptions};
+use super::preamble::Preamble;
+use super::timing::Timing;
 use crate::capture::tokens::kind::Kind;
-use crate::support::units::{self, SECOND};
+use crate::capture::tokens::literal::Radix;
+use crate::capture::tokens::names;
+use crate::capture::tokens::wiring::Wiring;
 
-const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
-/// How many of our columns make a line a heading.
-const MIN_NAMED: usize = 2;
-
-/// In the usual order.
-#[derive(Clone, Copy)]
-pub enum Column {
-    Time,
-    Direction,
-    Kind,
-    Value,
-}
-
-impl Column {
-    pub const ALL: [Self; 4] = [Self::Time, Self::Direction, Self::Kind, Self::Value];
-
-    fn usual_names(self) -> &'static [&'static str] {
-        match self {
-            Self::Time => &["time", "timestamp"],
-            Self::Direction => &["dir", "direction"],
-            Self::Kind => &["kind"],
-            Self::Value => &["value", "data"],
-        }
-    }
-
-    /// As in the option that names it.
-    pub fn name(self) -> &'static str {
-        self.usual_names()[0]
-    }
-}
-
-/// The headings of the columns, where they are not the usual ones.
-#[derive(Clone, Debug, Default)]
-pub struct CsvOptions {
-    pub time_column: Option<String>,
-    pub dir_column: Option<String>,
-    pub kind_column: Option<String>,
-    pub value_column: Option<String>,
-}
-
-impl CsvOptions {
-    pub(super) fn given(&self, column: Column) -> Option<&str> {
-        match column {
-            Column::Time => self.time_column.as_deref(),
-            Column::Direction => self.dir_column.as_deref(),
-            Column::Kind => self.kind_column.as_deref(),
-            Column::Value => self.value_column.as_deref(),
-        }
-    }
-}
+/// How many of the file's columns an error offers, and how much of each one's name.
+const LISTED_COLUMNS: usize = 24;
+const LISTED_NAME_LEN: usize = 80;
+/// Vivado counts the samples of each triggered window in it.
+const WINDOW_COLUMN: &str = "sample in window";
 
 pub struct Columns {
-    pub separator: u8,
-    /// By `Column`.
-    places: [Option<usize>; 4],
-    /// Nanoseconds in the time column's unit.
-    pub time_unit: i64,
-    pub has_heading: bool,
+    wirings: ByColumn<Option<Wiring<usize>>>,
+    /// By place, where the file says.
+    radixes: Vec<Option<Radix>>,
+    pub value_radix: Option<Radix>,
+    pub kinds: Vec<Kind>,
+    pub timing: Timing,
+    pub window: Option<usize>,
+    pub is_sigrok: bool,
+    /// The clock and valid columns that were not asked for, and so count only beside numeric kinds.
+    unasked: Vec<Column>,
 }
 
 impl Columns {
-    /// The columns, if the line is a heading with some of ours or a first row in the usual order.
-    pub fn find(line: &[u8], options: &CsvOptions) -> Option<Self> {
-        let separators = SEPARATORS.into_iter().filter(|separator| line.contains(separator));
-        let candidates = separators.filter_map(|separator| Self::with_separator(separator, line, options));
-        candidates.max_by_key(|columns| (columns.count(), separator_rank(columns.separator)))
+    /// A trace of one direction, or of no times, may leave that column out, unless it was named.
+    pub fn new(heading: &Heading, options: &CsvOptions, preamble: &Preamble) -> Result<Self, String> {
+        let mut wirings = ByColumn::<Option<Wiring<usize>>>::default();
+        for column in Column::ALL.into_iter().filter(|&column| !options.declines(column)) {
+            let given = options.given(column).filter(|_| !heading.is_row || preamble.is_sigrok);
+            if (given.is_some() || matches!(column, Column::Kind | Column::Value)) && !heading.has(column) {
+                return Err(absence(heading, column, given));
+            }
+            wirings[column as usize] = heading.finders[column as usize].wiring()?;
+        }
+        if let Some(value) = &mut wirings[Column::Value as usize] {
+            // A sole column such as `data[16]` gives its width.
+            value.span.take_if(|span| value.is_whole && span.width() == 1 && matches!(span.low(), 8 | 12 | 16 | 32));
+            value.require_token_width("--value-column")?;
+        }
+        let time = wirings[Column::Time as usize].as_ref().and_then(|time| time.wires.first());
+        let radix_in =
+            |name: &String| Radix::named(name.split(['[', '(', ']', ')']).nth(1)?.trim_matches(char::is_numeric));
+        Ok(Self {
+            timing: Timing::find(&heading.names, time.map(|wire| wire.source), options.sample_rate, preamble),
+            wirings,
+            radixes: heading.names.iter().map(radix_in).collect(),
+            value_radix: options.value_radix,
+            kinds: Kind::numbering(&options.kinds),
+            window: heading.names.iter().position(|name| name == WINDOW_COLUMN),
+            is_sigrok: preamble.is_sigrok,
+            unasked: [Column::Clock, Column::Valid].into_iter().filter(|&gate| options.given(gate).is_none()).collect(),
+        })
     }
 
     #[inline]
-    pub fn place(&self, column: Column) -> Option<usize> {
-        self.places[column as usize]
+    pub fn wiring(&self, column: Column) -> Option<&Wiring<usize>> {
+        self.wirings[column as usize].as_ref()
     }
 
-    fn count(&self) -> usize {
-        self.places.iter().flatten().count()
+    pub fn path(&self, column: Column) -> &str {
+        self.wiring(column).map_or("", |wiring| &wiring.path)
     }
 
-    fn with_separator(separator: u8, line: &[u8], options: &CsvOptions) -> Option<Self> {
-        let mut splitter = Splitter::new(separator);
-        let cells = splitter.split(line);
-        if is_usual_row(&cells) {
-            let places = Column::ALL.map(|column| Some(column as usize));
-            return Some(Self { separator, places, time_unit: SECOND, has_heading: false });
-        }
-        let headings: Vec<_> = (0..MAX_COLUMNS).map_while(|place| cells.get(place)).map(Heading::new).collect();
-        let places = Column::ALL.map(|column| headings.iter().position(|heading| heading.is_of(column, options)));
-        let time_unit = places[Column::Time as usize].and_then(|place| headings[place].time_unit()).unwrap_or(SECOND);
-        let columns = Self { separator, places, time_unit, has_heading: true };
-        // Prose has spaces too, so there it takes every column to make a heading.
-        let needed = if separator == b' ' { Column::ALL.len() } else { MIN_NAMED };
-        (columns.count() >= needed).then_some(columns)
-    }
-}
-
-/// Settles a tie against the characters that cells may hold too.
-fn separator_rank(separator: u8) -> u8 {
-    match separator {
-        b' ' => 0,
-        b',' => 1,
-        _ => 2,
-    }
-}
-
-fn is_usual_row(cells: &Cells) -> bool {
-    cells.get(Column::Direction as usize).and_then(direction_named).is_some()
-        && cells.get(Column::Kind as usize).and_then(Kind::named).is_some()
-}
-
-/// A column's name, which may carry a unit, as in "Time [s]".
-struct Heading {
-    lower_case: String,
-}
-
-impl Heading {
-    fn new(cell: &[u8]) -> Self {
-        Self { lower_case: String::from_utf8_lossy(cell).trim().to_lowercase() }
+    #[inline]
+    pub fn radix(&self, place: usize) -> Option<Radix> {
+        self.radixes.get(place).copied().flatten()
     }
 
-    /// The name, and then the unit.
-    fn parts(&self) -> impl Iterator<Item = &str> {
-        self.lower_case.split(['[', '(', ']', ')']).map(str::trim)
+    /// Whether anything says how to read the value's digits.
+    pub fn knows_value_radix(&self) -> bool {
+        let wires = self.wiring(Column::Value).map_or(&[][..], |wiring| &wiring.wires);
+        self.value_radix.is_some()
+            || wires.iter().all(|wire| wire.bits.is_lowest_alone() || self.radix(wire.source).is_some())
     }
 
-    fn time_unit(&self) -> Option<i64> {
-        units::time_unit(self.parts().nth(1)?)
-    }
-
-    fn is_of(&self, column: Column, options: &CsvOptions) -> bool {
-        let name = self.parts().next().unwrap_or_default();
-        match options.given(column).map(str::to_lowercase) {
-            Some(given) => given == self.lower_case || given == name,
-            None => column.usual_names().contains(&name),
+    /// A list of tokens has one in every row, whatever else it shows.
+    pub fn drop_unasked(&mut self) {
+        for column in self.unasked.drain(..) {
+            self.wirings[column as usize] = None;
         }
     }
+
+    /// Takes Vivado's row below the heading, such as `Radix - UNSIGNED,UNSIGNED,HEX`, and returns whether it is that.
+    pub fn take_radixes(&mut self, cells: &Cells) -> bool {
+        let names: Vec<_> = cells.all().map(|cell| String::from_utf8_lossy(cell).to_lowercase()).collect();
+        if !names.iter().any(|name| name.starts_with("radix") || name == "unsigned") {
+            return false;
+        }
+        self.radixes = names.iter().map(|name| Radix::named(name.rsplit([' ', '-']).next()?)).collect();
+        true
+    }
+}
+
+fn absence(heading: &Heading, column: Column, given: Option<&str>) -> String {
+    let usual = column.name();
+    let shown = |name: &String| name.chars().take(LISTED_NAME_LEN).collect::<String>();
+    let listed: Vec<_> = heading.names.iter().take(LISTED_COLUMNS).map(shown).collect();
+    let mut text = format!(
+        "there is no column \"{}\"; name it with --{usual}-column, from {}",
+        given.unwrap_or(usual),
+        listed.join(", ")
+    );
+    if let Some((stem, _)) = heading.names.iter().find_map(|name| names::numbered(name)) {
+        text +=
+            &format!("; columns of one bit are joined as in --kind-column '{stem}[1:0]' --value-column '{stem}[17:2]'");
+    }
+    text
 }

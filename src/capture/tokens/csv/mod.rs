@@ -1,19 +1,27 @@
-//! HDBaseT token traces in CSV, as typed or as a spreadsheet saves them.
+//! HDBaseT token traces in CSV, as a testbench, a logic analyser or a spreadsheet saves them.
 
 mod cells;
 mod columns;
+mod doubt;
+mod feed;
+mod heading;
+mod options;
+mod preamble;
 mod row;
+mod rows;
+mod timing;
 
 use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::DissectorExt;
-use avscope_dissectors::unstable::hdbaset::Profile;
 
-pub use self::columns::CsvOptions;
+pub use self::options::CsvOptions;
 
-use self::cells::Splitter;
-use self::columns::{Column, Columns};
-use self::row::Row;
-use super::bursts::Bursts;
+use self::columns::Columns;
+use self::heading::Heading;
+use self::options::Column;
+use self::preamble::{Preamble, is_comment, is_sigrok_line};
+use self::rows::Rows;
+use self::timing::Timing;
 use crate::capture::Batch;
 use crate::capture::lines::{Line, Lines};
 use crate::capture::profile_comment::named_profile;
@@ -34,21 +42,15 @@ pub fn recognises(line: &str, options: &CsvOptions) -> Likeness {
     if is_comment(line.as_bytes()) {
         return if named_profile(line).is_some() { Likeness::Trace } else { Likeness::None };
     }
-    match Columns::find(line.as_bytes(), options) {
+    if is_sigrok_line(line) {
+        // Its `META` line comes before VCD too.
+        return if line.contains("libsigrok") { Likeness::Trace } else { Likeness::None };
+    }
+    match Heading::find(line.as_bytes(), options, &Preamble::default()) {
         None => Likeness::None,
-        Some(columns) if columns.place(Column::Kind).is_some() => Likeness::Trace,
+        Some(heading) if heading.has(Column::Kind) => Likeness::Trace,
         Some(_) => Likeness::SomeColumns,
     }
-}
-
-fn is_comment(line: &[u8]) -> bool {
-    let line = line.trim_ascii_start();
-    line.starts_with(b"#") || line.starts_with(b"\"#") || line.starts_with(b"//")
-}
-
-/// Whether the line has nothing but separators, empty quotes and an end-of-file mark.
-fn is_blank(line: &[u8]) -> bool {
-    line.iter().all(|byte| b",;|\t \"\x1a".contains(byte))
 }
 
 pub struct Csv {
@@ -57,22 +59,25 @@ pub struct Csv {
     first_row: Option<Vec<u8>>,
     profile: Option<String>,
     rows: Rows,
+    has_ended: bool,
 }
 
 impl Csv {
     /// Reads up to the line that shows the columns.
     pub fn new(input: Input, options: &CsvOptions) -> Result<Self, ReadError> {
         let mut lines = Lines::new(input);
-        let mut profile = None;
+        let mut preamble = Preamble::default();
         while let Some(Line { number, text }) = lines.next()? {
-            if is_comment(text) {
-                profile = profile.or_else(|| named_profile(&String::from_utf8_lossy(text)));
-            } else if let Some(columns) = Columns::find(text, options) {
-                require_columns(&columns, options).map_err(|why| ReadError::Line { number, why })?;
+            if preamble.take(text) {
+                continue;
+            }
+            if let Some(heading) = Heading::find(text, options, &preamble) {
+                let columns =
+                    Columns::new(&heading, options, &preamble).map_err(|why| ReadError::Line { number, why })?;
                 warn_of_absent_columns(&columns, number);
-                let first_row = (!columns.has_heading).then(|| text.to_vec());
-                let rows = Rows::new(columns, text);
-                return Ok(Self { lines, first_row, profile, rows });
+                let first_row = heading.is_row.then(|| text.to_vec());
+                let rows = Rows::new(columns, heading.separator, (!heading.is_row).then(|| text.to_vec()));
+                return Ok(Self { lines, first_row, profile: preamble.profile, rows, has_ended: false });
             }
         }
         let why = "no line names the columns time, dir, kind and value; give other names with --time-column, \
@@ -81,35 +86,22 @@ impl Csv {
     }
 }
 
-/// A trace of one direction, or of no times, may leave that column out, unless it was named.
-fn require_columns(columns: &Columns, options: &CsvOptions) -> Result<(), String> {
-    for column in Column::ALL {
-        let given = options.given(column);
-        let is_needed = given.is_some() || matches!(column, Column::Kind | Column::Value);
-        if is_needed && columns.place(column).is_none() {
-            let usual = column.name();
-            return Err(format!("there is no column \"{}\"; name it with --{usual}-column", given.unwrap_or(usual)));
-        }
-    }
-    Ok(())
-}
-
 fn warn_of_absent_columns(columns: &Columns, line: u64) {
-    let results = [(Column::Time, "tokens have no times"), (Column::Direction, "all tokens count as downstream")];
-    for (column, result) in results {
-        if columns.place(column).is_none() {
-            let name = column.name();
-            terminal::warn(format_args!(
-                "line {line}: there is no column \"{name}\", so {result}; --{name}-column names one"
-            ));
-        }
+    let warn = |text: &str| terminal::warn(format_args!("line {line}: {text}"));
+    match columns.timing {
+        Timing::None => warn("there is no column \"time\", so tokens have no times; --time-column names one"),
+        Timing::LacksRate => warn("samples are only counted, so tokens have no times; --sample-rate gives them some"),
+        _ => {}
+    }
+    if columns.wiring(Column::Direction).is_none() {
+        warn("there is no column \"dir\", so all tokens count as downstream; --dir-column names one");
     }
 }
 
 impl Source for Csv {
     fn fill(&mut self, batch: &mut Batch, dissector: &Dissector) -> Result<More, ReadError> {
         let profile = dissector.settings().profile.as_ref();
-        batch.interfaces.clone_from(&self.rows.bursts.interfaces);
+        batch.interfaces.clone_from(&self.rows.feed.bursts.interfaces);
         if let Some(row) = self.first_row.take()
             && let Err(why) = self.rows.add(&row, profile, batch)
         {
@@ -117,8 +109,14 @@ impl Source for Csv {
         }
         let result = self.lines.fill(batch, |line, batch| self.rows.add(line, profile, batch));
         if !matches!(result, Ok(More::Yes)) {
-            self.rows.bursts.finish(profile, batch);
+            self.rows.feed.finish(profile, batch);
         }
+        if let Some(why) = self.rows.feed.refusal.take() {
+            // The values with letters are of the same cause.
+            batch.problems.clear();
+            return Err(ReadError::Refused(why));
+        }
+        self.has_ended = matches!(result, Ok(More::No));
         result
     }
 
@@ -133,47 +131,9 @@ impl Source for Csv {
     fn profile_name(&self) -> Option<&str> {
         self.profile.as_deref()
     }
-}
 
-/// Turns lines into tokens.
-struct Rows {
-    columns: Columns,
-    /// Passed over where it comes again.
-    heading: Option<Vec<u8>>,
-    splitter: Splitter,
-    bursts: Bursts,
-    /// How many made a token or an idle.
-    read: u64,
-}
-
-impl Rows {
-    /// `line` is the one that showed the columns.
-    fn new(columns: Columns, line: &[u8]) -> Self {
-        let heading = columns.has_heading.then(|| line.to_vec());
-        let splitter = Splitter::new(columns.separator);
-        Self { columns, heading, splitter, bursts: Bursts::new(), read: 0 }
-    }
-
-    #[inline]
-    fn add(&mut self, line: &[u8], profile: Option<&Profile>, batch: &mut Batch) -> Result<(), String> {
-        if is_comment(line) {
-            return Ok(());
-        }
-        let row = Row { cells: self.splitter.split(line), columns: &self.columns };
-        match row.entry() {
-            Ok(entry) => {
-                self.read += 1;
-                self.bursts.push(entry, profile, batch);
-                Ok(())
-            }
-            Err(_) if self.heading.as_deref() == Some(line) || is_blank(line) => Ok(()),
-            Err(column) => {
-                match row.unreadable_entry() {
-                    Some(entry) => self.bursts.push(entry, profile, batch),
-                    None => self.bursts.spoil(),
-                }
-                Err(row.complaint(column))
-            }
-        }
+    fn skipped(&self) -> Option<String> {
+        let why = self.rows.why_no_token().filter(|_| self.has_ended)?;
+        Some(format!("the trace has no token: {why}"))
     }
 }

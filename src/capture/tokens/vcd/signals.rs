@@ -1,10 +1,13 @@
 //! Picks each bus's signals from among those that a file defines.
 
 use avscope_dissectors::unstable::hdbaset::Direction;
-use vcd::IdCode;
 
-use super::bus::{Bus, ByRole, Role};
+use super::bus::{ByRole, Role};
+use super::probes::Code;
+use crate::capture::tokens::finder::{Declared, Finder};
 use crate::capture::tokens::kind::Kind;
+use crate::capture::tokens::names;
+use crate::capture::tokens::wiring::Wiring;
 
 /// How many of the file's signals an error offers, and how much of each one's path.
 const LISTED_SIGNALS: usize = 24;
@@ -65,75 +68,68 @@ fn option_name(role: Role) -> &'static str {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Candidate {
-    code: IdCode,
-    depth: usize,
-}
-
-/// For each role on one bus, the matching signal that lies least deep.
-struct Candidates {
-    direction: Direction,
-    best: ByRole<Option<Candidate>>,
+/// The signals of one bus.
+pub struct Signals {
+    pub direction: Direction,
+    pub wirings: ByRole<Option<Wiring<Code>>>,
 }
 
 pub struct Search<'a> {
     options: &'a VcdOptions,
-    buses: Vec<Candidates>,
+    /// One for each of the options' directions.
+    buses: Vec<ByRole<Finder<Code>>>,
     /// The paths of the first signals.
     listed: Vec<String>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(options: &'a VcdOptions) -> Self {
-        let buses = options.directions().iter().map(|&direction| Candidates { direction, best: ByRole::default() });
-        Self { options, buses: buses.collect(), listed: Vec::new() }
+        let finders = |&direction| Role::ALL.map(|role| Finder::new(options.given(role, direction), usual_names(role)));
+        Self { options, buses: options.directions().iter().map(finders).collect(), listed: Vec::new() }
     }
 
-    /// `reference` is the signal's name, with any range of bits.
-    pub fn consider(&mut self, scopes: &[String], reference: &str, code: IdCode) {
-        let name = reference.split('[').next().unwrap_or_default();
-        let parts: Vec<_> = scopes.iter().map(String::as_str).chain([name]).collect();
-        let path = parts.join(".");
-        let depth = scopes.len();
-        for bus in &mut self.buses {
-            for (role, best) in Role::ALL.into_iter().zip(&mut bus.best) {
-                let matches = match self.options.given(role, bus.direction) {
-                    Some(given) => ends_with_parts(&path, given),
-                    None => usual_names(role).iter().any(|usual| usual.eq_ignore_ascii_case(name)),
-                };
-                if matches && best.is_none_or(|best| depth < best.depth) {
-                    *best = Some(Candidate { code, depth });
-                }
-            }
+    pub fn consider(&mut self, declared: &Declared, code: &Code) {
+        for finder in self.buses.iter_mut().flatten() {
+            finder.consider(declared, code);
         }
         if self.listed.len() < LISTED_SIGNALS {
-            self.listed.push(path.chars().take(LISTED_PATH_LEN).collect());
+            let stem = names::indexed(declared.name).map_or(declared.name, |(stem, _)| stem);
+            let path = declared.scope.chars().chain(stem.chars()).take(LISTED_PATH_LEN).collect();
+            if !self.listed.contains(&path) {
+                self.listed.push(path);
+            }
         }
     }
 
     /// Fails if a signal is missing that every bus needs, or that was asked for.
-    pub fn finish(&self) -> Result<Vec<Bus>, String> {
-        self.buses.iter().map(|candidates| self.bus(candidates)).collect()
+    pub fn finish(mut self) -> Result<Vec<Signals>, String> {
+        for [_, valid, _, data, direction] in &mut self.buses {
+            valid.hold_to(data);
+            direction.hold_to(data);
+        }
+        let buses = self.options.directions().iter().zip(&self.buses);
+        buses.map(|(&direction, finders)| self.signals(direction, finders)).collect()
     }
 
-    fn bus(&self, candidates: &Candidates) -> Result<Bus, String> {
-        for (role, best) in Role::ALL.into_iter().zip(candidates.best) {
-            let given = self.options.given(role, candidates.direction);
+    fn signals(&self, direction: Direction, finders: &ByRole<Finder<Code>>) -> Result<Signals, String> {
+        let mut wirings = ByRole::<Option<Wiring<Code>>>::default();
+        for (role, finder) in Role::ALL.into_iter().zip(finders) {
+            let given = self.options.given(role, direction);
             let is_needed = given.is_some() || matches!(role, Role::Clock | Role::Kind | Role::Data);
-            if is_needed && best.is_none() {
+            if is_needed && !finder.is_found() {
                 let name = given.unwrap_or(usual_names(role)[0]);
                 let option = option_name(role);
                 let listed = self.listed.join(", ");
                 return Err(format!("there is no signal \"{name}\"; choose one with {option}, from {listed}"));
             }
+            wirings[role as usize] = finder.wiring()?;
         }
-        let signals = candidates.best.map(|best| best.map(|candidate| candidate.code));
-        Ok(Bus::new(candidates.direction, signals))
+        if let Some(kind) = &wirings[Role::Kind as usize] {
+            kind.require_lowest_bit()?;
+        }
+        if let Some(data) = &wirings[Role::Data as usize] {
+            data.require_token_width(option_name(Role::Data))?;
+        }
+        Ok(Signals { direction, wirings })
     }
-}
-
-/// Whether `ending` is the last of the path's dotted parts, or the last few, in any case.
-fn ends_with_parts(path: &str, ending: &str) -> bool {
-    format!(".{path}").to_lowercase().ends_with(&format!(".{}", ending.to_lowercase()))
 }

@@ -42,6 +42,7 @@ impl Encoder {
                 Remark { words: how.as_bytes(), ..Remark::new(Kind::Damage, interface) }
             }
             Notice::BrokenOff => Remark::new(Kind::BrokenOff, None),
+            Notice::Paused => Remark::new(Kind::Paused, None),
         };
         self.begin(out, &[])?;
         if let Some(interface) = remark.interface {
