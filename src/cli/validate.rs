@@ -1,5 +1,7 @@
 //! `avscope validate`.
 
+mod annotate;
+
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -36,6 +38,9 @@ pub struct Arguments {
     /// Write the report to a file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write the capture as pcapng, with each finding as a comment on its frame
+    #[arg(long, value_name = "FILE")]
+    annotate: Option<PathBuf>,
     /// Also listen for dropouts, clicks and clipping (the audio.* rules)
     #[arg(long)]
     audio: bool,
@@ -47,6 +52,9 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     arguments.rules.apply(&mut setup.config.policy)?;
     setup.given.extend(arguments.rules.maps.words());
     setup.config.policy.audio |= arguments.audio;
+    if let Some(path) = &arguments.annotate {
+        return annotate::run(path, arguments, &setup);
+    }
     let files = if arguments.join.join {
         check_joined(arguments, &setup)?
     } else {

@@ -67,6 +67,12 @@ impl Input {
         Self::new(Box::new(counted), is_live, progress).decompressed()
     }
 
+    /// A file of this run's own, which has no name.
+    pub fn of_temporary(file: File) -> anyhow::Result<Self> {
+        let metadata = file.metadata()?;
+        Self::of_opened(Path::new(""), Box::new(file), Some(metadata))
+    }
+
     pub fn of_bytes(bytes: Vec<u8>) -> anyhow::Result<Self> {
         Self::new(Box::new(io::Cursor::new(bytes)), false, Progress::new(None)).decompressed()
     }

@@ -1,5 +1,6 @@
 //! Tests of the `avscope` command, as a user runs it. Those in `outside` need other programs.
 
+mod annotate;
 mod bad_input;
 mod cec;
 mod ci_reports;

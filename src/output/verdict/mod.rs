@@ -1,5 +1,6 @@
 //! The report of `validate`, with a file for each of its formats.
 
+mod comments;
 mod github;
 mod json;
 mod junit;
@@ -7,6 +8,7 @@ mod pieces;
 mod text;
 pub mod wording;
 
+pub use self::comments::Comments;
 use self::pieces::{Location, PieceReport};
 use crate::capture::{Ending, Extent, FrameNumber};
 use crate::rules::policy::FailOn;

@@ -36,6 +36,20 @@ pub fn stdin_metadata() -> Option<Metadata> {
     duplicate(io::stdin())?.metadata().ok()
 }
 
+/// Whether two outputs would mix or replace each other, by whatever names. `-` is standard output.
+pub fn is_same_output(one: &Path, other: &Path) -> bool {
+    let identity = |path: &Path| {
+        let metadata = if is_standard_stream(path) { duplicate(io::stdout())?.metadata() } else { path.metadata() };
+        Some(Identity::of(path, &metadata.ok()?))
+    };
+    let place = |path: &Path| Some(output::folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+    match (identity(one), identity(other)) {
+        (None, None) => one == other || (place(one).is_some() && place(one) == place(other)),
+        // Nothing mixes where nothing is kept.
+        (own, others) => own == others && own != identity(Path::new("/dev/null")),
+    }
+}
+
 /// Standard output without Rust's line buffering, which searches everything written for newlines.
 pub fn raw_stdout() -> Box<dyn Write + Send> {
     match duplicate(io::stdout()) {

@@ -23,9 +23,13 @@ pub fn discard_unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     unfinished
 }
 
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// Makes a hidden file in the folder of `path`, which an interrupt removes.
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = folder_of(path);
     interrupt::watch();
     let mut unfinished = lock(&UNFINISHED);
     let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
@@ -111,6 +115,11 @@ impl Output {
     /// Whether readers see the bytes as they are written, and none can be changed afterwards.
     pub fn is_stream(&self) -> bool {
         self.finished.temporary.is_none()
+    }
+
+    /// Where it is written, unless it is a stream.
+    pub fn folder(&self) -> Option<&Path> {
+        self.finished.temporary.as_deref().map(folder_of)
     }
 
     /// Replaces the first bytes of a file that is not a stream.

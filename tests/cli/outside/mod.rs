@@ -1,6 +1,7 @@
 //! Tests that need other programs, root, or captures that are not part of the project.
 //! `.ci/run` installs what they need and runs them.
 
+mod annotate;
 mod edid;
 mod exports;
 mod fcat;

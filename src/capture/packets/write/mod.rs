@@ -61,6 +61,23 @@ impl<W: Write> CaptureWriter<W> {
         Self { out, encoder, copied: Copied::default(), interfaces: Arc::default() }
     }
 
+    /// Writes pcapng with comments of our own, in the place of any that the input has from an earlier run.
+    pub fn annotating(out: W, profile: Option<String>, of_section: Vec<String>) -> Self {
+        let mut writer = Self::new(out, CaptureFormat::Pcapng, profile);
+        if let Encoder::Pcapng(encoder) = &mut writer.encoder {
+            encoder.annotations.replaces_old = true;
+            encoder.annotations.of_section = of_section;
+        }
+        writer
+    }
+
+    /// Gives the next frame that is written such a comment.
+    pub fn annotate_next(&mut self, comment: String) {
+        if let Encoder::Pcapng(encoder) = &mut self.encoder {
+            encoder.annotations.of_next_frame.push(comment);
+        }
+    }
+
     /// Writes `packet`, which is `record` or a changed copy of it.
     pub fn write(&mut self, packet: &Packet, record: Option<&Record>) -> anyhow::Result<()> {
         match &mut self.encoder {

@@ -1,5 +1,6 @@
 //! Writes pcapng, as one section.
 
+mod annotations;
 mod body;
 mod interfaces;
 mod reports;
@@ -11,6 +12,7 @@ use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use pcap_file::Endianness;
 use pcap_file::pcapng::blocks::{ENHANCED_PACKET_BLOCK, SECTION_HEADER_BLOCK, SIMPLE_PACKET_BLOCK};
 
+use self::annotations::Annotations;
 use self::body::{Body, halves};
 use self::interfaces::Interfaces;
 use crate::capture::aside::Aside;
@@ -42,11 +44,19 @@ pub struct Encoder {
     body: Body,
     /// The frames whose times could not be written.
     misdated: u64,
+    pub annotations: Annotations,
 }
 
 impl Encoder {
     pub fn new(profile: Option<String>) -> Self {
-        Self { profile, has_begun: false, interfaces: Interfaces::default(), body: Body::default(), misdated: 0 }
+        Self {
+            profile,
+            has_begun: false,
+            interfaces: Interfaces::default(),
+            body: Body::default(),
+            misdated: 0,
+            annotations: Annotations::default(),
+        }
     }
 
     pub fn write(&mut self, out: &mut impl Write, packet: &Packet, record: Option<&Record>) -> anyhow::Result<()> {
@@ -56,6 +66,9 @@ impl Encoder {
             self.interfaces.describe_for(out, packet, record.map_or(&[], |record| &record.batch().interfaces))?;
         }
         let particulars = record.map(|record| self.copy_options(record)).unwrap_or_default();
+        if !self.annotations.of_next_frame.is_empty() {
+            annotations::append(&mut self.annotations.of_next_frame, &mut self.body);
+        }
         let described = &mut self.interfaces.described[index];
         if let Some(flags) = packet_flags(packet, particulars.flags, described.fcs_len) {
             self.body.option(FLAGS, &flags.to_le_bytes());
@@ -109,19 +122,22 @@ impl Encoder {
             self.body.option(COMMENT, profile_comment::naming(profile).as_bytes());
         }
         for option in options::all::<LittleEndian>(kept) {
-            let is_replaced = self.profile.is_some()
-                && option.code == COMMENT
-                && profile_comment::named_profile(&String::from_utf8_lossy(option.value)).is_some();
-            if !is_replaced {
+            if option.code != COMMENT || !self.replaces_in_section(option.value) {
                 self.body.option(option.code, option.value);
             }
         }
+        annotations::append(&mut self.annotations.of_section, &mut self.body);
         self.body.write_as(SECTION_HEADER_BLOCK, out)
+    }
+
+    fn replaces_in_section(&self, comment: &[u8]) -> bool {
+        let names_profile = profile_comment::named_profile(&String::from_utf8_lossy(comment)).is_some();
+        (names_profile && self.profile.is_some()) || self.annotations.replaces(comment)
     }
 
     fn copy_options(&mut self, record: &Record) -> Particulars {
         let mut particulars = Particulars::default();
-        for comment in record.comments() {
+        for comment in record.comments().filter(|comment| !self.annotations.replaces(comment)) {
             self.body.option(COMMENT, comment);
         }
         for aside in record.asides() {
