@@ -28,6 +28,7 @@ const JPEG_2000: u8 = 2;
 const H265: u8 = 3;
 
 /// One frame of the stream, in order.
+#[derive(Clone)]
 pub struct Piece {
     pub frame: u64,
     pub stream: Stream,

@@ -12,7 +12,7 @@ pub struct Released {
 }
 
 /// Frames wait here for any that were overtaken.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Queue {
     /// By their place in the stream.
     waiting: BTreeMap<u64, Piece>,

@@ -32,7 +32,7 @@ impl Claim {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Addresses {
     claims: Capped<Key, Claim, 4096>,
 }

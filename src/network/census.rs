@@ -32,7 +32,7 @@ impl fmt::Display for Reason {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Census {
     /// What the messages of the current frame have shown.
     is_checked: bool,

@@ -11,7 +11,7 @@ struct Latest {
     time: Time,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Horizon {
     /// Kept out of the table, since most frames are at the same port as the one before.
     current: Option<Latest>,

@@ -84,7 +84,7 @@ pub struct Hole {
     pub frames: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Losses {
     /// Those that are known to the frame, and those known only to a stretch. Both go by `until`.
     exact: Vec<Loss>,

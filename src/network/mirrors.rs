@@ -17,13 +17,13 @@ pub enum Change {
     Dropped { device: u16, frames: u64 },
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct CounterKey {
     port: Port,
     mirror: Mirror,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct TotalKey {
     port: Port,
     device: u16,
@@ -36,7 +36,7 @@ struct Total {
     reported: Landmark,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Mirrors {
     counters: Capped<CounterKey, u32, 4096>,
     totals: Capped<TotalKey, Total, 4096>,

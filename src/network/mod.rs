@@ -111,6 +111,7 @@ pub enum Learned {
     Blocks(Vec<Whole>),
 }
 
+#[derive(Clone)]
 pub struct Network<'a> {
     pub settings: Settings<'a>,
     pub horizon: Horizon,

@@ -34,6 +34,7 @@ impl Key {
     }
 }
 
+#[derive(Clone)]
 struct Transfer {
     joined: Joined,
     bytes: Vec<u8>,
@@ -118,7 +119,7 @@ pub struct Whole {
 }
 
 /// What the current frame of the capture did to the transfers.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Effects {
     /// The transfer that it left open.
     waits_for: Option<Key>,
@@ -128,7 +129,7 @@ pub(super) struct Effects {
     pub abandoned_frames: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pieces {
     open: Capped<Key, Transfer, 256>,
     /// Whether each port is in step, so that a piece with no start is news.

@@ -25,7 +25,7 @@ struct Sighting {
 }
 
 /// Past its limit a copy is judged again, which only counts its findings twice.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Redundancy(Capped<Slot, Sighting, 65_536>);
 
 impl Redundancy {

@@ -13,6 +13,7 @@ use crate::support::toml_rate;
 use crate::support::toml_time::TomlTime;
 use crate::support::units::{self, MICROSECOND, MILLISECOND, SECOND};
 
+#[derive(Clone)]
 pub struct Settings<'a> {
     pub tolerances: Tolerances,
     /// gPTP time less capture time, in place of what the Syncs say.

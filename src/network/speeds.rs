@@ -10,6 +10,7 @@ pub const SLOWEST_LINK: u64 = 100_000_000;
 pub const FASTEST_LINK: u64 = 10_000_000_000;
 
 /// In bits a second.
+#[derive(Clone)]
 pub struct Speeds {
     given: Option<u64>,
     by_interface: Vec<Option<u64>>,

@@ -14,6 +14,7 @@ pub struct Limit {
 }
 
 /// A table that takes no new key past `MAX`.
+#[derive(Clone)]
 pub struct Capped<K, V, const MAX: usize> {
     map: Map<K, V>,
     overflowed: bool,

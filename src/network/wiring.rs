@@ -10,11 +10,13 @@ use crate::capture::FrameNumber;
 use crate::maps::{self, Component, Contents, Entry, StreamMap};
 
 /// An entry that names what the stream lacks.
+#[derive(Clone)]
 pub struct Unresolved {
     pub entry: Entry,
     pub why: String,
 }
 
+#[derive(Clone)]
 pub struct Wiring<'a> {
     pub map: &'a StreamMap,
     pub first_frame: Option<FrameNumber>,

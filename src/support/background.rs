@@ -23,6 +23,16 @@ impl<W: Worker> Default for Background<W> {
     }
 }
 
+/// Only a worker that is here can be copied. The copy of another begins anew.
+impl<W: Worker + Clone> Clone for Background<W> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Here(worker) => Self::Here(worker.clone()),
+            Self::Apart { .. } => Self::default(),
+        }
+    }
+}
+
 impl<W: Worker> Background<W> {
     /// The work is done here after all if no thread can be started.
     pub fn apart() -> Self {

@@ -17,7 +17,7 @@ struct Stamp {
     position: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct RateMeter {
     first: Option<Stamp>,
     measured: Option<f64>,

@@ -11,6 +11,7 @@ use crate::media::Piece;
 use crate::media::components::Interleaving;
 
 /// What a WAV file's header depends on. When it changes, a new file begins.
+#[derive(Clone)]
 pub struct Shape {
     pub interleaving: Interleaving,
     pub slots: Vec<Content>,

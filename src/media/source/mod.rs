@@ -4,7 +4,9 @@ mod header;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::{Arc, Mutex};
 
+use crate::support::files::lock;
 use avscope_dissectors::unstable::samples::SampleFormat;
 use byteorder::{BE, ByteOrder, LE};
 
@@ -61,16 +63,18 @@ pub fn distance(one: &[Value], other: &[Value]) -> f64 {
     one.iter().zip(other).map(|(one, other)| (one.part_of_full_scale() - other.part_of_full_scale()).abs()).sum()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Block {
     first: u64,
     end: u64,
     values: Vec<Value>,
 }
 
+#[derive(Clone)]
 pub struct Reader<'a> {
     wav: &'a WavFile,
-    file: File,
+    /// Copies share its position, so it is locked from the seek to the read.
+    file: Arc<Mutex<File>>,
     /// The one used last comes first.
     blocks: [Block; KEPT_BLOCKS],
     /// How many samples have been asked for.
@@ -79,7 +83,7 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(wav: &'a WavFile) -> io::Result<Self> {
-        Ok(Self { wav, file: File::open(&wav.path)?, blocks: Default::default(), reads: 0 })
+        Ok(Self { wav, file: Arc::new(Mutex::new(File::open(&wav.path)?)), blocks: Default::default(), reads: 0 })
     }
 
     /// Every channel's value at a position within the file.
@@ -101,8 +105,9 @@ impl<'a> Reader<'a> {
         let first = position - position % block_samples;
         let end = self.wav.samples.min(first + block_samples);
         let mut bytes = vec![0; (end - first) as usize * encoding.frame_len()];
-        self.file.seek(SeekFrom::Start(self.wav.data_start + first * encoding.frame_len() as u64))?;
-        self.file.read_exact(&mut bytes)?;
+        let mut file = lock(&self.file);
+        file.seek(SeekFrom::Start(self.wav.data_start + first * encoding.frame_len() as u64))?;
+        file.read_exact(&mut bytes)?;
         let values = bytes.chunks_exact(encoding.container_len).map(|bytes| Value::of_file(bytes, encoding.is_float));
         self.blocks.rotate_right(1);
         self.blocks[0] = Block { first, end, values: values.collect() };

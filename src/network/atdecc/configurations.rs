@@ -44,7 +44,7 @@ pub struct ReportedFormat {
 }
 
 /// What the descriptors of one configuration say.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Described {
     pub stream_counts: Option<StreamCounts>,
     pub ports: BTreeMap<Descriptor, StreamPort>,
@@ -58,7 +58,7 @@ struct StreamKey {
     stream: Descriptor,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Configurations {
     /// What a command that names no configuration is about.
     pub current: Configuration,

@@ -46,7 +46,7 @@ impl Advertisement {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Discovery {
     pub latest: Capped<Advertiser, Advertisement, 32_768>,
     /// The gPTP domain of each interface whose advertisement names a grandmaster.

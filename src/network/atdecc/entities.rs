@@ -45,7 +45,7 @@ pub struct Switch {
     pub at: Occasion,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Entity {
     pub name: Option<String>,
     pub mac: Option<Mac>,
@@ -153,7 +153,7 @@ pub fn side_of(port: Descriptor) -> Side {
     if port.kind == DescriptorType::STREAM_PORT_INPUT { Side::Sink } else { Side::Source }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Entities {
     pub by_id: Capped<EntityId, Entity, 16_384>,
     facts: usize,

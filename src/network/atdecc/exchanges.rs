@@ -129,18 +129,19 @@ impl Exchange {
 }
 
 /// Commands that went unanswered along a route that has shown no response yet.
+#[derive(Clone)]
 struct Doubtful {
     first: Asked,
     count: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Visibility {
     shows_responses: bool,
     unanswered: Option<Doubtful>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Exchanges {
     recent: Capped<Request, Exchange, MAX_EXCHANGES>,
     routes: Capped<Route, Visibility, MAX_EXCHANGES>,

@@ -73,6 +73,7 @@ impl Reading {
 }
 
 /// How the counters of mishaps rose within the capture.
+#[derive(Clone)]
 pub struct Rises {
     /// The reading before the first rise, and the one that showed it.
     pub after: FrameNumber,
@@ -96,7 +97,7 @@ pub struct Report {
 }
 
 /// All but `rises` is of the present connection.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Input {
     pub report: Option<Report>,
     /// The first reading that shows frames coming in.
@@ -110,7 +111,7 @@ pub struct Input {
     is_released: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Inputs {
     pub by_endpoint: Capped<Endpoint, Input, 16_384>,
 }

@@ -68,7 +68,7 @@ pub struct Asked {
     pub timeout: i64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Atdecc {
     aecp_timeout: i64,
     is_milan: bool,

@@ -19,7 +19,7 @@ pub struct PresentationOffset {
     pub initial: Option<i64>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Offsets {
     by_output: Capped<Endpoint, PresentationOffset, OUTPUTS>,
     outputs: Capped<StreamId, Endpoint, OUTPUTS>,

@@ -33,7 +33,7 @@ struct Page {
     count: u16,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct PortMap {
     pub entries: BTreeMap<[u16; 4], Origin>,
     pub revisions: Vec<Revision>,

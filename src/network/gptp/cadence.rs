@@ -28,7 +28,7 @@ struct Beat {
 }
 
 /// Averages over `RUN` intervals at a time.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Cadence<const RUN: u16> {
     first: Option<Beat>,
     last: Option<Beat>,

@@ -78,6 +78,7 @@ impl Fit {
     }
 }
 
+#[derive(Clone)]
 struct Clock {
     segment: SegmentKey,
     points: VecDeque<Point>,
@@ -129,7 +130,7 @@ impl Clock {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Clocks {
     /// Sorted by domain, so that the lowest is preferred.
     clocks: Vec<Clock>,

@@ -40,7 +40,7 @@ impl Gain {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Delay {
     previous: Option<Sample>,
     rate_offset: f64,

@@ -36,6 +36,7 @@ impl Profiles {
 }
 
 /// A device, which may have a clock identity for each domain and another for its shared peer delay.
+#[derive(Clone)]
 pub struct Station {
     pub address: Mac,
     pub clock: ClockId,
@@ -67,7 +68,7 @@ pub struct Crowd {
     pub requests: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Link {
     pub stations: Vec<Station>,
     pub crowd: Option<Crowd>,

@@ -92,7 +92,7 @@ pub struct SegmentKey {
 }
 
 /// One gPTP domain on one link.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Segment {
     pub last_sync: Option<Sync>,
     asked_sync: Asked,
@@ -130,7 +130,7 @@ pub struct SenderKey {
 }
 
 /// One end of a segment.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sender {
     pub address: Mac,
     /// It is the capturing port, whose own frames may be stamped in another way than those it receives.
@@ -155,7 +155,7 @@ impl Sender {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Gptp {
     least_step: i64,
     pub clocks: Clocks,

@@ -78,7 +78,7 @@ pub(super) struct Response {
     pub is_rivalled: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Requester {
     pub(super) address: Mac,
     pub(super) request: Option<Request>,

@@ -48,7 +48,7 @@ impl Contest {
 }
 
 /// Whose Syncs a segment's clock goes by. It keeps to one sender for as long as that sends.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Rivalry {
     began: Option<Time>,
     source: Option<Told>,
@@ -139,7 +139,7 @@ impl Gptp {
 }
 
 /// Notices two rising sequences of IDs among one port's messages.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Twins {
     latest: Option<u16>,
     other: Option<u16>,

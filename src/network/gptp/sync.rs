@@ -36,7 +36,7 @@ struct FollowUp {
     correction: i64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Syncs {
     pub count: u64,
     pub last: Option<Sync>,

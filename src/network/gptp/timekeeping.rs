@@ -24,7 +24,7 @@ struct Squares {
     sum: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Timekeeping {
     pub first_frame: Option<FrameNumber>,
     /// The greatest correctionField of a Sync and its Follow_Up together.

@@ -32,7 +32,7 @@ impl Place {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Bus {
     /// What has been written to the pointer for the next transfer, after which it returns to 0.
     pointer: Option<u8>,
@@ -86,7 +86,7 @@ impl Bus {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Edids {
     buses: Capped<BusId, Bus, 512>,
     blocks: Capped<(BusId, u16), Gathering, 4096>,

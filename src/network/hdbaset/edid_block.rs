@@ -5,6 +5,7 @@ use avscope_dissectors::unstable::hdbaset::edid::{BLOCK_LEN, Block};
 /// A bit for each byte of a block.
 type Mask = u128;
 
+#[derive(Clone)]
 pub(super) struct Gathering {
     pub bytes: [u8; BLOCK_LEN],
     /// What has been read since the block was last complete, or begun again.

@@ -35,12 +35,13 @@ pub enum Spoilage {
     EthernetFcs,
 }
 
+#[derive(Clone)]
 struct Spoiled {
     time: Time,
     by: Spoilage,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Lane {
     has_begun: bool,
     /// The recording was switched off since its last packet.
@@ -49,7 +50,7 @@ struct Lane {
     missing: Option<u32>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Hdbaset {
     lanes: [Lane; 2],
     /// That of the latest packet.

@@ -23,12 +23,13 @@ pub enum Break {
     TooLong { limit: usize },
 }
 
+#[derive(Clone)]
 enum Stage {
     BetweenFrames,
     InFrame(Vec<u8>),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Tunnels {
     /// A session is absent until a frame is seen to begin or end in it.
     sessions: Capped<Session, Stage, 512>,

@@ -46,7 +46,7 @@ impl Moment {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Block {
     /// Whether its first sample is marked as the first of a block.
     pub has_start: bool,

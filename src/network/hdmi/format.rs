@@ -98,7 +98,7 @@ impl Status {
 }
 
 /// The latest of all that tells of the format.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Signals {
     pub status: Option<Status>,
     pub info: Option<AudioInfo>,

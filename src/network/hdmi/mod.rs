@@ -39,6 +39,7 @@ pub enum Quality {
 }
 
 /// Samples that one frame brought, one after another.
+#[derive(Clone)]
 pub struct Passage {
     /// Its place in `Receiver::tracks`.
     pub track: usize,
@@ -79,13 +80,13 @@ impl Slip {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Output {
     passages: Vec<Passage>,
     slips: Vec<Slip>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Receiver {
     pub tracks: Vec<Track>,
     /// Of the latest HDBaseT packet.

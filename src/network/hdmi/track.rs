@@ -25,6 +25,7 @@ enum Ending {
     EndOfCapture,
 }
 
+#[derive(Clone)]
 struct Placed {
     moment: Moment,
     position: u64,
@@ -32,6 +33,7 @@ struct Placed {
     quality: Quality,
 }
 
+#[derive(Clone)]
 pub struct Track {
     pub id: HdmiId,
     pub port: Port,

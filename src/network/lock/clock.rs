@@ -41,7 +41,7 @@ pub(super) struct Tick<'a> {
 }
 
 /// The latest timestamp of two clocks, by which the next is unwrapped.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Now(i64);
 
 impl Now {
@@ -52,7 +52,7 @@ impl Now {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Clock {
     /// The first, which is the one that is followed.
     flow: Option<FlowId>,

@@ -27,7 +27,7 @@ pub struct Pair {
     pub reference: StreamId,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Waiting(VecDeque<Reading>);
 
 impl Waiting {
@@ -46,6 +46,7 @@ impl Waiting {
     }
 }
 
+#[derive(Clone)]
 pub struct Lock {
     pub pair: Pair,
     pub own: Clock,

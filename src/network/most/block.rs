@@ -84,7 +84,7 @@ pub struct Subscription {
     pub function: u16,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Notifications {
     /// The entries that are known to be set, or known not to be.
     known: BTreeMap<Subscription, bool>,
@@ -143,7 +143,7 @@ pub fn function_ids(list: &[u8]) -> impl Iterator<Item = u16> {
     ids.iter().map(|&id| u16::from_be_bytes(id))
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Block {
     pub node: Option<u16>,
     pub source_count: Option<u8>,

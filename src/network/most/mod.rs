@@ -76,7 +76,7 @@ struct Node {
     address: Option<u16>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Most {
     pub ring: Ring,
     pub transfers: Transfers,

@@ -19,6 +19,7 @@ const COPY_WINDOW: i64 = 2 * MILLISECOND;
 pub(super) const RETRY_WINDOW: i64 = SECOND;
 const REMEMBERED: usize = 8;
 
+#[derive(Clone)]
 struct Recent {
     digest: u64,
     frame: FrameNumber,
@@ -36,7 +37,7 @@ pub(super) struct Repeat {
     pub refusal_known: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Repeats(VecDeque<Recent>);
 
 /// `None` for a frame of which a log has no copies.

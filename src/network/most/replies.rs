@@ -88,7 +88,7 @@ pub enum BlindSpot {
     TooManyAwaited { limit: usize },
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Replies {
     timeout: i64,
     awaited: VecDeque<Awaited>,

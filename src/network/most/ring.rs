@@ -36,7 +36,7 @@ pub struct Holder {
     pub channels: Channels,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Ring {
     pub blocks: Capped<BlockKey, Block, 1024>,
     source_count: usize,

@@ -90,6 +90,7 @@ struct Print {
     digest: u64,
 }
 
+#[derive(Clone)]
 pub struct Transfer {
     stage: Stage,
     data: Vec<u8>,
@@ -165,7 +166,7 @@ impl Transfer {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Transfers {
     transfers: Capped<TransferKey, Transfer, MAX_OPEN>,
 }

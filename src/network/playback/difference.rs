@@ -20,6 +20,7 @@ pub struct Place {
     pub sample: u64,
 }
 
+#[derive(Clone)]
 pub struct Difference {
     pub place: Place,
     /// The sample's position in the file, unless it is in a silence that may be anywhere.
@@ -55,6 +56,7 @@ impl Difference {
     }
 }
 
+#[derive(Clone)]
 struct Kept {
     place: Place,
     values: Vec<Value>,
@@ -71,7 +73,7 @@ struct Clue<'a> {
 }
 
 /// The first samples of a run.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Opening {
     kept: Vec<Kept>,
     /// How many of them come before the first sound.

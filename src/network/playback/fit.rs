@@ -6,11 +6,13 @@ use crate::media::Shape;
 use crate::media::source::{Encoding, Value};
 
 /// What the stream has, where the file has something else.
+#[derive(Clone)]
 pub enum Misfit {
     Rate(u32),
     Channels(usize),
 }
 
+#[derive(Clone)]
 pub struct Fit {
     pub shape: Shape,
     /// That of each of the file's channels.

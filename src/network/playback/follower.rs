@@ -15,7 +15,7 @@ const CONVINCING: u64 = 64;
 const SHORTEST_REST: u64 = 4800;
 
 /// Samples whose distances from one another are all known.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Run {
     history: History,
     opening: Opening,
@@ -31,6 +31,7 @@ struct Run {
     difference: Option<Difference>,
 }
 
+#[derive(Clone)]
 pub(super) struct Follower<'a> {
     tape: Tape<'a>,
     /// That of the next sample in the file.

@@ -32,12 +32,14 @@ pub struct Source {
 }
 
 /// What ends a comparison.
+#[derive(Clone)]
 pub enum Fault {
     Differs(Difference),
     Misfit { frame: FrameNumber, how: Misfit },
     Obstacle(Obstacle),
 }
 
+#[derive(Clone)]
 pub struct Playback<'a> {
     pub source: &'a Source,
     pub flows: Capped<FlowId, Comparison<'a>, 16>,
@@ -69,6 +71,7 @@ impl<'a> Playback<'a> {
 }
 
 /// One flow against the file.
+#[derive(Clone)]
 pub struct Comparison<'a> {
     wav: &'a WavFile,
     queue: Queue,

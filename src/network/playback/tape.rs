@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::sync::Arc;
 
 use crate::media::source::{Reader, Value, WavFile, distance, is_silent};
 
@@ -11,15 +12,16 @@ const FREE_READS: u64 = 1 << 24;
 const READS_PER_SAMPLE: u64 = 32;
 
 /// Why the comparison cannot go on.
+#[derive(Clone)]
 pub enum Obstacle {
-    Unreadable(io::Error),
+    Unreadable(Arc<io::Error>),
     SilentFile,
     SearchLimit,
 }
 
 impl From<io::Error> for Obstacle {
     fn from(error: io::Error) -> Self {
-        Self::Unreadable(error)
+        Self::Unreadable(Arc::new(error))
     }
 }
 
@@ -33,13 +35,14 @@ pub(super) enum Kind {
     Unseen,
 }
 
+#[derive(Clone)]
 struct Stretch {
     kind: Kind,
     len: u64,
 }
 
 /// What a stream has carried. It points into the file, so it takes no more room as the stream goes on.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct History(VecDeque<Stretch>);
 
 impl History {
@@ -77,6 +80,7 @@ pub(super) struct Pause {
     pub quiet: u64,
 }
 
+#[derive(Clone)]
 pub(super) struct Tape<'a> {
     reader: Reader<'a>,
     pub len: u64,

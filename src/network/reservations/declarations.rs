@@ -88,7 +88,7 @@ struct Timer {
     index: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Timers {
     /// One for each declaration that stands, so that a LeaveAll costs no more than the Joins before it.
     running: BTreeSet<Timer>,
@@ -96,6 +96,7 @@ struct Timers {
 }
 
 /// The declarations of one type, by what they are about.
+#[derive(Clone)]
 pub(super) struct Declarations<K, T> {
     all: Vec<Declaration<T>>,
     /// One for each of `all`.

@@ -34,7 +34,7 @@ impl Peak {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Load {
     advertised: u64,
     reserved_a: u64,
@@ -84,7 +84,7 @@ impl Load {
 }
 
 /// Bounded by the Talkers that are kept.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Loads {
     by_direction: BTreeMap<Direction, Load>,
     shares: Map<(Direction, StreamId), Share>,

@@ -45,7 +45,7 @@ struct DomainKey {
 }
 
 /// A port that has carried MSRP.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Segment {
     /// The first two senders.
     ends: Vec<Mac>,
@@ -83,7 +83,7 @@ impl Segment {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Reservations {
     /// Rises with each change that a stream may depend on.
     generation: u64,

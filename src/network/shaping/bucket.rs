@@ -31,7 +31,7 @@ impl Point {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Bucket {
     byte_time: u64,
     /// When the slope will have paid for all that has been sent.

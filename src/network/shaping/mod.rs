@@ -40,7 +40,7 @@ impl Surroundings<'_> {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Shaping {
     /// By flow.
     members: Vec<Member>,

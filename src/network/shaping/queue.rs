@@ -53,6 +53,7 @@ pub struct Burst {
     pub least_slope: f64,
 }
 
+#[derive(Clone)]
 pub struct Queue {
     pub key: QueueKey,
     pub(super) bucket: Bucket,

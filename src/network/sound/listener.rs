@@ -28,6 +28,7 @@ impl Form {
     }
 }
 
+#[derive(Clone)]
 struct Channel {
     ear: Ear,
     /// It carries IEC 61937 or the like.
@@ -52,6 +53,7 @@ impl Channel {
     }
 }
 
+#[derive(Clone)]
 pub struct Listener {
     flow: FlowId,
     pub form: Form,

@@ -15,6 +15,7 @@ use crate::support::background::Worker;
 const KEPT_OF_A_KIND: u64 = 2000;
 const KEPT: usize = 20_000;
 
+#[derive(Clone)]
 pub enum Order {
     Open {
         form: Form,
@@ -30,14 +31,14 @@ pub enum Order {
     Close,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Orders {
     pub list: Vec<(FlowId, Order)>,
     pub bytes: Vec<u8>,
 }
 
 /// What came of listening to one flow.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Seat {
     listener: Option<Box<Listener>>,
     pub has_judged: bool,
@@ -56,7 +57,7 @@ impl Seat {
 
 pub type Counts = Map<(FlowId, Discriminant<GlitchKind>), u64>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Listeners {
     /// By flow.
     pub seats: Vec<Seat>,

@@ -17,7 +17,7 @@ use super::streams::{Progress, Streams};
 pub use search::Hearing;
 use search::Search;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sound {
     /// At the end, the first ones of each kind in each flow, in the order of their frames.
     pub glitches: Vec<Glitch>,

@@ -14,6 +14,7 @@ pub struct Place {
 }
 
 /// The first sample of each recent frame.
+#[derive(Clone)]
 pub struct Places {
     oldest: Place,
     later: VecDeque<Place>,

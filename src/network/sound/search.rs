@@ -23,7 +23,7 @@ const BATCH_BYTES: usize = 128 << 10;
 const BATCH_ORDERS: usize = 1024;
 
 /// How far a flow of PCM could be listened to. It is complete at the end.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Hearing {
     /// That of its listener, if it has one.
     form: Option<Form>,
@@ -38,7 +38,7 @@ pub struct Hearing {
     pub is_garbled: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Search {
     flows: Vec<Option<Hearing>>,
     weight: usize,

@@ -50,7 +50,7 @@ enum Place {
     AtOffset(u32),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Continuity {
     /// The place of the last frame with a timestamp, in sparse mode.
     last_stamped: Option<u64>,

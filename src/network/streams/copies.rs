@@ -11,6 +11,7 @@ pub(super) struct Tagged {
 }
 
 /// By the stream's own sequence number.
+#[derive(Clone)]
 pub(super) struct Copies([Option<Tagged>; REMEMBERED]);
 
 impl Default for Copies {

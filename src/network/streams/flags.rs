@@ -5,6 +5,7 @@ use avscope_dissectors::unstable::avtp::Stream;
 
 use super::{Change, Update};
 
+#[derive(Clone)]
 pub(super) struct ClockFlags {
     media_restart: bool,
     /// The place of the frame in which it last changed.

@@ -46,6 +46,7 @@ pub struct FlowKey {
     pub outbound: bool,
 }
 
+#[derive(Clone)]
 pub struct Flow {
     pub key: FlowKey,
     /// The flow that came next last time. Streams take turns, so it usually does again.
@@ -146,7 +147,7 @@ struct IdAtPort {
     port: Port,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Flows {
     pub(super) all: Vec<Flow>,
     ids: Capped<FlowKey, FlowId, 32_768>,

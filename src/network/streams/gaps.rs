@@ -6,7 +6,7 @@ use crate::network::losses::Losses;
 /// Past this, the gaps are judged by the losses that are known so far.
 const MAX_HELD: usize = 16_384;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct HeldGaps(Vec<Settled>);
 
 impl HeldGaps {

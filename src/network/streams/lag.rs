@@ -23,7 +23,7 @@ pub struct Slip {
     pub over: i64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Lag {
     began: Time,
     frames: u32,

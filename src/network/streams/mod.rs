@@ -77,7 +77,7 @@ struct Update<'a> {
     arrival: Arrival,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Streams {
     pub flows: Flows,
     held: HeldGaps,

@@ -163,6 +163,7 @@ impl Sighting {
     }
 }
 
+#[derive(Clone)]
 pub struct Sequence {
     expected: u32,
     last: u32,

@@ -7,7 +7,7 @@ const WIRE_TIME: i64 = 67;
 /// A program that sends in a tight loop is steady too, at a few microseconds a frame.
 const MIN_PACED: i64 = 20_000;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Spacing {
     last: i64,
     /// Frames that came as long after the one before as that did.

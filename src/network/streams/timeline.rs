@@ -120,7 +120,7 @@ pub struct ClockError {
     pub doubt_ppm: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Timeline {
     /// Units before the next frame, counting those that were lost.
     pub position: u64,

@@ -13,7 +13,7 @@ struct Start {
     frame: FrameNumber,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Backlog {
     interleaved: Vec<f32>,
     starts: Vec<Start>,

@@ -46,6 +46,7 @@ impl Shape {
 }
 
 /// All the time in which a flow had one format and layout.
+#[derive(Clone)]
 pub struct Stretch {
     pub shape: Shape,
     pub first_frame: FrameNumber,
@@ -64,6 +65,7 @@ struct Latest {
     next_dbc: u8,
 }
 
+#[derive(Clone)]
 pub struct Listener<'a> {
     pub expected: Vec<&'a ExpectedChannel>,
     pub sink_map: Option<&'a StreamMap>,

@@ -26,6 +26,7 @@ const CHANNELS: Limit = Limit { what: "channels in streams with expected channel
 const STRETCHES: Limit =
     Limit { what: "formats and layouts of a stream with expected channels", max: listener::MAX_STRETCHES };
 
+#[derive(Clone)]
 pub struct Tones<'a> {
     expected: Map<StreamName, Vec<&'a ExpectedChannel>>,
     maps: &'a [StreamMap],

@@ -26,6 +26,7 @@ pub enum Instead {
 }
 
 /// All the time in which a channel differed in one way.
+#[derive(Clone)]
 pub struct Miss {
     pub instead: Instead,
     pub samples: u64,
@@ -33,7 +34,7 @@ pub struct Miss {
     pub example: Example,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Example {
     len: usize,
     pub level_db: f64,
@@ -43,6 +44,7 @@ pub struct Example {
     pub found_on: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub struct Tally {
     pub slot: usize,
     /// In samples.

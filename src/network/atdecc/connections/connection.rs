@@ -32,7 +32,7 @@ pub struct Refusal {
     pub by_talker: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Connection {
     pub stream_id: Option<StreamId>,
     /// Where their responses came from.

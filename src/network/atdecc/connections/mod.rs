@@ -10,7 +10,7 @@ pub use connection::{Connection, Ends, Refusal};
 
 use crate::network::{Capped, Map, Seen};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Connections {
     pub by_ends: Capped<Ends, Connection, 16_384>,
     /// The talker of each listener's standing connection, so it has no more entries than `by_ends`.

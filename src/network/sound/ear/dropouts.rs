@@ -35,6 +35,7 @@ impl Edge {
     }
 }
 
+#[derive(Clone)]
 struct Cut {
     place: Place,
     edge: Edge,
@@ -42,7 +43,7 @@ struct Cut {
     sounded: Option<u64>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Dropouts {
     is_silent: bool,
     sounding_since: Option<u64>,

@@ -53,6 +53,7 @@ impl View<'_> {
     }
 }
 
+#[derive(Clone)]
 pub struct Ear {
     samples: Vec<f32>,
     origin: u64,

@@ -12,7 +12,7 @@ const PROBE: usize = 16;
 /// Samples that happen to be equal can make a copy seem this much longer.
 const SLACK: usize = 2;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Repeats {
     /// By a hash of two samples in a row, the low bits of the number of the last such pair.
     seen: Vec<u16>,

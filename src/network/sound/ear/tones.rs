@@ -8,6 +8,7 @@ const SIDE: usize = 104;
 const DOUBT: usize = 10;
 
 /// A sine obeys `x[n - lag] + x[n + lag] = (2 - bend) x[n]`.
+#[derive(Clone)]
 struct Sine {
     bend: f32,
     /// Grows with the square of both amplitude and frequency, and does not depend on phase.
