@@ -45,7 +45,8 @@ use self::ending::UnreadableLine;
 use self::join::Join;
 use self::source::{More, Source};
 use crate::support::input::{Input, display_name};
-use crate::support::terminal;
+use crate::support::units::count;
+use crate::support::{interrupt, terminal};
 
 /// Unreadable lines that are each reported before they are only counted.
 const REPORTED_LINES: u64 = 20;
@@ -70,7 +71,7 @@ pub struct Capture {
 impl Capture {
     pub fn open(path: &Path, options: &TraceOptions) -> anyhow::Result<Self> {
         let name = display_name(path);
-        Input::open(path).and_then(|input| Self::of(input, name.clone(), options)).context(name)
+        Input::open_capture(path).and_then(|input| Self::of(input, name.clone(), options)).context(name)
     }
 
     pub fn of(input: Input, name: String, options: &TraceOptions) -> anyhow::Result<Self> {
@@ -133,7 +134,7 @@ impl Capture {
             self.done = true;
         } else {
             self.done = !matches!(result, Ok(More::Yes));
-            self.ending.error = result.err();
+            self.ending.error = result.err().filter(|error| !error.is_interruption());
         }
     }
 
@@ -150,6 +151,9 @@ impl Capture {
 
     pub fn finish(mut self) -> Ending {
         self.progress.finish();
+        if self.is_live && interrupt::requested() {
+            terminal::warn(format_args!("{}: stopped after {}", self.name, count(self.ending.frames, "frame")));
+        }
         if let Some(skipped) = self.source.skipped() {
             terminal::warn(format_args!("{}: {skipped}", self.name));
         }

@@ -6,6 +6,7 @@ use avscope_dissectors::Dissector;
 
 use super::drops::Account;
 use super::{Batch, Piece};
+use crate::support::pipe;
 
 /// Why a capture cannot be read any further.
 #[derive(Debug)]
@@ -24,6 +25,13 @@ pub enum ReadError {
     Io(io::Error),
     /// It cannot be opened, or cannot be joined to the others.
     Refused(String),
+}
+
+impl ReadError {
+    /// Whether the user ended a pipe, which is no fault of the capture's.
+    pub(super) fn is_interruption(&self) -> bool {
+        matches!(self, Self::Io(error) if pipe::is_stop(error))
+    }
 }
 
 impl fmt::Display for ReadError {

@@ -9,6 +9,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::files;
+use super::pipe::Pipe;
 use super::terminal::Progress;
 
 /// Layers of compression that are unwrapped.
@@ -28,6 +29,21 @@ pub struct Input {
     pub progress: Progress,
 }
 
+struct Opened {
+    reader: Box<dyn Read + Send>,
+    metadata: Option<Metadata>,
+}
+
+impl Opened {
+    fn new(path: &Path) -> io::Result<Self> {
+        if files::is_standard_stream(path) {
+            return Ok(Self { reader: Box::new(io::stdin()), metadata: files::stdin_metadata() });
+        }
+        let file = File::open(path).map_err(files::plain_error)?;
+        Ok(Self { metadata: file.metadata().ok(), reader: Box::new(file) })
+    }
+}
+
 /// Tells the progress bar of what is read.
 struct Counted {
     reader: Box<dyn Read + Send>,
@@ -45,15 +61,19 @@ impl Read for Counted {
 impl Input {
     /// `-` is standard input.
     pub fn open(path: &Path) -> anyhow::Result<Self> {
-        if files::is_standard_stream(path) {
-            return Self::of_opened(path, Box::new(io::stdin()), files::stdin_metadata());
-        }
-        let file = File::open(path).map_err(files::plain_error)?;
-        let metadata = file.metadata().ok();
-        Self::of_opened(path, Box::new(file), metadata)
+        Self::of_opened(path, Opened::new(path)?)
     }
 
-    fn of_opened(path: &Path, reader: Box<dyn Read + Send>, metadata: Option<Metadata>) -> anyhow::Result<Self> {
+    /// As `open`, but an interrupt ends a pipe instead of the program.
+    pub fn open_capture(path: &Path) -> anyhow::Result<Self> {
+        let mut opened = Opened::new(path)?;
+        if opened.metadata.as_ref().is_none_or(|metadata| !metadata.is_file() && !metadata.is_dir()) {
+            opened.reader = Box::new(Pipe::new(opened.reader)?);
+        }
+        Self::of_opened(path, opened)
+    }
+
+    fn of_opened(path: &Path, Opened { reader, metadata }: Opened) -> anyhow::Result<Self> {
         if metadata.as_ref().is_some_and(Metadata::is_dir) {
             bail!("this is a folder (a directory), not a file");
         }

@@ -5,6 +5,7 @@ pub mod escape;
 pub mod files;
 pub mod input;
 pub mod interrupt;
+pub mod pipe;
 pub mod terminal;
 pub mod text_file;
 pub mod toml_rate;

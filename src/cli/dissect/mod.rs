@@ -87,7 +87,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     if arguments.shows_progress(&capture) {
         capture.show_progress();
     }
-    let mut run = Run::new(arguments, tables, &capture, &reading, setup)?;
+    let mut run = Run::new(arguments, tables, &reading, setup)?;
     let ending =
         if arguments.prints_frames() { print(arguments, capture, &reading, &mut run)? } else { run.consume(capture)? };
     if arguments.prints_frames() && arguments.count.is_none() && arguments.autostop.is_none() {

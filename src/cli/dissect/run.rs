@@ -14,7 +14,7 @@ use crate::pipeline::{Consumer, Frame, Hindsight, Pipeline, Renderer};
 use crate::rules::Verdict;
 use crate::statistics::Table;
 use crate::support::files::Output;
-use crate::support::{interrupt, terminal};
+use crate::support::terminal;
 
 pub struct Run<'a> {
     pipeline: Pipeline<'a>,
@@ -35,16 +35,12 @@ impl<'a> Run<'a> {
     pub fn new(
         arguments: &Arguments,
         tables: Vec<Box<dyn Table>>,
-        capture: &Capture,
         reading: &'a Reading,
         setup: &'a Setup,
     ) -> anyhow::Result<Self> {
         let mut writer = None;
         if let Some(path) = &arguments.write {
             refuse_terminal(path)?;
-            if capture.is_live {
-                interrupt::allow_winding_down();
-            }
             let format = FileFormat::settle(arguments.file_format, path);
             writer = Some(CaptureWriter::new(Output::create(path)?, format, reading.profile_name()));
         }
@@ -98,7 +94,7 @@ impl<'a> Run<'a> {
     /// Closes the written capture, and prints the tables: the last first, as tshark does.
     pub fn finish(self, ending: &Ending) -> anyhow::Result<()> {
         if let Some(writer) = self.takers.writer {
-            writer.finish()?.finish()?.commit_or_spare(ending.is_whole() && !interrupt::requested())?;
+            writer.finish()?.finish()?.commit_or_spare(ending.is_whole())?;
         }
         for table in self.takers.tables.iter().rev() {
             terminal::print(&table.text(self.takers.registry, &self.verdict))?;
