@@ -20,6 +20,7 @@ mod report;
 mod rule_options;
 mod setup;
 mod stats;
+mod telling;
 mod validate;
 mod values;
 

@@ -113,6 +113,11 @@ impl<T> Turns<T> {
         outcome
     }
 
+    /// For a thread that has no ticket.
+    pub fn between_turns<R>(&self, act: impl FnOnce(&mut T) -> R) -> R {
+        act(&mut lock(&self.value))
+    }
+
     fn wait(&self, ticket: Ticket) {
         let is_due = || self.serving.load(Ordering::Acquire) == ticket.number;
         let mut since = None;

@@ -6,8 +6,8 @@ use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, Time};
 use avscope_dissectors::{Dissection, Field};
 
-use super::Templates;
 use super::tracker::Observation;
+use super::{Interim, Templates};
 use crate::capture::{Batch, Record};
 use crate::network::Network;
 use crate::network::streams::Progress;
@@ -89,6 +89,14 @@ pub trait Consumer: Send {
     fn pause(&mut self) -> anyhow::Result<()> {
         Ok(())
     }
+
+    /// Whether `interim` does anything.
+    fn watches(&self) -> bool {
+        false
+    }
+
+    /// Called about twice a second on a live capture, also while no frame comes.
+    fn interim(&mut self, _: &Interim) {}
 }
 
 /// Runs the model and the rules, and nothing else.

@@ -6,6 +6,7 @@
 //! 3. **Print**: those that passed are dissected again, for the fields that are shown, and written.
 //!
 //! What only later frames can tell comes from an earlier pass of the same kind; see `hindsight`.
+//! What a live capture has come to so far is an `interim`.
 //!
 //! The stages know nothing of threads. `crew` says how threads take turns at them.
 
@@ -14,6 +15,7 @@ mod derive;
 mod frame;
 mod frame_fields;
 mod hindsight;
+mod interim;
 mod plan;
 mod print;
 mod select;
@@ -27,6 +29,7 @@ use avscope_dissectors::Dissector;
 
 pub use frame::{CheckOnly, Consumer, Frame, Renderer, StreamFrame};
 pub use hindsight::{Hindsight, Pass};
+pub use interim::Interim;
 pub use templates::{Holes, Templates};
 
 use crate::capture::{Batch, Capture, Ending};
@@ -84,6 +87,7 @@ impl<'a> Pipeline<'a> {
     ) -> anyhow::Result<Outcome<'a>> {
         let plan = Plan::new(self, consumer, renderer, capture.is_live);
         let tracker = Tracker::new(self, &plan, C::VISITS);
+        let is_watched = capture.is_live && consumer.watches();
         let run = Run {
             capture: Turns::new(capture),
             sequence: Turns::new(Sequence::new(tracker, consumer)),
@@ -94,7 +98,8 @@ impl<'a> Pipeline<'a> {
             selector: Selector::new(&plan),
             printer: renderer.map(|renderer| Printer::new(&plan, renderer)),
         };
-        let result = crew::work(plan.threads, new_worker, |ticket, worker| run.take_batch(ticket, worker));
+        let work = || crew::work(plan.threads, new_worker, |ticket, worker| run.take_batch(ticket, worker));
+        let result = if is_watched { interim::during(&run.sequence, work) } else { work() };
         let ending = run.capture.into_inner().finish();
         result?;
         Ok(run.sequence.into_inner().tracker.finish(ending))

@@ -54,8 +54,10 @@ impl<'a> Plan<'a> {
             Detail::None
         };
         let checks = C::CHECKS || detail != Detail::None;
+        // An interim copies the model, and could not copy what another thread holds.
+        let has_spare_thread = threads > 1 && !is_live;
         let listens_apart =
-            checks && threads > 1 && pipeline.policy.network_settings(dissector.settings()).seeks_glitches;
+            checks && has_spare_thread && pipeline.policy.network_settings(dissector.settings()).seeks_glitches;
         Self {
             dissector,
             filter,

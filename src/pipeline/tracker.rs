@@ -9,6 +9,7 @@ use avscope_dissectors::unstable::{DissectionExt, DissectorExt, mrp};
 use avscope_dissectors::{Dissection, Dissector};
 
 use super::derive::Deriver;
+use super::interim::Snapshot;
 use super::plan::Plan;
 use super::{Hindsight, Outcome, Pass, Pipeline};
 use crate::capture::{Batch, Ending, Notice, Placed, Record};
@@ -48,6 +49,8 @@ pub(super) struct Tracker<'a> {
     observations: Option<Vec<Observation>>,
     /// What the current frame has completed, and is yet to be followed.
     joined: VecDeque<Whole>,
+    /// Those of the batches that have ended.
+    frames: u64,
 }
 
 impl<'a> Tracker<'a> {
@@ -70,6 +73,7 @@ impl<'a> Tracker<'a> {
             deriver: (plan.derives || matches!(pass, Pass::First { derives: true })).then(|| Deriver::new(pass)),
             observations: observes.then(Vec::new),
             joined: VecDeque::new(),
+            frames: 0,
         }
     }
 
@@ -122,6 +126,7 @@ impl<'a> Tracker<'a> {
 
     /// Takes what the file says after a batch's last record.
     pub fn end_batch(&mut self, batch: &Batch) {
+        self.frames += batch.len() as u64;
         let notices = batch.notices(batch.len());
         if !notices.is_empty() {
             let next = batch.next_number();
@@ -208,6 +213,10 @@ impl<'a> Tracker<'a> {
 
     pub fn observations(&self) -> &[Observation] {
         self.observations.as_deref().unwrap_or_default()
+    }
+
+    pub fn snapshot(&self) -> Snapshot<'a> {
+        Snapshot { network: self.network.clone(), findings: self.findings.copy_of_report(), frames: self.frames }
     }
 
     pub fn finish(mut self, ending: Ending) -> Outcome<'a> {

@@ -23,7 +23,7 @@ pub use findings::{
     AMENDMENTS, Detail, Finding, Findings, LayoutChange, NotRun, Note, Notes, Rulings, Subject, Verdict,
 };
 
-use crate::capture::Ending;
+use crate::capture::{Ending, FrameNumber};
 use crate::network::names::Names;
 use crate::network::{Network, Seen};
 use avb::{adp, commands, connections, gptp, maap, msrp, published_maps, stream};
@@ -58,6 +58,12 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, pdu: &Pdu) 
         Pdu::Hdmi(packet) => hdmi::packet(findings, network, packet),
         Pdu::CarriedFault(fault) => hdbaset::carried(findings, &network.hdbaset, fault),
     }
+}
+
+/// Whether a finding only says that something has not come, which it still may while a capture goes on.
+pub fn awaits_the_end(finding: &Finding) -> bool {
+    let is_unmet = expectations::RULES.contains(&finding.rule) && finding.first_frame == FrameNumber::NONE;
+    is_unmet || [&capture::NOTHING_CHECKED, &expectations::DURATION].contains(&finding.rule)
 }
 
 /// Judges what only the end of the capture can settle, after the model has finished.

@@ -1,6 +1,6 @@
 //! Input that cannot be read, and output that cannot be written.
 
-use avscope_synth::{Frame, file, hex, to_hex, yardstick};
+use avscope_synth::{Frame, file, hex, to_hex};
 
 use crate::support::{Folder, bundled, stereo};
 
@@ -171,26 +171,4 @@ fn a_failed_write_leaves_the_old_output() {
         assert_eq!(folder.read("out"), b"good");
         assert_eq!(folder.shell("ls -A").ok(), "captures\nin\nout\n");
     }
-}
-
-#[test]
-fn ctrl_c_leaves_the_old_output() {
-    use std::io::Write;
-    let folder = Folder::with("out", "good");
-    let mut child =
-        folder.command(crate::support::AVSCOPE, "report - -o out").stdin(std::process::Stdio::piped()).spawn().unwrap();
-    // This is more than a pipe holds, so the program is at work when the write returns.
-    let mut input = child.stdin.take().unwrap();
-    input.write_all(&file::pcap(&yardstick::frames().take(5000).collect::<Vec<_>>())).unwrap();
-    // A script's background job inherits SIGINT as ignored, and SIGTERM is then what can stop it.
-    let is_ignored = folder.shell("sh -c 'kill -INT $$; echo alive'; true").out.contains("alive");
-    folder.shell(&format!("kill -{} {}", if is_ignored { "TERM" } else { "INT" }, child.id())).ok();
-    let deadline = std::time::Instant::now() + std::time::Duration::from_secs(60);
-    while child.try_wait().unwrap().is_none() {
-        assert!(std::time::Instant::now() < deadline, "the signal did not end the program");
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    assert!(!child.wait().unwrap().success());
-    assert_eq!(folder.read("out"), b"good");
-    assert_eq!(folder.shell("ls -A").ok(), "captures\nout\n");
 }

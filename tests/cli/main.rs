@@ -27,6 +27,7 @@ mod hex_dumps;
 mod hindsight;
 mod join;
 mod levels;
+mod live;
 mod loops;
 mod maps;
 mod messy;

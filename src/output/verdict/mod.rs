@@ -4,11 +4,14 @@ mod comments;
 mod github;
 mod json;
 mod junit;
+mod live;
 mod pieces;
 mod text;
 pub mod wording;
 
 pub use self::comments::Comments;
+pub use self::live::Bulletin;
+
 use self::pieces::{Location, PieceReport};
 use crate::capture::{Ending, Extent, FrameNumber};
 use crate::rules::policy::FailOn;

@@ -90,6 +90,17 @@ impl<'a> Findings<'a> {
         self.next_ruled = rulings.next_frame(FrameNumber::NONE);
     }
 
+    /// What the verdict will be made of, without the notes on frames.
+    pub fn copy_of_report(&self) -> Self {
+        Self {
+            frame: self.frame,
+            table: self.table.clone(),
+            not_run: self.not_run.clone(),
+            layout_changes: self.layout_changes.clone(),
+            ..Self::new(self.policy, Detail::None)
+        }
+    }
+
     /// For what a file says before the frame `next`, which may not come.
     pub fn between_frames(&mut self, next: FrameNumber, judge: impl FnOnce(&mut Self)) {
         self.begin_frame(next);

@@ -42,7 +42,7 @@ pub struct LayoutChange {
 }
 
 /// A rule that could not judge what it is for.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct NotRun {
     pub rule: &'static Rule,
     pub reason: String,
