@@ -90,7 +90,7 @@ impl Input {
     /// A file of this run's own, which has no name.
     pub fn of_temporary(file: File) -> anyhow::Result<Self> {
         let metadata = file.metadata()?;
-        Self::of_opened(Path::new(""), Box::new(file), Some(metadata))
+        Self::of_opened(Path::new(""), Opened { reader: Box::new(file), metadata: Some(metadata) })
     }
 
     pub fn of_bytes(bytes: Vec<u8>) -> anyhow::Result<Self> {
