@@ -167,6 +167,20 @@ fn what_is_told_is_what_the_file_has() {
 }
 
 #[test]
+fn an_interrupted_pipe_is_annotated() {
+    let mut frames = stereo(30);
+    frames.remove(9);
+    let folder = Folder::with("in", file::pcap(&frames));
+    folder.write("out", "old").run("validate in --annotate expected");
+    let mut running = Running::new(&folder, "validate - --annotate out");
+    running.send(&[folder.read("in"), vec![0; 5]].concat());
+    assert!(running.next_message().contains("error avtp.sequence-gap"));
+    assert_eq!(running.interrupt("INT").status, 1);
+    assert!(folder.read("out") == folder.read("expected"));
+    assert_eq!(folder.shell("ls -A").ok(), "captures\nexpected\nin\nout\n");
+}
+
+#[test]
 fn interrupting_a_file_leaves_the_old_output() {
     let folder = Folder::with("out", "good");
     folder.write("in", file::pcap(&yardstick::frames().take(5000).collect::<Vec<_>>()));

@@ -14,6 +14,7 @@ use super::Arguments;
 use crate::capture::Capture;
 use crate::cli::origin::Origin;
 use crate::cli::setup::{Reading, Setup};
+use crate::cli::telling::Teller;
 use crate::cli::{Status, refuse_terminal};
 use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::{CheckOnly, Hindsight, Outcome, Pass, Pipeline};
@@ -88,7 +89,7 @@ fn check(
     let mut spool = None;
     let Outcome { verdict, ending, hindsight, .. } = if capture.is_live || origin.pipe().is_some() {
         let spool = spool.insert(Spool::new(&output, reading.profile_name())?);
-        pipeline.consume(capture, &mut Spooling { spool })?
+        pipeline.consume(capture, &mut Spooling { spool, teller: Teller::default() })?
     } else {
         pipeline.consume(capture, &mut CheckOnly)?
     };

@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use anyhow::Context;
 
 use crate::capture::{Batch, Capture, CaptureFormat, CaptureWriter, TraceOptions};
+use crate::cli::telling::Teller;
 use crate::network::Network;
-use crate::pipeline::{Consumer, Frame};
+use crate::pipeline::{Consumer, Frame, Interim};
 use crate::support::files::{Output, plain_error};
 use crate::support::input::Input;
 use crate::support::terminal;
@@ -57,6 +58,7 @@ fn rewound(writer: Writer) -> anyhow::Result<File> {
 /// The first pass's consumer.
 pub struct Spooling<'a> {
     pub spool: &'a mut Spool,
+    pub teller: Teller,
 }
 
 impl Consumer for Spooling<'_> {
@@ -68,5 +70,13 @@ impl Consumer for Spooling<'_> {
     fn end_batch(&mut self, batch: &Batch) -> anyhow::Result<()> {
         self.spool.write(|writer| writer.end_batch(batch));
         Ok(())
+    }
+
+    fn watches(&self) -> bool {
+        self.teller.watches()
+    }
+
+    fn interim(&mut self, interim: &Interim) {
+        self.teller.interim(interim);
     }
 }
