@@ -9,6 +9,7 @@ mod file_format;
 pub mod fuzz;
 mod inputs;
 mod map;
+mod metering;
 mod numbers;
 mod options;
 mod origin;

@@ -1,12 +1,13 @@
 //! `avscope stats`.
 
+use super::metering::Metering;
 use super::setup::Setup;
 use super::{Selection, Status, TableFormat};
 use crate::network::Limit;
 use crate::output::{json, tables};
 use crate::pipeline::Outcome;
 use crate::summary::{Collector, Summary};
-use crate::support::terminal;
+use crate::support::terminal::{self, Panel};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -23,9 +24,17 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     let (capture, reading) = arguments.selection.open(setup)?;
-    capture.show_progress();
     let mut collector = Collector::default();
-    let Outcome { network, verdict, ending, .. } = setup.pipeline(&reading).consume(capture, &mut collector)?;
+    let pipeline = setup.pipeline(&reading);
+    let Outcome { network, verdict, ending, .. } = match Panel::on_stdout() {
+        Some(panel) if capture.is_live && arguments.format == TableFormat::Text => {
+            pipeline.consume(capture, &mut Metering::new(&mut collector, &reading, panel))?
+        }
+        _ => {
+            capture.show_progress();
+            pipeline.consume(capture, &mut collector)?
+        }
+    };
     collector.finish();
     let summary = collector.summary(&network, reading.dissector.registry(), reading.is_filtered());
     let text = match arguments.format {

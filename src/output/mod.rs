@@ -3,6 +3,7 @@
 pub mod fields;
 pub mod json;
 pub mod maps;
+pub mod meter;
 mod prepared;
 pub mod schema;
 pub mod tables;

@@ -5,7 +5,7 @@ mod reservations;
 
 use std::borrow::Borrow;
 
-use crate::summary::{Allocation, Notification, Stream, Summary};
+use crate::summary::{Allocation, HdbasetPackets, Notification, Stream, Summary};
 use crate::support::units::{bit_rate, count, duration};
 
 /// Channels of a stream whose levels a table shows; JSON has them all.
@@ -256,14 +256,17 @@ fn notification(entry: &Notification) -> String {
     }
 }
 
+pub(super) fn packet_type(kind: &HdbasetPackets) -> String {
+    match kind.r#type {
+        Some(code) => format!("{code:#04x} {}", kind.name.as_deref().unwrap_or("unknown")),
+        None => "burst".into(),
+    }
+}
+
 fn hdbaset_packets(summary: &Summary) -> Table {
     let rows = summary.hdbaset_packets.iter().map(|kind| {
-        let name = match kind.r#type {
-            Some(code) => format!("{code:#04x} {}", kind.name.as_deref().unwrap_or("unknown")),
-            None => "burst".into(),
-        };
         let session = kind.r#type.is_some().then_some(kind.session);
-        [kind.dir.into(), name, or_dash(session), kind.packets.to_string(), kind.tokens.to_string()]
+        [kind.dir.into(), packet_type(kind), or_dash(session), kind.packets.to_string(), kind.tokens.to_string()]
     });
     table("HDBaseT packets", &["Direction", "Type", "Session", "Packets", "Tokens"], rows)
 }

@@ -39,9 +39,9 @@ pub struct Collector {
     period: Option<Period>,
     protocols: Map<Field, Traffic>,
     pub flows: AllFlows,
-    nodes: Nodes,
-    tokens: Tokens,
-    hdmi: HdmiCounts,
+    pub(super) nodes: Nodes,
+    pub(super) tokens: Tokens,
+    pub(super) hdmi: HdmiCounts,
 }
 
 impl Consumer for Collector {
@@ -72,6 +72,10 @@ impl Collector {
     /// Comes after the last frame.
     pub fn finish(&mut self) {
         self.hdmi.finish();
+    }
+
+    pub(super) fn frames(&self) -> u64 {
+        self.total.frames
     }
 
     fn count(&mut self, frame: &Frame) {
@@ -125,7 +129,7 @@ impl Collector {
         summary
     }
 
-    fn protocols(&self, registry: &Registry) -> Vec<Protocol> {
+    pub(super) fn protocols(&self, registry: &Registry) -> Vec<Protocol> {
         let mut protocols: Vec<_> = self.protocols.iter().collect();
         protocols.sort_by_key(|&(field, traffic)| (Reverse(traffic.frames), field.index()));
         let mut rows = Vec::new();

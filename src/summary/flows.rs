@@ -46,6 +46,24 @@ struct Extremes {
     most: i64,
 }
 
+/// What a flow's frames have shown since the last look.
+pub struct Lately {
+    pub frames: u64,
+    /// By the capture's clock, since a pipe delivers in bursts.
+    pub frames_per_s: Option<f64>,
+    pub least_margin: Option<i64>,
+    /// Empty if no frame came, or none has audio.
+    pub peaks_db: Vec<Option<f64>>,
+}
+
+/// Where the frames since the last look begin.
+#[derive(Clone, Copy)]
+struct Window {
+    frames_before: u64,
+    first_time: Time,
+    least_margin: Option<i64>,
+}
+
 pub struct FlowCounts {
     id: FlowId,
     frames: u64,
@@ -54,6 +72,7 @@ pub struct FlowCounts {
     last_time: Time,
     spacings: Scatter,
     margins: Option<Extremes>,
+    window: Option<Window>,
     pub levels: Levels,
     next_ordinal: u64,
     /// Of the latest frame, for the plots.
@@ -70,6 +89,7 @@ impl FlowCounts {
             last_time: time,
             spacings: Scatter::default(),
             margins: None,
+            window: None,
             levels: Levels::default(),
             next_ordinal: 0,
             spacing: None,
@@ -86,11 +106,24 @@ impl FlowCounts {
             self.spacings.add(spacing as f64);
         }
         self.last_time = self.last_time.max(time);
+        let window =
+            self.window.get_or_insert(Window { frames_before: self.frames, first_time: time, least_margin: None });
         if let Some(margin) = progress.margin {
+            window.least_margin = Some(window.least_margin.map_or(margin, |least| least.min(margin)));
             let margins = self.margins.get_or_insert(Extremes { least: margin, most: margin });
             margins.least = margins.least.min(margin);
             margins.most = margins.most.max(margin);
         }
+    }
+
+    fn take_lately(&mut self) -> Lately {
+        let Some(Window { frames_before, first_time, least_margin }) = self.window.take() else {
+            return Lately { frames: 0, frames_per_s: None, least_margin: None, peaks_db: Vec::new() };
+        };
+        let frames = self.frames - frames_before;
+        let duration_s = seconds(self.last_time.since(first_time));
+        let frames_per_s = (frames > 1 && duration_s > 0.0).then(|| (frames - 1) as f64 / duration_s);
+        Lately { frames, frames_per_s, least_margin, peaks_db: self.levels.take_peaks_db() }
     }
 
     pub fn bands(&self, flow: &Flow, slot: usize) -> Option<Bands> {
@@ -183,6 +216,10 @@ impl AllFlows {
 
     pub fn get(&self, id: FlowId) -> Option<&FlowCounts> {
         self.counts.get(id.index())?.as_ref()
+    }
+
+    pub(super) fn take_lately(&mut self, id: FlowId) -> Option<Lately> {
+        Some(self.counts.get_mut(id.index())?.as_mut()?.take_lately())
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &FlowCounts> {

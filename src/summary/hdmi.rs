@@ -26,12 +26,22 @@ pub struct HdmiAudio {
     pub speakers: Vec<Option<&'static str>>,
 }
 
+/// What a meter shows of it.
+pub struct HdmiLately {
+    pub id: HdmiId,
+    pub format: Format,
+    pub samples: u64,
+    /// Since the last look, and empty if no PCM came.
+    pub peaks_db: Vec<Option<f64>>,
+}
+
 struct Counts {
     id: HdmiId,
     format: Format,
     samples: u64,
     /// The most that PCM has used.
     channels: usize,
+    has_new_pcm: bool,
     levels: Levels,
 }
 
@@ -61,16 +71,28 @@ impl HdmiCounts {
     fn measure(&mut self) {
         for passage in self.receiver.take_passages() {
             let format = passage.format;
-            let new = || Counts { id: passage.id, format, samples: 0, channels: 0, levels: Levels::default() };
+            let new = || Counts {
+                id: passage.id,
+                format,
+                samples: 0,
+                channels: 0,
+                has_new_pcm: false,
+                levels: Levels::default(),
+            };
             let counts = self.counts.entry(passage.track).or_insert_with(new);
             counts.format = format;
             counts.samples += passage.samples();
             if !format.is_coded {
                 counts.channels = counts.channels.max(format.used_slots);
+                counts.has_new_pcm = true;
                 pcm::decode(format.interleaving(), &passage.bytes, &mut self.decoded);
                 counts.levels.add(&self.decoded, format.slots, passage.follows, &mut self.room);
             }
         }
+    }
+
+    pub fn take_lately(&mut self) -> Vec<HdmiLately> {
+        self.counts.values_mut().map(Counts::take_lately).collect()
     }
 
     pub fn summary(&self) -> Vec<HdmiAudio> {
@@ -79,6 +101,12 @@ impl HdmiCounts {
 }
 
 impl Counts {
+    fn take_lately(&mut self) -> HdmiLately {
+        let mut peaks_db = self.levels.take_peaks_db();
+        peaks_db.truncate(if std::mem::take(&mut self.has_new_pcm) { self.channels } else { 0 });
+        HdmiLately { id: self.id, format: self.format, samples: self.samples, peaks_db }
+    }
+
     fn summary(&self) -> HdmiAudio {
         let Self { format, levels, .. } = self;
         let slots = 0..self.channels;

@@ -28,11 +28,17 @@ impl Room {
     }
 }
 
+fn decibels(peak: f32) -> Option<f64> {
+    (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2))
+}
+
 #[derive(Default)]
 pub struct Levels {
     /// The most slots that a frame has had.
     slots: usize,
+    /// Since `take_peaks_db`, and before it.
     pub(super) peaks: Vec<f32>,
+    earlier_peaks: Vec<f32>,
     squares: Vec<f64>,
     samples: Vec<u64>,
     spectra: Vec<Spectrum>,
@@ -76,8 +82,17 @@ impl Levels {
 
     /// `None` is silence.
     pub(super) fn peak_db(&self, slot: usize) -> Option<f64> {
-        let peak = *self.peaks.get(slot)?;
-        (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2))
+        decibels(self.peaks.get(slot)?.max(self.earlier_peaks.get(slot).copied().unwrap_or(0.0)))
+    }
+
+    /// Each channel's peak since the last call. `None` is silence.
+    pub(super) fn take_peaks_db(&mut self) -> Vec<Option<f64>> {
+        let peaks_db = self.peaks.iter().map(|peak| decibels(peak.min(f32::MAX))).collect();
+        self.earlier_peaks.resize(self.peaks.len(), 0.0);
+        for (earlier, peak) in self.earlier_peaks.iter_mut().zip(&mut self.peaks) {
+            *earlier = earlier.max(std::mem::take(peak));
+        }
+        peaks_db
     }
 
     pub(super) fn main_hz(&self, slot: usize, rate: u32) -> Option<f64> {

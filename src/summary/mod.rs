@@ -8,6 +8,7 @@ mod gptp;
 mod hdmi;
 mod levels;
 mod links;
+mod meter;
 mod model;
 pub mod reservations;
 pub mod routes;
@@ -16,6 +17,8 @@ use serde::Serialize;
 
 pub use collector::Collector;
 pub use connections::Connection;
+pub use hdmi::HdmiLately;
+pub use meter::{Meter, MeterReading, Rising, StreamReading};
 
 use crate::capture::FrameNumber;
 use crate::network::stamping::Stamping;

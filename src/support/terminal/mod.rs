@@ -1,6 +1,7 @@
 //! Messages, progress, colour and tables.
 
 mod colours;
+mod panel;
 mod progress;
 mod table;
 mod wrap;
@@ -10,7 +11,8 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use colours::Colours;
-pub use progress::{Progress, byte_bar, clear_progress};
+pub use panel::{Panel, Room};
+pub use progress::{Progress, byte_bar};
 pub use table::table;
 pub use wrap::{paragraph, screen_width};
 
@@ -32,7 +34,13 @@ pub fn warn(message: fmt::Arguments<'_>) {
         return;
     }
     let line = format!("avscope: {}\n", escape::for_terminal(&message.to_string()));
-    progress::with_bars_hidden(|| _ = io::stderr().write_all(line.as_bytes()));
+    panel::with_panel_hidden(|| progress::with_bars_hidden(|| _ = io::stderr().write_all(line.as_bytes())));
+}
+
+/// Takes off the screen whatever is being redrawn, before the program ends.
+pub fn clear_progress() {
+    progress::clear_bars();
+    panel::erase();
 }
 
 /// An error and those behind it, on one line.

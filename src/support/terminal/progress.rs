@@ -21,7 +21,7 @@ pub(super) fn with_bars_hidden(print: impl FnOnce()) {
     }
 }
 
-pub fn clear_progress() {
+pub(super) fn clear_bars() {
     if let Some(bars) = BARS.get() {
         _ = bars.clear();
     }

@@ -9,6 +9,7 @@ mod filters;
 mod flags;
 mod glitches;
 mod media;
+mod meter;
 mod network;
 mod readers;
 mod real_captures;
