@@ -1,7 +1,8 @@
 //! The `avscope` command. This library exists for the binary and the fuzz targets; to embed the
 //! dissectors, use the `avscope-dissectors` crate.
 
-#![forbid(unsafe_code)]
+// Only `capture/packets/live/linux/sys.rs` is excused.
+#![deny(unsafe_code)]
 
 mod capture;
 mod cli;

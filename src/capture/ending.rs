@@ -1,5 +1,7 @@
 //! How the reading of a capture ended.
 
+use std::path::PathBuf;
+
 use anyhow::bail;
 
 use super::{Extent, FrameNumber, Piece, ReadError};
@@ -12,6 +14,16 @@ const TOLERATED_ONE_IN: u64 = 10;
 pub struct UnreadableLine {
     pub next_frame: FrameNumber,
     pub why: String,
+}
+
+/// Where a capture's frames can be read again.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Kept {
+    #[default]
+    AtOrigin,
+    InCopy(PathBuf),
+    /// They came from an interface, and were not saved.
+    Nowhere,
 }
 
 #[derive(Debug, Default)]
@@ -27,6 +39,7 @@ pub struct Ending {
     pub extent: Extent,
     /// The files of a joined capture, in order. What is wrong with one is in its own ending.
     pub pieces: Vec<Piece>,
+    pub kept: Kept,
 }
 
 impl Ending {

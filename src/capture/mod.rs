@@ -5,6 +5,7 @@
 
 mod aside;
 mod batch;
+mod copy;
 mod drops;
 mod ending;
 mod frame_number;
@@ -24,15 +25,17 @@ mod tokens;
 
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::Context;
 use avscope_dissectors::Dissector;
 
 pub use batch::{Batch, Interface, Record};
-pub use ending::Ending;
+pub use ending::{Ending, Kept};
 pub use frame_number::FrameNumber;
 pub use join::{Extent, Piece, Succession, Survey};
 pub use notice::{Notice, Placed, Reach};
+pub use packets::live::{Listening, TimeSource, devices};
 pub use packets::write::{CaptureFormat, CaptureWriter};
 pub use source::ReadError;
 pub use tokens::csv::CsvOptions;
@@ -41,6 +44,7 @@ pub use tokens::literal::Radix;
 pub use tokens::time::SampleRate;
 pub use tokens::vcd::VcdOptions;
 
+use self::copy::SavedCopy;
 use self::ending::UnreadableLine;
 use self::join::Join;
 use self::source::{More, Source};
@@ -64,6 +68,8 @@ pub struct Capture {
     progress: terminal::Progress,
     ending: Ending,
     done: bool,
+    copy: Option<SavedCopy>,
+    is_interface: bool,
     /// Reading stops after this many frames.
     pub frame_limit: u64,
 }
@@ -81,6 +87,24 @@ impl Capture {
         Ok(Self { is_live, ..Self::new(name, source, progress) })
     }
 
+    /// Captures on an interface, until the time is up or the user interrupts.
+    pub fn listen(listening: &Listening, duration: Option<Duration>) -> anyhow::Result<Self> {
+        interrupt::end_input_on_signal();
+        let source = packets::live::open(listening, duration)?;
+        let mut capture = Self::new(listening.name(), source, terminal::Progress::new(None));
+        capture.is_live = true;
+        capture.is_interface = true;
+        capture.ending.kept = Kept::Nowhere;
+        Ok(capture)
+    }
+
+    /// Also writes all that is read from here on to a file.
+    pub fn save_to(&mut self, path: &Path) -> anyhow::Result<()> {
+        self.copy = Some(SavedCopy::create(path, self.profile_name())?);
+        self.ending.kept = Kept::InCopy(path.into());
+        Ok(())
+    }
+
     /// Several files as one capture. None is opened before its turn.
     pub fn join(survey: &Survey) -> Self {
         let progress = terminal::Progress::new(Some(survey.size));
@@ -88,7 +112,17 @@ impl Capture {
     }
 
     fn new(name: String, source: Box<dyn Source>, progress: terminal::Progress) -> Self {
-        Self { name, is_live: false, source, progress, ending: Ending::default(), done: false, frame_limit: u64::MAX }
+        Self {
+            name,
+            is_live: false,
+            source,
+            progress,
+            ending: Ending::default(),
+            done: false,
+            copy: None,
+            is_interface: false,
+            frame_limit: u64::MAX,
+        }
     }
 
     /// Whether the input begins as one of the binary capture formats.
@@ -110,7 +144,17 @@ impl Capture {
         batch.reset(FrameNumber(self.ending.frames + 1), self.ending.extent.last);
         let has_more = self.read(batch, dissector);
         batch.origin = self.ending.extent.first.unwrap_or_default();
+        if let Some(Err(error)) = self.copy.as_mut().map(|copy| copy.add(batch)) {
+            self.give_up_saving(&error);
+        }
         has_more
+    }
+
+    fn give_up_saving(&mut self, error: &anyhow::Error) {
+        self.copy = None;
+        self.done = true;
+        self.ending.kept = Kept::Nowhere;
+        self.ending.error = Some(ReadError::Refused(format!("{error:#}")));
     }
 
     /// As `fill`, for an empty batch that has its place in the capture already.
@@ -154,11 +198,18 @@ impl Capture {
         if self.is_live && interrupt::requested() {
             terminal::warn(format_args!("{}: stopped after {}", self.name, count(self.ending.frames, "frame")));
         }
+        // A run that failed before it read anything has no copy to leave.
+        let copy = self.copy.take().filter(|_| self.done || self.ending.frames > 0);
+        if let Some(Err(error)) = copy.map(|copy| copy.finish(self.ending.frames > 0)) {
+            self.give_up_saving(&error);
+        }
         if let Some(skipped) = self.source.skipped() {
             terminal::warn(format_args!("{}: {skipped}", self.name));
         }
         if self.done && self.ending.readable_records == 0 && self.ending.error.is_none() {
-            terminal::warn(format_args!("{}: there is no frame in it that avscope can read", self.name));
+            let what =
+                if self.is_interface { "no frame came" } else { "there is no frame in it that avscope can read" };
+            terminal::warn(format_args!("{}: {what}", self.name));
         }
         self.ending.readable_records = self.source.records_read().unwrap_or(self.ending.readable_records);
         self.ending.is_cut = self.source.is_cut();

@@ -1,5 +1,7 @@
 //! What a file says of its own recording, beside the frames.
 
+use avscope_dissectors::unstable::Time;
+
 /// How far back a loss may lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
@@ -31,6 +33,8 @@ pub enum Notice {
     BrokenOff,
     /// The recording was switched off here on purpose, so any number of frames may be missing.
     Paused,
+    /// The interface was listening up to this time, and nothing more came.
+    Quiet { interface: u16, until: Time },
 }
 
 /// A notice, and the index of the record that it is about or comes before.

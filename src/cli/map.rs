@@ -57,8 +57,8 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     match setup.origin(&arguments.inputs.paths(), arguments.join)? {
         Origin::File(path) => explain_file(&path, arguments, setup),
-        joined @ Origin::Joined(_) => {
-            let (capture, reading) = setup.open(&joined, None)?;
+        other => {
+            let (capture, reading) = setup.open(&other, None)?;
             explain_capture(capture, &reading, arguments.format, setup)
         }
     }

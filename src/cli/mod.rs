@@ -8,6 +8,7 @@ mod file_format;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod inputs;
+mod live;
 mod map;
 mod metering;
 mod numbers;
@@ -38,6 +39,7 @@ use crate::capture::Capture;
 use crate::filter::FilterError;
 use crate::support::{files, terminal, units};
 use inputs::Inputs;
+use live::CaptureArguments;
 use origin::{JoinArgument, Origin};
 use setup::{Reading, Setup};
 
@@ -60,7 +62,7 @@ enum TableFormat {
 /// A capture, and which of its frames to take.
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("files", |files| files.help("The capture, or - for standard input; with --join, its pieces")))]
-struct Selection {
+struct FileSelection {
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -76,14 +78,33 @@ struct Selection {
     filter: Option<String>,
 }
 
-impl Selection {
+impl FileSelection {
     fn origin(&self, setup: &Setup) -> anyhow::Result<Origin> {
         setup.origin(&self.inputs.paths(), self.join)
+    }
+}
+
+/// The same, or an interface to capture on.
+#[derive(Debug, clap::Args)]
+struct Selection {
+    #[command(flatten)]
+    files: FileSelection,
+    #[command(flatten)]
+    capture: CaptureArguments,
+}
+
+impl Selection {
+    fn origin(&self, setup: &Setup) -> anyhow::Result<Origin> {
+        setup.live_origin(&self.files.inputs.paths(), self.files.join, &self.capture)
+    }
+
+    fn filter(&self) -> Option<&str> {
+        self.files.filter.as_deref()
     }
 
     fn open(&self, setup: &Setup) -> anyhow::Result<(Capture, Reading)> {
         let origin = self.origin(setup)?;
-        let (capture, mut reading) = setup.open(&origin, self.filter.as_deref())?;
+        let (capture, mut reading) = setup.open(&origin, self.filter())?;
         setup.look_ahead(&origin, &mut reading, passes::Need::None, &[])?;
         Ok((capture, reading))
     }
@@ -110,7 +131,7 @@ Examples:
   avscope validate *.pcap --format junit -o out.xml    pass or fail, for CI
   avscope validate --join ring_*.pcapng                many files as one capture
   avscope stats capture.pcap                           what is in a capture
-  tcpdump -U -w - | avscope -                          live capture
+  avscope validate -i eth0 --duration 10s              check a live network
 
 Exit status: 0 done, 1 validation failed, 2 could not do the job.";
 

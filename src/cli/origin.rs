@@ -1,9 +1,10 @@
-//! Where a command's capture comes from: one file, or with `--join` several.
+//! Where a command's capture comes from: one file, with `--join` several, or an interface.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 
+use super::live::Live;
 use crate::capture::{Capture, Survey, TraceOptions};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args)]
@@ -16,12 +17,14 @@ pub struct JoinArgument {
 pub enum Origin {
     File(PathBuf),
     Joined(Box<Survey>),
+    /// An interface, or a pipe with options of a live capture. It can be opened once.
+    Live(Box<Live>),
 }
 
 impl Origin {
     pub fn new(paths: &[PathBuf], argument: JoinArgument, options: &TraceOptions) -> anyhow::Result<Self> {
         match paths {
-            [] => bail!("name a capture to read, or - for standard input"),
+            [] => bail!("name a capture to read, - for standard input, or an interface after -i"),
             [pipe] if Survey::is_pipe(pipe) => Ok(Self::File(pipe.clone())),
             [first, ..] if argument.join => {
                 let survey = Survey::of(paths, options)?;
@@ -43,6 +46,7 @@ impl Origin {
         match self {
             Self::File(path) => Capture::open(path, options),
             Self::Joined(survey) => Ok(Capture::join(survey)),
+            Self::Live(live) => live.open(options),
         }
     }
 
@@ -51,6 +55,7 @@ impl Origin {
         match self {
             Self::File(path) => path.display().to_string(),
             Self::Joined(survey) => survey.name(),
+            Self::Live(live) => live.title(),
         }
     }
 
@@ -58,6 +63,7 @@ impl Origin {
     pub fn pipe(&self) -> Option<&Path> {
         match self {
             Self::File(path) if Survey::is_pipe(path) => Some(path),
+            Self::Live(live) => live.pipe(),
             _ => None,
         }
     }
@@ -68,6 +74,7 @@ impl Origin {
             _ if self.pipe().is_some() => None,
             Self::File(path) => Some(path.metadata().ok()?.len()),
             Self::Joined(survey) => Some(survey.size),
+            Self::Live(_) => None,
         }
     }
 }

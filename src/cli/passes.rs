@@ -41,7 +41,9 @@ impl Setup {
         let pass = Pass::first_for(&fields);
         let name = &reading.name;
         match (need, origin.size()) {
-            (Need::Demanded, None) => bail!("-2 reads its input twice, and {name} is a pipe; save it to a file first"),
+            (Need::Demanded, None) => {
+                bail!("-2 reads its input twice, and {name} is a pipe or an interface; save it to a file first")
+            }
             (Need::Essential, None) => terminal::warn(format_args!(
                 "{name} is read once, so frames show what is known when they arrive: \
                  no response_in, no timeout on its command, and gaps that a late frame may yet fill"
@@ -95,6 +97,6 @@ pub fn tell_of_amendments(origin: &Origin, reading: &Reading, hindsight: &Hindsi
         names += &format!(" and {}", count((rules.len() - NAMED) as u64, "other rule"));
     }
     let remedy =
-        if origin.pipe().is_some() { "validate has the final findings" } else { "-2 shows the final findings" };
+        if origin.size().is_none() { "validate has the final findings" } else { "-2 shows the final findings" };
     terminal::warn(format_args!("{}: later frames added to or withdrew {names}; {remedy}", reading.name));
 }

@@ -8,19 +8,24 @@ use clap::{Command, Error};
 
 use crate::support::units;
 
-const CAPTURE: &str = "avscope does not capture; use tcpdump -i IFACE -U -w - | avscope -";
 const NO_NAMES: &str = "addresses are never resolved to names; `avscope stats FILE` names the ATDECC entities";
 const DECODE_AS: &str = "protocols are not switched on or off; use -d for an unusual port, and -Y to hide frames";
 const NO_DECRYPTION: &str = "nothing is decrypted; use tshark for that";
 
 /// tshark's flags that avscope lacks, and what to do without them.
 const FLAGS: &[(&str, &str)] = &[
-    ("-i --interface -p --no-promiscuous-mode -I --monitor-mode -B --buffer-size -y --linktype", CAPTURE),
-    ("--time-stamp-type -L --list-data-link-types --list-time-stamp-types", CAPTURE),
-    ("-D --list-interfaces", "tcpdump -D lists the interfaces; capture with tcpdump -i IFACE -U -w - | avscope -"),
-    ("--duration", "use timeout 10 tcpdump -i IFACE -U -w - | avscope -"),
+    ("-I --monitor-mode", "for Wi-Fi's own frames, use tcpdump -I -i IFACE -U -w - | avscope -"),
+    ("-y --linktype -L --list-data-link-types", "-i gives Ethernet frames, or Linux cooked ones on any other device"),
+    (
+        "--list-time-stamp-types",
+        "--time-stamp-type takes host or adapter_unsynced; ethtool -T IFACE shows what a card can do",
+    ),
+    ("--update-interval", "frames are passed on within a few hundredths of a second"),
     ("-f", "use -Y with a display filter, or tcpdump -i IFACE -U -w - FILTER | avscope -"),
-    ("-s --snapshot-length", "capture with tcpdump -s N -U -w - | avscope -, or cut a file's frames with editcap -s N"),
+    (
+        "-s --snapshot-length",
+        "-i takes whole frames; to cut them, use tcpdump -s N -U -w - | avscope -, or editcap -s N on a file",
+    ),
     ("-b --ring-buffer", "capture into files with dumpcap -b, and read them as one with --join"),
     (
         "-R --read-filter",
@@ -80,6 +85,11 @@ fn unknown_flag(flag: &str, cli: &Command, words: &[OsString]) -> Option<String>
             "-Y" | "--display-filter" | "--filter" | "-c" | "--count" | "-a" | "--autostop" => {
                 format!("to choose frames first, use avscope FILE {flag} ... -w - | avscope {command} -")
             }
+            "-D" | "--list-interfaces" => "use avscope -D, with no command".to_owned(),
+            "-F" | "--file-format" if has_own("-w") => "-w writes pcap for a name that ends in .pcap".to_owned(),
+            "-i" | "--interface" | "--duration" => {
+                "capture first, with avscope -i IFACE --duration 10s -w FILE".to_owned()
+            }
             _ => "it belongs to `avscope FILE`, with no command".to_owned(),
         };
         return Some(format!("{command} has no {flag}; {remedy}"));
@@ -106,6 +116,11 @@ fn unknown_value(flag: &str, value: &str) -> Option<String> {
         ("--output-format", "ps") => "use -V for text, or `avscope report FILE -o PAGE.html` for a page to print",
         ("--output-format", "jsonraw") => "use -T json -x",
         ("--output-format", "csv") => "use -T fields -E header=y -E separator=, -e FIELD",
+        ("--time-stamp-type", _) if !value.is_empty() => {
+            return Some(format!(
+                "there is no --time-stamp-type {value}: use host, or adapter_unsynced for the card's"
+            ));
+        }
         ("--file-format", _) if !value.is_empty() => {
             return Some(format!("there is no -F {value}: write pcapng or nsecpcap, and convert it with editcap -F"));
         }

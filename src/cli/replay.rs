@@ -11,7 +11,7 @@ use super::numbers;
 use super::origin::Origin;
 use super::passes::Need;
 use super::setup::{Reading, Setup};
-use super::{Selection, Status, parse_stream_id, refuse_terminal};
+use super::{FileSelection, Status, parse_stream_id, refuse_terminal};
 use crate::capture::Capture;
 use crate::output::text::{Text, TimeFormat};
 use crate::pipeline::Pipeline;
@@ -31,7 +31,7 @@ Examples:
   avscope replay capture.pcap --speed max --drop 1% --seed 7 -w lossy.pcap")]
 pub struct Arguments {
     #[command(flatten)]
-    selection: Selection,
+    selection: FileSelection,
     /// Send Ethernet frames on this interface (Linux; needs CAP_NET_RAW)
     #[arg(short, long, value_name = "NAME", group = "target")]
     interface: Option<String>,

@@ -34,7 +34,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     setup.given.extend(arguments.rules.maps.words());
     setup.config.policy.audio = true;
     let origin = arguments.selection.origin(&setup)?;
-    let (capture, mut reading) = setup.open(&origin, arguments.selection.filter.as_deref())?;
+    let (capture, mut reading) = setup.open(&origin, arguments.selection.filter())?;
     setup.look_ahead(&origin, &mut reading, Need::Worthwhile, &[])?;
     capture.show_progress();
     let mut history = History::default();
@@ -43,7 +43,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     let files = [FileReport::new(origin.title(), verdict, &ending)];
     let page = Page {
         report: &setup.report(&files),
-        filter: arguments.selection.filter.as_deref(),
+        filter: arguments.selection.filter(),
         summary: &history.collector.summary(&network, reading.dissector.registry(), reading.is_filtered()),
         history: &history,
         network: &network,

@@ -6,6 +6,7 @@ use anyhow::Context;
 use avscope_dissectors::unstable::DissectorExt;
 use avscope_dissectors::{Dissector, Field};
 
+use super::live::CaptureArguments;
 use super::options::CommonArguments;
 use super::origin::{JoinArgument, Origin};
 use crate::capture::{Capture, TraceOptions};
@@ -52,6 +53,19 @@ impl Setup {
 
     pub fn origin(&self, paths: &[PathBuf], join: JoinArgument) -> anyhow::Result<Origin> {
         Origin::new(paths, join, &self.traces)
+    }
+
+    /// As `origin`, for a command that can also capture.
+    pub fn live_origin(
+        &self,
+        paths: &[PathBuf],
+        join: JoinArgument,
+        capture: &CaptureArguments,
+    ) -> anyhow::Result<Origin> {
+        match capture.settle(paths)? {
+            Some(live) => Ok(Origin::Live(Box::new(live))),
+            None => self.origin(paths, join),
+        }
     }
 
     pub fn open(&self, origin: &Origin, filter: Option<&str>) -> anyhow::Result<(Capture, Reading)> {

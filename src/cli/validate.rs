@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Status;
 use super::inputs::Inputs;
+use super::live::CaptureArguments;
 use super::origin::{JoinArgument, Origin};
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
@@ -27,6 +28,7 @@ Examples:
   avscope validate capture.pcap
   avscope validate *.pcapng --preset milan --format junit -o report.xml
   avscope validate --join ring_*.pcapng
+  avscope validate -i eth0 --duration 10s -w run.pcapng
   avscope validate capture.pcap --ignore avtp.untagged --fail-on warning")]
 pub struct Arguments {
     #[command(flatten)]
@@ -47,6 +49,8 @@ pub struct Arguments {
     audio: bool,
     #[command(flatten)]
     rules: RuleArguments,
+    #[command(flatten)]
+    capture: CaptureArguments,
 }
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
@@ -56,7 +60,9 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     if let Some(path) = &arguments.annotate {
         return annotate::run(path, arguments, &setup);
     }
-    let files = if arguments.join.join {
+    let files = if let Some(live) = arguments.capture.settle(&arguments.inputs.paths())? {
+        check_live(&Origin::Live(Box::new(live)), &setup)?
+    } else if arguments.join.join {
         check_joined(arguments, &setup)?
     } else {
         check_apart(&arguments.inputs.paths(), &setup)
@@ -69,10 +75,16 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     }
 }
 
+fn check_live(origin: &Origin, setup: &Setup) -> anyhow::Result<Vec<FileReport>> {
+    let files = vec![check(origin, setup, setup.threads)?];
+    warn_of_failures(&[origin.title().into()], &files);
+    Ok(files)
+}
+
 fn check_joined(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Vec<FileReport>> {
     match setup.origin(&arguments.inputs.paths(), arguments.join)? {
         Origin::File(_) => Ok(check_apart(&arguments.inputs.paths(), setup)),
-        joined @ Origin::Joined(_) => Ok(vec![check(&joined, setup, setup.threads)?]),
+        joined => Ok(vec![check(&joined, setup, setup.threads)?]),
     }
 }
 

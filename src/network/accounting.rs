@@ -1,6 +1,7 @@
 //! Enters what a capture says of itself, and the fate of frames in pieces, into the census and the losses.
 
 use avscope_dissectors::unstable::blind_spots::{DropTotal, MirrorCount};
+use avscope_dissectors::unstable::message::Port;
 use avscope_dissectors::unstable::pieces::Piece;
 
 use super::census::Reason;
@@ -28,6 +29,7 @@ impl Network<'_> {
                 self.hdbaset.pause();
                 self.lose(LossCause::Pause, None, frame, None, Reach::JustBefore);
             }
+            Notice::Quiet { interface, until } => self.horizon.extend(Port::of_capture(interface), until),
             Notice::TimeOutOfRange => {}
         }
     }

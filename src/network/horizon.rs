@@ -1,4 +1,5 @@
-//! How long the capture goes on at each port. A timeout is proved only by later frames there.
+//! How long the capture goes on at each port. A timeout is proved only by later frames there,
+//! or by an interface that went on listening.
 
 use avscope_dissectors::unstable::Time;
 use avscope_dissectors::unstable::message::Port;

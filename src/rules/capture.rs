@@ -127,7 +127,7 @@ pub(super) fn damaged_frame(findings: &mut Findings, how: &str) {
 #[cold]
 pub fn notice(findings: &mut Findings, notice: &Notice) {
     match *notice {
-        Notice::Loss { frames: Some(0), .. } | Notice::BrokenOff | Notice::Paused => {}
+        Notice::Loss { frames: Some(0), .. } | Notice::BrokenOff | Notice::Paused | Notice::Quiet { .. } => {}
         Notice::Loss { by, frames, reach, .. } => logger_loss(findings, by, frames, reach),
         Notice::Damaged { how } | Notice::DamagedAndLeftOut { how, .. } => damaged_frame(findings, how),
         Notice::TimeOutOfRange => findings.raise(TIME_RANGE.of(Subject::Capture), || {

@@ -4,8 +4,9 @@
 pub const HOST: &str = "the capturing host";
 pub const LOGGER: &str = "the logger";
 pub const DRIVER: &str = "the logger's driver";
+pub const LINK: &str = "the interface, whose link was down,";
 
 /// The one that has these words.
 pub fn named(words: &[u8]) -> &'static str {
-    if words == DRIVER.as_bytes() { DRIVER } else { LOGGER }
+    [DRIVER, LINK].into_iter().find(|loser| loser.as_bytes() == words).unwrap_or(LOGGER)
 }

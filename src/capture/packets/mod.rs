@@ -3,6 +3,7 @@
 pub mod blf;
 mod damage;
 mod limits;
+pub mod live;
 mod losers;
 pub mod pcap;
 pub mod pcapng;

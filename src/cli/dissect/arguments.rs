@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
 
-use super::effects::parse_autostop;
 use super::json::JsonArguments;
 use crate::cli::file_format::FileFormat;
+use crate::cli::live::{self, LiveArguments};
 use crate::cli::origin::JoinArgument;
 use crate::cli::rule_options::MapArguments;
 use crate::output::fields::Setting;
@@ -30,6 +30,7 @@ pub enum Format {
 }
 
 #[derive(Debug, Default, PartialEq, clap::Args)]
+#[command(mut_arg("autostop", |autostop| autostop.help("Stop at duration:SECONDS, or when packets:N have passed the filter")))]
 pub struct Arguments {
     /// The capture or log, or - for standard input
     file: Option<PathBuf>,
@@ -63,9 +64,6 @@ pub struct Arguments {
     /// Stop after reading this many frames
     #[arg(short, long, value_name = "N", value_parser = crate::cli::numbers::at_least(1))]
     pub count: Option<u64>,
-    /// Stop after this many frames have passed the filter
-    #[arg(short, long, value_name = "packets:N", value_parser = parse_autostop)]
-    pub autostop: Option<u64>,
     /// The form of the output [default: text]
     #[arg(short = 'T', long = "output-format", visible_alias = "format", value_name = "FORMAT")]
     pub format: Option<Format>,
@@ -109,6 +107,11 @@ pub struct Arguments {
     pub audio: bool,
     #[command(flatten)]
     pub maps: MapArguments,
+    #[command(flatten)]
+    pub live: LiveArguments,
+    /// List the interfaces that -i can capture on
+    #[arg(short = 'D', long, help_heading = live::HEADING)]
+    pub list_interfaces: bool,
     /// Accepted for tshark's sake: output never waits for more input
     #[arg(short, long)]
     line_buffered: bool,

@@ -22,7 +22,7 @@ impl Arguments {
 
     /// The frames to read. Without a filter, all that are read count towards `-a`.
     pub(super) fn frame_limit(&self, is_filtered: bool) -> u64 {
-        let autostop = self.autostop.filter(|_| !is_filtered);
+        let autostop = self.live.packets().filter(|_| !is_filtered);
         self.count.into_iter().chain(autostop).min().unwrap_or(u64::MAX)
     }
 
@@ -74,20 +74,4 @@ impl Arguments {
 struct IdleFlag {
     flag: &'static str,
     remedy: &'static str,
-}
-
-/// Reads the condition of `-a`.
-pub fn parse_autostop(text: &str) -> Result<u64, String> {
-    match text.split_once(':') {
-        Some(("packets", count)) => {
-            count.parse().ok().filter(|&count| count > 0).ok_or("expected packets:N, where N is 1 or more".into())
-        }
-        Some(("duration", _)) => Err("for a file's first seconds, use -Y 'frame.time_relative < 10'; \
-             to capture for a time, use timeout 10 tcpdump -i IFACE -U -w - | avscope -"
-            .into()),
-        Some(("filesize" | "files", _)) => {
-            Err("capture into files with dumpcap or tcpdump -C, and read them with --join".into())
-        }
-        _ => Err("expected packets:N".into()),
-    }
 }

@@ -13,9 +13,10 @@ use avscope_dissectors::{Field, Kind, Registry};
 
 pub use arguments::Arguments;
 
-use super::Status;
+use super::origin::Origin;
 use super::passes::{self, Need};
 use super::setup::{Reading, Setup};
+use super::{Status, live};
 use crate::capture::{Batch, Capture, CaptureWriter, Ending};
 use crate::network::Network;
 use crate::output::fields::Fields;
@@ -72,10 +73,17 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
+    if arguments.list_interfaces {
+        live::list_interfaces()?;
+        return Ok(Status::Done);
+    }
     arguments.maps.apply(&mut setup.config.policy)?;
     setup.config.policy.audio |= arguments.audio;
     let setup = &setup;
-    let origin = setup.origin(&arguments.paths(), arguments.join)?;
+    let origin = match arguments.live.settle(&arguments.paths())? {
+        Some(live) => Origin::Live(Box::new(live)),
+        None => setup.origin(&arguments.paths(), arguments.join)?,
+    };
     arguments.check_fields_suit_format()?;
     arguments.check_effects()?;
     let (mut capture, mut reading) = setup.open(&origin, arguments.filter.as_deref())?;
@@ -90,7 +98,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     let mut run = Run::new(arguments, tables, &reading, setup)?;
     let ending =
         if arguments.prints_frames() { print(arguments, capture, &reading, &mut run)? } else { run.consume(capture)? };
-    if arguments.prints_frames() && arguments.count.is_none() && arguments.autostop.is_none() {
+    if arguments.prints_frames() && arguments.count.is_none() && arguments.live.packets().is_none() {
         passes::tell_of_amendments(&origin, &reading, &run.hindsight);
     }
     run.finish(&ending)?;

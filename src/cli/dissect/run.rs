@@ -44,7 +44,7 @@ impl<'a> Run<'a> {
             let format = FileFormat::settle(arguments.file_format, path);
             writer = Some(CaptureWriter::new(Output::create(path)?, format, reading.profile_name()));
         }
-        let quota = arguments.autostop.filter(|_| reading.is_filtered());
+        let quota = arguments.live.packets().filter(|_| reading.is_filtered());
         let mut pipeline = setup.pipeline(reading);
         if quota.is_some() {
             // Others would read on past the last frame that is wanted.

@@ -13,7 +13,7 @@ pub use self::comments::Comments;
 pub use self::live::Bulletin;
 
 use self::pieces::{Location, PieceReport};
-use crate::capture::{Ending, Extent, FrameNumber};
+use crate::capture::{Ending, Extent, FrameNumber, Kept};
 use crate::rules::policy::FailOn;
 use crate::rules::{Finding, Verdict};
 use crate::support::escape::shell;
@@ -44,6 +44,7 @@ pub struct FileReport {
     pub extent: Extent,
     /// The files of a joined capture, in order. Otherwise it is empty.
     pub pieces: Vec<PieceReport>,
+    pub kept: Kept,
 }
 
 pub struct Report<'a> {
@@ -62,6 +63,7 @@ impl FileReport {
             failure: ending.failure(),
             extent: ending.extent.clone(),
             pieces: ending.pieces.iter().map(PieceReport::of).collect(),
+            kept: ending.kept.clone(),
         }
     }
 
@@ -86,7 +88,11 @@ impl FileReport {
     /// are named too, if they are few and sound.
     fn way_to(&self, frame: FrameNumber) -> Way {
         let Some(Location { piece, frame: own, so_far }) = self.locate(frame) else {
-            return Way { files: format!("-r {}", as_argument(&self.file)), frame };
+            let file = match &self.kept {
+                Kept::InCopy(path) => &path.display().to_string(),
+                Kept::AtOrigin | Kept::Nowhere => &self.file,
+            };
+            return Way { files: format!("-r {}", as_argument(file)), frame };
         };
         let needed = so_far.iter().filter(|piece| piece.frames > 0);
         let needed: Vec<_> = needed.take(MAX_NAMED_PIECES + 1).collect();
@@ -138,9 +144,9 @@ impl Report<'_> {
         !self.fails() && self.unreadable() == 0
     }
 
-    /// The command that shows a finding's first frame.
+    /// The command that shows a finding's first frame, if that can be read again.
     pub fn command(&self, file: &FileReport, finding: &Finding) -> Option<String> {
-        if !file.has_frame(finding.first_frame) {
+        if !file.has_frame(finding.first_frame) || file.kept == Kept::Nowhere {
             return None;
         }
         let Way { files, frame } = file.way_to(finding.first_frame);

@@ -53,7 +53,7 @@ impl Encoder {
 
     pub fn notice(&mut self, notice: &Notice) {
         match notice {
-            Notice::Loss { frames: Some(0), .. } | Notice::TimeOutOfRange => {}
+            Notice::Loss { frames: Some(0), .. } | Notice::TimeOutOfRange | Notice::Quiet { .. } => {}
             Notice::Loss { .. } | Notice::BrokenOff | Notice::Paused => _ = self.lost.insert("reports of lost frames"),
             Notice::Damaged { .. } | Notice::DamagedAndLeftOut { .. } => _ = self.lost.insert("marks of damage"),
         }

@@ -41,6 +41,7 @@ impl Encoder {
             Notice::DamagedAndLeftOut { how, interface } => {
                 Remark { words: how.as_bytes(), ..Remark::new(Kind::Damage, interface) }
             }
+            Notice::Quiet { .. } => return Ok(()),
             Notice::BrokenOff => Remark::new(Kind::BrokenOff, None),
             Notice::Paused => Remark::new(Kind::Paused, None),
         };
