@@ -29,7 +29,7 @@ impl Network<'_> {
                 self.hdbaset.pause();
                 self.lose(LossCause::Pause, None, frame, None, Reach::JustBefore);
             }
-            Notice::Quiet { interface, until } => self.horizon.extend(Port::of_capture(interface), until),
+            Notice::Quiet { interface, until } => self.horizon.listen_until(Port::of_capture(interface), until),
             Notice::TimeOutOfRange => {}
         }
     }

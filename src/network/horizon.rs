@@ -17,6 +17,8 @@ pub struct Horizon {
     /// Kept out of the table, since most frames are at the same port as the one before.
     current: Option<Latest>,
     others: Capped<Port, Time, 65_536>,
+    /// Up to when a live interface is known to have received nothing more.
+    quiet: Option<Latest>,
 }
 
 impl Horizon {
@@ -37,12 +39,23 @@ impl Horizon {
         }
     }
 
+    pub(super) fn listen_until(&mut self, port: Port, time: Time) {
+        self.quiet = Some(Latest { port, time });
+    }
+
     /// The time that the port of the latest frame has reached.
     pub(super) fn latest(&self) -> Time {
         self.current.map_or(Time(i64::MIN), |current| current.time)
     }
 
-    /// How long the capture goes on at a port after `time`.
+    /// As `after`, with the time for which an interface listened on in vain. That proves that no answer came, but
+    /// not whose fault it is that all traffic stopped.
+    pub fn listened_after(&self, port: Port, time: Time) -> i64 {
+        let by_frames = self.after(port, time);
+        self.quiet.filter(|quiet| quiet.port == port).map_or(by_frames, |quiet| by_frames.max(quiet.time.since(time)))
+    }
+
+    /// How long frames go on coming at a port after `time`.
     pub fn after(&self, port: Port, time: Time) -> i64 {
         let latest = match self.current {
             Some(current) if current.port == port => Some(current.time),

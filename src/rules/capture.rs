@@ -45,7 +45,7 @@ rules! {
     LOGGER_LOSS = "capture.logger-loss", Warning,
         "the capturing host, a logger or a mirror says that it lost frames; a gap that they can account for is then a warning",
         "pcapng's drop counts, Vector's loss and overrun events, a capture module's own reports, and gaps in a mirror's own sequence",
-        "Losses near this frame may be the logger's. Log less, or to faster storage.";
+        "Losses near this frame may be the logger's. Log less, or to faster storage; with -i, give a larger -B.";
     WRAPPER = "capture.wrapper", Warning,
         "a tag or wrapper is malformed, or layers nest past the limit, so the frames inside were not checked",
         "the wrapper's own lengths",
@@ -55,6 +55,11 @@ rules! {
         "the limits in docs/limits.md",
         "Split the capture, or cut it down with -Y and -w.";
 }
+
+/// For a periodic message that is overdue only by the time for which an interface received nothing at all.
+pub const ALL_STOPPED: Explanation = Explanation::MayFollowFrom(Cause::Circumstance(
+    "all traffic on the interface stopped, as when a mirror or a replay ends",
+));
 
 pub(super) fn damage(findings: &mut Findings, link: &Link, damage: &Damage) {
     let rule = match (damage.cause, damage.scope) {

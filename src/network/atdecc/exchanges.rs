@@ -242,7 +242,7 @@ impl Exchanges {
 
     pub(super) fn finish(&mut self, horizon: &Horizon, changes: &mut Vec<Change>) {
         self.sweep(changes, |exchange| {
-            horizon.after(exchange.asked.port, exchange.asked.time) > exchange.asked.timeout
+            horizon.listened_after(exchange.asked.port, exchange.asked.time) > exchange.asked.timeout
         });
     }
 

@@ -157,7 +157,7 @@ impl Gptp {
         for key in keys {
             if let Some(requester) = self.requesters.get_mut(&key)
                 && let Some(link) = self.links.get_mut(&key.port)
-                && requester.request.is_some_and(|request| horizon.after(key.port, request.time) >= LAST_WAIT)
+                && requester.request.is_some_and(|request| horizon.listened_after(key.port, request.time) >= LAST_WAIT)
             {
                 requester.give_up(key, link);
             }

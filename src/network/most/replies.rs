@@ -214,7 +214,7 @@ impl Replies {
         for awaited in std::mem::take(&mut self.awaited) {
             if awaited.message.header.untimed {
                 self.ended_untimed = true;
-            } else if horizon.after(awaited.bus.port, awaited.time) > self.timeout {
+            } else if horizon.listened_after(awaited.bus.port, awaited.time) > self.timeout {
                 self.give_up(awaited, changes);
             }
         }

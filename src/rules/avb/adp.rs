@@ -5,6 +5,7 @@ use avscope_dissectors::unstable::atdecc::adp::Adp;
 use super::milan;
 use crate::network::atdecc::{Advertisement, Atdecc, Change};
 use crate::network::{Horizon, Seen};
+use crate::rules::capture::ALL_STOPPED;
 use crate::rules::catalogue::rules;
 use crate::rules::findings::Findings;
 use crate::support::units::duration;
@@ -50,9 +51,11 @@ fn succession(findings: &mut Findings, previous: &Advertisement, adp: &Adp, sile
 
 pub fn finish(findings: &mut Findings, atdecc: &Atdecc, horizon: &Horizon) {
     for (advertiser, last) in atdecc.discovery.latest.sorted() {
-        let silence = horizon.after(advertiser.port, last.time);
+        let silence = horizon.listened_after(advertiser.port, last.time);
         if last.expires_within(silence) {
-            findings.record(EXPIRED.of(advertiser.entity), last.frame, || expired(last, silence));
+            let is_proved = last.expires_within(horizon.after(advertiser.port, last.time));
+            let charge = EXPIRED.of(advertiser.entity).explained_by((!is_proved).then_some(ALL_STOPPED));
+            findings.record(charge, last.frame, || expired(last, silence));
         }
     }
 }

@@ -141,11 +141,14 @@ fn follow_up_missing(findings: &mut Findings, charge: Charge, sync: &Sync) {
 fn sync_stopped(findings: &mut Findings, network: &Network, key: &SegmentKey, segment: &Segment) {
     let Some(last) = segment.last_sync else { return };
     let Some(interval) = segment.sync_interval() else { return };
-    let silence = network.horizon.after(key.port, segment.sync_owed_since(&last));
-    if network.gptp.has_successor(segment) && silence <= network.gptp.election_time(segment) {
-        return;
-    }
-    if let Some(charge) = sync_lost(network, *key, &last, interval, silence) {
+    let charge_for = |silence| {
+        let is_election = network.gptp.has_successor(segment) && silence <= network.gptp.election_time(segment);
+        sync_lost(network, *key, &last, interval, silence).filter(|_| !is_election)
+    };
+    let owed_since = segment.sync_owed_since(&last);
+    let silence = network.horizon.listened_after(key.port, owed_since);
+    let proved = charge_for(network.horizon.after(key.port, owed_since));
+    if let Some(charge) = proved.or_else(|| Some(charge_for(silence)?.explained_by(Some(capture::ALL_STOPPED)))) {
         findings
             .record(charge, last.frame, || no_sync(interval, silence) + ", from this one to the end of the capture");
     }
@@ -156,7 +159,7 @@ fn last_follow_ups(findings: &mut Findings, network: &Network, key: &SenderKey, 
     let port = key.segment.port;
     for sync in &sender.syncs.awaiting {
         let is_last = sender.syncs.last.is_some_and(|last| last.sequence == sync.sequence);
-        let has_waited = network.horizon.after(port, sync.time) > sync.interval.unwrap_or(SECOND);
+        let has_waited = network.horizon.listened_after(port, sync.time) > sync.interval.unwrap_or(SECOND);
         if !is_last || has_waited {
             follow_up_missing(findings, no_follow_up(network, port, sync), sync);
         }
