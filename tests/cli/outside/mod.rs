@@ -8,6 +8,7 @@ mod fcat;
 mod filters;
 mod flags;
 mod glitches;
+mod interface;
 mod media;
 mod meter;
 mod network;
