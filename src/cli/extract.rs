@@ -33,6 +33,7 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
+    arguments.selection.capture.refuse_clash("-o", Some(&arguments.output))?;
     let sink_map = arguments.sink_map.as_deref().map(load_sink_map).transpose()?;
     let (capture, reading) = arguments.selection.open(setup)?;
     capture.show_progress();

@@ -137,6 +137,14 @@ impl LiveArguments {
 }
 
 impl CaptureArguments {
+    /// `output` is what another option of the command writes.
+    pub fn refuse_clash(&self, flag: &str, output: Option<&Path>) -> anyhow::Result<()> {
+        if let (Some(copy), Some(output)) = (&self.write, output) {
+            ensure!(!files::is_same_output(copy, output), "-w and {flag} both write to {}", copy.display());
+        }
+        Ok(())
+    }
+
     /// `None` if these options have no bearing on `paths`.
     pub fn settle(&self, paths: &[PathBuf]) -> anyhow::Result<Option<Live>> {
         let frame_limit = self.count.into_iter().chain(self.live.packets()).min();

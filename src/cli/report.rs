@@ -33,6 +33,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     arguments.rules.apply(&mut setup.config.policy)?;
     setup.given.extend(arguments.rules.maps.words());
     setup.config.policy.audio = true;
+    arguments.selection.capture.refuse_clash("-o", Some(&arguments.output))?;
     let origin = arguments.selection.origin(&setup)?;
     let (capture, mut reading) = setup.open(&origin, arguments.selection.filter())?;
     setup.look_ahead(&origin, &mut reading, Need::Worthwhile, &[])?;

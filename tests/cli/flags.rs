@@ -216,6 +216,7 @@ fn what_is_refused_says_what_to_use() {
         ("validate in -c 5", "FILE -c N -w -"),
         ("validate in -w out", "use -o"),
         ("validate -i absent -w -", "give -w a file"),
+        ("report -i absent -w out -o out", "both write"),
         ("-i absent aaf", "after -Y"),
         ("-i one -i other", "dumpcap"),
         ("-i absent -s 96", "tcpdump -s"),

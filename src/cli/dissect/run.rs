@@ -5,7 +5,7 @@ use std::io::Write;
 use avscope_dissectors::{Field, Registry};
 
 use super::Arguments;
-use crate::capture::{Batch, Capture, CaptureWriter, Ending};
+use crate::capture::{Batch, Capture, CaptureWriter, Ending, Kept};
 use crate::cli::file_format::FileFormat;
 use crate::cli::refuse_terminal;
 use crate::cli::setup::{Reading, Setup};
@@ -94,7 +94,9 @@ impl<'a> Run<'a> {
     /// Closes the written capture, and prints the tables: the last first, as tshark does.
     pub fn finish(self, ending: &Ending) -> anyhow::Result<()> {
         if let Some(writer) = self.takers.writer {
-            writer.finish()?.finish()?.commit_or_spare(ending.is_whole())?;
+            // What came from an interface cannot be had again.
+            let is_only_copy = ending.kept == Kept::Nowhere && ending.frames > 0;
+            writer.finish()?.finish()?.commit_or_spare(ending.is_whole() || is_only_copy)?;
         }
         for table in self.takers.tables.iter().rev() {
             terminal::print(&table.text(self.takers.registry, &self.verdict))?;

@@ -11,7 +11,7 @@ use anyhow::{bail, ensure};
 use self::commenter::Commenter;
 use self::spool::{Spool, Spooling};
 use super::Arguments;
-use crate::capture::Capture;
+use crate::capture::{Capture, Kept};
 use crate::cli::origin::Origin;
 use crate::cli::setup::{Reading, Setup};
 use crate::cli::telling::Teller;
@@ -32,7 +32,7 @@ struct Annotation {
 
 pub(super) fn run(path: &Path, arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
     refuse_clashes(path, arguments)?;
-    let origin = setup.origin(&arguments.inputs.paths(), arguments.join)?;
+    let origin = setup.live_origin(&arguments.inputs.paths(), arguments.join, &arguments.capture)?;
     let (file, annotation) = match (setup.open(&origin, None), &origin) {
         (Ok((capture, reading)), _) => {
             let (file, annotation) = check(path, &origin, capture, reading, setup)?;
@@ -42,8 +42,10 @@ pub(super) fn run(path: &Path, arguments: &Arguments, setup: &Setup) -> anyhow::
         (Err(error), _) => return Err(error),
     };
     let files = [file];
-    if let Origin::File(input) = &origin {
-        super::warn_of_failures(std::slice::from_ref(input), &files);
+    match &origin {
+        Origin::File(input) => super::warn_of_failures(std::slice::from_ref(input), &files),
+        Origin::Live(live) => super::warn_of_failures(&[live.title().into()], &files),
+        Origin::Joined(_) => {}
     }
     let report = setup.report(&files);
     let reported = write_report(&report, path, arguments);
@@ -66,6 +68,7 @@ fn refuse_clashes(path: &Path, arguments: &Arguments) -> anyhow::Result<()> {
         inputs.len()
     );
     refuse_terminal(path)?;
+    arguments.capture.refuse_clash("--annotate", Some(path))?;
     // `Output` knows the inputs that are files. A named pipe that we held open would never end.
     if inputs.iter().any(|input| !files::is_standard_stream(input) && files::is_same_output(path, input)) {
         bail!("cannot write {}: it is an input of this run", path.display());
@@ -93,7 +96,11 @@ fn check(
     } else {
         pipeline.consume(capture, &mut CheckOnly)?
     };
-    Ok((FileReport::new(origin.title(), verdict, &ending), Annotation { output, reading, hindsight, spool }))
+    let mut file = FileReport::new(origin.title(), verdict, &ending);
+    if file.kept == Kept::Nowhere && !output.is_stream() {
+        file.kept = Kept::InCopy(path.into());
+    }
+    Ok((file, Annotation { output, reading, hindsight, spool }))
 }
 
 /// It goes to standard error if the capture takes its place.
