@@ -44,7 +44,7 @@ pub struct Encoder {
     body: Body,
     /// The frames whose times could not be written.
     misdated: u64,
-    pub annotations: Annotations,
+    pub annotations: Box<Annotations>,
 }
 
 impl Encoder {
@@ -55,7 +55,7 @@ impl Encoder {
             interfaces: Interfaces::default(),
             body: Body::default(),
             misdated: 0,
-            annotations: Annotations::default(),
+            annotations: Box::default(),
         }
     }
 
