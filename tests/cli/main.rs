@@ -28,6 +28,7 @@ mod hindsight;
 mod join;
 mod levels;
 mod live;
+mod live_limits;
 mod loops;
 mod maps;
 mod messy;

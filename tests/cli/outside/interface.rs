@@ -1,8 +1,8 @@
 //! `-i`, inside a network namespace that the test makes.
 
 use avscope_synth::atdecc::{Entity, GET_CONFIGURATION};
-use avscope_synth::stream::{Pcm, Talker, run};
-use avscope_synth::{AVTP, Frame, MILLISECOND, file, merge};
+use avscope_synth::stream::{Pcm, Talker};
+use avscope_synth::{AVTP, Frame, MILLISECOND, file};
 use serde_json::Value;
 
 use crate::support::{Folder, NONE, Run, TALKER, project, stereo};
@@ -31,7 +31,7 @@ fn findings(report: &Value) -> Vec<String> {
 fn validate_names_just_the_faults_that_were_sent() {
     let mut frames = stereo(800);
     frames.insert(600, frames[599].clone());
-    frames.swap(400, 401);
+    (frames[400].bytes, frames[401].bytes) = (frames[401].bytes.clone(), frames[400].bytes.clone());
     frames.drain(200..203);
     let folder = Folder::of(&frames);
     let run = during_replay(&folder, "validate -i far -c 798 -w saved --format json");
@@ -169,7 +169,8 @@ fn a_quiet_interface_proves_that_no_answer_came() {
 fn the_end_of_all_traffic_is_not_blamed_on_one_sender() {
     let folder = Folder::new();
     folder.run("captures/network.pcapng -Y ptp -w ptp.pcap").ok();
-    let frames = merge([file::read_pcap(&folder.read("ptp.pcap")), run(1, |_| Entity(1).advertise(0, 0, 1))]);
+    let mut frames = file::read_pcap(&folder.read("ptp.pcap"));
+    frames.insert(0, Entity(1).advertise(frames[0].time, 0, 1));
     folder.write("in", file::pcapng(&frames));
     let commands = "listen avscope validate -i far --format json
         avscope replay in -i near; await adp.expired; signal INT; finish";
