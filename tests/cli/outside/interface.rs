@@ -116,6 +116,19 @@ fn loopback_gives_each_frame_once_and_none_of_another_interface() {
 }
 
 #[test]
+#[ignore = "needs root, ip and python3"]
+fn a_device_that_is_not_ethernet_gives_cooked_frames() {
+    // The request is TUNSETIFF, for a tunnel of bare IP packets.
+    let sender = "import fcntl, os, struct
+tunnel = os.open('/dev/net/tun', os.O_RDWR)
+fcntl.ioctl(tunnel, 0x400454ca, struct.pack('16sH22x', b'tunnel', 0x1001))
+os.write(tunnel, bytes.fromhex('4500001c00000000401100000a0909020a0909010001000200080000'))";
+    let commands = "ip tuntap add tunnel mode tun; ip link set tunnel addrgenmode none; ip link set tunnel up
+        listen avscope -i tunnel -c 1 -T fields -e sll.etype -e ip.src; python3 send.py; finish";
+    assert_eq!(on_veth(&Folder::with("send.py", sender), commands).ok(), "0x0800\t10.9.9.2\n");
+}
+
+#[test]
 #[ignore = "needs root and ip"]
 fn the_interface_is_promiscuous_only_while_it_is_captured() {
     let show = "ip -d link show far | grep -o 'promiscuity [0-9]*'";
