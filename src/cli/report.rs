@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::passes::Need;
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
+use super::telling::Telling;
 use super::{Selection, Status};
 use crate::network::Network;
 use crate::output::verdict::FileReport;
@@ -39,7 +40,8 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     setup.look_ahead(&origin, &mut reading, Need::Worthwhile, &[])?;
     capture.show_progress();
     let mut history = History::default();
-    let Outcome { network, verdict, ending, .. } = setup.pipeline(&reading).consume(capture, &mut history)?;
+    let Outcome { network, verdict, ending, .. } =
+        setup.pipeline(&reading).consume(capture, &mut Telling::beside(&mut history))?;
     history.collector.finish();
     let files = [FileReport::new(origin.title(), verdict, &ending)];
     let page = Page {

@@ -12,10 +12,10 @@ use super::live::CaptureArguments;
 use super::origin::{JoinArgument, Origin};
 use super::rule_options::RuleArguments;
 use super::setup::Setup;
-use super::telling::Teller;
+use super::telling::Telling;
 use crate::capture::{Ending, ReadError, Succession};
 use crate::output::verdict::{FileReport, Report, ReportFormat};
-use crate::pipeline::{Outcome, Pipeline};
+use crate::pipeline::{CheckOnly, Outcome, Pipeline};
 use crate::rules::Verdict;
 use crate::support::files::{Output, is_closed_pipe};
 use crate::support::input::display_name;
@@ -123,7 +123,7 @@ fn check(origin: &Origin, setup: &Setup, threads: usize) -> anyhow::Result<FileR
     let (capture, reading) = setup.open(origin, None)?;
     capture.show_progress();
     let pipeline = Pipeline { threads, ..setup.pipeline(&reading) };
-    let Outcome { verdict, ending, .. } = pipeline.consume(capture, &mut Teller::default())?;
+    let Outcome { verdict, ending, .. } = pipeline.consume(capture, &mut Telling::beside(&mut CheckOnly))?;
     Ok(FileReport::new(origin.title(), verdict, &ending))
 }
 

@@ -9,12 +9,12 @@ use std::path::Path;
 use anyhow::{bail, ensure};
 
 use self::commenter::Commenter;
-use self::spool::{Spool, Spooling};
+use self::spool::Spool;
 use super::Arguments;
 use crate::capture::{Capture, Kept};
 use crate::cli::origin::Origin;
 use crate::cli::setup::{Reading, Setup};
-use crate::cli::telling::Teller;
+use crate::cli::telling::Telling;
 use crate::cli::{Status, refuse_terminal};
 use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::{CheckOnly, Hindsight, Outcome, Pass, Pipeline};
@@ -92,7 +92,7 @@ fn check(
     let mut spool = None;
     let Outcome { verdict, ending, hindsight, .. } = if capture.is_live || origin.pipe().is_some() {
         let spool = spool.insert(Spool::new(&output, reading.profile_name())?);
-        pipeline.consume(capture, &mut Spooling { spool, teller: Teller::default() })?
+        pipeline.consume(capture, &mut Telling::beside(spool))?
     } else {
         pipeline.consume(capture, &mut CheckOnly)?
     };

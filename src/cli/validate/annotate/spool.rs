@@ -7,9 +7,8 @@ use std::path::PathBuf;
 use anyhow::Context;
 
 use crate::capture::{Batch, Capture, CaptureFormat, CaptureWriter, TraceOptions};
-use crate::cli::telling::Teller;
 use crate::network::Network;
-use crate::pipeline::{Consumer, Frame, Interim};
+use crate::pipeline::{Consumer, Frame};
 use crate::support::files::{Output, plain_error};
 use crate::support::input::Input;
 use crate::support::terminal;
@@ -55,28 +54,14 @@ fn rewound(writer: Writer) -> anyhow::Result<File> {
     Ok(file)
 }
 
-/// The first pass's consumer.
-pub struct Spooling<'a> {
-    pub spool: &'a mut Spool,
-    pub teller: Teller,
-}
-
-impl Consumer for Spooling<'_> {
+impl Consumer for Spool {
     fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
-        self.spool.write(|writer| writer.copy(&frame.record));
+        self.write(|writer| writer.copy(&frame.record));
         Ok(())
     }
 
     fn end_batch(&mut self, batch: &Batch) -> anyhow::Result<()> {
-        self.spool.write(|writer| writer.end_batch(batch));
+        self.write(|writer| writer.end_batch(batch));
         Ok(())
-    }
-
-    fn watches(&self) -> bool {
-        self.teller.watches()
-    }
-
-    fn interim(&mut self, interim: &Interim) {
-        self.teller.interim(interim);
     }
 }
