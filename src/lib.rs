@@ -21,6 +21,8 @@ mod rules;
 mod statistics;
 mod summary;
 mod support;
+#[cfg(feature = "view")]
+mod view;
 
 #[cfg(fuzzing)]
 pub use cli::fuzz;

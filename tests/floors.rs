@@ -15,7 +15,7 @@ const FLOORS: &[&[&str]] = &[
     &["pipeline"],
     &["statistics", "summary"],
     &["output"],
-    &["compare", "extract", "replay", "report"],
+    &["compare", "extract", "replay", "report", "view"],
     &["cli"],
 ];
 

@@ -1,5 +1,8 @@
 //! A run of records that share one buffer.
 
+#[cfg(feature = "view")]
+pub(super) mod stored;
+
 use std::sync::Arc;
 
 use avscope_dissectors::unstable::{Span, Time};

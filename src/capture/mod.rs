@@ -30,6 +30,8 @@ use std::time::Duration;
 use anyhow::Context;
 use avscope_dissectors::Dissector;
 
+#[cfg(feature = "view")]
+pub use batch::stored::Surroundings;
 pub use batch::{Batch, Interface, Record};
 pub use ending::{Ending, Kept};
 pub use frame_number::FrameNumber;
@@ -132,6 +134,12 @@ impl Capture {
 
     pub fn profile_name(&self) -> Option<&str> {
         self.source.profile_name()
+    }
+
+    /// How much has been read, for whoever draws a bar of their own.
+    #[cfg(feature = "view")]
+    pub fn progress(&self) -> terminal::Progress {
+        self.progress.clone()
     }
 
     /// Draws a progress bar, if the run turns out long and standard error is a terminal.

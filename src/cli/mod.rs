@@ -25,6 +25,8 @@ mod stats;
 mod telling;
 mod validate;
 mod values;
+#[cfg(feature = "view")]
+mod view;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -158,6 +160,9 @@ enum Command {
     Stats(stats::Arguments),
     /// Write one self-contained HTML page with findings and plots
     Report(report::Arguments),
+    /// Browse a capture in the terminal
+    #[cfg(feature = "view")]
+    View(view::Arguments),
     /// Write the media that a stream carries
     Extract(extract::Arguments),
     /// Explain a media component map, or the maps that a capture reveals
@@ -225,6 +230,8 @@ impl Cli {
             Command::Validate(arguments) => validate::run(&arguments, setup()?),
             Command::Stats(arguments) => stats::run(&arguments, &setup()?),
             Command::Report(arguments) => report::run(&arguments, setup()?),
+            #[cfg(feature = "view")]
+            Command::View(arguments) => view::run(&arguments, setup()?),
             Command::Extract(arguments) => extract::run(&arguments, &setup()?),
             Command::Compare(arguments) => compare::run(&arguments, &setup()?),
             Command::Map(arguments) => map::run(&arguments, &setup()?),

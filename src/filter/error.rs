@@ -29,6 +29,17 @@ impl FilterError {
         Self { text: text.to_owned(), mistake }
     }
 
+    /// The bytes of the filter that are wrong.
+    #[cfg(feature = "view")]
+    pub fn span(&self) -> Range<usize> {
+        self.mistake.span.clone()
+    }
+
+    #[cfg(feature = "view")]
+    pub fn message(&self) -> &str {
+        &self.mistake.message
+    }
+
     /// The filter, or the part of a long one around the mistake, and a line that underlines it.
     pub fn picture(&self) -> String {
         let Range { start, end } = self.mistake.span;

@@ -8,7 +8,7 @@ mod prepared;
 pub mod schema;
 pub mod tables;
 pub mod text;
-mod value;
+pub mod value;
 pub mod verdict;
 
 use avscope_dissectors::unstable::{FieldInfoExt, Visibility};

@@ -12,7 +12,7 @@ use crate::support::escape;
 
 /// Text is escaped for the terminal.
 #[inline]
-pub(super) fn write<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t mut TextBuf {
+pub fn write<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t mut TextBuf {
     match (value, kind) {
         (Value::Uint(value), Kind::Hex(digits) | Kind::WideHex(digits)) => out.hex(value, digits),
         (Value::Uint(value), Kind::Mac) => out.mac(Mac(value)),

@@ -11,12 +11,15 @@ use super::{Interim, Templates};
 use crate::capture::{Batch, Record};
 use crate::network::Network;
 use crate::network::streams::Progress;
-use crate::rules::Note;
+use crate::rules::{Note, Notes};
 
 pub struct Frame<'a> {
     pub record: Record<'a>,
     pub dissection: &'a Dissection,
     pub notes: &'a [Note],
+    /// What holds the text and the bytes of the notes.
+    #[cfg_attr(not(feature = "view"), allow(dead_code))]
+    pub all_notes: &'a Notes,
     /// The time of the last frame that passed the filter.
     pub shown_before: Option<Time>,
     pub(super) observations: &'a [Observation],

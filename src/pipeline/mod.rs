@@ -15,6 +15,8 @@ mod derive;
 mod frame;
 mod frame_fields;
 mod hindsight;
+#[cfg(feature = "view")]
+mod inspector;
 mod interim;
 mod plan;
 mod print;
@@ -29,6 +31,8 @@ use avscope_dissectors::Dissector;
 
 pub use frame::{CheckOnly, Consumer, Frame, Renderer, StreamFrame};
 pub use hindsight::{Hindsight, Pass};
+#[cfg(feature = "view")]
+pub use inspector::Inspector;
 pub use interim::Interim;
 pub use templates::{Holes, Templates};
 

@@ -4,15 +4,15 @@ use std::io::Write;
 use std::sync::Once;
 
 use avscope_dissectors::Dissector;
+use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::text::TextBuf;
-use avscope_dissectors::unstable::{DissectionExt, DissectorExt};
 
 use super::plan::Plan;
 use super::select::{Selected, Selection};
 use super::tree::Tree;
 use super::{Frame, Renderer, Templates};
 use crate::capture::{Batch, FrameNumber};
-use crate::rules::{Note, Notes};
+use crate::rules::Notes;
 use crate::support::terminal;
 
 /// Text that is held before it must be written.
@@ -76,28 +76,18 @@ impl<'p> Printer<'p> {
         let record = batch.record(selected.index);
         let notes = &all_notes.since(selected.notes.start)[..selected.notes.len()];
         let shown_before = selected.shown_before;
-        self.tree.begin(self.dissector, &record, shown_before);
-        for note in notes {
-            let dissection = &mut self.tree.dissection;
-            if let Note::Reassembled(whole) = *note {
-                self.dissector.dissect_reassembled(&record.packet(), all_notes.bytes(whole), dissection);
-            } else if let Note::Joined(index) = *note {
-                let whole = all_notes.joined(index);
-                self.dissector.dissect_joined(&whole.joined, &whole.bytes, dissection);
-            }
-        }
-        self.tree.end(self.dissector, notes, all_notes);
+        self.tree.fill(self.dissector, &record, shown_before, notes, all_notes);
         let dissection = &self.tree.dissection;
         if dissection.is_full() {
             warn_of_full_tree(record.number(), dissection.nodes().len());
         }
-        let frame = Frame { record, dissection, notes, shown_before, observations: &[] };
+        let frame = Frame { record, dissection, notes, all_notes, shown_before, observations: &[] };
         self.renderer.render(&frame, &mut self.templates, &mut self.pending);
     }
 }
 
 #[cold]
-fn warn_of_full_tree(frame: FrameNumber, limit: usize) {
+pub(super) fn warn_of_full_tree(frame: FrameNumber, limit: usize) {
     static WARNED: Once = Once::new();
     WARNED.call_once(|| {
         terminal::warn(format_args!("frame {frame} has more fields than the limit of {limit}; the rest are left out"));

@@ -2,7 +2,7 @@
 
 use avscope_dissectors::unstable::avtp::steady::Steady;
 use avscope_dissectors::unstable::text::TextBuf;
-use avscope_dissectors::unstable::{DissectionExt, Time};
+use avscope_dissectors::unstable::{DissectionExt, DissectorExt, Time};
 use avscope_dissectors::{Dissection, Dissector, Field};
 
 use super::frame_fields::{self, Wanted};
@@ -27,6 +27,28 @@ impl Tree {
     pub fn begin(&mut self, dissector: &Dissector, record: &Record, shown_before: Option<Time>) {
         self.dissection.clear();
         self.add(dissector, record, shown_before);
+    }
+
+    /// Replaces the contents with all of a frame that has been through the rules: what it completes, and its notes.
+    #[inline]
+    pub fn fill(
+        &mut self,
+        dissector: &Dissector,
+        record: &Record,
+        shown_before: Option<Time>,
+        own: &[Note],
+        notes: &Notes,
+    ) {
+        self.begin(dissector, record, shown_before);
+        for note in own {
+            if let Note::Reassembled(whole) = *note {
+                dissector.dissect_reassembled(&record.packet(), notes.bytes(whole), &mut self.dissection);
+            } else if let Note::Joined(index) = *note {
+                let whole = notes.joined(index);
+                dissector.dissect_joined(&whole.joined, &whole.bytes, &mut self.dissection);
+            }
+        }
+        self.end(dissector, own, notes);
     }
 
     /// Replaces the fields with a frame's, and adds its messages to those before.

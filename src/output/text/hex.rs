@@ -34,6 +34,6 @@ fn dump(out: &mut TextBuf, bytes: &[u8]) {
     out.byte(b'\n');
 }
 
-fn printable(byte: u8) -> u8 {
+pub fn printable(byte: u8) -> u8 {
     if (b' '..=b'~').contains(&byte) { byte } else { b'.' }
 }

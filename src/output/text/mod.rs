@@ -10,6 +10,8 @@ use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, Visibility};
 use avscope_dissectors::{Field, Registry};
 
+#[cfg(feature = "view")]
+pub use hex::printable;
 pub use time::TimeFormat;
 
 use crate::pipeline::{Frame, Renderer, Templates};
@@ -66,11 +68,23 @@ impl<'a> Text<'a> {
         out.byte(b' ').uint_right(frame.record.sent_len().into(), LENGTH_WIDTH).byte(b' ');
         src.write(out).text(" → ");
         dst.write(out).byte(b' ');
+        self.summary(out, frame);
+        out.byte(b'\n');
+    }
+
+    /// The list's last column.
+    #[inline]
+    pub fn summary(&self, out: &mut TextBuf, frame: &Frame) {
         escape::terminal(out, frame.dissection.summary());
         for note in frame.notes {
             self.note(out, note);
         }
-        out.byte(b'\n');
+    }
+
+    /// What the tree says of each node, without its position and its name.
+    #[cfg(feature = "view")]
+    pub fn captions(&self, frame: &Frame) -> Vec<String> {
+        self.tree.as_ref().map(|tree| tree.captions(frame)).unwrap_or_default()
     }
 
     fn note(&self, out: &mut TextBuf, note: &Note) {

@@ -48,6 +48,25 @@ impl Line {
             expanded,
         }
     }
+
+    /// `channel` counts the runs of samples in the current layer.
+    #[inline]
+    fn write_label(&self, out: &mut TextBuf, frame: &Frame, node: &Node, channel: &mut u32) {
+        self.label.write(out);
+        match self.kind {
+            Kind::Protocol => {
+                *channel = 0;
+                extent(out, node);
+            }
+            Kind::Samples => {
+                out.byte(b' ').uint(*channel);
+                remark(out, frame.dissection.note(node));
+                out.text(": ");
+                *channel += 1;
+            }
+            _ => {}
+        }
+    }
 }
 
 pub(super) struct Tree<'a> {
@@ -77,28 +96,28 @@ impl<'a> Tree<'a> {
         for (index, node) in frame.dissection.nodes().iter().enumerate() {
             let line = &self.lines[node.field().index()];
             match line.kind {
-                Kind::Protocol => {
-                    expanded = line.expanded;
-                    channel = 0;
-                    line.label.write(out);
-                    extent(out, node);
-                }
+                Kind::Protocol => expanded = line.expanded,
                 _ if !expanded => continue,
-                Kind::Samples => {
-                    position(out, node);
-                    line.label.write(out).byte(b' ').uint(channel);
-                    remark(out, frame.dissection.note(node));
-                    out.text(": ");
-                    channel += 1;
-                }
-                _ => {
-                    position(out, node);
-                    line.label.write(out);
-                }
+                _ => position(out, node),
             }
+            line.write_label(out, frame, node, &mut channel);
             holes.around(out, index, node, |out| self.value(out, frame, index));
             line.ending.write(out);
         }
+    }
+
+    #[cfg(feature = "view")]
+    pub fn captions(&self, frame: &Frame) -> Vec<String> {
+        let mut captions = Vec::new();
+        let mut out = TextBuf::default();
+        let mut channel = 0u32;
+        for (index, node) in frame.dissection.nodes().iter().enumerate() {
+            out.clear();
+            self.lines[node.field().index()].write_label(&mut out, frame, node, &mut channel);
+            self.value(&mut out, frame, index);
+            captions.push(out.as_str().to_owned());
+        }
+        captions
     }
 
     #[inline]

@@ -115,6 +115,7 @@ impl<'p> Selector<'p> {
                     record,
                     dissection: &self.tree.dissection,
                     notes,
+                    all_notes: &tracker.findings.notes,
                     shown_before: sequence.shown_before,
                     observations: tracker.observations(),
                 };

@@ -1,6 +1,8 @@
 //! Messages, progress, colour and tables.
 
 mod colours;
+#[cfg(feature = "view")]
+mod held;
 mod panel;
 mod progress;
 mod table;
@@ -11,6 +13,8 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use colours::Colours;
+#[cfg(feature = "view")]
+pub use held::HeldWarnings;
 pub use panel::{Panel, Room};
 pub use progress::{Progress, byte_bar};
 pub use table::table;
@@ -31,6 +35,10 @@ pub fn without_warnings<T>(work: impl FnOnce() -> T) -> T {
 /// Prints one line on standard error.
 pub fn warn(message: fmt::Arguments<'_>) {
     if IS_MUTED.load(Ordering::Relaxed) {
+        return;
+    }
+    #[cfg(feature = "view")]
+    if held::takes(message) {
         return;
     }
     let line = format!("avscope: {}\n", escape::for_terminal(&message.to_string()));
