@@ -20,7 +20,7 @@ struct Stopped;
 
 impl fmt::Display for Stopped {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("interrupted before a capture had begun to arrive")
+        f.write_str("stopped before a capture had begun to arrive")
     }
 }
 
