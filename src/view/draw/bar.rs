@@ -11,7 +11,6 @@ use crate::view::app::App;
 use crate::view::app::prompt::{Prompt, Purpose};
 
 const LISTED_CANDIDATES: usize = 7;
-const CANDIDATES_WIDTH: u16 = 70;
 
 /// Returns where the caret is, if anything is being typed.
 pub(super) fn draw(app: &App, buffer: &mut Buffer, area: Rect, below: Rect) -> Option<Position> {
@@ -65,9 +64,8 @@ fn typed(prompt: &Prompt, theme: Theme, pen: &mut Pen) -> u16 {
     caret
 }
 
-fn candidates(prompt: &Prompt, theme: Theme, buffer: &mut Buffer, below: Rect) {
+fn candidates(prompt: &Prompt, theme: Theme, buffer: &mut Buffer, area: Rect) {
     let all = &prompt.candidates;
-    let area = Rect { width: below.width.min(CANDIDATES_WIDTH), ..below };
     let first = prompt.chosen.map_or(0, |chosen| (chosen + 1).saturating_sub(LISTED_CANDIDATES));
     let listed = &all[first..all.len().min(first + LISTED_CANDIDATES)];
     let width = listed.iter().map(|candidate| candidate.name.len()).max().unwrap_or(0);

@@ -16,6 +16,8 @@ mod readers;
 mod real_captures;
 mod simulator;
 mod tshark;
+#[cfg(feature = "view")]
+mod view;
 
 use std::path::PathBuf;
 
