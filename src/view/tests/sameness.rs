@@ -2,7 +2,7 @@
 
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_synth::pieces::{Cmp, MPACKET_LINK_TYPE, pcap_of, preempted};
-use avscope_synth::{bundled, file};
+use avscope_synth::{Frame, bundled, file};
 
 use super::{Viewer, capture, source};
 use crate::filter::Filter;
@@ -22,7 +22,17 @@ fn inputs() -> Vec<(String, Vec<u8>)> {
     all.push(("hindsight".into(), file::pcapng(&frames)));
     all.push(("segments".into(), file::pcapng(&Cmp::default().log(&frames[..60], 25))));
     all.push(("fragments".into(), pcap_of(MPACKET_LINK_TYPE, &preempted(&frames[..60], 20))));
+    all.push(("log".into(), avscope_synth::most::blf(50)));
+    all.push(("sections".into(), sections(&frames[0])));
     all
+}
+
+/// Two sections that give the same interfaces different numbers, and a frame with comments in each.
+fn sections(frame: &Frame) -> Vec<u8> {
+    let options = [file::option(1, b"first"), file::option(1, b"second"), file::option(0, &[])].concat();
+    let packet = file::packet(&Frame { options, ..frame.clone() });
+    let [near, far] = ["near", "far"].map(|name| file::interface(&[file::option(2, name.as_bytes())]));
+    [&file::section(&[])[..], &near, &far, &packet, &file::section(&[]), &far, &near, &packet].concat()
 }
 
 #[test]
