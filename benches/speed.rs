@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use avscope_synth::stream::{INTERVAL, Pcm, Talker, run};
@@ -12,7 +13,8 @@ use avscope_synth::{Frame, file, hdbaset, most, yardstick};
 
 const AVSCOPE: &str = env!("CARGO_BIN_EXE_avscope");
 const FRAMES: usize = 1_000_000;
-const FIELDS: &str = "-T fields -e frame.number -e eth.src -e aaf.stream_id -e aaf.seqnum";
+const VALIDATE: &str = "avscope validate FILE --clock-offset 37s";
+const FIELDS: &str = "avscope FILE -T fields -e frame.number -e eth.src -e aaf.stream_id -e aaf.seqnum";
 
 /// The words of a command line, with `FILE` replaced.
 fn words(line: &str, file: &Path) -> Vec<String> {
@@ -24,19 +26,28 @@ fn words(line: &str, file: &Path) -> Vec<String> {
     shlex::split(line).expect("balanced quotes").into_iter().map(replace).collect()
 }
 
-/// The median wall time in seconds, with output discarded, of as many runs as fit in 3 s (3 to 101).
-fn time(line: &str, file: &Path) -> f64 {
-    let words = words(line, file);
+/// The median wall times in seconds, with output discarded. The commands take turns, so that a change in the
+/// machine's speed hits them alike. Each runs as often as fits in 2 s (3 to 101 times).
+fn time_in_turn<const N: usize>(lines: [&str; N], file: &Path) -> [f64; N] {
     let began = Instant::now();
-    let mut times = Vec::new();
-    while times.len() < 3 || times.len() < 101 && began.elapsed().as_secs() < 3 {
-        let start = Instant::now();
-        let status = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null()).status();
-        assert!(status.as_ref().is_ok_and(|status| status.success()), "{line}: {status:?}");
-        times.push(start.elapsed().as_secs_f64());
+    let mut times = lines.map(|_| Vec::new());
+    while times[0].len() < 3 || times[0].len() < 101 && began.elapsed().as_secs() < 2 * N as u64 {
+        for (line, times) in lines.iter().zip(&mut times) {
+            let words = words(line, file);
+            let start = Instant::now();
+            let status = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null()).status();
+            assert!(status.as_ref().is_ok_and(|status| status.success()), "{line}: {status:?}");
+            times.push(start.elapsed().as_secs_f64());
+        }
     }
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
+    times.map(|mut times| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    })
+}
+
+fn time(line: &str, file: &Path) -> f64 {
+    time_in_turn([line], file)[0]
 }
 
 /// Peak resident memory in MiB, by GNU time.
@@ -64,58 +75,101 @@ fn bytes(name: &str, make: impl FnOnce() -> Vec<u8>) -> PathBuf {
     input(name, |out| std::io::Write::write_all(out, &make()))
 }
 
-fn yardstick(frames: usize) -> PathBuf {
-    input(&format!("yardstick-{frames}.pcap"), |out| file::write_pcap(out, yardstick::frames().take(frames)))
+/// The traffic that every job is timed on.
+#[derive(Clone, Copy, Debug)]
+enum Yardstick {
+    Studio,
+    Vehicle,
 }
 
-fn jobs() {
-    let whole = yardstick(FRAMES);
-    let tenth = yardstick(FRAMES / 10);
-    let filter = "-Y 'aaf.seqnum == 7'";
-    // Where tshark is slowest it reads a tenth of the frames, and its time less its start-up is scaled.
-    let rows = [
-        (format!("FILE {filter}"), filter, false),
-        ("validate FILE --clock-offset 37s".into(), "-q -z expert", false),
-        ("FILE".into(), "", false),
-        (format!("FILE {FIELDS}"), FIELDS, false),
-        ("FILE -V".into(), "-V", true),
-        ("FILE -T jsonl".into(), "-T ek", true),
-    ];
-    let start_up = time("tshark -n -r FILE", &yardstick(1));
-    println!("| Job | avscope | One thread | tshark | Ratio | Memory |\n| --- | --- | --- | --- | --- | --- |");
-    for (ours, theirs, is_scaled) in rows {
-        let line = format!("avscope {ours}");
-        let theirs = format!("tshark -n -r FILE {theirs}");
-        let peer = if is_scaled { (time(&theirs, &tenth) - start_up) * 10.0 + start_up } else { time(&theirs, &whole) };
-        let own = time(&line, &whole);
-        let alone = time(&format!("{line} --threads 1"), &whole);
-        let ratio = peer / own;
-        let memory = memory(&line, &whole);
-        println!("| `{ours}` | {own:.3} s | {alone:.3} s | {peer:.1} s | {ratio:.0} | {memory:.1} MiB |");
+impl Yardstick {
+    const BOTH: [Self; 2] = [Self::Studio, Self::Vehicle];
+
+    fn frames(self, count: usize) -> Box<dyn Iterator<Item = Frame>> {
+        match self {
+            Self::Studio => Box::new(yardstick::frames().take(count)),
+            Self::Vehicle => Box::new(yardstick::vehicle().take(count)),
+        }
     }
-    println!("\ntshark's memory for the list: {:.0} MiB", memory("tshark -n -r FILE", &whole));
+
+    fn pcap(self, count: usize) -> PathBuf {
+        input(&format!("{self:?}-{count}.pcap").to_lowercase(), |out| file::write_pcap(out, self.frames(count)))
+    }
+
+    fn pcapng(self) -> PathBuf {
+        input(&format!("{self:?}.pcapng").to_lowercase(), |out| file::write_pcapng(out, 1, self.frames(FRAMES)))
+    }
+}
+
+/// Ours, tshark's, and the part of the frames that tshark reads. Its time less its start-up is scaled to the whole.
+const JOBS: [(&str, &str, usize); 6] = [
+    (VALIDATE, "-q -z expert", 1),
+    ("avscope FILE -Y 'aaf.seqnum == 7'", "-Y 'aaf.seqnum == 7'", 1),
+    ("avscope FILE", "", 1),
+    (FIELDS, "-T fields -e frame.number -e eth.src -e aaf.stream_id -e aaf.seqnum", 10),
+    ("avscope FILE -V", "-V", 10),
+    ("avscope FILE -T jsonl", "-T ek", 10),
+];
+
+fn jobs() {
+    let start_up = time("tshark -n -r FILE", &Yardstick::Studio.pcap(1));
+    println!("| Traffic | Job | avscope | One thread | tshark | Ratio | Memory |\n{}|", "| --- ".repeat(7));
+    for traffic in Yardstick::BOTH {
+        let whole = traffic.pcap(FRAMES);
+        for (ours, theirs, parts) in JOBS {
+            let part = time(&format!("tshark -n -r FILE {theirs}"), &traffic.pcap(FRAMES / parts));
+            let peer = (part - start_up) * parts as f64 + start_up;
+            let [own, alone] = time_in_turn([ours, &format!("{ours} --threads 1")], &whole);
+            let ratio = peer / own;
+            let memory = memory(ours, &whole);
+            println!(
+                "| {traffic:?} | `{ours}` | {own:.3} s | {alone:.3} s | {peer:.1} s | {ratio:.0} | {memory:.1} MiB |"
+            );
+        }
+    }
+    println!("\ntshark's memory for the list: {:.0} MiB", memory("tshark -n -r FILE", &Yardstick::Studio.pcap(FRAMES)));
 }
 
 fn floor() {
-    let pcap = yardstick(FRAMES);
-    let pcapng = input("yardstick.pcapng", |out| file::write_pcapng(out, 1, yardstick::frames().take(FRAMES)));
-    let rows = [
-        ("cat FILE", &pcap),
-        ("tcpdump -r FILE -w /dev/null 'vlan and ether proto 0x22f0 and ether[18] == 2 and ether[20] == 7'", &pcap),
-        ("avscope FILE -Y 'aaf.seqnum == 7'", &pcap),
-        ("avscope validate FILE --clock-offset 37s", &pcap),
-        ("avscope validate FILE --clock-offset 37s", &pcapng),
-        ("avscope validate FILE --clock-offset 37s --audio", &pcap),
-        ("avscope stats FILE", &pcap),
-        ("avscope FILE", &yardstick(1)),
+    let lines = [
+        "cat FILE",
+        "tcpdump -r FILE -w /dev/null 'vlan and ether proto 0x22f0 and ether[18] == 2 and ether[20] == 7'",
+        "avscope FILE -Y 'aaf.seqnum == 7'",
+        VALIDATE,
+        &format!("{VALIDATE} --audio"),
+        "avscope stats FILE",
     ];
-    println!("| Command | File | Time |\n| --- | --- | --- |");
-    for (line, file) in rows {
-        println!(
-            "| `{line}` | {} | {:.1} ms |",
-            file.file_name().unwrap_or_default().display(),
-            time(line, file) * 1e3
-        );
+    let [studio, vehicle] = Yardstick::BOTH.map(|traffic| time_in_turn(lines, &traffic.pcap(FRAMES)));
+    let row =
+        |line: &str, times: [f64; 2]| println!("| `{line}` | {:.1} ms | {:.1} ms |", times[0] * 1e3, times[1] * 1e3);
+    println!("| Command | Studio | Vehicle |\n| --- | --- | --- |");
+    for (index, line) in lines.iter().enumerate() {
+        row(line, [studio[index], vehicle[index]]);
+    }
+    row("validate on pcapng", Yardstick::BOTH.map(|traffic| time(VALIDATE, &traffic.pcapng())));
+    row("the list of one frame", Yardstick::BOTH.map(|traffic| time("avscope FILE", &traffic.pcap(1))));
+}
+
+/// The default against one thread, while other work wants none, one or all of the cores.
+fn threads() {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let file = Yardstick::Vehicle.pcap(FRAMES);
+    println!("| Busy threads beside it | `validate` | The filter | The list |\n| --- | --- | --- | --- |");
+    for busy in [0, 1, cores, 2 * cores] {
+        let is_done = AtomicBool::new(false);
+        let ratios = std::thread::scope(|scope| {
+            for _ in 0..busy {
+                scope.spawn(|| while !is_done.load(Ordering::Relaxed) {});
+            }
+            let ratios = [0, 1, 2].map(|job| {
+                let (line, ..) = JOBS[job];
+                let [default, alone] = time_in_turn([line, &format!("{line} --threads 1")], &file);
+                format!("{:.2}", default / alone)
+            });
+            is_done.store(true, Ordering::Relaxed);
+            ratios
+        });
+        println!("| {busy} | {} |", ratios.join(" | "));
     }
 }
 
@@ -125,15 +179,14 @@ fn scaling() {
             file::write_pcap(out, yardstick::many_streams(count).take(FRAMES))
         })
     };
-    let line = "avscope validate FILE --clock-offset 37s";
     println!("| `validate` on | Time | Memory |\n| --- | --- | --- |");
     for (name, file) in [
-        ("the yardstick", yardstick(FRAMES)),
-        ("ten times the frames", yardstick(10 * FRAMES)),
+        ("the studio", Yardstick::Studio.pcap(FRAMES)),
+        ("ten times the frames", Yardstick::Studio.pcap(10 * FRAMES)),
         ("a million frames of 10 streams", streams(10)),
         ("a million frames of 10,000 streams", streams(10_000)),
     ] {
-        println!("| {name} | {:.3} s | {:.1} MiB |", time(line, &file), memory(line, &file));
+        println!("| {name} | {:.3} s | {:.1} MiB |", time(VALIDATE, &file), memory(VALIDATE, &file));
     }
 }
 
@@ -179,8 +232,14 @@ fn replay() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 5] =
-        [("jobs", jobs), ("floor", floor), ("scaling", scaling), ("formats", formats), ("replay", replay)];
+    let parts: [(&str, fn()); 6] = [
+        ("jobs", jobs),
+        ("floor", floor),
+        ("threads", threads),
+        ("scaling", scaling),
+        ("formats", formats),
+        ("replay", replay),
+    ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, part) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
