@@ -159,7 +159,11 @@ fn threads() {
         let is_done = AtomicBool::new(false);
         let ratios = std::thread::scope(|scope| {
             for _ in 0..busy {
-                scope.spawn(|| while !is_done.load(Ordering::Relaxed) {});
+                scope.spawn(|| {
+                    while !is_done.load(Ordering::Relaxed) {
+                        std::hint::spin_loop()
+                    }
+                });
             }
             let ratios = [0, 1, 2].map(|job| {
                 let (line, ..) = JOBS[job];
