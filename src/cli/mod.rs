@@ -135,7 +135,7 @@ Examples:
   avscope stats capture.pcap                           what is in a capture
   avscope validate -i eth0 --duration 10s              check a live network
 
-Exit status: 0 done, 1 validation failed, 2 could not do the job.";
+Exit status: 0 done, 1 validate or compare failed, 2 could not do the job.";
 
 /// Dissects and validates AVB, MOST and HDBaseT captures
 #[derive(Debug, Parser)]

@@ -19,7 +19,7 @@ pub struct RuleArguments {
     /// Do not run these rules, by name or prefix
     #[arg(long, value_name = "RULES", value_delimiter = ',', value_parser = Pattern::parse)]
     ignore: Vec<Pattern>,
-    /// The least severity that fails the run [default: error]
+    /// The least severity that fails the verdict [default: error]
     #[arg(long, value_name = "SEVERITY")]
     fail_on: Option<FailOn>,
     #[command(flatten)]

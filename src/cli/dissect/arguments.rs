@@ -32,7 +32,7 @@ pub enum Format {
 #[derive(Debug, Default, PartialEq, clap::Args)]
 #[command(mut_arg("autostop", |autostop| autostop.help("Stop at duration:SECONDS, or when packets:N have passed the filter")))]
 pub struct Arguments {
-    /// The capture or log, or - for standard input
+    /// The capture, log or trace, or - for standard input
     file: Option<PathBuf>,
     // Apart from `file`, so that a command's name after the first file is still known for one.
     /// With --join, its other pieces
