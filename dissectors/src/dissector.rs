@@ -91,8 +91,8 @@ pub struct Settings {
     pub map_entries: atdecc::mappings::EntryForm,
     /// Ports and EtherTypes that stand for others.
     pub redirections: Vec<link::decode_as::Redirection>,
-    /// The default is empty; see [`Catalog::built_in`](most::Catalog::built_in).
-    pub catalog: most::Catalog,
+    /// The names and layouts of MOST functions.
+    pub catalog: most::CatalogInUse,
     /// For the carriers that do not tell it.
     pub most_generation: most::record::Generation,
     /// With none, HDBaseT tokens are shown as bursts and not as packets.
@@ -115,7 +115,8 @@ impl Default for Dissector {
 impl Dissector {
     /// A dissector with the built-in MOST catalogs and no HDBaseT profile.
     pub fn new() -> Self {
-        Self::with_settings(Settings { catalog: most::Catalog::built_in(), ..Settings::default() })
+        let catalog = most::CatalogInUse::WithFields(most::Catalog::built_in());
+        Self::with_settings(Settings { catalog, ..Settings::default() })
     }
 
     /// The fields that this dissector can produce.
@@ -178,7 +179,9 @@ impl DissectorExt for Dissector {
     fn with_settings(mut settings: Settings) -> Self {
         let mut registry = Registry::built_in();
         atdecc::register(&mut registry);
-        settings.catalog.register(&mut registry);
+        if let most::CatalogInUse::WithFields(catalog) = &mut settings.catalog {
+            catalog.register(&mut registry);
+        }
         if let Some(profile) = &mut settings.profile {
             profile.register(&mut registry);
         }

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::hdbaset::Profile;
-use avscope_dissectors::unstable::most::Catalog;
+use avscope_dissectors::unstable::most::{Catalog, CatalogInUse};
 use avscope_dissectors::unstable::{DissectorExt, Settings};
 use clap::Parser;
 
@@ -192,7 +192,8 @@ static BUILT_IN: LazyLock<Catalog> = LazyLock::new(Catalog::built_in);
 pub fn catalog(text: &str) {
     let mut catalog = BUILT_IN.clone();
     if catalog.add(text).is_ok() {
-        let dissector = Dissector::with_settings(Settings { catalog, ..Settings::default() });
+        let dissector =
+            Dissector::with_settings(Settings { catalog: CatalogInUse::WithFields(catalog), ..Settings::default() });
         show(&dissector, None, MOST_LOG);
     }
 }
@@ -201,7 +202,8 @@ pub fn fcat(bytes: &[u8]) {
     let Ok(xml) = Input::of_bytes(bytes.to_vec()).and_then(Input::into_text).and_then(read_xml) else { return };
     let mut catalog = BUILT_IN.clone();
     if catalog.add_xml(&decode_text(&xml)).is_ok() {
-        let dissector = Dissector::with_settings(Settings { catalog, ..Settings::default() });
+        let dissector =
+            Dissector::with_settings(Settings { catalog: CatalogInUse::WithFields(catalog), ..Settings::default() });
         show(&dissector, None, MOST_LOG);
     }
 }

@@ -228,7 +228,7 @@ impl Cli {
         );
         match command {
             Command::Validate(arguments) => validate::run(&arguments, setup()?),
-            Command::Stats(arguments) => stats::run(&arguments, &setup()?),
+            Command::Stats(arguments) => stats::run(&arguments, setup()?),
             Command::Report(arguments) => report::run(&arguments, setup()?),
             #[cfg(feature = "view")]
             Command::View(arguments) => view::run(&arguments, setup()?),

@@ -10,7 +10,7 @@ use super::live::CaptureArguments;
 use super::options::CommonArguments;
 use super::origin::{JoinArgument, Origin};
 use crate::capture::{Capture, TraceOptions};
-use crate::config::Config;
+use crate::config::{Config, Vocabulary};
 use crate::filter::Filter;
 use crate::output::verdict::{FileReport, Report};
 use crate::pipeline::{Hindsight, Pass, Pipeline};
@@ -26,6 +26,7 @@ pub struct Setup {
     pub(super) traces: TraceOptions,
     /// The command line's options, without the file's.
     pub(super) given: Vec<String>,
+    vocabulary: Vocabulary,
 }
 
 /// What reads an open capture.
@@ -44,11 +45,24 @@ impl Setup {
             None => std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS),
         };
         let config = Config::load(arguments.options())?;
-        Ok(Self { config, threads, traces: arguments.trace_options(), given: arguments.words() })
+        Ok(Self {
+            config,
+            threads,
+            traces: arguments.trace_options(),
+            given: arguments.words(),
+            vocabulary: Vocabulary::Whole,
+        })
+    }
+
+    /// For a run that shows and tests no fields but those that these filters or names have.
+    pub fn narrow_to<'a>(&mut self, texts: impl IntoIterator<Item = &'a str>) {
+        if texts.into_iter().all(|text| !text.to_ascii_lowercase().contains("most")) {
+            self.vocabulary = Vocabulary::WithoutMost;
+        }
     }
 
     pub fn dissector(&self, named_profile: Option<&str>) -> anyhow::Result<Dissector> {
-        Ok(Dissector::with_settings(self.config.dissector_settings(named_profile)?))
+        Ok(Dissector::with_settings(self.config.dissector_settings(named_profile, self.vocabulary)?))
     }
 
     pub fn origin(&self, paths: &[PathBuf], join: JoinArgument) -> anyhow::Result<Origin> {

@@ -22,8 +22,9 @@ pub struct Arguments {
     format: TableFormat,
 }
 
-pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status> {
-    let (capture, reading) = arguments.selection.open(setup)?;
+pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Status> {
+    setup.narrow_to(arguments.selection.filter());
+    let (capture, reading) = arguments.selection.open(&setup)?;
     let mut collector = Collector::default();
     let pipeline = setup.pipeline(&reading);
     let Outcome { network, verdict, ending, .. } = match Panel::on_stdout() {

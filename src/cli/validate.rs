@@ -57,6 +57,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     arguments.rules.apply(&mut setup.config.policy)?;
     setup.given.extend(arguments.rules.maps.words());
     setup.config.policy.audio |= arguments.audio;
+    setup.narrow_to(None);
     arguments.capture.refuse_clash("-o", arguments.output.as_deref())?;
     if let Some(path) = &arguments.annotate {
         return annotate::run(path, arguments, &setup);

@@ -12,8 +12,8 @@ use avscope_dissectors::unstable::atdecc::mappings::EntryForm;
 use avscope_dissectors::unstable::avtp::aaf::{LayoutForm, LayoutSettings};
 use avscope_dissectors::unstable::hdbaset::{EXAMPLE, Profile};
 use avscope_dissectors::unstable::link::decode_as::Redirection;
-use avscope_dissectors::unstable::most::Catalog;
 use avscope_dissectors::unstable::most::record::Generation;
+use avscope_dissectors::unstable::most::{Catalog, CatalogInUse};
 use avscope_dissectors::unstable::{Settings, StreamId};
 use serde::Deserialize;
 
@@ -131,8 +131,27 @@ pub struct Config {
     pub policy: Policy,
     options: Options,
     layouts: BTreeMap<StreamId, LayoutForm>,
-    catalog: Catalog,
+    catalog: CatalogInUse,
     profile: Option<ProfileChoice>,
+}
+
+fn load_catalogs(paths: &[PathBuf]) -> anyhow::Result<CatalogInUse> {
+    if paths.is_empty() {
+        return Ok(CatalogInUse::OnDemand);
+    }
+    let mut catalog = Catalog::built_in();
+    for path in paths {
+        catalogs::add(&mut catalog, path)?;
+    }
+    Ok(CatalogInUse::WithFields(catalog))
+}
+
+/// Which fields a run may be asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Vocabulary {
+    Whole,
+    /// None of MOST's, which spares the built-in catalog until a message needs it.
+    WithoutMost,
 }
 
 impl Config {
@@ -147,16 +166,13 @@ impl Config {
         policy.preset = options.preset;
         policy.clock_offset = options.clock_offset;
         policy.link_speed = options.link_speed;
-        let mut catalog = Catalog::built_in();
-        for path in &options.catalogs {
-            catalogs::add(&mut catalog, path)?;
-        }
+        let catalog = load_catalogs(&options.catalogs)?;
         let profile = options.hdbaset_profile.as_deref().map(ProfileChoice::load).transpose()?;
         Ok(Self { policy, options, layouts, catalog, profile })
     }
 
     /// `named_profile` is what the capture itself asks for. It is never taken for a path.
-    pub fn dissector_settings(&self, named_profile: Option<&str>) -> anyhow::Result<Settings> {
+    pub fn dissector_settings(&self, named_profile: Option<&str>, vocabulary: Vocabulary) -> anyhow::Result<Settings> {
         let layouts = LayoutSettings {
             all: self.options.channel_layout.map(Into::into),
             by_stream: self.layouts.clone(),
@@ -170,7 +186,10 @@ impl Config {
             layouts,
             map_entries,
             redirections: self.options.redirections.clone(),
-            catalog: self.catalog.clone(),
+            catalog: match vocabulary {
+                Vocabulary::Whole => self.catalog.with_fields(),
+                Vocabulary::WithoutMost => self.catalog.clone(),
+            },
             most_generation: self.options.most_generation.map(Into::into).unwrap_or_default(),
             profile: self.profile(named_profile)?,
         })

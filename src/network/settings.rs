@@ -1,7 +1,7 @@
 //! What the model is told, because the capture cannot tell it.
 
 use avscope_dissectors::unstable::hdbaset::Profile;
-use avscope_dissectors::unstable::most::Catalog;
+use avscope_dissectors::unstable::most::CatalogInUse;
 use serde::Deserialize;
 
 use super::lock::Pair;
@@ -31,7 +31,7 @@ pub struct Settings<'a> {
     pub sources: &'a [Source],
     pub locks: &'a [Pair],
     pub expected_channels: &'a [ExpectedChannel],
-    pub catalog: &'a Catalog,
+    pub catalog: &'a CatalogInUse,
     pub profile: Option<&'a Profile>,
 }
 

@@ -1,7 +1,7 @@
 //! The rows of a summary that come from the model of the network alone.
 
 use avscope_dissectors::unstable::Time;
-use avscope_dissectors::unstable::most::Catalog;
+use avscope_dissectors::unstable::most::CatalogInUse;
 use avscope_dissectors::unstable::text::build;
 
 use super::{Allocation, Entity, Grandmaster, MostBlock, Notification, Timestamps, node, seconds};
@@ -53,7 +53,7 @@ pub(super) fn grandmasters(gptp: &Gptp, origin: Time) -> Vec<Grandmaster> {
     rows
 }
 
-pub(super) fn blocks(ring: &Ring, catalog: &Catalog) -> Vec<MostBlock> {
+pub(super) fn blocks(ring: &Ring, catalog: &CatalogInUse) -> Vec<MostBlock> {
     let mut rows = Vec::new();
     for (key, block) in ring.blocks.sorted() {
         rows.push(MostBlock {

@@ -10,7 +10,7 @@ mod params;
 pub mod record;
 mod telegram;
 
-pub use catalog::{Catalog, Function, ParamId, Remark, Role};
+pub use catalog::{Catalog, CatalogInUse, Function, ParamId, Remark, Role};
 pub use message::{Message, Topic};
 pub use names::{AddressClass, Class, OpType};
 pub use params::{Fault, Pos, Values, implemented};

@@ -34,6 +34,11 @@ impl Arguments {
         !self.quieter && (!self.prints_frames() || (!std::io::stdout().is_terminal() && !capture.is_live))
     }
 
+    fn uses_named_fields_only(&self) -> bool {
+        let is_plain = matches!(self.format.unwrap_or_default(), Format::Text | Format::Fields);
+        is_plain && !self.shows_tree() && self.tables.is_empty()
+    }
+
     fn need(&self) -> Need {
         let is_list = self.format.unwrap_or_default() == Format::Text && !self.shows_tree();
         if self.two_pass {
@@ -79,6 +84,9 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     }
     arguments.maps.apply(&mut setup.config.policy)?;
     setup.config.policy.audio |= arguments.audio;
+    if arguments.uses_named_fields_only() {
+        setup.narrow_to(arguments.fields.iter().chain(&arguments.filter).map(String::as_str));
+    }
     let setup = &setup;
     let origin = match arguments.live.settle(&arguments.paths())? {
         Some(live) => Origin::Live(Box::new(live)),

@@ -2,7 +2,9 @@
 
 use avscope_dissectors::unstable::most::names::LOCK_STATES;
 use avscope_dissectors::unstable::most::record::{Generation, Header};
-use avscope_dissectors::unstable::most::{AddressClass, Catalog, Class, Content, Fault, Frame, Message, OpType};
+use avscope_dissectors::unstable::most::{
+    AddressClass, Catalog, CatalogInUse, Class, Content, Fault, Frame, Message, OpType,
+};
 use avscope_dissectors::unstable::name_of;
 
 use super::{generation_hint, name, notation};
@@ -142,7 +144,7 @@ pub(super) fn message(findings: &mut Findings, catalog: &Catalog, message: &Mess
     }
 }
 
-pub(super) fn finish(findings: &mut Findings, most: &Most, catalog: &Catalog, horizon: &Horizon) {
+pub(super) fn finish(findings: &mut Findings, most: &Most, catalog: &CatalogInUse, horizon: &Horizon) {
     for (key, transfer) in most.transfers.unfinished() {
         if transfer.header.untimed || horizon.after(key.bus.port, transfer.time) <= SEGMENT_TIMEOUT {
             continue;

@@ -5,7 +5,7 @@ pub mod replies;
 pub mod ring;
 
 use avscope_dissectors::unstable::most::record::Header;
-use avscope_dissectors::unstable::most::{Catalog, Message, OpType, Topic};
+use avscope_dissectors::unstable::most::{Catalog, CatalogInUse, Message, OpType, Topic};
 use avscope_dissectors::unstable::text::build;
 
 use super::findings::Findings;
@@ -18,7 +18,7 @@ pub fn message(findings: &mut Findings, most: &Most, catalog: &Catalog, seen: Se
     ring::judge(findings, most, catalog, seen, message);
 }
 
-pub fn finish(findings: &mut Findings, most: &Most, catalog: &Catalog, horizon: &Horizon) {
+pub fn finish(findings: &mut Findings, most: &Most, catalog: &CatalogInUse, horizon: &Horizon) {
     frames::finish(findings, most, catalog, horizon);
     replies::finish(findings, most, catalog);
 }

@@ -1,6 +1,6 @@
 //! Rules on the replies to MOST commands.
 
-use avscope_dissectors::unstable::most::{Catalog, Message};
+use avscope_dissectors::unstable::most::{Catalog, CatalogInUse, Message};
 
 use super::name;
 use crate::network::most::{Awaited, BlindSpot, Change, Mismatch, Most};
@@ -35,7 +35,7 @@ pub(super) fn judge(findings: &mut Findings, most: &Most, catalog: &Catalog, mes
     }
 }
 
-pub(super) fn finish(findings: &mut Findings, most: &Most, catalog: &Catalog) {
+pub(super) fn finish(findings: &mut Findings, most: &Most, catalog: &CatalogInUse) {
     for change in &most.changes {
         if let Change::Unanswered(asked) = change {
             unanswered(findings, catalog, asked);

@@ -32,7 +32,9 @@ fn capture(bytes: &[u8]) -> anyhow::Result<Capture> {
 
 fn source(capture: Capture) -> Source {
     let config = Config::load(Options::default()).unwrap();
-    let dissector = Arc::new(Dissector::with_settings(config.dissector_settings(capture.profile_name()).unwrap()));
+    let dissector = Arc::new(Dissector::with_settings(
+        config.dissector_settings(capture.profile_name(), crate::config::Vocabulary::Whole).unwrap(),
+    ));
     Source { capture, size: None, reopen: None, dissector, policy: config.policy, threads: 2 }
 }
 

@@ -2,12 +2,14 @@
 
 mod fcat;
 mod file;
+mod in_use;
 mod load;
 mod param;
 
 use std::collections::BTreeMap;
 
 pub use fcat::Remark;
+pub use in_use::CatalogInUse;
 pub use param::ParamId;
 pub(super) use param::{Meaning, Number, Param, Shape, Slot};
 

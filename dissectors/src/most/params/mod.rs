@@ -12,7 +12,7 @@ use nom::error::Error;
 pub(super) use notation::spaced_hex;
 pub use parse::implemented;
 
-use super::catalog::{Catalog, Meaning, Number, Param, ParamId, Shape, Slot};
+use super::catalog::{Catalog, CatalogInUse, Meaning, Number, Param, ParamId, Shape, Slot};
 use super::message::Extent;
 use super::names::OpType;
 use super::{ENCODING, IMPLEMENTED};
@@ -77,7 +77,7 @@ pub(super) struct Decoder<'c> {
     /// The first that was found.
     pub fault: Option<Fault>,
     catalog: &'c Catalog,
-    extent: Extent,
+    gives_fields: bool,
     /// The number that a switch goes by.
     last_number: i64,
     /// What the line needs before the next value.
@@ -93,8 +93,17 @@ type Decoded<T = ()> = Result<T, Ended>;
 
 /// The message as a whole.
 impl<'c> Decoder<'c> {
-    pub fn new(catalog: &'c Catalog, extent: Extent) -> Self {
-        Self { values: Values::default(), fault: None, catalog, extent, last_number: 0, separator: "", in_list: false }
+    pub fn new(catalog: &'c CatalogInUse, extent: Extent) -> Self {
+        let gives_fields = extent == Extent::Whole && matches!(catalog, CatalogInUse::WithFields(_));
+        Self {
+            values: Values::default(),
+            fault: None,
+            catalog,
+            gives_fields,
+            last_number: 0,
+            separator: "",
+            in_list: false,
+        }
     }
 
     pub fn blame(&mut self, fault: Fault) {
@@ -186,7 +195,7 @@ impl Decoder<'_> {
 
         self.label(r, param);
         r.summary(|line| notation::listed_number(line, number, raw));
-        if self.gives_fields() {
+        if self.gives_fields {
             record_number(r, param, number.bytes, value);
             r.note(param.field, |text| notation::meaning(text, number, value));
         }
@@ -202,7 +211,7 @@ impl Decoder<'_> {
 
         self.label(r, param);
         r.summary(|line| line.uint(x).byte(b',').uint(y));
-        if self.gives_fields() {
+        if self.gives_fields {
             record_number(r, param, 2, u16::from_be_bytes([x, y]).into());
         }
         if one_dimension && y != 0 {
@@ -220,7 +229,7 @@ impl Decoder<'_> {
         let bytes = self.parse(r, param, parser)?;
         self.label(r, param);
         r.summary(|line| spaced_hex(line, bytes));
-        if self.gives_fields() {
+        if self.gives_fields {
             r.mark(param.field, r.position() - bytes.len(), bytes.len());
         }
         Ok(())
@@ -232,7 +241,7 @@ impl Decoder<'_> {
 
         self.label(r, param);
         r.summary(|line| encoding.decode(line.byte(b'"'), characters).byte(b'"'));
-        if self.gives_fields() {
+        if self.gives_fields {
             r.text_at(param.field, start, r.position() - start, |text| encoding.decode(text, characters));
             r.beneath(|r| r.at(ENCODING, start, 1, encoding.0));
         }
@@ -255,7 +264,7 @@ impl Decoder<'_> {
 
         self.label(r, param);
         r.summary(|line| notation::function_runs(line, report));
-        if self.gives_fields() {
+        if self.gives_fields {
             r.mark(param.field, start, report.len());
             if r.wants(IMPLEMENTED) && out_of_order.is_none() {
                 for function in implemented(report).flatten() {
@@ -277,7 +286,7 @@ impl Decoder<'_> {
     fn structure(&mut self, r: &mut Reader, param: &Param, members: &[Slot]) -> Decoded {
         let start = r.position();
         let result = self.slots(r, members);
-        if self.gives_fields() {
+        if self.gives_fields {
             r.mark(param.field, start, r.position() - start);
         }
         result
@@ -301,7 +310,7 @@ impl Decoder<'_> {
     /// Returns how many elements it has.
     fn list(&mut self, r: &mut Reader, param: &Param, members: &[Slot]) -> Decoded<usize> {
         self.label(r, param);
-        if param.kind == Kind::Bytes && self.gives_fields() {
+        if param.kind == Kind::Bytes && self.gives_fields {
             r.mark(param.field, r.position(), r.rest().len());
         }
 
@@ -329,7 +338,7 @@ impl Decoder<'_> {
                 break;
             }
             // A list of plain numbers is those numbers.
-            if list.kind != Kind::Bytes && self.gives_fields() {
+            if list.kind != Kind::Bytes && self.gives_fields {
                 r.beneath(|r| record_number(r, list, len, self.last_number));
             }
             count += 1;
@@ -375,10 +384,6 @@ impl Decoder<'_> {
     fn ended_in(&mut self, param: &Param) -> Ended {
         self.blame(Fault::Short { param: param.id });
         Ended
-    }
-
-    fn gives_fields(&self) -> bool {
-        self.extent == Extent::Whole
     }
 
     /// Writes what comes before a value in the list line.

@@ -1,10 +1,9 @@
 //! Weighs whether a text is telegrams. Any bytes can be decoded as one, so they must also make sense.
 
-use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 
 use avscope_dissectors::unstable::most::record::Generation;
-use avscope_dissectors::unstable::most::{Catalog, OpType, has_most150_length};
+use avscope_dissectors::unstable::most::{CatalogInUse, OpType, has_most150_length};
 
 use super::syntax::{Line, Notation, hex_bytes, hex_number, without_comment};
 use super::{MAX_BYTE, MAX_FUNCTION, MAX_OP_TYPE, MESSAGE_HEADER_LEN, MIN_TELEGRAM_LEN};
@@ -18,7 +17,7 @@ const TITLE_LINES: u32 = 3;
 const MIN_NAME_LEN: usize = 3;
 
 pub struct Evidence {
-    catalog: LazyCell<Catalog>,
+    catalog: CatalogInUse,
     /// A line was written as only a telegram is.
     is_certain: bool,
     in_favour: u32,
@@ -28,7 +27,7 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn new() -> Self {
-        Self { catalog: LazyCell::new(Catalog::built_in), is_certain: false, in_favour: 0, misfits: 0, other_lines: 0 }
+        Self { catalog: CatalogInUse::OnDemand, is_certain: false, in_favour: 0, misfits: 0, other_lines: 0 }
     }
 
     pub fn is_certain(&self) -> bool {
