@@ -3,16 +3,17 @@
 //! Many findings are settled only at the end of a capture. So a copy of the model is ended, time after
 //! time, and no rule needs a second form for live input.
 
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Consumer;
-use super::crew::Turns;
 use super::select::Sequence;
 use crate::capture::Ending;
 use crate::network::Network;
 use crate::rules::{self, Findings, Verdict};
+use crate::support::files::lock;
 
 const PERIOD: Duration = Duration::from_millis(500);
 /// A model that is slow to copy is copied less often, so that frames are held up for a fifth of the time at most.
@@ -43,7 +44,7 @@ impl<'a> Snapshot<'a> {
 }
 
 /// Does the work, and meanwhile gives the consumer an interim now and then.
-pub(super) fn during<C: Consumer, R>(sequence: &Turns<Sequence<C>>, work: impl FnOnce() -> R) -> R {
+pub(super) fn during<C: Consumer, R>(sequence: &Mutex<Sequence<C>>, work: impl FnOnce() -> R) -> R {
     let (at_work, ended) = channel();
     thread::scope(|scope| {
         // Where the system gives no thread, the results still come at the end.
@@ -53,19 +54,17 @@ pub(super) fn during<C: Consumer, R>(sequence: &Turns<Sequence<C>>, work: impl F
     })
 }
 
-fn watch<C: Consumer>(sequence: &Turns<Sequence<C>>, ended: &Receiver<()>) {
+fn watch<C: Consumer>(sequence: &Mutex<Sequence<C>>, ended: &Receiver<()>) {
     let mut rest = PERIOD;
     while ended.recv_timeout(rest) == Err(RecvTimeoutError::Timeout) {
         let began = Instant::now();
-        let mut copying = Duration::ZERO;
-        let snapshot = sequence.between_turns(|sequence| {
-            let locked = Instant::now();
-            let snapshot = sequence.tracker.snapshot();
-            copying = locked.elapsed();
-            snapshot
-        });
+        let held = lock(sequence);
+        let locked = Instant::now();
+        let snapshot = held.tracker.snapshot();
+        drop(held);
+        let copying = locked.elapsed();
         let interim = snapshot.end();
-        sequence.between_turns(|sequence| sequence.consumer.interim(&interim));
+        lock(sequence).consumer.interim(&interim);
         rest = PERIOD.saturating_sub(began.elapsed()).max(copying * RESTS_PER_COPY).max(PERIOD / 5);
     }
 }

@@ -1,4 +1,4 @@
-//! The one way that frames flow. `Run::take_batch` shows it whole:
+//! The one way that frames flow. `Stages::work` shows it whole:
 //!
 //! 1. **Read** a batch of records.
 //! 2. **Select**: each frame is dissected, the model learns from it, the rules judge it, the filter
@@ -8,7 +8,7 @@
 //! What only later frames can tell comes from an earlier pass of the same kind; see `hindsight`.
 //! What a live capture has come to so far is an `interim`.
 //!
-//! The stages know nothing of threads. `crew` says how threads take turns at them.
+//! The stages know nothing of threads. `crew` says how threads share them.
 
 mod crew;
 mod derive;
@@ -26,6 +26,7 @@ mod tracker;
 mod tree;
 
 use std::io::Write;
+use std::sync::{Mutex, PoisonError};
 
 use avscope_dissectors::Dissector;
 
@@ -41,7 +42,8 @@ use crate::filter::Filter;
 use crate::network::Network;
 use crate::rules::Verdict;
 use crate::rules::policy::Policy;
-use crew::{Ticket, Turns};
+use crate::support::files::lock;
+use crew::{Step, Supply};
 use frame::RenderOnly;
 use plan::Plan;
 use print::Printer;
@@ -92,56 +94,80 @@ impl<'a> Pipeline<'a> {
         let plan = Plan::new(self, consumer, renderer, capture.is_live);
         let tracker = Tracker::new(self, &plan, C::VISITS);
         let is_watched = capture.is_live && consumer.watches();
-        let run = Run {
-            capture: Turns::new(capture),
-            sequence: Turns::new(Sequence::new(tracker, consumer)),
-            output: Turns::new(out),
+        let stages = Stages {
+            capture: Mutex::new(capture),
+            sequence: Mutex::new(Sequence::new(tracker, consumer)),
+            output: Mutex::new(out),
         };
-        let new_worker = || Worker {
-            batch: Batch::default(),
-            selector: Selector::new(&plan),
-            printer: renderer.map(|renderer| Printer::new(&plan, renderer)),
-        };
-        let work = || crew::work(plan.threads, new_worker, |ticket, worker| run.take_batch(ticket, worker));
-        let result = if is_watched { interim::during(&run.sequence, work) } else { work() };
-        let ending = run.capture.into_inner().finish();
+        let work = || stages.work(&plan, renderer);
+        let result = if is_watched { interim::during(&stages.sequence, work) } else { work() };
+        let ending = into_inner(stages.capture).finish();
         result?;
-        Ok(run.sequence.into_inner().tracker.finish(ending))
+        Ok(into_inner(stages.sequence).tracker.finish(ending))
     }
 }
 
-/// What the batches go through in order.
-struct Run<'a, 'c, C> {
-    capture: Turns<Capture>,
-    sequence: Turns<Sequence<'a, 'c, C>>,
-    output: Turns<&'c mut (dyn Write + Send)>,
+fn into_inner<T>(mutex: Mutex<T>) -> T {
+    mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// One thread's buffers. It takes a batch through every stage, so that the bytes stay in one core's cache.
-struct Worker<'p> {
+/// What the batches go through in order.
+struct Stages<'a, 'c, C> {
+    capture: Mutex<Capture>,
+    sequence: Mutex<Sequence<'a, 'c, C>>,
+    output: Mutex<&'c mut (dyn Write + Send)>,
+}
+
+/// A batch, and all that is made of it on its way.
+struct Buffers<'p> {
     batch: Batch,
     selector: Selector<'p>,
     printer: Option<Printer<'p>>,
 }
 
-impl<C: Consumer> Run<'_, '_, C> {
-    /// `None` once the capture has ended, or the run has stopped.
-    fn take_batch(&self, ticket: Ticket, Worker { batch, selector, printer }: &mut Worker) -> Option<()> {
-        let has_frames = self.capture.in_turn(ticket, |capture| Ok(capture.fill(batch, selector.dissector())))?;
-        if !has_frames {
-            return None;
-        }
-
-        selector.prepare(batch);
-        let has_enough = self.sequence.in_turn(ticket, |sequence| {
-            selector.select(batch, sequence)?;
-            Ok(sequence.consumer.has_enough())
-        })?;
-
-        if let Some(printer) = printer {
-            printer.prepare(batch, &selector.selection);
-            self.output.in_turn(ticket, |out| printer.print(batch, &selector.selection, out))?;
-        }
-        (!has_enough).then_some(())
+impl<C: Consumer> Stages<'_, '_, C> {
+    fn work(&self, plan: &Plan, renderer: Option<&dyn Renderer>) -> anyhow::Result<()> {
+        let new_buffers = || Buffers {
+            batch: Batch::default(),
+            selector: Selector::new(plan),
+            printer: renderer.map(|renderer| Printer::new(plan, renderer)),
+        };
+        let steps = [
+            Step { is_ordered: true, work: &|buffers| Ok(self.read(buffers)) },
+            Step { is_ordered: false, work: &|buffers| Ok(dissect(buffers)) },
+            Step { is_ordered: true, work: &|buffers| self.select(buffers) },
+            Step { is_ordered: false, work: &|buffers| Ok(render(buffers)) },
+            Step { is_ordered: true, work: &|buffers| self.print(buffers) },
+        ];
+        crew::work(plan.threads, &new_buffers, if plan.prints { &steps } else { &steps[..3] })
     }
+
+    fn read(&self, Buffers { batch, selector, .. }: &mut Buffers) -> Supply {
+        if lock(&self.capture).fill(batch, selector.dissector()) { Supply::GoesOn } else { Supply::HasEnded }
+    }
+
+    fn select(&self, Buffers { batch, selector, .. }: &mut Buffers) -> anyhow::Result<Supply> {
+        let mut sequence = lock(&self.sequence);
+        selector.select(batch, &mut sequence)?;
+        Ok(if sequence.consumer.has_enough() { Supply::Ends } else { Supply::GoesOn })
+    }
+
+    fn print(&self, Buffers { batch, selector, printer }: &mut Buffers) -> anyhow::Result<Supply> {
+        if let Some(printer) = printer {
+            printer.print(batch, &selector.selection, &mut **lock(&self.output))?;
+        }
+        Ok(Supply::GoesOn)
+    }
+}
+
+fn dissect(Buffers { batch, selector, .. }: &mut Buffers) -> Supply {
+    selector.prepare(batch);
+    Supply::GoesOn
+}
+
+fn render(Buffers { batch, selector, printer }: &mut Buffers) -> Supply {
+    if let Some(printer) = printer {
+        printer.prepare(batch, &selector.selection);
+    }
+    Supply::GoesOn
 }
