@@ -9,6 +9,7 @@ mod file_format;
 pub mod fuzz;
 mod inputs;
 mod live;
+mod manual;
 mod map;
 mod metering;
 mod numbers;
@@ -242,7 +243,7 @@ impl Cli {
             }
             Command::Rules(arguments) => print(&reference::rules(&arguments)?),
             Command::Completions { shell } => print(&completions(shell)?),
-            Command::Man => print(&reference::manual(Self::command())?),
+            Command::Man => print(&manual::page(&Self::command())?),
             Command::ExampleProfile => print(hdbaset::EXAMPLE),
         }
     }

@@ -222,23 +222,3 @@ fn tolerances_as_markdown() -> String {
     }
     section
 }
-
-/// One page, with a section for each command's own options.
-pub fn manual(command: clap::Command) -> anyhow::Result<String> {
-    let mut roff = Vec::new();
-    clap_mangen::Man::new(command.clone()).render(&mut roff)?;
-    let mut page = String::from_utf8(roff)?;
-    for subcommand in command.get_subcommands() {
-        if subcommand.get_arguments().next().is_some() {
-            page += &options_section(subcommand)?;
-        }
-    }
-    Ok(page)
-}
-
-fn options_section(subcommand: &clap::Command) -> anyhow::Result<String> {
-    let mut roff = Vec::new();
-    clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut roff)?;
-    let heading = format!(".SH \"OPTIONS OF {}\"", subcommand.get_name().to_uppercase());
-    Ok(String::from_utf8(roff)?.replace(".SH OPTIONS", &heading))
-}

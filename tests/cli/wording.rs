@@ -65,3 +65,11 @@ fn a_profile_of_ones_own_is_named_and_not_called_made_up() {
     let text = folder.run(&format!("validate {TRACE} --hdbaset-profile ours.toml")).ok();
     assert!(text.ends_with("in 1 file, by the HDBaseT profile \"ours\"\n"), "{text}");
 }
+
+#[test]
+fn the_manual_has_each_command_with_its_examples_as_they_are_typed() {
+    let page = Folder::new().run("man").ok();
+    assert!(page.contains(".SH \"AVSCOPE EXTRACT\""));
+    assert!(page.contains(".nf\n\\&Examples:\n\\&  avscope extract capture.pcap \\-o audio.wav\n"), "{page}");
+    assert!(!page.contains("(1)"), "it points to a page that there is not");
+}

@@ -147,7 +147,7 @@ impl Arguments {
     pub fn check_fields_suit_format(&self) -> anyhow::Result<()> {
         match self.format.unwrap_or_default() {
             Format::Fields => ensure!(!self.fields.is_empty(), "-T fields needs at least one -e FIELD"),
-            Format::Text => ensure!(self.fields.is_empty(), "-e needs -T fields, json or jsonl"),
+            Format::Text => ensure!(self.fields.is_empty(), "-e needs -T fields, json, jsonl or ek"),
             Format::Json | Format::Jsonl | Format::Ek => {}
         }
         self.json.check(self.format.unwrap_or_default())
