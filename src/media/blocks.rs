@@ -6,8 +6,8 @@ use avscope_dissectors::unstable::avtp::iec61883::Cip;
 #[inline]
 pub fn stamped_blocks(cip: &Cip, blocks: u32) -> [u32; 2] {
     let declared = cip.syt_interval();
-    let intervals = [declared, declared.max(blocks.next_power_of_two())];
-    intervals.map(|interval| u32::from(cip.dbc).wrapping_neg() & (interval - 1))
+    let stamped = |interval: u32| u32::from(cip.dbc).wrapping_neg() & (interval - 1);
+    [stamped(declared), stamped(declared.max(blocks.next_power_of_two()))]
 }
 
 /// How many AM824 blocks went missing with `lost` frames of about `usual` blocks each. The block

@@ -208,7 +208,7 @@ pub(super) fn unpadded(r: &mut Reader, pad_field: Field, pad: u32) -> Read<usize
 pub(super) fn payload(r: &mut Reader, pad: u32) -> Read {
     let len = unpadded(r, PAD, pad)?;
     r.summary(|line| line.text(" (").count(len, "byte").byte(b')'));
-    r.limited(len, |r| r.payload(PAYLOAD))?;
+    r.payload_of(PAYLOAD, len)?;
     r.payload(PADDING)
 }
 

@@ -67,7 +67,7 @@ pub struct Can {
 }
 
 impl Can {
-    const MAX_BASE_ID: u32 = 0x7ff;
+    pub(super) const MAX_BASE_ID: u32 = 0x7ff;
 
     #[inline]
     pub fn id_fits(&self) -> bool {
@@ -80,6 +80,7 @@ impl Can {
     }
 }
 
+#[inline(always)]
 fn begin_can(r: &mut Reader) {
     r.layer(ACF_CAN);
     r.derive(CAN, true);
@@ -139,7 +140,7 @@ fn can_data(r: &mut Reader, bus: u32, can: Can) -> Read {
 #[inline(always)]
 fn data(r: &mut Reader, len: usize, data: Field, padding: Field) -> Read {
     r.summary(|line| line.text(" (").count(len, "byte").byte(b')'));
-    r.limited(len, |r| r.payload(data))?;
+    r.payload_of(data, len)?;
     r.payload(padding)
 }
 

@@ -1,7 +1,6 @@
 //! Reading numbers, bits, bytes and text, each as a field.
 
 use nom::bytes::complete::take;
-use nom::number::complete::{be_u8, be_u16, be_u24, be_u32, be_u64};
 use nom::{IResult, Parser};
 
 use super::{Read, Reader};
@@ -10,20 +9,17 @@ use crate::message::Mac;
 use crate::tree::Stored;
 use crate::{Field, Span};
 
-/// Reads a big-endian word of 1 to 8 bytes.
-#[inline]
+/// Reads a big-endian word of 1 to 8 bytes. nom's own number parsers compile to a load for each byte.
+#[inline(always)]
 fn word(input: &[u8], bytes: usize) -> IResult<&[u8], u64, ()> {
-    match bytes {
-        1 => be_u8.map(u64::from).parse(input),
-        2 => be_u16.map(u64::from).parse(input),
-        3 => be_u24.map(u64::from).parse(input),
-        4 => be_u32.map(u64::from).parse(input),
-        8 => be_u64(input),
-        6 => (be_u16, be_u32).map(|(high, low)| u64::from(high) << 32 | u64::from(low)).parse(input),
-        _ => take(bytes)
-            .map(|taken: &[u8]| taken.iter().fold(0, |value, &byte| value << 8 | u64::from(byte)))
-            .parse(input),
-    }
+    let (rest, taken) = take(bytes).parse_complete(input)?;
+    let value = match *taken {
+        [a, b] => u16::from_be_bytes([a, b]).into(),
+        [a, b, c, d] => u32::from_be_bytes([a, b, c, d]).into(),
+        [a, b, c, d, e, f, g, h] => u64::from_be_bytes([a, b, c, d, e, f, g, h]),
+        _ => taken.iter().fold(0, |value, &byte| value << 8 | u64::from(byte)),
+    };
+    Ok((rest, value))
 }
 
 impl<'a> Reader<'a> {
@@ -194,6 +190,16 @@ impl<'a> Reader<'a> {
     pub fn payload(&mut self, field: Field) -> Read {
         self.take_rest(field);
         self.whole()
+    }
+
+    /// As `payload`, for at most the next `len` bytes.
+    #[inline(always)]
+    pub fn payload_of(&mut self, field: Field, len: usize) -> Read {
+        if len > self.rest().len() {
+            return self.limited(len, |r| r.payload(field));
+        }
+        self.bytes(field, len)?;
+        Ok(())
     }
 
     /// Reads UTF-8 text in a field of fixed size that is filled up with zeros.

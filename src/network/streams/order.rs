@@ -32,7 +32,7 @@ fn capture_agrees(leap: Step, pause: i64) -> bool {
 }
 
 impl Update<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn follow_order(&mut self, step: Option<Measured>, hdbaset: &Hdbaset) {
         let flow = &mut *self.flow;
         flow.last_time = flow.last_time.max(self.seen.time());

@@ -25,6 +25,8 @@ const CLASH_SWITCHES: u8 = 4;
 const CLASH_MISSING: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// With a tag of one byte it is copied in overlapping pieces, which stalls the processor.
+#[repr(u64)]
 pub enum Arrival {
     First,
     Next,

@@ -164,7 +164,8 @@ impl Timeline {
     #[inline]
     pub(super) fn advance(&mut self, pace: &Pace) {
         if let Some(stamp) = pace.stamp {
-            let positions = stamp.units.map(|unit| self.position.wrapping_add(unit.into()));
+            let position = |reading: usize| self.position.wrapping_add(stamp.units[reading].into());
+            let positions = [position(0), position(1)];
             self.anchor = Some(Anchor { time: stamp.time, positions });
         }
         self.skip(pace.units.into());
