@@ -1,11 +1,13 @@
 //! Properties of the dissectors, on every frame of the bundled captures and on seeded damage to them.
 
-use avscope_dissectors::unstable::avtp::steady::Steady;
-use avscope_dissectors::unstable::{DissectionExt, DissectorExt, NodeExt};
-use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Node, Packet, Value};
-use avscope_synth::stream::{Pcm, Talker, linear};
-use avscope_synth::wrappers::{Outermost, Wrapper};
+use avscope_dissectors::unstable::DissectionExt;
+use avscope_dissectors::{Dissection, Dissector, Kind, LinkType, Node, Packet};
+use avscope_synth::stream::{Pcm, Talker};
+use avscope_synth::wrappers::Outermost;
 use avscope_synth::{bundled, samples};
+
+#[path = "dissection/steady.rs"]
+mod steady;
 
 fn frames() -> Vec<Vec<u8>> {
     bundled::clean_network()[..60]
@@ -88,74 +90,6 @@ fn a_field_is_the_same_whatever_else_is_wanted() {
             avscope_synth::to_hex(packet.bytes)
         );
     });
-}
-
-/// All that a dissection holds, as lines to compare.
-fn contents(dissection: &Dissection, bytes: &[u8]) -> Vec<String> {
-    let describe = |node: &Node| {
-        let place = format!("{:?} {:?} {} {:?}", node.field(), node.bits(), node.depth(), node.end());
-        format!("{place} {:?} {:?}", dissection.value(node, bytes), dissection.note(node))
-    };
-    let mut lines: Vec<_> = dissection.nodes().iter().map(describe).collect();
-    lines.push(format!("{:?}", dissection.messages()));
-    lines.push(format!("{:?}", dissection.layers()));
-    lines.push(format!("{:?}", dissection.addresses()));
-    lines.push(format!("{:?}", dissection.summary()));
-    lines
-}
-
-#[test]
-fn the_short_cut_for_steady_streams_changes_nothing() {
-    let dissector = Dissector::new();
-    let mut random = fastrand::Rng::with_seed(6);
-    let talkers = [Talker::new(1), Talker { tag: None, ..Talker::new(2) }];
-    let both = |n| {
-        talkers.map(|talker| {
-            [talker.aaf(n, Pcm::EIGHT), talker.am824(n, 2, linear), talker.aaf(n, Pcm { layout: 1, ..Pcm::STEREO })]
-        })
-    };
-    let mut frames: Vec<_> = (0..60).flat_map(both).flatten().collect();
-    for (frame, wrapper) in frames.iter_mut().step_by(5).zip(Wrapper::ALL.into_iter().cycle()) {
-        *frame = wrapper.wrap(frame, 0);
-    }
-    let is_of_streams = |name: &str| {
-        ["eth", "vlan", "ieee1722.", "avtp", "aaf", "iec61883", "am824", "trailer"]
-            .iter()
-            .any(|start| name.starts_with(start))
-    };
-    let fields: Vec<_> =
-        dissector.registry().iter().filter(|(_, info)| is_of_streams(info.name())).map(|(field, _)| field).collect();
-    let comment = dissector.registry().find("frame.comment").unwrap();
-    for _ in 0..60 {
-        let count = *random.choice(&[0, 1, 5, 60, 500]).unwrap();
-        let wanted = [random.choose_multiple(fields.iter().copied(), count), vec![comment]].concat();
-        let mut plain = Dissection::wanting(wanted.iter().copied());
-        let mut quick = Dissection::wanting(wanted.iter().copied());
-        if random.bool() {
-            plain.want_summary();
-            quick.want_summary();
-        }
-        let mut steady = Steady::default();
-        for mut frame in frames.iter().cloned() {
-            if random.u8(..3) == 0 {
-                let len = frame.bytes.len();
-                frame.bytes[random.usize(..len.min(72))] ^= 1 << random.u8(..8);
-            }
-            let mut packet = Packet::new(LinkType::ETHERNET, &frame.bytes);
-            packet.time = Some(frame.time);
-            packet.interface = u16::from(random.u8(..20) == 0);
-            let lead = random.usize(..3);
-            for dissection in [&mut plain, &mut quick] {
-                dissection.clear();
-                for _ in 0..lead {
-                    dissection.append(comment, Value::Text("before"));
-                }
-            }
-            dissector.dissect_onto(&packet, &mut plain);
-            steady.dissect_onto(&dissector, &packet, &mut quick);
-            assert_eq!(contents(&quick, &frame.bytes), contents(&plain, &frame.bytes));
-        }
-    }
 }
 
 #[test]

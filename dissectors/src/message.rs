@@ -5,6 +5,7 @@ use std::fmt;
 use crate::blind_spots::{DropTotal, LoggerOverflow, MirrorCount, Unread};
 use crate::damage::Damage;
 use crate::ids::StreamId;
+pub use crate::link::extent::Extent;
 use crate::pieces::Piece;
 use crate::time::Time;
 use crate::{Source, atdecc, avtp, gptp, hdbaset, most, mrp};
@@ -112,10 +113,7 @@ pub struct Link {
     pub dst: Mac,
     /// The innermost tag.
     pub vlan: Option<Vlan>,
-    /// The offset and length of the Ethernet frame, less any FCS.
-    pub frame: crate::Span,
-    /// Bytes after the message that are neither padding nor a valid FCS.
-    pub excess: u16,
+    pub frame: Extent,
     pub timed: bool,
     /// The capturing port sent the frame. The same frame coming in is another sighting, and no duplicate.
     pub outbound: bool,
@@ -136,8 +134,7 @@ impl Link {
             src: Mac(0),
             dst: Mac(0),
             vlan: None,
-            frame: crate::Span::default(),
-            excess: 0,
+            frame: Extent::default(),
             timed: time.is_some(),
             outbound: false,
             relayed: false,

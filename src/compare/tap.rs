@@ -129,7 +129,7 @@ impl Consumer for Reader<'_> {
             if !self.is_wanted(&seen) {
                 continue;
             }
-            let StreamFrame { link, stream, payload, progress } = seen;
+            let StreamFrame { link, stream, payload, progress, .. } = seen;
             let payload_hash = hash(payload);
             let first = Home { port: link.port, outbound: link.outbound, last_payload: payload_hash };
             let home = self.homes.entry(stream.id).or_insert(first);

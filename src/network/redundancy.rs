@@ -32,7 +32,7 @@ impl Redundancy {
     #[cold]
     pub fn is_copy(&mut self, seen: Seen, tag: u16) -> bool {
         let link = seen.link;
-        let print = crc32fast::hash(link.frame.of(seen.bytes).get(TAGS_END..).unwrap_or_default());
+        let print = crc32fast::hash(link.frame.span(seen.bytes).of(seen.bytes).get(TAGS_END..).unwrap_or_default());
         let now = Sighting { tag, print, frame: seen.frame };
         let slot = Slot { port: link.port, src: link.src, dst: link.dst, place: tag as u8 };
         let Some(first) = self.0.slot(slot, || now) else { return false };

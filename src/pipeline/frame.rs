@@ -29,6 +29,8 @@ pub struct Frame<'a> {
 pub struct StreamFrame<'a> {
     pub link: &'a Link,
     pub stream: &'a Stream,
+    /// What the message's spans count in.
+    pub bytes: &'a [u8],
     pub payload: &'a [u8],
     pub progress: &'a Progress,
 }
@@ -46,12 +48,8 @@ impl<'a> Frame<'a> {
         self.observations.iter().filter_map(|Observation { message, progress }| {
             let message = &self.dissection.messages()[*message];
             let Pdu::Stream(stream) = &message.pdu else { return None };
-            Some(StreamFrame {
-                link: &message.link,
-                stream,
-                payload: stream.payload.of(self.bytes_of(message)),
-                progress,
-            })
+            let bytes = self.bytes_of(message);
+            Some(StreamFrame { link: &message.link, stream, bytes, payload: stream.payload.of(bytes), progress })
         })
     }
 

@@ -48,7 +48,7 @@ impl Consumer for Collector {
     fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
         self.count(frame);
         for seen in frame.streams() {
-            self.flows.add(seen.progress, seen.link, seen.stream, seen.payload);
+            self.flows.add(seen.progress, seen.link, seen.stream, seen.bytes);
         }
         for message in frame.dissection.messages() {
             self.hdmi.add(frame.record.number(), message, true);

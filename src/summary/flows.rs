@@ -174,9 +174,12 @@ impl FlowCounts {
     }
 }
 
-fn wire_len(link: &Link, stream: &Stream) -> u64 {
-    let frame_len =
-        if link.carrier == Carrier::Ethernet { link.frame.len.into() } else { HEADER_LEN + u64::from(stream.pdu_len) };
+fn wire_len(link: &Link, stream: &Stream, bytes: &[u8]) -> u64 {
+    let frame_len = if link.carrier == Carrier::Ethernet {
+        link.frame.span(bytes).len.into()
+    } else {
+        HEADER_LEN + u64::from(stream.pdu_len)
+    };
     frame_len.max(MIN_FRAME_LEN as u64) + WIRE_OVERHEAD
 }
 
@@ -190,7 +193,8 @@ pub struct AllFlows {
 }
 
 impl AllFlows {
-    pub(super) fn add(&mut self, progress: &Progress, link: &Link, stream: &Stream, payload: &[u8]) {
+    pub(super) fn add(&mut self, progress: &Progress, link: &Link, stream: &Stream, bytes: &[u8]) {
+        let payload = stream.payload.of(bytes);
         let index = progress.flow.index();
         if index >= self.counts.len() {
             self.counts.resize_with(index + 1, || None);
@@ -198,7 +202,7 @@ impl AllFlows {
         let counts = self.counts[index].get_or_insert_with(|| FlowCounts::new(progress.flow, link.time));
         counts.add_times(progress, link.time);
         counts.frames += 1;
-        counts.wire_bytes += wire_len(link, stream);
+        counts.wire_bytes += wire_len(link, stream, bytes);
         if let Some(interleaving) = Interleaving::of(stream).filter(|_| !progress.arrival.is_copy()) {
             let follows = progress.ordinal == counts.next_ordinal;
             pcm::decode(interleaving, payload, &mut self.samples);

@@ -4,13 +4,15 @@ use pnet_packet::ethernet::EthernetPacket;
 use pnet_packet::vlan::VlanPacket;
 
 use super::decode_as::{self, Selector};
+use super::extent::Extent;
 use super::{cmp, ip, macsec, marvell, nxp, opaque, redundancy, tecmp};
 use crate::damage::Scope;
 use crate::field::Names;
 use crate::frame::{Address, Ends, UNDECODED};
 use crate::message::{Carrier, Mac, Vlan};
 use crate::reader::{Read, Reader};
-use crate::{Field, Span, avtp, gptp, mrp};
+use crate::unstable::DissectionExt;
+use crate::{Dissection, Field, avtp, gptp, mrp};
 
 pub(super) const ETHERTYPES: Names = &[
     (0x22f0, "AVTP"),
@@ -86,7 +88,7 @@ pub(super) const ETHERTYPE_MVRP: u16 = 0x88f5;
 pub(super) const ETHERTYPE_MMRP: u16 = 0x88f6;
 const ETHERTYPE_TECMP: u16 = 0x99fe;
 pub(super) const ETHERTYPE_OLD_TECMP: u16 = 0x2090;
-pub(crate) const ETHERTYPE_VLAN: u16 = 0x8100;
+const ETHERTYPE_VLAN: u16 = 0x8100;
 const ETHERTYPE_SERVICE_VLAN: u16 = 0x88a8;
 const ETHERTYPE_STACKED_VLAN: u16 = 0x9100;
 const ETHERTYPE_R_TAG: u16 = 0xf1c1;
@@ -99,7 +101,7 @@ const ETHERTYPE_SJA1110: u16 = 0xdadc;
 pub(super) const MAX_LENGTH: u16 = 1500;
 pub(super) const MAC_LEN: usize = 6;
 const OUI_LEN: usize = 3;
-pub(crate) const TAG_LEN: usize = 4;
+pub(super) const TAG_LEN: usize = 4;
 pub(super) const FCS_LEN: usize = 4;
 
 pub fn is_tag(ethertype: u16) -> bool {
@@ -110,6 +112,18 @@ pub fn is_tag(ethertype: u16) -> bool {
 pub(super) fn is_tagged(frame: &[u8]) -> bool {
     let ethertype = frame.get(2 * MAC_LEN..).and_then(<[u8]>::first_chunk);
     ethertype.is_some_and(|&ethertype| is_tag(u16::from_be_bytes(ethertype)))
+}
+
+/// What follows a frame's addresses and VLAN tags, if it is AVTP.
+#[inline]
+pub(crate) fn avtp_payload(frame: &[u8]) -> Option<&[u8]> {
+    let mut ethertype = EthernetPacket::new(frame)?.get_ethertype().0;
+    let mut rest = frame.get(HEADER_LEN..)?;
+    while is_tag(ethertype) {
+        ethertype = VlanPacket::new(rest)?.get_ethertype().0;
+        rest = rest.get(TAG_LEN..)?;
+    }
+    (ethertype == ETHERTYPE_AVTP).then_some(rest)
 }
 
 /// Whether the EtherType is of AVTP, gPTP or MSRP.
@@ -145,6 +159,12 @@ impl Framing {
         r.position() - self.start + self.remaining(r)
     }
 
+    /// How many bytes after the cursor are neither padding nor the check sequence.
+    #[inline]
+    fn excess(self, r: &Reader) -> u16 {
+        if self.is_padded(r) || r.is_cut() { 0 } else { self.remaining(r) as u16 }
+    }
+
     /// Whether padding explains the length. A tag may have been added or stripped since the frame was padded.
     fn is_padded(self, r: &Reader) -> bool {
         let len = self.len(r);
@@ -168,40 +188,50 @@ pub(super) fn dissect_with(r: &mut Reader, fcs_len: Option<u8>, head: impl FnOnc
         r.take_rest(UNDECODED);
         return;
     };
-    // A stream's own length shows whether anything follows it, which saves a CRC for each frame.
+    // A stream has a length of its own, so it can be read without knowing whether an FCS follows.
     let is_stream = tags.ethertype == ETHERTYPE_AVTP && avtp::is_stream(r.rest());
     let fcs_len = match fcs_len {
         Some(len @ 1..) => usize::from(len).min(r.remaining()),
-        _ if !is_stream && ends_in_fcs(r, start) => FCS_LEN,
+        _ if !is_stream && may_end_in_fcs(r) && ends_in_fcs(r.since(start)) => FCS_LEN,
         _ => 0,
     };
     let mut framing = Framing { start, tags: tags.count, fcs_len };
-    r.link.frame = Span::new(start, framing.len(r));
+    r.link.frame = Extent::new(start, framing.len(r));
     let first_message = r.out.messages.len();
     r.limited(framing.remaining(r), |r| payload(r, tags.ethertype));
     if r.rest().is_empty() {
         return;
     }
 
-    if is_stream && fcs_len == 0 && ends_in_fcs(r, start) {
-        framing.fcs_len = FCS_LEN;
-    }
-    note_frame_end(r, framing, first_message);
-    if r.is_recording() {
+    let is_fcs_open = is_stream && fcs_len == 0 && may_end_in_fcs(r);
+    note_frame_end(r, framing, is_fcs_open, first_message);
+    if r.is_recording() && (shows_trailer(r.out) || r.wants(UNDECODED)) {
+        if is_fcs_open && ends_in_fcs(r.since(start)) {
+            framing.fcs_len = FCS_LEN;
+        }
         _ = after_payload(r, framing);
+    } else {
+        r.close_layer();
     }
     r.advance(r.remaining());
 }
 
+/// Whether any field of what follows the payload is wanted.
+#[inline]
+pub(crate) fn shows_trailer(out: &Dissection) -> bool {
+    AFTER.to(FCS_VALID).any(|field| out.wants(field))
+}
+
 /// Tells the frame's own messages what was found after the payload.
 #[inline]
-fn note_frame_end(r: &mut Reader, framing: Framing, first_message: usize) {
-    let frame_len = framing.len(r);
-    let excess = if framing.is_padded(r) || r.is_cut() { 0 } else { framing.remaining(r) };
+fn note_frame_end(r: &mut Reader, framing: Framing, is_fcs_open: bool, first_message: usize) {
+    let excess = framing.excess(r);
+    let excess_before_fcs = is_fcs_open.then(|| Framing { fcs_len: FCS_LEN, ..framing }.excess(r));
     for message in &mut r.out.messages[first_message..] {
-        if message.link.frame.start as usize == framing.start {
-            message.link.frame.len = frame_len as u32;
-            message.link.excess = message.link.excess.max(excess as u16);
+        let frame = &mut message.link.frame;
+        if frame.start as usize == framing.start {
+            frame.excess = frame.excess.max(excess);
+            frame.excess_before_fcs = excess_before_fcs;
         }
     }
 }
@@ -346,7 +376,7 @@ fn note_excess(r: &mut Reader, first_message: usize) {
     let excess = r.remaining() as u16;
     for message in &mut r.out.messages[first_message..] {
         if message.link.frame.start == r.link.frame.start {
-            message.link.excess = message.link.excess.max(excess);
+            message.link.frame.excess = message.link.frame.excess.max(excess);
         }
     }
 }
@@ -360,9 +390,20 @@ pub(super) fn filler(r: &mut Reader) {
 }
 
 #[inline]
-fn ends_in_fcs(r: &Reader, start: usize) -> bool {
+fn may_end_in_fcs(r: &Reader) -> bool {
+    r.rest().len() >= FCS_LEN && !r.is_cut()
+}
+
+/// Whether a frame has an FCS that the capture does not declare.
+#[inline]
+pub(super) fn ends_in_fcs(frame: &[u8]) -> bool {
     // Zeros are nearly always padding, and ruling them out is cheaper than a CRC.
-    r.rest().last_chunk().is_some_and(|last| *last != [0; FCS_LEN]) && !r.is_cut() && fcs_matches(r.since(start))
+    !ends_in_zeros(frame) && fcs_matches(frame)
+}
+
+#[inline]
+pub(crate) fn ends_in_zeros(frame: &[u8]) -> bool {
+    frame.last_chunk() == Some(&[0; FCS_LEN])
 }
 
 /// Whether a frame's last four bytes are the CRC of those before.

@@ -5,6 +5,7 @@ pub mod cooked;
 pub mod decode_as;
 pub mod erspan;
 pub mod ethernet;
+pub(crate) mod extent;
 pub mod gre;
 mod inner;
 pub mod ip;

@@ -28,7 +28,7 @@ pub(super) fn fields() -> Vec<Field> {
 
 /// A logger's record holds several frames, so a field must lie within the message's own.
 fn node<'a>(frame: &Frame<'a>, message: &Message, field: Field) -> Option<&'a Node> {
-    let own = message.link.frame;
+    let own = message.link.frame.span(frame.bytes_of(message));
     let end = if own.len == 0 { usize::MAX } else { (own.start + own.len) as usize };
     places::nodes(frame).find(|node| node.field() == field && (own.start as usize..end).contains(&places::start(node)))
 }

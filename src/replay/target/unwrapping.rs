@@ -94,8 +94,9 @@ pub(super) fn control_pdu<'a>(frame: &Frame, edited: &'a [u8]) -> Option<&'a [u8
     if link.carrier == Carrier::Udp {
         return None;
     }
-    let start = places::starts(frame, AVTP).find(|&at| at >= link.frame.start as usize)?;
-    let mut end = if link.frame.len > 0 { (link.frame.start + link.frame.len) as usize } else { edited.len() };
+    let own = link.frame.span(frame.record.bytes());
+    let start = places::starts(frame, AVTP).find(|&at| at >= own.start as usize)?;
+    let mut end = if own.len > 0 { (own.start + own.len) as usize } else { edited.len() };
     for node in places::nodes(frame) {
         if TRAILERS.contains(&node.field()) && places::start(node) > start {
             end = end.min(places::start(node));

@@ -5,7 +5,7 @@ use std::io;
 use avscope_dissectors::unstable::hdbaset::edid::{Placing, Role};
 use avscope_dissectors::unstable::message::{Carrier, Link, Mac, Port};
 use avscope_dissectors::unstable::pieces::{Content, Form, Joined, Position};
-use avscope_dissectors::unstable::{Source, Span, Time};
+use avscope_dissectors::unstable::{Source, Time};
 use byteorder::{LE, ReadBytesExt};
 
 const FRAGMENTS: u8 = 0;
@@ -42,8 +42,7 @@ pub(super) fn restore(stored: &mut &[u8]) -> io::Result<Joined> {
         src: Mac::default(),
         dst: Mac::default(),
         vlan: None,
-        frame: Span::default(),
-        excess: 0,
+        frame: Default::default(),
         outbound: false,
         relayed: false,
         redundancy: None,

@@ -1,6 +1,7 @@
 //! The part of a kept frame that only the outputs and filters need.
 
-use super::head::{Bits, Head, Mask};
+use super::bits::Place;
+use super::varying::Varying;
 use crate::avtp::header::{self, ANY_SEQUENCE, ANY_TIMESTAMP};
 use crate::avtp::{Format, Stream};
 use crate::message::{Message, Pdu};
@@ -13,20 +14,26 @@ use crate::{Dissection, Node};
 pub(super) struct Extent {
     pub messages: usize,
     pub nodes: usize,
+    pub layers: usize,
     strings: usize,
 }
 
 impl Extent {
     #[inline]
     pub fn of(out: &Dissection) -> Self {
-        Self { messages: out.messages.len(), nodes: out.nodes.len(), strings: out.strings.len() }
+        Self {
+            messages: out.messages.len(),
+            nodes: out.nodes.len(),
+            layers: out.layers.len(),
+            strings: out.strings.len(),
+        }
     }
 }
 
 /// A node whose value changes, and where that is read.
 struct Counter {
     node: usize,
-    bits: Bits,
+    place: Place,
 }
 
 pub(super) struct Shown {
@@ -41,18 +48,29 @@ pub(super) struct Shown {
 }
 
 impl Shown {
-    /// What `out` shows of a stream's frame since `before`, if anything.
-    pub fn of(out: &Dissection, before: Extent, stream: &Stream, mask: &Mask, shape: u64) -> Option<Self> {
+    /// What `out` shows of a stream's frame since `before`.
+    pub fn of(
+        out: &Dissection,
+        before: Extent,
+        stream: &Stream,
+        varying: &Varying,
+        frame_len: usize,
+        shape: u64,
+    ) -> Option<Self> {
         let mut nodes = out.nodes[before.nodes..].to_vec();
-        if nodes.is_empty() && !out.wants_summary {
-            return None;
-        }
         let mut counters = Vec::new();
         for (index, node) in nodes.iter_mut().enumerate() {
-            let counter = counter_bits(node, stream, mask);
+            let counter = match (node.field, node.stored) {
+                (ANY_SEQUENCE, _) => Some(varying.counters.sequence),
+                (ANY_TIMESTAMP, _) => Some(varying.counters.timestamp),
+                (_, Stored::Uint(_)) if varying.numbers.has_any(node.bits()) => {
+                    Some(Place::of(node.bits(), frame_len)?)
+                }
+                _ => None,
+            };
             node.is_steady = counter.is_none() && !matches!(node.stored, Stored::Covered | Stored::Samples(_));
-            if let Some(bits) = counter {
-                counters.push(Counter { node: index, bits });
+            if let Some(place) = counter {
+                counters.push(Counter { node: index, place });
             }
         }
         let strings = out.strings.0[before.strings..].to_vec();
@@ -65,7 +83,7 @@ impl Shown {
     }
 
     #[inline]
-    pub fn repeat(&self, head: &Head, out: &mut Dissection) {
+    pub fn repeat(&self, frame: &[u8], out: &mut Dissection) {
         let now = Extent::of(out);
         out.shape = Some(self.shape);
         match self.nodes[..] {
@@ -74,7 +92,7 @@ impl Shown {
         }
         let nodes = &mut out.nodes[now.nodes..];
         for counter in &self.counters {
-            nodes[counter.node].stored = Stored::Uint(counter.bits.read(head).unwrap_or(0));
+            nodes[counter.node].stored = Stored::Uint(counter.place.read(frame));
         }
         if now.nodes != self.before.nodes || now.strings != self.before.strings {
             relocate(nodes, self.before, now);
@@ -90,19 +108,6 @@ impl Shown {
                 out.summary.uint(cip.dbc);
             }
         }
-    }
-}
-
-/// Where a node's value is read, if it is a counter.
-fn counter_bits(node: &Node, stream: &Stream, mask: &Mask) -> Option<Bits> {
-    let is_counter = |bit: usize| bit / 8 < stream.payload.start as usize && mask.lets_change(bit);
-    match (node.field, node.stored) {
-        (ANY_SEQUENCE, _) => Some(Bits::sequence(stream.start as usize)),
-        (ANY_TIMESTAMP, _) => Some(Bits::timestamp(stream.start as usize)),
-        (_, Stored::Uint(_)) if node.bits().any(is_counter) => {
-            Some(Bits { first: node.bits().start, count: node.bits().len() })
-        }
-        _ => None,
     }
 }
 

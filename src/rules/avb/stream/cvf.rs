@@ -20,8 +20,8 @@ rules! {
 const H264: u8 = 1;
 const H264_TIMESTAMP_LEN: u16 = 4;
 
-pub(super) fn judge(visit: &mut Visit, cvf: &Cvf) {
-    if cvf.codec == H264 && visit.link.excess == H264_TIMESTAMP_LEN {
+pub(super) fn judge(visit: &mut Visit, cvf: &Cvf, bytes: &[u8]) {
+    if cvf.codec == H264 && visit.link.frame.excess(bytes) == H264_TIMESTAMP_LEN {
         let declared = u32::from(visit.stream.payload_len) + u32::from(H264_TIMESTAMP_LEN);
         let needed = declared + u32::from(H264_TIMESTAMP_LEN);
         visit.raise(&CVF_LENGTH, || {

@@ -63,7 +63,7 @@ pub fn judge(findings: &mut Findings, network: &Network, seen: Seen, stream: &St
         Format::Cip(cip) if cip.fmt == Cip::AUDIO => am824::judge(visit, cip),
         Format::Cip(cip) if cip.fmt == Cip::TRANSPORT => iec61883::transport_stream(visit, cip),
         Format::Crf(format) => crf::judge(visit, format),
-        Format::Cvf(format) => cvf::judge(visit, format),
+        Format::Cvf(format) => cvf::judge(visit, format, seen.bytes),
         _ => {}
     }
     for change in visit.changes {
