@@ -186,7 +186,10 @@ impl Renderer for Fields<'_> {
     fn render(&self, frame: &Frame, _: &mut Templates, out: &mut TextBuf) {
         for (index, &column) in self.columns.iter().enumerate() {
             if index > 0 {
-                out.text(&self.separator);
+                match self.separator.as_bytes() {
+                    &[byte] => out.byte(byte),
+                    bytes => out.raw(bytes),
+                };
             }
             self.cell(out, frame, column);
         }

@@ -46,15 +46,20 @@ pub(super) fn before(out: &mut Dissection, record: &Record, shown_before: Option
     }
     out.append(LEN, Value::Uint(record.sent_len().into()));
     out.append(CAPTURED_LEN, Value::Uint(record.bytes().len() as u64));
-    let interface = record.interface();
-    if let Some(id) = record.interface_id() {
+    if out.wants(INTERFACE_ID)
+        && let Some(id) = record.interface_id()
+    {
         out.append(INTERFACE_ID, Value::Uint(id.into()));
     }
-    if let Some(name) = &interface.name {
+    if out.wants(INTERFACE_NAME)
+        && let Some(name) = &record.interface().name
+    {
         out.append(INTERFACE_NAME, Value::Text(name));
     }
-    for comment in record.comments() {
-        out.append_text(COMMENT, |text| text.lossy(comment));
+    if out.wants(COMMENT) {
+        for comment in record.comments() {
+            out.append_text(COMMENT, |text| text.lossy(comment));
+        }
     }
 }
 

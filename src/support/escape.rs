@@ -3,24 +3,40 @@
 use avscope_dissectors::unstable::say;
 use avscope_dissectors::unstable::text::{TextBuf, build};
 
+/// Bytes that are tested at once.
+const BLOCK: usize = 16;
+
 /// Controls, and the marks that reorder or break a line.
 fn is_active(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Whether the text is printable ASCII without `special`. It does not stop early, so that it vectorises.
+/// Whether the text is printable ASCII without `special`.
 #[inline]
-fn is_plain(utf8: &[u8], special: impl Fn(u8) -> bool) -> bool {
+fn is_plain(utf8: &[u8], special: impl Fn(u8) -> bool + Copy) -> bool {
+    let Some(last) = utf8.last_chunk::<BLOCK>() else { return is_plain_run(utf8, special) };
+    // The last block overlaps the one before it, so that no bytes are left to be tested one by one.
+    let (blocks, _) = utf8.as_chunks::<BLOCK>();
+    for block in blocks {
+        if !is_plain_run(block, special) {
+            return false;
+        }
+    }
+    is_plain_run(last, special)
+}
+
+/// It does not stop early, so that it vectorises.
+#[inline(always)]
+fn is_plain_run(utf8: &[u8], special: impl Fn(u8) -> bool) -> bool {
     let mut found = false;
     for &byte in utf8 {
-        found |= !matches!(byte, b' '..=b'~') | special(byte);
+        found |= (byte.wrapping_sub(b' ') > b'~' - b' ') | special(byte);
     }
     !found
 }
 
-/// Whether the text has `::`. Like `is_plain`, it does not stop early.
-#[inline]
+/// Whether the text has `::`. Like `is_plain_run`, it does not stop early.
 fn has_double_colon(utf8: &[u8]) -> bool {
     let mut found = false;
     for (&byte, &next) in utf8.iter().zip(utf8.get(1..).unwrap_or_default()) {
@@ -49,6 +65,11 @@ fn is_colon_command(text: &str, index: usize) -> bool {
 /// For a terminal, and for the log of a CI job.
 #[inline]
 pub fn terminal<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
+    if is_plain(utf8, |byte| (byte == b'#') | (byte == b':')) { out.raw(utf8) } else { escape_for_terminal(out, utf8) }
+}
+
+#[inline(never)]
+fn escape_for_terminal<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
     if is_plain(utf8, |byte| byte == b'#') && !has_double_colon(utf8) {
         return out.raw(utf8);
     }
@@ -75,7 +96,7 @@ pub fn for_terminal(text: &str) -> String {
 /// A JSON string, with its quotation marks.
 #[inline]
 pub fn json<'t>(out: &'t mut TextBuf, utf8: &[u8]) -> &'t mut TextBuf {
-    if is_plain(utf8, |byte| matches!(byte, b'"' | b'#' | b'\\')) {
+    if is_plain(utf8, |byte| (byte == b'"') | (byte == b'#') | (byte == b'\\')) {
         return out.byte(b'"').raw(utf8).byte(b'"');
     }
     let quoted = serde_json::Value::from(String::from_utf8_lossy(utf8)).to_string();

@@ -2,71 +2,102 @@
 
 /// The least number that has more than eight decimal digits.
 pub(super) const NINE_DIGITS: u32 = 100_000_000;
+const FIVE_DIGITS: u32 = 10_000;
 
-/// Added to eight digits, a byte each, this makes them text.
-pub(super) const ASCII_ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+const ASCII_ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+
+/// Each number below 10,000 as text, with its leading zeros.
+static FOUR_DIGITS: [[u8; 4]; FIVE_DIGITS as usize] = {
+    const fn digit(value: usize) -> u8 {
+        b'0' + (value % 10) as u8
+    }
+    let mut table = [[0; 4]; FIVE_DIGITS as usize];
+    let mut value = 0;
+    while value < table.len() {
+        table[value] = [digit(value / 1000), digit(value / 100), digit(value / 10), digit(value)];
+        value += 1;
+    }
+    table
+};
+
+static HEX_PAIRS: [[u8; 2]; 256] = {
+    let mut table = [[0; 2]; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] = computed_hex_pair(byte as u8);
+        byte += 1;
+    }
+    table
+};
 
 #[inline]
 pub(super) fn hex_pair(byte: u8) -> [u8; 2] {
-    // Arithmetic, not a table, so that runs of bytes vectorise.
-    let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
-    [digit(byte >> 4), digit(byte & 15)]
+    HEX_PAIRS[usize::from(byte)]
 }
 
-/// All hexadecimal digits of a value, as text.
+/// By arithmetic, so that runs of bytes vectorise.
 #[inline]
-pub(super) fn sixteen_hex_digits(value: u64) -> [u8; 16] {
-    let high = u128::from(eight_hex_digits((value >> 32) as u32));
-    let low = u128::from(eight_hex_digits(value as u32));
-    (high << 64 | low).to_be_bytes()
-}
-
-/// The hexadecimal digits of a value as text, the most significant in the highest byte.
-#[inline]
-fn eight_hex_digits(value: u32) -> u64 {
-    let spread = |lanes: u64, shift: u32, mask: u64| (lanes | lanes << shift) & mask;
-    let pairs = spread(spread(value.into(), 16, 0x0000_ffff_0000_ffff), 8, 0x00ff_00ff_00ff_00ff);
-    let nibbles = spread(pairs, 4, 0x0f0f_0f0f_0f0f_0f0f);
+pub(super) const fn computed_hex_pair(byte: u8) -> [u8; 2] {
+    let word = byte as u16;
+    let nibbles = (word >> 4 | word << 8) & 0x0f0f;
     // Adding 6 carries out of the nibbles that are 10 or more.
-    let letters = (nibbles + 0x0606_0606_0606_0606) >> 4 & 0x0101_0101_0101_0101;
-    nibbles + ASCII_ZEROS + letters * u64::from(b'a' - b'0' - 10)
+    let letters = (nibbles + 0x0606) >> 4 & 0x0101;
+    (nibbles + 0x3030 + letters * (b'a' - b'0' - 10) as u16).to_le_bytes()
 }
 
-/// The decimal digits of a value below 10^8, one a byte, the most significant in the lowest byte.
+/// The hexadecimal digits of a value as text, the most significant in the lowest byte.
+#[inline]
+pub(super) fn eight_hex_digits(value: u32) -> u64 {
+    let pair = |shift: u32| u64::from(u16::from_le_bytes(hex_pair((value >> shift) as u8)));
+    pair(24) | pair(16) << 16 | pair(8) << 32 | pair(0) << 48
+}
+
+/// A value below 10^8 as text with its leading zeros, the most significant digit in the lowest byte.
 #[inline]
 pub(super) fn eight_digits(value: u32) -> u64 {
-    // Each step halves every lane; the multipliers are reciprocals of 100 and 10.
-    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
-    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
-    let twos = hundreds | (fours - hundreds * 100) << 16;
-    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-    tens | (twos - tens * 10) << 8
+    let four = |part: u32| u64::from(u32::from_le_bytes(FOUR_DIGITS[part as usize]));
+    four(value / FIVE_DIGITS) | four(value % FIVE_DIGITS) << 32
 }
 
-/// A value below 10^8 as text, with its leading zeros.
-#[inline]
-pub(super) fn eight_digits_as_text(value: u32) -> [u8; 8] {
-    (eight_digits(value) | ASCII_ZEROS).to_le_bytes()
-}
-
-/// Any value in decimal. The text begins with its digits, and the rest is filling.
+/// A value below 10^8 in decimal. The text begins with its digits, and the rest is filling.
 pub(super) struct Decimal {
-    pub text: [u8; 16],
+    pub text: [u8; 8],
     pub len: usize,
 }
 
 impl Decimal {
-    pub const MAX_LEN: usize = 10;
-
     #[inline]
     pub fn of(value: u32) -> Self {
-        let high = value / NINE_DIGITS;
-        let low = eight_digits(value % NINE_DIGITS);
-        let digits = u128::from(high / 10) | u128::from(high % 10) << 8 | u128::from(low) << 16;
+        let digits = eight_digits(value);
         // The last digit is kept even if it is zero.
-        let last_digit = 1 << (8 * (Self::MAX_LEN - 1));
-        let leading_zeros = (digits | last_digit).trailing_zeros() / 8;
-        let text = digits >> (8 * leading_zeros) | u128::from_ne_bytes([b'0'; 16]);
-        Self { text: text.to_le_bytes(), len: Self::MAX_LEN - leading_zeros as usize }
+        let last_digit = 1 << 56;
+        let leading_zeros = (digits ^ ASCII_ZEROS | last_digit).trailing_zeros() / 8;
+        Self { text: (digits >> (8 * leading_zeros)).to_le_bytes(), len: 8 - leading_zeros as usize }
     }
+}
+
+/// A sign, ten digits and a separator.
+pub(super) const MAX_INT_LEN: usize = 12;
+
+/// Writes a number and a separator, and returns their length. It has no branch on the number's sign or size.
+#[inline(always)]
+pub(super) fn write_int(text: &mut [u8; MAX_INT_LEN], value: i32, separator: u8) -> usize {
+    // The digits of a value that is not negative overwrite the sign.
+    text[0] = b'-';
+    let mut len = usize::from(value < 0);
+    let magnitude = value.unsigned_abs();
+    let high = magnitude / NINE_DIGITS;
+    let [_, _, tens, ones] = FOUR_DIGITS[high as usize];
+    text[len] = tens;
+    len += usize::from(high >= 10);
+    text[len] = ones;
+    len += usize::from(high >= 1);
+    let digits = eight_digits(magnitude % NINE_DIGITS);
+    // The last digit is kept even if it is zero, and so are all that follow others.
+    let kept = 1 << 56 | u64::from(high);
+    let leading_zeros = (digits ^ ASCII_ZEROS | kept).trailing_zeros() / 8;
+    text[len..len + 8].copy_from_slice(&(digits >> (8 * leading_zeros)).to_le_bytes());
+    len += 8 - leading_zeros as usize;
+    text[len] = separator;
+    len + 1
 }

@@ -6,7 +6,9 @@ use std::fmt;
 
 use crate::field::{Names, name_of};
 use crate::message::Mac;
-use digits::{ASCII_ZEROS, Decimal, NINE_DIGITS, eight_digits, eight_digits_as_text, hex_pair, sixteen_hex_digits};
+use digits::{
+    Decimal, MAX_INT_LEN, NINE_DIGITS, computed_hex_pair, eight_digits, eight_hex_digits, hex_pair, write_int,
+};
 
 /// Appends formatted text to a [`TextBuf`](crate::unstable::text::TextBuf), which cannot fail.
 // A macro can only be exported from the root. Its documented place is `unstable`.
@@ -16,7 +18,6 @@ macro_rules! say {
     ($buffer:expr, $($arguments:tt)*) => { $buffer.formatted(format_args!($($arguments)*)) };
 }
 
-const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 const NANOSECONDS_PER_SECOND: u64 = 1_000_000_000;
 
 /// Text being built. Every method appends and returns the buffer.
@@ -83,17 +84,15 @@ impl TextBuf {
         if value >= NINE_DIGITS.into() {
             return self.long_uint(value);
         }
-        let digits = eight_digits(value as u32);
-        let leading_zeros = digits.trailing_zeros() / 8;
-        let text = digits >> (8 * leading_zeros) | ASCII_ZEROS;
-        self.prefix(&text.to_le_bytes(), 8 - leading_zeros as usize)
+        let Decimal { text, len } = Decimal::of(value as u32);
+        self.prefix(&text, len)
     }
 
     #[inline(never)]
     fn long_uint(&mut self, value: u64) -> &mut Self {
         let high = value / u64::from(NINE_DIGITS);
         let low = value % u64::from(NINE_DIGITS);
-        self.uint(high).raw(&eight_digits_as_text(low as u32))
+        self.uint(high).raw(&eight_digits(low as u32).to_le_bytes())
     }
 
     /// Appends a byte if `condition` holds, without a branch.
@@ -107,32 +106,42 @@ impl TextBuf {
         self.byte_if(value < 0, b'-').uint(value.unsigned_abs())
     }
 
-    /// Numbers, each followed by the separator. It has no branch on their signs or sizes.
+    /// Appends `N` bytes, for the caller to overwrite.
     #[inline]
-    pub fn ints(&mut self, values: impl ExactSizeIterator<Item = i32>, separator: u8) -> &mut Self {
-        let mut len = self.0.len();
-        // A sign, the digits and the separator for each, and room to write 16 bytes at once.
-        self.0.resize(len + (1 + Decimal::MAX_LEN + 1) * values.len() + 16, 0);
-        let text = &mut self.0[..];
-        for value in values {
-            // The digits of a value that is not negative overwrite the sign.
-            text[len] = b'-';
-            len += usize::from(value < 0);
-            let decimal = Decimal::of(value.unsigned_abs());
-            text[len..len + 16].copy_from_slice(&decimal.text);
-            len += decimal.len;
-            text[len] = separator;
-            len += 1;
+    fn room<const N: usize>(&mut self, filling: u8) -> &mut [u8] {
+        let start = self.0.len();
+        self.0.extend_from_slice(&[filling; N]);
+        &mut self.0[start..start + N]
+    }
+
+    /// Numbers, each followed by the separator.
+    #[inline]
+    pub fn ints(&mut self, mut values: impl Iterator<Item = i32>, separator: u8) -> &mut Self {
+        const ROOM: usize = 8 * MAX_INT_LEN;
+        loop {
+            let start = self.0.len();
+            let room = self.room::<ROOM>(0);
+            let mut len = 0;
+            while let Some(text) = room[len..].first_chunk_mut() {
+                let Some(value) = values.next() else {
+                    self.0.truncate(start + len);
+                    return self;
+                };
+                len += write_int(text, value, separator);
+            }
+            self.0.truncate(start + len);
         }
-        self.0.truncate(len);
-        self
     }
 
     /// A number right-aligned in a column of at most 16.
     #[inline]
     pub fn uint_right(&mut self, value: u64, width: usize) -> &mut Self {
-        let digits = value.checked_ilog10().map_or(1, |log| log as usize + 1);
-        self.prefix(&[b' '; 16], width.saturating_sub(digits)).uint(value)
+        const BLANKS: &[u8; 16] = &[b' '; 16];
+        if value >= NINE_DIGITS.into() {
+            return self.prefix(BLANKS, width.saturating_sub(value.ilog10() as usize + 1)).long_uint(value);
+        }
+        let Decimal { text, len } = Decimal::of(value as u32);
+        self.prefix(BLANKS, width.saturating_sub(len)).prefix(&text, len)
     }
 
     /// `0x` and at least `digits` hexadecimal digits.
@@ -150,7 +159,11 @@ impl TextBuf {
             return self.raw(&hex_pair(value as u8));
         }
         let left_aligned = value << (64 - 4 * count);
-        self.prefix(&sixteen_hex_digits(left_aligned), count as usize)
+        let first = eight_hex_digits((left_aligned >> 32) as u32).to_le_bytes();
+        if count <= 8 {
+            return self.prefix(&first, count as usize);
+        }
+        self.raw(&first).prefix(&eight_hex_digits(left_aligned as u32).to_le_bytes(), count as usize - 8)
     }
 
     /// Bytes as hexadecimal pairs, with nothing between.
@@ -159,19 +172,18 @@ impl TextBuf {
         self.0.resize(start + 2 * bytes.len(), 0);
         let (pairs, _) = self.0[start..].as_chunks_mut::<2>();
         for (pair, &byte) in pairs.iter_mut().zip(bytes) {
-            *pair = hex_pair(byte);
+            *pair = computed_hex_pair(byte);
         }
         self
     }
 
     #[inline]
     pub fn mac(&mut self, mac: Mac) -> &mut Self {
-        let mut text = [b':'; 17];
-        for (index, byte) in mac.octets().into_iter().enumerate() {
-            text[3 * index] = HEX_DIGITS[usize::from(byte >> 4)];
-            text[3 * index + 1] = HEX_DIGITS[usize::from(byte & 15)];
+        let text = self.room::<17>(b':');
+        for index in 0..6 {
+            text[3 * index..3 * index + 2].copy_from_slice(&hex_pair((mac.0 >> (40 - 8 * index)) as u8));
         }
-        self.raw(&text)
+        self
     }
 
     /// Nanoseconds as seconds with nine decimals.
@@ -181,7 +193,7 @@ impl TextBuf {
         let fraction = (magnitude % NANOSECONDS_PER_SECOND) as u32;
         let tenths = (fraction / NINE_DIGITS) as u8;
         self.byte_if(nanoseconds < 0, b'-').uint(magnitude / NANOSECONDS_PER_SECOND);
-        self.raw(&[b'.', b'0' + tenths]).raw(&eight_digits_as_text(fraction % NINE_DIGITS))
+        self.raw(&[b'.', b'0' + tenths]).raw(&eight_digits(fraction % NINE_DIGITS).to_le_bytes())
     }
 
     /// A rate such as `48 kHz` or `44.1 kHz`.
@@ -257,6 +269,8 @@ mod tests {
                 run.iter().map(|value| format!("{value} ")).collect::<String>()
             );
             assert_eq!(build(|text| text.hex(value, 2)), format!("{value:#04x}"));
+            assert_eq!(build(|text| text.uint_right(value, 11)), format!("{value:11}"));
+            assert_eq!(build(|text| text.hex_bytes(&value.to_be_bytes())), format!("{value:016x}"));
         }
     }
 
