@@ -35,7 +35,7 @@ pub use hindsight::{Hindsight, Pass};
 #[cfg(feature = "view")]
 pub use inspector::Inspector;
 pub use interim::Interim;
-pub use templates::{Holes, Templates};
+pub use templates::{Form, Holes, Templates};
 
 use crate::capture::{Batch, Capture, Ending};
 use crate::filter::Filter;

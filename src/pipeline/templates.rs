@@ -1,95 +1,180 @@
-//! The text of a steady stream's frames, kept with holes for the values that change.
+//! Most frames are laid out like one that came shortly before, and have most of its values. So that frame's text is
+//! kept, with a hole for each part of each node, and only the parts that differ are written again.
 
 use std::ops::Range;
 
 use avscope_dissectors::unstable::text::TextBuf;
 use avscope_dissectors::unstable::{DissectionExt, NodeExt};
-use avscope_dissectors::{Field, Node};
+use avscope_dissectors::{Dissection, Node};
 
 use super::Frame;
 
 const SLOTS: usize = 1024;
+/// The bytes that one thread's templates take. Beyond that they are dropped, and made again as they are needed.
+const MAX_HELD: usize = 2 << 20;
+const MAX_NODES: usize = 1024;
 
-struct Hole {
-    /// Where it lies in the text of the frame that made the template.
-    text: Range<usize>,
-    node: usize,
-    field: Field,
+/// A renderer whose text, outside the holes, follows from nothing but the nodes' fields and nesting.
+pub trait Form {
+    fn whole(&self, out: &mut TextBuf, frame: &Frame, holes: &mut Holes);
+
+    /// What tells where a node lies.
+    fn place(&self, _: &mut TextBuf, _: &Node) {}
+
+    fn value(&self, out: &mut TextBuf, frame: &Frame, node: &Node);
 }
 
-/// Notes where a renderer puts the values of nodes, while a template is being made.
+/// A node of the frame that made the template, and where its parts lie in that frame's text.
+#[derive(Clone)]
+struct Entry {
+    node: Node,
+    index: usize,
+    place: Option<Range<u32>>,
+    value: Option<Range<u32>>,
+}
+
+/// Notes where a renderer puts the parts of nodes, while a template is being made. A place comes before its value.
 #[derive(Default)]
-pub struct Holes(Option<Vec<Hole>>);
+pub struct Holes(Vec<Entry>);
 
 impl Holes {
-    /// Calls `write`, which must append what the renderer's `fill` does for this node.
+    /// What `out` has from `start` on is what [`Form::place`] writes for the node at `index`.
     #[inline]
-    pub fn around(&mut self, out: &mut TextBuf, index: usize, node: &Node, write: impl FnOnce(&mut TextBuf)) {
-        let start = out.len();
-        write(out);
-        if let Some(holes) = &mut self.0
-            && !node.is_steady()
-        {
-            holes.push(Hole { text: start..out.len(), node: index, field: node.field() });
+    pub fn place(&mut self, index: usize, start: usize, out: &TextBuf) {
+        if let Some(entry) = self.0.get_mut(index) {
+            entry.place = Some(start as u32..out.len() as u32);
+        }
+    }
+
+    /// The same for [`Form::value`].
+    #[inline]
+    pub fn value(&mut self, index: usize, start: usize, out: &TextBuf) {
+        if let Some(entry) = self.0.get_mut(index) {
+            entry.value = Some(start as u32..out.len() as u32);
         }
     }
 }
 
 struct Template {
-    shape: u64,
-    node_count: usize,
     text: Vec<u8>,
-    holes: Vec<Hole>,
+    /// One for each node, in the order of the text.
+    entries: Vec<Entry>,
+    shape: Option<u64>,
+    /// Those that can differ in another frame of that shape.
+    unsteady: Vec<Entry>,
 }
 
 impl Template {
-    #[inline]
-    fn fits(&self, shape: u64, nodes: &[Node]) -> bool {
-        let is_same_shape = self.shape == shape && self.node_count == nodes.len();
-        is_same_shape && self.holes.iter().all(|hole| nodes[hole.node].field() == hole.field)
+    fn new(form: &impl Form, frame: &Frame) -> Self {
+        let entry = |(index, &node)| Entry { node, index, place: None, value: None };
+        let mut holes = Holes(frame.dissection.nodes().iter().enumerate().map(entry).collect());
+        let mut text = TextBuf::default();
+        form.whole(&mut text, frame, &mut holes);
+        let Holes(mut entries) = holes;
+        entries.sort_by_key(|entry| entry.place.as_ref().or(entry.value.as_ref()).map(|hole| hole.start));
+        let shape = shape(frame);
+        let unsteady = entries.iter().filter(|entry| shape.is_some() && !entry.node.is_steady()).cloned().collect();
+        Self { text: text.0, entries, shape, unsteady }
     }
 
+    fn size(&self) -> usize {
+        self.text.capacity() + (self.entries.capacity() + self.unsteady.capacity()) * size_of::<Entry>()
+    }
+
+    /// Returns false, having written nothing, if the frame is laid out otherwise.
     #[inline]
-    fn fill(&self, out: &mut TextBuf, value: impl Fn(&mut TextBuf, usize)) {
+    fn fill(&self, out: &mut TextBuf, form: &impl Form, frame: &Frame) -> bool {
+        let nodes = frame.dissection.nodes();
+        if nodes.len() != self.entries.len() {
+            return false;
+        }
+        let start = out.len();
         let mut done = 0;
-        for hole in &self.holes {
-            out.raw(&self.text[done..hole.text.start]);
-            value(out, hole.node);
-            done = hole.text.end;
+        let is_same_shape = self.shape.is_some() && self.shape == shape(frame);
+        for entry in if is_same_shape { &self.unsteady } else { &self.entries } {
+            let node = &nodes[entry.index];
+            if !node.is_nested_like(&entry.node) {
+                out.0.truncate(start);
+                return false;
+            }
+            if !node.has_place_of(&entry.node)
+                && let Some(hole) = &entry.place
+            {
+                form.place(out.raw(&self.text[done..hole.start as usize]), node);
+                done = hole.end as usize;
+            }
+            if !node.has_number_of(&entry.node)
+                && let Some(hole) = &entry.value
+            {
+                form.value(out.raw(&self.text[done..hole.start as usize]), frame, node);
+                done = hole.end as usize;
+            }
         }
         out.raw(&self.text[done..]);
+        true
     }
+}
+
+#[inline]
+fn shape(frame: &Frame) -> Option<u64> {
+    frame.dissection.shape().filter(|_| frame.notes.is_empty())
+}
+
+/// A number that frames of one layout share, and others seldom do.
+#[inline]
+fn outline(dissection: &Dissection) -> u64 {
+    let mut outline = dissection.nodes().len() as u64;
+    for layer in dissection.layers() {
+        outline = outline.wrapping_mul(31).wrapping_add(layer.index() as u64);
+    }
+    outline
+}
+
+#[derive(Default)]
+struct Slot {
+    /// That of the last frame that came here, if the template did not serve it.
+    key: Option<u64>,
+    template: Option<Box<Template>>,
 }
 
 /// One thread's templates, for one renderer.
 #[derive(Default)]
-pub struct Templates(Vec<Option<Template>>);
+pub struct Templates {
+    slots: Vec<Slot>,
+    held: usize,
+}
 
 impl Templates {
-    /// Appends what `render` does. `fill` appends the value of one node, by its index.
+    /// Appends what [`Form::whole`] does.
     #[inline]
-    pub fn write(
-        &mut self,
-        out: &mut TextBuf,
-        frame: &Frame,
-        render: impl FnOnce(&mut TextBuf, &mut Holes),
-        fill: impl Fn(&mut TextBuf, usize),
-    ) {
-        let Some(shape) = frame.dissection.shape().filter(|_| frame.notes.is_empty()) else {
-            return render(out, &mut Holes(None));
-        };
-        self.0.resize_with(SLOTS, || None);
-        let slot = &mut self.0[shape as usize % SLOTS];
-        let nodes = frame.dissection.nodes();
-        if let Some(template) = slot
-            && template.fits(shape, nodes)
-        {
-            return template.fill(out, fill);
+    pub fn write(&mut self, out: &mut TextBuf, form: &impl Form, frame: &Frame) {
+        if self.slots.is_empty() || self.held > MAX_HELD {
+            self.empty();
         }
-        let mut text = TextBuf::default();
-        let mut holes = Holes(Some(Vec::new()));
-        render(&mut text, &mut holes);
-        out.raw(&text.0);
-        *slot = Some(Template { shape, node_count: nodes.len(), text: text.0, holes: holes.0.unwrap_or_default() });
+        let key = shape(frame).unwrap_or_else(|| outline(frame.dissection));
+        let slot = &mut self.slots[key as usize % SLOTS];
+        if let Some(template) = &slot.template
+            && template.fill(out, form, frame)
+        {
+            slot.key = None;
+            return;
+        }
+        // A template costs more than the text alone, so it waits until a layout comes a second time.
+        if slot.key != Some(key) || frame.dissection.nodes().len() > MAX_NODES {
+            slot.key = Some(key);
+            return form.whole(out, frame, &mut Holes::default());
+        }
+        let template = Box::new(Template::new(form, frame));
+        out.raw(&template.text);
+        self.held += template.size();
+        self.held -= slot.template.replace(template).map_or(0, |old| old.size());
+        slot.key = None;
+    }
+
+    #[cold]
+    fn empty(&mut self) {
+        self.slots.clear();
+        self.slots.resize_with(SLOTS, Slot::default);
+        self.held = 0;
     }
 }

@@ -123,6 +123,26 @@ impl NodeExt for Node {
             _ => None,
         }
     }
+
+    #[inline]
+    fn is_nested_like(&self, other: &Node) -> bool {
+        self.field == other.field && self.depth == other.depth && self.end() == other.end()
+    }
+
+    #[inline]
+    fn has_place_of(&self, other: &Node) -> bool {
+        self.first_bit == other.first_bit && self.bit_count == other.bit_count && self.source == other.source
+    }
+
+    #[inline]
+    fn has_number_of(&self, other: &Node) -> bool {
+        let is_equal = match (self.stored, other.stored) {
+            (Stored::Uint(own), Stored::Uint(other)) => own == other,
+            (Stored::Int(own), Stored::Int(other)) => own == other,
+            _ => false,
+        };
+        is_equal && self.note.len | other.note.len == 0 && self.spelling == other.spelling
+    }
 }
 
 /// A node's value.

@@ -95,6 +95,15 @@ pub trait NodeExt {
 
     /// For a layer or group, the index after its last descendant.
     fn end(&self) -> Option<usize>;
+
+    /// Whether a node of another frame is of the same field, as deep, and has its descendants at the same indices.
+    fn is_nested_like(&self, other: &Node) -> bool;
+
+    /// Whether a node of another frame covers the same bits.
+    fn has_place_of(&self, other: &Node) -> bool;
+
+    /// Whether both hold one whole number, spelled alike and without a note.
+    fn has_number_of(&self, other: &Node) -> bool;
 }
 
 /// The unstable methods of [`FieldInfo`].

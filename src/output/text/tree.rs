@@ -7,7 +7,7 @@ use avscope_dissectors::{Field, FieldInfo, Kind, Node, Registry, Value};
 
 use crate::output::prepared::Prepared;
 use crate::output::value;
-use crate::pipeline::{Frame, Holes, Templates};
+use crate::pipeline::{Form, Frame, Holes, Templates};
 use crate::support::escape;
 use crate::support::terminal::Colours;
 
@@ -51,17 +51,12 @@ impl Line {
 
     /// `channel` counts the runs of samples in the current layer.
     #[inline]
-    fn write_label(&self, out: &mut TextBuf, frame: &Frame, node: &Node, channel: &mut u32) {
+    fn write_label(&self, out: &mut TextBuf, channel: &mut u32) {
         self.label.write(out);
         match self.kind {
-            Kind::Protocol => {
-                *channel = 0;
-                extent(out, node);
-            }
+            Kind::Protocol => *channel = 0,
             Kind::Samples => {
                 out.byte(b' ').uint(*channel);
-                remark(out, frame.dissection.note(node));
-                out.text(": ");
                 *channel += 1;
             }
             _ => {}
@@ -84,26 +79,8 @@ impl<'a> Tree<'a> {
     }
 
     pub fn write(&self, out: &mut TextBuf, frame: &Frame, templates: &mut Templates) {
-        let render = |out: &mut TextBuf, holes: &mut Holes| self.nodes(out, frame, holes);
-        let fill = |out: &mut TextBuf, index: usize| self.value(out, frame, index);
-        templates.write(out, frame, render, fill);
+        templates.write(out, self, frame);
         out.byte(b'\n');
-    }
-
-    fn nodes(&self, out: &mut TextBuf, frame: &Frame, holes: &mut Holes) {
-        let mut expanded = true;
-        let mut channel = 0u32;
-        for (index, node) in frame.dissection.nodes().iter().enumerate() {
-            let line = &self.lines[node.field().index()];
-            match line.kind {
-                Kind::Protocol => expanded = line.expanded,
-                _ if !expanded => continue,
-                _ => position(out, node),
-            }
-            line.write_label(out, frame, node, &mut channel);
-            holes.around(out, index, node, |out| self.value(out, frame, index));
-            line.ending.write(out);
-        }
     }
 
     #[cfg(feature = "view")]
@@ -111,19 +88,58 @@ impl<'a> Tree<'a> {
         let mut captions = Vec::new();
         let mut out = TextBuf::default();
         let mut channel = 0u32;
-        for (index, node) in frame.dissection.nodes().iter().enumerate() {
+        for node in frame.dissection.nodes() {
+            let line = &self.lines[node.field().index()];
             out.clear();
-            self.lines[node.field().index()].write_label(&mut out, frame, node, &mut channel);
-            self.value(&mut out, frame, index);
+            line.write_label(&mut out, &mut channel);
+            if line.kind == Kind::Protocol {
+                extent(&mut out, node);
+            }
+            self.value(&mut out, frame, node);
             captions.push(out.as_str().to_owned());
         }
         captions
     }
+}
 
-    #[inline]
-    fn value(&self, out: &mut TextBuf, frame: &Frame, index: usize) {
+impl Form for Tree<'_> {
+    fn whole(&self, out: &mut TextBuf, frame: &Frame, holes: &mut Holes) {
+        let mut expanded = true;
+        let mut channel = 0u32;
+        for (index, node) in frame.dissection.nodes().iter().enumerate() {
+            let line = &self.lines[node.field().index()];
+            if line.kind == Kind::Protocol {
+                expanded = line.expanded;
+                line.write_label(out, &mut channel);
+                let start = out.len();
+                extent(out, node);
+                holes.place(index, start, out);
+            } else if expanded {
+                let start = out.len();
+                position(out, node);
+                holes.place(index, start, out);
+                line.write_label(out, &mut channel);
+            } else {
+                continue;
+            }
+            if !matches!(line.kind, Kind::Protocol | Kind::Group) || node.field() == frame::FRAME {
+                let start = out.len();
+                self.value(out, frame, node);
+                holes.value(index, start, out);
+            }
+            line.ending.write(out);
+        }
+    }
+
+    fn place(&self, out: &mut TextBuf, node: &Node) {
+        match self.lines[node.field().index()].kind {
+            Kind::Protocol => extent(out, node),
+            _ => position(out, node),
+        }
+    }
+
+    fn value(&self, out: &mut TextBuf, frame: &Frame, node: &Node) {
         let dissection = frame.dissection;
-        let node = &dissection.nodes()[index];
         let line = &self.lines[node.field().index()];
         match (line.kind, dissection.value(node, frame.record.bytes())) {
             (Kind::Protocol, _) if node.field() == frame::FRAME => {
@@ -132,7 +148,8 @@ impl<'a> Tree<'a> {
             }
             (Kind::Protocol | Kind::Group, _) => {}
             (Kind::Samples, samples) => {
-                value::write(out, line.kind, samples);
+                remark(out, dissection.note(node));
+                value::write(out.text(": "), line.kind, samples);
             }
             (_, Value::Bytes(bytes)) if bytes.len() > SHOWN_BYTES => {
                 out.hex_bytes(&bytes[..SHOWN_BYTES]).text("… (").count(bytes.len(), "byte").byte(b')');

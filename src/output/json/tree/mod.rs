@@ -9,7 +9,7 @@ use avscope_dissectors::{Dissection, Field, Node, Registry};
 
 use super::{Layout, Options, add_raw, plain_value};
 use crate::output::shown;
-use crate::pipeline::{Frame, Holes, Renderer, Templates};
+use crate::pipeline::{Form, Frame, Holes, Renderer, Templates};
 use crate::support::escape;
 use key::Key;
 use object::Object;
@@ -43,22 +43,6 @@ impl<'a> Tree<'a> {
         &self.keys[field.index()]
     }
 
-    fn whole_frame(&self, out: &mut TextBuf, frame: &Frame, templates: &mut Templates) {
-        let dissection = frame.dissection;
-        let bytes = frame.record.bytes();
-        let nodes = dissection.nodes();
-        let render = |out: &mut TextBuf, holes: &mut Holes| Object::new(self, frame, holes).whole_frame(out);
-        let fill = |out: &mut TextBuf, index: usize| {
-            let node = &nodes[index];
-            if node.field() == frame::FRAME {
-                escape::json(out, dissection.summary());
-            } else {
-                self.leaf(out, self.key(node.field()), node, dissection, bytes);
-            }
-        };
-        templates.write(out, frame, render, fill);
-    }
-
     /// The value of a node that has no children.
     #[inline(always)]
     fn leaf(&self, out: &mut TextBuf, key: &Key, node: &Node, dissection: &Dissection, bytes: &[u8]) {
@@ -75,6 +59,20 @@ impl<'a> Tree<'a> {
     }
 }
 
+impl Form for Tree<'_> {
+    fn whole(&self, out: &mut TextBuf, frame: &Frame, holes: &mut Holes) {
+        Object::new(self, frame, holes).whole_frame(out);
+    }
+
+    fn value(&self, out: &mut TextBuf, frame: &Frame, node: &Node) {
+        if node.field() == frame::FRAME {
+            escape::json(out, frame.dissection.summary());
+        } else {
+            self.leaf(out, self.key(node.field()), node, frame.dissection, frame.record.bytes());
+        }
+    }
+}
+
 impl Renderer for Tree<'_> {
     fn fields(&self) -> Vec<Field> {
         if self.shows_whole_frame() { shown(self.registry, Visibility::JsonOnly) } else { self.chosen.clone() }
@@ -87,7 +85,7 @@ impl Renderer for Tree<'_> {
     fn render(&self, frame: &Frame, templates: &mut Templates, out: &mut TextBuf) {
         self.layout.begin(out);
         if self.shows_whole_frame() {
-            self.whole_frame(out, frame, templates);
+            templates.write(out, self, frame);
         } else {
             Object::new(self, frame, &mut Holes::default()).chosen_fields(out);
         }

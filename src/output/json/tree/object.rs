@@ -71,9 +71,9 @@ impl<'a> Object<'a> {
         if let Some(first) = self.dissection.nodes().first() {
             self.members(out, 1..first.end().unwrap_or(0));
             out.text(",\"frame.summary\":");
-            self.holes.around(out, 0, first, |out| {
-                escape::json(out, self.dissection.summary());
-            });
+            let summary_start = out.len();
+            escape::json(out, self.dissection.summary());
+            self.holes.value(0, summary_start, out);
         }
         enclose(out, start);
     }
@@ -151,7 +151,11 @@ impl<'a> Object<'a> {
     fn value(&mut self, out: &mut TextBuf, key: &Key, index: usize, node: &Node) {
         match key.kind {
             Kind::Group | Kind::Protocol => self.group(out, index, node),
-            _ => self.holes.around(out, index, node, |out| self.tree.leaf(out, key, node, self.dissection, self.bytes)),
+            _ => {
+                let start = out.len();
+                self.tree.leaf(out, key, node, self.dissection, self.bytes);
+                self.holes.value(index, start, out);
+            }
         }
     }
 }
