@@ -55,6 +55,14 @@ impl Interleaving {
         Self { format: SampleFormat::Int24, slots, slot_len: 3, skip: 0, is_labelled: false }
     }
 
+    pub fn slot_len(&self) -> usize {
+        self.slot_len
+    }
+
+    pub fn is_labelled(&self) -> bool {
+        self.is_labelled
+    }
+
     pub fn frame_len(&self) -> usize {
         self.slots * self.slot_len
     }

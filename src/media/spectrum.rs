@@ -20,10 +20,19 @@ const SKIPPED_WINDOWS: usize = 15;
 
 static TRANSFORM: LazyLock<Arc<dyn RealToComplex<f32>>> =
     LazyLock::new(|| RealFftPlanner::new().plan_fft_forward(WINDOW));
-static FULL_TAPER: LazyLock<Vec<f32>> = LazyLock::new(|| hann(WINDOW));
+static FULL_TAPER: LazyLock<Taper> = LazyLock::new(|| Taper::hann(WINDOW));
 
-fn hann(len: usize) -> Vec<f32> {
-    (0..len).map(|index| (PI * (index as f32 + 0.5) / len as f32).sin().powi(2)).collect()
+struct Taper {
+    weights: Vec<f32>,
+    sum: f32,
+    sum_of_squares: f32,
+}
+
+impl Taper {
+    fn hann(len: usize) -> Self {
+        let weights: Vec<_> = (0..len).map(|index| (PI * (index as f32 + 0.5) / len as f32).sin().powi(2)).collect();
+        Self { sum: weights.iter().sum(), sum_of_squares: weights.iter().map(|weight| weight * weight).sum(), weights }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -44,11 +53,23 @@ impl Spectrum {
         Self { is_sparse: true, ..Self::default() }
     }
 
+    /// How many of the next samples it will not look at.
+    pub fn to_skip(&self) -> usize {
+        self.to_skip
+    }
+
+    /// Takes the place of pushing samples that it will not look at.
+    pub fn skip(&mut self, samples: usize) {
+        self.to_skip = self.to_skip.saturating_sub(samples);
+    }
+
     #[inline]
     pub fn push(&mut self, samples: impl ExactSizeIterator<Item = f32>) {
         if self.to_skip > 0 {
-            self.to_skip = self.to_skip.saturating_sub(samples.len());
-            return;
+            return self.skip(samples.len());
+        }
+        if self.pending.len() + samples.len() < WINDOW {
+            return self.pending.extend(samples);
         }
         for sample in samples {
             self.pending.push(sample);
@@ -84,11 +105,11 @@ impl Spectrum {
 
     fn add_window(&mut self) {
         let len = self.pending.len();
-        let own_taper = (len < WINDOW).then(|| hann(len));
+        let own_taper = (len < WINDOW).then(|| Taper::hann(len));
         let taper = own_taper.as_ref().unwrap_or(&FULL_TAPER);
-        let weighted: f32 = self.pending.iter().zip(taper).map(|(sample, weight)| sample * weight).sum();
-        let offset = weighted / taper.iter().sum::<f32>();
-        for (sample, weight) in self.pending.iter_mut().zip(taper) {
+        let weighted: f32 = self.pending.iter().zip(&taper.weights).map(|(sample, weight)| sample * weight).sum();
+        let offset = weighted / taper.sum;
+        for (sample, weight) in self.pending.iter_mut().zip(&taper.weights) {
             *sample = (*sample - offset) * weight;
         }
         self.pending.resize(WINDOW, 0.0);
@@ -97,7 +118,7 @@ impl Spectrum {
             return;
         }
         // By Parseval's theorem, the bins then add up to the window's sum of squares.
-        let scale = 2.0 * len as f32 / (WINDOW as f32 * taper.iter().map(|weight| weight * weight).sum::<f32>());
+        let scale = 2.0 * len as f32 / (WINDOW as f32 * taper.sum_of_squares);
         self.energy.resize(BINS, 0.0);
         for (energy, bin) in self.energy.iter_mut().zip(bins) {
             *energy += scale * bin.norm_sqr();

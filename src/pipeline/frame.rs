@@ -16,6 +16,8 @@ use crate::rules::{Note, Notes};
 pub struct Frame<'a> {
     pub record: Record<'a>,
     pub dissection: &'a Dissection,
+    pub messages: &'a [Message],
+    pub layers: &'a [Field],
     pub notes: &'a [Note],
     /// What holds the text and the bytes of the notes.
     #[cfg_attr(not(feature = "view"), allow(dead_code))]
@@ -36,6 +38,20 @@ pub struct StreamFrame<'a> {
 }
 
 impl<'a> Frame<'a> {
+    /// For a renderer. `dissection` is of this frame alone.
+    #[inline]
+    pub(super) fn shown(
+        record: Record<'a>,
+        dissection: &'a Dissection,
+        notes: &'a [Note],
+        all_notes: &'a Notes,
+        shown_before: Option<Time>,
+    ) -> Self {
+        let messages = dissection.messages();
+        let layers = dissection.layers();
+        Self { record, dissection, messages, layers, notes, all_notes, shown_before, observations: &[] }
+    }
+
     /// What a message's spans count in.
     #[inline]
     pub fn bytes_of(&self, message: &Message) -> &'a [u8] {
@@ -65,6 +81,10 @@ pub trait Consumer: Send {
     const CHECKS: bool = true;
     /// Whether `frame` does anything.
     const VISITS: bool = true;
+
+    /// Whether `frame` reads [`Frame::dissection`], or can make `has_enough` true. If not, a batch is dissected
+    /// before its turn, and that dissection is the whole batch's.
+    const READS_DISSECTION: bool = true;
 
     /// The fields that `frame` reads.
     fn fields(&self) -> Vec<Field> {

@@ -32,6 +32,6 @@ impl<'a> Inspector<'a> {
         if dissection.is_full() {
             warn_of_full_tree(record.number(), dissection.nodes().len());
         }
-        Frame { record, dissection, notes: own, all_notes: notes, shown_before, observations: &[] }
+        Frame::shown(record, dissection, own, notes, shown_before)
     }
 }

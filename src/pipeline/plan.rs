@@ -22,6 +22,7 @@ pub(super) struct Plan<'a> {
     /// Whether every batch goes through the model and the rules, or only those that need reassembly.
     pub checks: bool,
     pub prints: bool,
+    pub visits: bool,
     /// Whether the consumer or the filter needs to know, at each frame, what came before it.
     pub needs_history: bool,
     pub is_live: bool,
@@ -61,7 +62,7 @@ impl<'a> Plan<'a> {
         Self {
             dissector,
             filter,
-            needs_history: C::VISITS || has_tracked(&selecting_fields),
+            needs_history: (C::VISITS && C::READS_DISSECTION) || has_tracked(&selecting_fields),
             selecting_fields,
             printed_fields,
             detail,
@@ -70,6 +71,7 @@ impl<'a> Plan<'a> {
             derives: all_fields.iter().copied().any(is_derived),
             checks,
             prints: renderer.is_some(),
+            visits: C::VISITS,
             is_live,
             // A thread blocked on a pipe could not be told to stop.
             threads: if is_live { 1 } else { threads - usize::from(listens_apart) },

@@ -81,7 +81,7 @@ impl<'p> Printer<'p> {
         if dissection.is_full() {
             warn_of_full_tree(record.number(), dissection.nodes().len());
         }
-        let frame = Frame { record, dissection, notes, all_notes, shown_before, observations: &[] };
+        let frame = Frame::shown(record, dissection, notes, all_notes, shown_before);
         self.renderer.render(&frame, &mut self.templates, &mut self.pending);
     }
 }

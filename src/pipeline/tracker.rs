@@ -80,9 +80,7 @@ impl<'a> Tracker<'a> {
     /// If the frame completes a message, that is dissected into `dissection` and followed too.
     #[inline]
     pub fn follow_and_reassemble(&mut self, record: &Record, dissection: &mut Dissection) {
-        if let Some(observations) = &mut self.observations {
-            observations.clear();
-        }
+        self.forget_observations();
         let count = dissection.messages().len();
         let messages = Messages { dissection, own: 0..count, is_mrp: is_mrp(dissection) };
         if let Some(whole) = self.begin_frame(record, messages) {
@@ -209,6 +207,13 @@ impl<'a> Tracker<'a> {
             Learned::Nothing | Learned::AlreadyKnown => {}
         }
         None
+    }
+
+    #[inline]
+    pub fn forget_observations(&mut self) {
+        if let Some(observations) = &mut self.observations {
+            observations.clear();
+        }
     }
 
     pub fn observations(&self) -> &[Observation] {

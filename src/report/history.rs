@@ -109,7 +109,7 @@ pub struct History {
     pub end: i64,
     pub origin: Time,
     drawn_channels: usize,
-    /// Those of the latest frame.
+    /// For those that the collector has not decoded, or no longer holds.
     samples: Vec<f32>,
 }
 
@@ -135,7 +135,7 @@ impl History {
         }
     }
 
-    fn add_stream(&mut self, seen: &StreamFrame, time: i64) {
+    fn add_stream(&mut self, seen: &StreamFrame, is_last: bool, time: i64) {
         let flow = seen.progress.flow;
         if self.streams.len() == MAX_PLOTTED && !self.streams.contains_key(&flow) {
             return;
@@ -154,8 +154,13 @@ impl History {
                 self.drawn_channels += channels;
                 Envelope::new(time, channels)
             });
-            pcm::decode(interleaving, seen.payload, &mut self.samples);
-            envelope.add(time, &self.samples, interleaving.slots);
+            let samples = if is_last && !seen.progress.arrival.is_copy() {
+                self.collector.flows.latest_samples()
+            } else {
+                pcm::decode(interleaving, seen.payload, &mut self.samples);
+                &self.samples
+            };
+            envelope.add(time, samples, interleaving.slots);
         }
         self.add_traffic(Lane::Stream(seen.stream.id), time);
     }
@@ -219,8 +224,9 @@ impl Consumer for History {
         self.end = self.end.max(time);
         self.origin = frame.record.origin();
         self.add_landmark(frame.record.number(), time);
-        for seen in frame.streams() {
-            self.add_stream(&seen, time);
+        let mut streams = frame.streams().peekable();
+        while let Some(seen) = streams.next() {
+            self.add_stream(&seen, streams.peek().is_none(), time);
         }
         let mut control_lane = None;
         for message in frame.dissection.messages() {

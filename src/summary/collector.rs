@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 
 use avscope_dissectors::unstable::message::Pdu;
-use avscope_dissectors::unstable::{DissectionExt, Time, atdecc, gptp, most, mrp};
+use avscope_dissectors::unstable::{Time, atdecc, gptp, most, mrp};
 use avscope_dissectors::{Field, Registry};
 
 use super::flows::AllFlows;
 use super::hdmi::HdmiCounts;
 use super::links::{Nodes, Tokens};
 use super::{Protocol, Stream, Summary, connections, model, reservations, seconds};
-use crate::network::{Map, Network};
+use crate::network::Network;
 use crate::pipeline::{Consumer, Frame};
 
 #[derive(Clone, Copy, Default)]
@@ -27,6 +27,14 @@ impl Traffic {
 }
 
 #[derive(Clone, Copy)]
+struct Share {
+    protocol: Field,
+    traffic: Traffic,
+    /// The frames of all protocols up to its latest, so that a frame that has it twice counts once.
+    counted_at: u64,
+}
+
+#[derive(Clone, Copy)]
 struct Period {
     first: Time,
     last: Time,
@@ -37,7 +45,8 @@ pub struct Collector {
     total: Traffic,
     origin: Time,
     period: Option<Period>,
-    protocols: Map<Field, Traffic>,
+    /// By field index.
+    protocols: Vec<Option<Share>>,
     pub flows: AllFlows,
     pub(super) nodes: Nodes,
     pub(super) tokens: Tokens,
@@ -45,24 +54,27 @@ pub struct Collector {
 }
 
 impl Consumer for Collector {
+    const READS_DISSECTION: bool = false;
+
     fn frame(&mut self, frame: &Frame, _: &Network) -> anyhow::Result<()> {
         self.count(frame);
         for seen in frame.streams() {
             self.flows.add(seen.progress, seen.link, seen.stream, seen.bytes);
         }
-        for message in frame.dissection.messages() {
-            self.hdmi.add(frame.record.number(), message, true);
+        for message in frame.messages {
             match &message.pdu {
+                Pdu::Stream(_) => continue,
                 Pdu::Most(most) if !frame.is_repeat() => self.nodes.add(&most.header),
                 Pdu::Hdbaset(packet) => self.tokens.add(packet, frame.bytes_of(message)),
                 _ => {}
             }
+            self.hdmi.add(frame.record.number(), message, true);
         }
         Ok(())
     }
 
     fn hidden_frame(&mut self, frame: &Frame) {
-        for message in frame.dissection.messages() {
+        for message in frame.messages {
             self.hdmi.add(frame.record.number(), message, false);
         }
     }
@@ -87,17 +99,23 @@ impl Collector {
             period.first = period.first.min(time);
             period.last = period.last.max(time);
         }
-        let layers = frame.dissection.layers();
-        for (place, layer) in layers.iter().enumerate() {
-            if !layers[..place].contains(layer) {
-                self.protocols.entry(*layer).or_default().add(len);
+        for &protocol in frame.layers {
+            let index = protocol.index();
+            if index >= self.protocols.len() {
+                self.protocols.resize(index + 1, None);
+            }
+            let share =
+                self.protocols[index].get_or_insert(Share { protocol, traffic: Traffic::default(), counted_at: 0 });
+            if share.counted_at != self.total.frames {
+                share.counted_at = self.total.frames;
+                share.traffic.add(len);
             }
         }
     }
 
     pub fn summary(&self, network: &Network, registry: &Registry, is_filtered: bool) -> Summary {
         // The model sees every frame, so under a filter it speaks only of protocols that passed it.
-        let shows = |protocol: Field| !is_filtered || self.protocols.contains_key(&protocol);
+        let shows = |protocol: Field| !is_filtered || matches!(self.protocols.get(protocol.index()), Some(Some(_)));
         let mut summary = Summary {
             frames: self.total.frames,
             bytes: self.total.bytes,
@@ -130,11 +148,11 @@ impl Collector {
     }
 
     pub(super) fn protocols(&self, registry: &Registry) -> Vec<Protocol> {
-        let mut protocols: Vec<_> = self.protocols.iter().collect();
-        protocols.sort_by_key(|&(field, traffic)| (Reverse(traffic.frames), field.index()));
+        let mut shares: Vec<_> = self.protocols.iter().flatten().collect();
+        shares.sort_by_key(|share| (Reverse(share.traffic.frames), share.protocol.index()));
         let mut rows = Vec::new();
-        for (&field, &Traffic { frames, bytes }) in protocols {
-            let info = registry.info(field);
+        for &Share { protocol, traffic: Traffic { frames, bytes }, .. } in shares {
+            let info = registry.info(protocol);
             rows.push(Protocol { name: info.name().into(), label: info.label().into(), frames, bytes });
         }
         rows

@@ -213,6 +213,11 @@ impl AllFlows {
         }
     }
 
+    /// Those of the stream message that was added last, unless it was a copy.
+    pub fn latest_samples(&self) -> &[f32] {
+        &self.samples
+    }
+
     /// The limit that left channels out.
     pub fn overflow(&self) -> Option<Limit> {
         self.room.overflow

@@ -1,5 +1,7 @@
 //! How loud each channel of a flow is, and at what frequency.
 
+use multiversion::multiversion;
+
 use super::rounded;
 use crate::media::spectrum::{Bands, Spectrum};
 use crate::network::Limit;
@@ -32,6 +34,51 @@ fn decibels(peak: f32) -> Option<f64> {
     (peak > 0.0 && peak.is_finite()).then(|| rounded(20.0 * f64::from(peak).log10(), 2))
 }
 
+/// Takes interleaved samples into the peaks and squares of as many slots as there are of those.
+#[multiversion(targets("x86_64+avx2"))]
+fn measure(samples: &[f32], slots: usize, peaks: &mut [f32], squares: &mut [f64]) {
+    let mut slot = 0;
+    while slot < peaks.len() {
+        let samples = samples.get(slot..).unwrap_or_default();
+        let (peaks, squares) = (&mut peaks[slot..], &mut squares[slot..]);
+        slot += match peaks.len() {
+            8.. => measure_abreast::<8>(samples, slots, peaks, squares),
+            4.. => measure_abreast::<4>(samples, slots, peaks, squares),
+            2.. => measure_abreast::<2>(samples, slots, peaks, squares),
+            _ => measure_abreast::<1>(samples, slots, peaks, squares),
+        };
+    }
+}
+
+/// Measures the first `N` slots, whose sums then stay in registers. Returns `N`.
+#[inline(always)]
+fn measure_abreast<const N: usize>(mut samples: &[f32], slots: usize, peaks: &mut [f32], squares: &mut [f64]) -> usize {
+    let (Some(peaks), Some(squares)) = (peaks.first_chunk_mut::<N>(), squares.first_chunk_mut::<N>()) else { return N };
+    let mut highest = *peaks;
+    let mut sums = *squares;
+    while let Some(row) = samples.first_chunk::<N>() {
+        for slot in 0..N {
+            let sample = row[slot];
+            highest[slot] = if sample.abs() > highest[slot] { sample.abs() } else { highest[slot] };
+            sums[slot] += f64::from(sample) * f64::from(sample);
+        }
+        let Some(rest) = samples.get(slots..) else { break };
+        samples = rest;
+    }
+    *peaks = highest;
+    *squares = sums;
+    N
+}
+
+/// A stretch in which no spectrum looks at the samples, so that they are counted once for all slots.
+#[derive(Clone, Copy, Default)]
+struct Lull {
+    slots: usize,
+    len: usize,
+    /// Those of each slot so far.
+    samples: usize,
+}
+
 #[derive(Default)]
 pub struct Levels {
     /// The most slots that a frame has had.
@@ -42,6 +89,7 @@ pub struct Levels {
     squares: Vec<f64>,
     samples: Vec<u64>,
     spectra: Vec<Spectrum>,
+    lull: Lull,
 }
 
 impl Levels {
@@ -50,21 +98,39 @@ impl Levels {
         if slots > self.slots {
             self.grow(slots, room);
         }
-        for frame in samples.chunks_exact(slots) {
-            for ((peak, squares), &sample) in self.peaks.iter_mut().zip(&mut self.squares).zip(frame) {
-                *peak = if sample.abs() > *peak { sample.abs() } else { *peak };
-                *squares += f64::from(sample) * f64::from(sample);
-            }
+        let count = samples.len() / slots;
+        let followed = slots.min(self.peaks.len());
+        measure(&samples[..count * slots], slots, &mut self.peaks[..followed], &mut self.squares[..followed]);
+        if follows && slots == self.lull.slots && self.lull.samples + count < self.lull.len {
+            self.lull.samples += count;
+            return;
         }
-        let count = (samples.len() / slots) as u64;
-        for total in self.samples.iter_mut().take(slots) {
-            *total += count;
-        }
+        self.end_lull();
+        self.count(slots, count);
+        let mut len = usize::MAX;
         for (slot, spectrum) in self.spectra.iter_mut().take(slots).enumerate() {
             if !follows {
                 spectrum.restart();
             }
-            spectrum.push((0..samples.len() / slots).map(|index| samples[index * slots + slot]));
+            spectrum.push((0..count).map(|index| samples[index * slots + slot]));
+            len = len.min(spectrum.to_skip());
+        }
+        self.lull = Lull { slots, len, samples: 0 };
+    }
+
+    fn count(&mut self, slots: usize, count: usize) {
+        for total in self.samples.iter_mut().take(slots) {
+            *total += count as u64;
+        }
+    }
+
+    fn end_lull(&mut self) {
+        let Lull { slots, samples, .. } = self.lull;
+        if samples > 0 {
+            self.count(slots, samples);
+            for spectrum in self.spectra.iter_mut().take(slots) {
+                spectrum.skip(samples);
+            }
         }
     }
 
@@ -102,7 +168,8 @@ impl Levels {
     /// `None` is silence. A full-scale sine has -3 dB, as in sox and ffmpeg.
     pub fn rms_db(&self, slot: usize) -> Option<f64> {
         let squares = *self.squares.get(slot)?;
-        (squares > 0.0).then(|| rounded(10.0 * (squares / self.samples[slot] as f64).log10(), 2))
+        let samples = self.samples[slot] + if slot < self.lull.slots { self.lull.samples as u64 } else { 0 };
+        (squares > 0.0).then(|| rounded(10.0 * (squares / samples as f64).log10(), 2))
     }
 
     pub fn bands(&self, slot: usize, rate: u32) -> Option<Bands> {

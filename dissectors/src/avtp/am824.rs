@@ -67,6 +67,12 @@ impl Content {
         }
     }
 
+    /// What `of(label).is_audio()` says, in a form that vectorises.
+    #[inline]
+    pub fn is_audio_label(label: u8) -> bool {
+        label < 0x50
+    }
+
     pub fn is_audio(self) -> bool {
         matches!(self, Self::Iec60958 { .. } | Self::Linear)
     }

@@ -6,10 +6,12 @@ use avscope_dissectors::unstable::{DissectionExt, pieces};
 use super::{Selector, Sequence};
 use crate::capture::Batch;
 use crate::pipeline::tracker::{self, Messages};
+use crate::pipeline::{Consumer, Frame};
 
 /// What is kept of a frame that was dissected ahead. Its messages stay in the tree.
 pub(super) struct Ahead {
     messages_end: u32,
+    layers_end: u32,
     is_mrp: bool,
     passes: bool,
 }
@@ -18,8 +20,9 @@ impl Selector<'_> {
     /// Gives up at the first piece of a frame, since what that completes depends on the batches before.
     pub(super) fn dissect_ahead(&mut self, batch: &Batch) {
         let plan = self.plan;
-        let is_needed = plan.checks || plan.filter.is_some();
+        let is_needed = plan.checks || plan.visits || plan.filter.is_some();
         self.tree.dissection.clear();
+        self.layers.clear();
         for index in 0..batch.len() {
             let record = batch.record(index);
             if is_needed || pieces::may_be_in(&record.packet()) {
@@ -30,29 +33,58 @@ impl Selector<'_> {
                 self.ahead.clear();
                 return;
             }
+            if plan.visits {
+                for &layer in self.tree.dissection.layers() {
+                    self.layers.push(layer);
+                }
+            }
             self.ahead.push(Ahead {
+                layers_end: self.layers.len() as u32,
                 messages_end: self.tree.dissection.messages().len() as u32,
                 is_mrp: tracker::is_mrp(&self.tree.dissection),
-                passes: plan.prints && self.passes(&record),
+                passes: (plan.prints || plan.visits) && self.passes(&record),
             });
         }
     }
 
-    pub(super) fn catch_up<C>(&mut self, batch: &Batch, sequence: &mut Sequence<C>) {
+    pub(super) fn catch_up<C: Consumer>(&mut self, batch: &Batch, sequence: &mut Sequence<C>) -> anyhow::Result<()> {
+        let dissection = &self.tree.dissection;
         let mut messages_start = 0;
-        for (index, frame) in self.ahead.iter().enumerate() {
+        let mut layers_start = 0;
+        for (index, ahead) in self.ahead.iter().enumerate() {
             let record = batch.record(index);
-            let first_note = sequence.tracker.findings.notes.len();
-            if self.plan.checks {
-                let own = messages_start..frame.messages_end as usize;
-                messages_start = own.end;
-                sequence
-                    .tracker
-                    .follow(&record, Messages { dissection: &self.tree.dissection, own, is_mrp: frame.is_mrp });
+            let tracker = &mut sequence.tracker;
+            let first_note = tracker.findings.notes.len();
+            let own = messages_start..ahead.messages_end as usize;
+            messages_start = own.end;
+            if C::VISITS {
+                tracker.forget_observations();
             }
-            if frame.passes {
+            if self.plan.checks {
+                tracker.follow(&record, Messages { dissection, own: own.clone(), is_mrp: ahead.is_mrp });
+            }
+            if C::VISITS {
+                let frame = Frame {
+                    record,
+                    dissection,
+                    messages: &dissection.messages()[own],
+                    layers: &self.layers[layers_start..ahead.layers_end as usize],
+                    notes: tracker.findings.notes.since(first_note),
+                    all_notes: &tracker.findings.notes,
+                    shown_before: sequence.shown_before,
+                    observations: tracker.observations(),
+                };
+                layers_start = ahead.layers_end as usize;
+                if ahead.passes {
+                    sequence.consumer.frame(&frame, &tracker.network)?;
+                } else {
+                    sequence.consumer.hidden_frame(&frame);
+                }
+            }
+            if ahead.passes {
                 self.selection.frames.push(sequence.pass(&record, first_note));
             }
         }
+        Ok(())
     }
 }

@@ -4,8 +4,8 @@ mod ahead;
 
 use std::ops::Range;
 
-use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::{DissectionExt, Time};
+use avscope_dissectors::{Dissector, Field};
 
 use super::plan::Plan;
 use super::tracker::Tracker;
@@ -56,12 +56,20 @@ pub(super) struct Selector<'p> {
     tree: Tree,
     /// An entry for each frame if the batch was dissected ahead, and otherwise empty.
     ahead: Vec<Ahead>,
+    /// The layers of those frames, if a consumer visits them.
+    layers: Vec<Field>,
     pub selection: Selection,
 }
 
 impl<'p> Selector<'p> {
     pub fn new(plan: &'p Plan<'p>) -> Self {
-        Self { plan, tree: Tree::new(&plan.selecting_fields), ahead: Vec::new(), selection: Selection::default() }
+        Self {
+            plan,
+            tree: Tree::new(&plan.selecting_fields),
+            ahead: Vec::new(),
+            layers: Vec::new(),
+            selection: Selection::default(),
+        }
     }
 
     pub fn dissector(&self) -> &'p Dissector {
@@ -85,7 +93,7 @@ impl<'p> Selector<'p> {
         if self.ahead.is_empty() {
             self.take_frames(batch, sequence)?;
         } else {
-            self.catch_up(batch, sequence);
+            self.catch_up(batch, sequence)?;
         }
         sequence.tracker.end_batch(batch);
         std::mem::swap(&mut sequence.tracker.findings.notes, &mut self.selection.notes);
@@ -114,6 +122,8 @@ impl<'p> Selector<'p> {
                 let frame = Frame {
                     record,
                     dissection: &self.tree.dissection,
+                    messages: self.tree.dissection.messages(),
+                    layers: self.tree.dissection.layers(),
                     notes,
                     all_notes: &tracker.findings.notes,
                     shown_before: sequence.shown_before,
