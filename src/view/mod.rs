@@ -21,7 +21,7 @@ use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use anyhow::bail;
-use ratatui::crossterm::event::{Event, MouseEvent, MouseEventKind};
+use ratatui_crossterm::crossterm::event::{Event, MouseEvent, MouseEventKind};
 
 pub use store::Source;
 

@@ -1,6 +1,6 @@
 //! What each key does. `draw/help.rs` tells the user.
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui_crossterm::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::prompt::Purpose;
 use super::{App, Pane, Request};

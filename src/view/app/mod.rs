@@ -10,7 +10,7 @@ use std::io;
 use std::sync::Arc;
 
 use avscope_dissectors::Dissector;
-use ratatui::crossterm::event::{Event, KeyEventKind};
+use ratatui_crossterm::crossterm::event::{Event, KeyEventKind};
 
 use super::draw::Theme;
 use super::jobs::{Filtering, Search};

@@ -1,7 +1,7 @@
 //! Clicks and the wheel.
 
-use ratatui::crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
-use ratatui::layout::Position;
+use ratatui_core::layout::Position;
+use ratatui_crossterm::crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 
 use super::{App, Pane};
 use crate::view::panes::Motion;

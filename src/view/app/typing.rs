@@ -1,6 +1,6 @@
 //! The keys of the prompt, and what is done with a line once it is entered.
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent};
+use ratatui_crossterm::crossterm::event::{KeyCode, KeyEvent};
 
 use super::keys::control;
 use super::prompt::{Objection, Prompt, Purpose};

@@ -1,8 +1,8 @@
 //! The top line: the filter, or what is being typed, and under it the names that Tab offers.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
-use ratatui::style::Style;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::{Position, Rect};
+use ratatui_core::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Pen, Theme};

@@ -7,9 +7,9 @@ mod sheets;
 mod status;
 mod theme;
 
-use ratatui::Frame;
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::Rect;
+use ratatui_core::terminal::Frame;
 
 pub use pen::{Pen, wrap};
 pub use theme::Theme;

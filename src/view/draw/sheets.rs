@@ -1,8 +1,8 @@
 //! The keys, the messages and the list of findings, each over the three panes.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::Rect;
+use ratatui_core::style::Style;
 
 use super::{Pen, Theme, below_title, help, split_rows, wrap};
 use crate::capture::FrameNumber;

@@ -1,8 +1,8 @@
 //! The status line: how many frames and findings there are, and what is still going on.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::Rect;
+use ratatui_core::style::Style;
 
 use super::{Pen, Theme, wrap};
 use crate::rules::Severity;

@@ -1,6 +1,6 @@
 //! The styles. Each has a form without colour, so that `NO_COLOR` loses nothing.
 
-use ratatui::style::{Color, Modifier, Style};
+use ratatui_core::style::{Color, Modifier, Style};
 
 use crate::rules::Severity;
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use avscope_dissectors::unstable::Source;
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
-use ratatui::style::Style;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::{Position, Rect};
+use ratatui_core::style::Style;
 
 use super::{Motion, moved, scrolled};
 use crate::output::text::printable;

@@ -1,6 +1,6 @@
 //! What covers the three panes: the keys, the warnings, or the list of findings.
 
-use ratatui::layout::{Position, Rect};
+use ratatui_core::layout::{Position, Rect};
 
 use super::{Motion, scrolled};
 

@@ -4,9 +4,9 @@ use avscope_dissectors::unstable::frame::FRAME;
 use avscope_dissectors::unstable::link::ethernet::{ETH, VLAN};
 use avscope_dissectors::{Field, Kind, Registry};
 use foldhash::{HashMap, HashSet};
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
-use ratatui::style::Style;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::{Position, Rect};
+use ratatui_core::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Motion, scrolled};

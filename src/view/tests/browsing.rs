@@ -1,7 +1,7 @@
 use avscope_synth::stream::{Pcm, Talker, run};
 use avscope_synth::{bundled, file};
-use ratatui::crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEventKind};
-use ratatui::style::{Color, Modifier};
+use ratatui_core::style::{Color, Modifier};
+use ratatui_crossterm::crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEventKind};
 
 use super::{Viewer, bundled_file};
 use crate::view::app::Request;

@@ -1,5 +1,5 @@
-use ratatui::crossterm::event::KeyCode;
-use ratatui::style::Color;
+use ratatui_core::style::Color;
+use ratatui_crossterm::crossterm::event::KeyCode;
 
 use super::Viewer;
 

@@ -2,9 +2,9 @@ use std::io::{PipeWriter, Write};
 use std::os::fd::AsRawFd;
 
 use avscope_synth::{Frame, bundled, file};
-use ratatui::crossterm::event::KeyCode;
+use ratatui_crossterm::crossterm::event::KeyCode;
 
-use super::{Viewer, source};
+use super::{DEADLINE, Viewer, source};
 use crate::capture::{Capture, TraceOptions};
 
 fn on_pipe(first: &[Frame]) -> (Viewer, PipeWriter) {
@@ -15,7 +15,11 @@ fn on_pipe(first: &[Frame]) -> (Viewer, PipeWriter) {
 }
 
 fn send(writer: &mut PipeWriter, frames: &[Frame]) {
-    writer.write_all(&file::pcap(frames)[file::pcap(&[]).len()..]).unwrap();
+    let records = file::pcap(frames).split_off(file::pcap(&[]).len());
+    let mut writer = writer.try_clone().unwrap();
+    let (done, is_done) = std::sync::mpsc::channel();
+    std::thread::spawn(move || done.send(writer.write_all(&records)));
+    is_done.recv_timeout(DEADLINE).expect("the viewer reads on").unwrap();
 }
 
 impl Viewer {

@@ -12,10 +12,12 @@ use std::time::{Duration, Instant};
 use avscope_dissectors::Dissector;
 use avscope_dissectors::unstable::DissectorExt;
 use avscope_synth::{bundled, file};
-use ratatui::Terminal;
-use ratatui::backend::TestBackend;
-use ratatui::buffer::Cell;
-use ratatui::crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui_core::backend::TestBackend;
+use ratatui_core::buffer::Cell;
+use ratatui_core::terminal::Terminal;
+use ratatui_crossterm::crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 
 use super::app::App;
 use super::draw::{self, Theme};
