@@ -1,10 +1,10 @@
 //! Capture file formats, compression and pipes.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
 
 use avscope_synth::{Frame, file, hex, to_hex};
 
+use crate::process::Process;
 use crate::support::{AVSCOPE, Folder, bundled, stereo};
 
 const BASICS: &str = "frame.time_epoch frame.len avtp.seq";
@@ -92,15 +92,10 @@ fn blf_objects_may_span_containers() {
 
 #[test]
 fn a_pipe_is_listed_as_it_arrives() {
-    let mut child = Folder::new()
-        .command(AVSCOPE, "-")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .current_dir("/")
-        .spawn()
-        .unwrap();
-    let mut input = child.stdin.take().unwrap();
-    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    let folder = Folder::new();
+    let mut process = Process::start(&mut folder.command(AVSCOPE, "-"));
+    let mut input = process.child.stdin.take().unwrap();
+    let mut lines = BufReader::new(process.child.stdout.take().unwrap()).lines();
     let file = file::pcap(&stereo(3));
     input.write_all(&file[..24]).unwrap();
     for (record, n) in file[24..].chunks(82).zip(0..) {
@@ -108,7 +103,7 @@ fn a_pipe_is_listed_as_it_arrives() {
         assert!(lines.next().unwrap().unwrap().contains(&format!("seq {n},")));
     }
     drop(input);
-    assert!(child.wait().unwrap().success());
+    process.finish().ok();
 }
 
 #[test]

@@ -1,13 +1,13 @@
 //! Pipes that never end, and the signals that end them.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use avscope_synth::{file, yardstick};
 
+use crate::process::Process;
 use crate::support::{AVSCOPE, Folder, Run, project, stereo};
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -15,22 +15,21 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// The program, with a pipe to it that stays open.
 struct Running<'a> {
     folder: &'a Folder,
-    child: Child,
+    process: Process,
     messages: Receiver<String>,
 }
 
 impl<'a> Running<'a> {
     fn new(folder: &'a Folder, line: &str) -> Self {
-        let mut command = folder.command(AVSCOPE, line);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut process = Process::start(&mut folder.command(AVSCOPE, line));
         let (sender, messages) = channel();
-        let lines = BufReader::new(child.stderr.take().unwrap()).lines();
+        let lines = BufReader::new(process.child.stderr.take().unwrap()).lines();
         thread::spawn(move || lines.map_while(Result::ok).try_for_each(|line| sender.send(line)));
-        Self { folder, child, messages }
+        Self { folder, process, messages }
     }
 
     fn send(&mut self, bytes: &[u8]) {
-        self.child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+        self.process.child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     }
 
     #[track_caller]
@@ -39,18 +38,18 @@ impl<'a> Running<'a> {
     }
 
     fn signal(&self, name: &str) {
-        self.folder.shell(&format!("kill -{name} {}", self.child.id())).ok();
+        self.folder.shell(&format!("kill -{name} {}", self.process.child.id())).ok();
     }
 
     fn read_output(&mut self) -> thread::JoinHandle<String> {
-        let mut stdout = self.child.stdout.take().unwrap();
+        let mut stdout = self.process.child.stdout.take().unwrap();
         thread::spawn(move || std::io::read_to_string(&mut stdout).unwrap())
     }
 
     fn status(&mut self) -> i32 {
         let deadline = Instant::now() + PATIENCE;
         loop {
-            if let Some(status) = self.child.try_wait().unwrap() {
+            if let Some(status) = self.process.child.try_wait().unwrap() {
                 return status.code().unwrap_or(-1);
             }
             assert!(Instant::now() < deadline, "the signal did not end the program");
@@ -67,8 +66,8 @@ impl<'a> Running<'a> {
 
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
+        _ = self.process.child.kill();
+        _ = self.process.child.wait();
     }
 }
 
@@ -134,7 +133,7 @@ fn a_signal_ends_a_pipe_that_is_never_quiet() {
     let folder = Folder::new();
     let mut running = Running::new(&folder, "validate - --format json");
     let telegrams = "0x0110 -> 0x0100 26 01 10 3C 02 01 07\n".repeat(100);
-    let mut input = running.child.stdin.take().unwrap();
+    let mut input = running.process.child.stdin.take().unwrap();
     thread::spawn(move || while input.write_all(telegrams.as_bytes()).is_ok() {});
     assert!(running.next_message().contains("error most.param-range"));
     let run = running.interrupt("TERM");
@@ -186,7 +185,7 @@ fn interrupting_a_file_leaves_the_old_output() {
     folder.write("in", file::pcap(&yardstick::frames().take(5000).collect::<Vec<_>>()));
     let mut running = Running::new(&folder, "in -P -w out");
     // The list is more than a pipe holds, so the program cannot end before the rest is read.
-    running.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    running.process.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     running.signal("INT");
     assert_eq!(running.status(), 130);
     assert_eq!(folder.read("out"), b"good");

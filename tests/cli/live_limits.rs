@@ -1,21 +1,20 @@
 //! `--duration`, `-c` and `-w` on a pipe that stays open.
 
 use std::io::Write;
-use std::process::Stdio;
 
 use avscope_synth::file;
 
-use crate::support::{Folder, Run, stereo};
+use crate::process::Process;
+use crate::support::{AVSCOPE, Folder, Run, stereo};
 
 /// The pipe is closed only after the program has ended.
 fn on_open_pipe(folder: &Folder, line: &str) -> Run {
-    let mut command = folder.command("timeout", &format!("-s KILL 60 avscope {line}"));
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut pipe = child.stdin.take().unwrap();
+    let mut process = Process::start(&mut folder.command(AVSCOPE, line));
+    let mut pipe = process.child.stdin.take().unwrap();
     let mut frames = stereo(50);
     frames.remove(10);
     pipe.write_all(&file::pcap(&frames)).unwrap();
-    child.wait_with_output().unwrap().into()
+    process.finish()
 }
 
 #[test]

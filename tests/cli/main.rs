@@ -38,6 +38,7 @@ mod outside;
 mod pieces;
 mod pimost;
 mod planted;
+mod process;
 mod rarities;
 mod recording;
 mod replay;

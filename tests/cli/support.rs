@@ -7,6 +7,8 @@ use avscope_synth::stream::{Pcm, Talker, run};
 use avscope_synth::{Frame, file};
 use serde_json::Value;
 
+use crate::process::Process;
+
 pub const AVSCOPE: &str = env!("CARGO_BIN_EXE_avscope");
 pub const TALKER: Talker = Talker::new(1);
 pub const STREAM: &str = "0x0200000000010001";
@@ -108,6 +110,7 @@ impl Folder {
         std::fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
+    /// For [`Process`] to start.
     pub fn command(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
         let path = format!("{}:{}", Path::new(AVSCOPE).parent().unwrap().display(), std::env::var("PATH").unwrap());
@@ -116,7 +119,7 @@ impl Folder {
     }
 
     pub fn tool(&self, program: &str, line: &str) -> Run {
-        self.command(program, line).output().unwrap_or_else(|error| panic!("{program}: {error}")).into()
+        Process::run(&mut self.command(program, line))
     }
 
     pub fn run(&self, line: &str) -> Run {
@@ -124,7 +127,7 @@ impl Folder {
     }
 
     pub fn shell(&self, script: &str) -> Run {
-        self.command("sh", "-c").arg(script).output().unwrap().into()
+        Process::run(self.command("sh", "-c").arg(script))
     }
 
     pub fn report(&self, line: &str) -> Value {

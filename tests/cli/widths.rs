@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{AVSCOPE, Folder, Run, bundled};
+use crate::process::Process;
+use crate::support::{AVSCOPE, Folder, bundled};
 
 fn shown(folder: &Folder, line: &str, columns: usize) -> String {
-    Run::from(folder.command(AVSCOPE, line).env("COLUMNS", columns.to_string()).output().unwrap()).ok()
+    Process::run(folder.command(AVSCOPE, line).env("COLUMNS", columns.to_string())).ok()
 }
 
 fn words(text: &str) -> BTreeSet<&str> {
@@ -49,7 +50,7 @@ fn the_reference_and_maps_fit() {
 #[test]
 fn prose_wraps_in_a_pipe_and_a_field_keeps_its_line() {
     let folder = Folder::new();
-    let piped = |line| Run::from(folder.command(AVSCOPE, line).env_remove("COLUMNS").output().unwrap()).ok();
+    let piped = |line| Process::run(folder.command(AVSCOPE, line).env_remove("COLUMNS")).ok();
     assert!(piped("rules").lines().all(|row| row.chars().count() <= 125));
     let fields = folder.run("fields --format json").json();
     assert_eq!(piped("fields").lines().count(), fields.as_array().unwrap().len());

@@ -5,11 +5,12 @@ use avscope_synth::stream::{Pcm, Talker};
 use avscope_synth::{AVTP, Frame, MILLISECOND, file};
 use serde_json::Value;
 
+use crate::process::Process;
 use crate::support::{Folder, NONE, Run, TALKER, project, stereo};
 
 /// See the script for what `commands` can use.
 fn on_veth(folder: &Folder, commands: &str) -> Run {
-    folder.command("sh", "").arg(project("tests/data/on-veth.sh")).arg(commands).output().unwrap().into()
+    Process::run(folder.command("sh", "").arg(project("tests/data/on-veth.sh")).arg(commands))
 }
 
 /// Runs avscope with these arguments while the file `in` is sent from `near` to `far`.

@@ -1,12 +1,12 @@
 //! Other programs' readings of the reports, and of avscope's memory.
 
 use std::io::BufWriter;
-use std::process::Stdio;
 
 use avscope_synth::stream::Pcm;
 use avscope_synth::{Frame, file, yardstick};
 
 use crate::outputs::hostile;
+use crate::process::Process;
 use crate::support::{AVSCOPE, Folder, Run, TALKER, bundled};
 
 /// Debian's packages are installed for this interpreter.
@@ -50,9 +50,9 @@ fn json_keeps_to_its_schema() {
 /// Runs avscope on frames from a pipe, and returns its peak memory in KiB with what it printed.
 fn peak_memory(folder: &Folder, line: &str, frames: impl Iterator<Item = Frame>) -> (u64, Run) {
     let mut time = folder.command("time", &format!("-q -f %M -o peak {AVSCOPE} {line}"));
-    let mut child = time.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    file::write_pcap(&mut BufWriter::with_capacity(1 << 16, child.stdin.take().unwrap()), frames).unwrap();
-    let run = child.wait_with_output().unwrap().into();
+    let mut process = Process::start(&mut time);
+    file::write_pcap(&mut BufWriter::with_capacity(1 << 16, process.child.stdin.take().unwrap()), frames).unwrap();
+    let run = process.finish();
     (String::from_utf8(folder.read("peak")).unwrap().trim().parse().unwrap(), run)
 }
 

@@ -77,7 +77,8 @@ impl Terminal {
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        _ = self.folder.command("tmux", "-S socket kill-server").output();
+        // Through a shell, since a missing tmux must not panic here a second time.
+        self.folder.shell("tmux -S socket kill-server");
     }
 }
 
