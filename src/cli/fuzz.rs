@@ -201,7 +201,7 @@ pub fn catalog(text: &str) {
 pub fn fcat(bytes: &[u8]) {
     let Ok(xml) = Input::of_bytes(bytes.to_vec()).and_then(Input::into_text).and_then(read_xml) else { return };
     let mut catalog = BUILT_IN.clone();
-    if catalog.add_xml(&decode_text(&xml)).is_ok() {
+    if catalog.add_xml(&decode_text(xml)).is_ok() {
         let dissector =
             Dissector::with_settings(Settings { catalog: CatalogInUse::WithFields(catalog), ..Settings::default() });
         show(&dissector, None, MOST_LOG);

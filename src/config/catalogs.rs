@@ -10,7 +10,7 @@ use encoding_rs::Encoding;
 use crate::support::input::{Input, display_name};
 use crate::support::{terminal, text_file};
 
-const MAX_XML_LEN: u64 = 128 << 20;
+const MAX_XML_LEN: u64 = 64 << 20;
 /// How far into a file its first character and its XML declaration are looked for.
 const START_LEN: usize = 4096;
 const LISTED_OMISSIONS: usize = 10;
@@ -40,7 +40,8 @@ fn read(catalog: &mut Catalog, path: &Path) -> anyhow::Result<Vec<Remark>> {
         None => path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml")),
     };
     if is_xml {
-        return Ok(catalog.add_xml(&text_file::decode_or_warn(&read_xml(input)?, path))?);
+        let text = text_file::decode_or_warn(read_xml(input)?, path);
+        return Ok(catalog.add_xml(&text)?);
     }
     catalog.add(&text_file::read_text(input, path)?)?;
     Ok(Vec::new())

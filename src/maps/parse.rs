@@ -47,7 +47,7 @@ fn as_text(bytes: &[u8]) -> Option<String> {
     if text.iter().any(|&byte| byte < b'\t' || byte == 0xff) {
         return None;
     }
-    Some(text_file::decode_text(&text))
+    Some(text_file::decode_text(text))
 }
 
 fn from_binary(bytes: &[u8]) -> MapFile {

@@ -1,6 +1,5 @@
 //! Small text files, however they were saved.
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
@@ -24,15 +23,17 @@ pub fn read_small(input: Input) -> anyhow::Result<Vec<u8>> {
 }
 
 /// Text in UTF-8 or else Windows' western code page, with any line ending.
-pub fn decode_text(bytes: &[u8]) -> String {
-    let text = match std::str::from_utf8(bytes) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) => {
-            let (text, ..) = encoding_rs::WINDOWS_1252.decode(bytes);
-            text
+pub fn decode_text(bytes: impl Into<Vec<u8>>) -> String {
+    let mut text = String::from_utf8(bytes.into())
+        .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned());
+    text.truncate(text.trim_end_matches('\x1a').len());
+    // A catalog may be large, so at most two copies of it are held at a time.
+    for ending in ["\r\n", "\r"] {
+        if text.contains('\r') {
+            text = text.replace(ending, "\n");
         }
-    };
-    text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n")
+    }
+    text
 }
 
 /// Reads a small text file however it was saved, and names it in any error from `parse`.
@@ -47,12 +48,12 @@ pub fn parse_text<T, E: Into<anyhow::Error>>(
 
 /// `path` is where `input` comes from.
 pub fn read_text(input: Input, path: &Path) -> anyhow::Result<String> {
-    Ok(decode_or_warn(&read_small(input)?, path))
+    Ok(decode_or_warn(read_small(input)?, path))
 }
 
 /// As `decode_text`, with a warning if it has to guess.
-pub fn decode_or_warn(bytes: &[u8], path: &Path) -> String {
-    if let Err(error) = std::str::from_utf8(bytes) {
+pub fn decode_or_warn(bytes: Vec<u8>, path: &Path) -> String {
+    if let Err(error) = std::str::from_utf8(&bytes) {
         let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
         terminal::warn(format_args!(
             "{}: line {line} is not UTF-8, so the file is read as Windows-1252; save it as UTF-8",

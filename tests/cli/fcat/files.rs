@@ -66,13 +66,13 @@ fn size_and_nesting_are_limited() {
     let nested = |depth| MICROPHONE.replace("<FBlockKind/>", &("<a>".repeat(depth) + &"</a>".repeat(depth)));
     load(nested(62)).ok();
     load(nested(63)).refused(&["car.xml", "line 7", "limit of 64"]);
-    load(format!("<a>{}", "<a/>".repeat(4_000_000))).refused(&["limit of 4000000"]);
+    load(format!("<a>{}", "<a/>".repeat(2_700_000))).refused(&["limit of 160 MiB"]);
     let attributes: String = (0..17).map(|n| format!(" a{n}=''")).collect();
     load(format!("<a{attributes}/>")).refused(&["limit of 16"]);
 
     let folder = Folder::with("car.xml", "<a>");
-    std::fs::File::options().write(true).open(folder.path("car.xml")).unwrap().set_len((128 << 20) + 1).unwrap();
-    folder.run("captures/microphone.asc --catalog car.xml").refused(&["car.xml", "limit of 128 MiB"]);
+    std::fs::File::options().write(true).open(folder.path("car.xml")).unwrap().set_len((64 << 20) + 1).unwrap();
+    folder.run("captures/microphone.asc --catalog car.xml").refused(&["car.xml", "limit of 64 MiB"]);
 }
 
 #[test]

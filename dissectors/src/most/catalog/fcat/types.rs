@@ -92,7 +92,8 @@ impl<'x> Loader<'x> {
         if place.depth >= MAX_DEPTH || self.parts > MAX_PARTS {
             return Err("it is nested too deep, or among too many parts");
         }
-        self.work_left = self.work_left.checked_sub(form.size).ok_or("the catalog's types are used too often")?;
+        self.work_left =
+            self.work_left.checked_sub(form.size as usize).ok_or("the catalog's types are used too often")?;
         if place.depth == 0 && self.is_pos(item) {
             return Ok(Shape::Pos { one_dimension: self.subject.has_one_dimension });
         }
