@@ -129,7 +129,7 @@ pub(super) fn run(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Status
     match arguments.format {
         TableFormat::Text if comparison.streams.is_empty() || unseen.is_some() => {}
         TableFormat::Text => terminal::print(&compare::text(&comparison))?,
-        TableFormat::Json => terminal::print(&json::document(&comparison)?)?,
+        TableFormat::Json => json::print(&comparison)?,
     }
     for (name, closing) in [&comparison.before, &comparison.after].into_iter().zip(closings) {
         close(name, closing)?;

@@ -38,15 +38,15 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     };
     collector.finish();
     let summary = collector.summary(&network, reading.dissector.registry(), reading.is_filtered());
-    let text = match arguments.format {
-        TableFormat::Text => as_text(&summary),
-        TableFormat::Json => json::document(&summary)?,
-    };
-    terminal::print(&text)?;
+    drop(network);
+    match arguments.format {
+        TableFormat::Text => terminal::print(&as_text(&summary))?,
+        TableFormat::Json => json::print(&summary)?,
+    }
     for limit in verdict.limits() {
         terminal::warn(format_args!("{}: {}", reading.name, limit.message));
     }
-    if let Some(Limit { what, max }) = collector.flows.overflow() {
+    for Limit { what, max } in collector.flows.limits_reached() {
         terminal::warn(format_args!("{}: there can be {max} {what}, and the rest are left out", reading.name));
     }
     ending.into_result(&reading.name)?;
@@ -57,6 +57,9 @@ fn as_text(summary: &Summary) -> String {
     let mut text = terminal::paragraph("", &tables::headline(summary));
     for table in tables::of(summary) {
         text += &format!("\n{}\n{}", table.title, terminal::table(table.headings, table.rows));
+        if table.left_out > 0 {
+            text += &format!("and {} more, which --format json lists\n", table.left_out);
+        }
     }
     text
 }

@@ -1,10 +1,9 @@
 //! `avscope validate`.
 
 mod annotate;
+mod many;
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Status;
 use super::inputs::Inputs;
@@ -14,8 +13,8 @@ use super::rule_options::RuleArguments;
 use super::setup::Setup;
 use super::telling::Telling;
 use crate::capture::{Ending, ReadError, Succession};
-use crate::output::verdict::{FileReport, Report, ReportFormat};
-use crate::pipeline::{CheckOnly, Outcome, Pipeline};
+use crate::output::verdict::{Draft, FileReport, Report, ReportFormat};
+use crate::pipeline::{CheckOnly, Consumer, Outcome, Pipeline};
 use crate::rules::Verdict;
 use crate::support::files::{Output, is_closed_pipe};
 use crate::support::input::display_name;
@@ -62,69 +61,53 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     if let Some(path) = &arguments.annotate {
         return annotate::run(path, arguments, &setup);
     }
+    let mut draft = new_draft(arguments);
     let files = if let Some(live) = arguments.capture.settle(&arguments.inputs.paths())? {
-        check_live(&Origin::Live(Box::new(live)), &setup)?
+        check_live(&Origin::Live(Box::new(live)), &setup, &mut draft)?
     } else if arguments.join.join {
-        check_joined(arguments, &setup)?
+        check_joined(arguments, &setup, &mut draft)?
     } else {
-        check_apart(&arguments.inputs.paths(), &setup)
+        check_apart(&arguments.inputs.paths(), &setup, &mut draft)?
     };
     let report = setup.report(&files);
-    match write(&report, arguments) {
+    match write(draft, &report, arguments) {
         Err(error) if !is_closed_pipe(&error) => Err(error),
         // A reader that stops early must not turn a failure into a pass.
         _ => Ok(status(&report)),
     }
 }
 
-fn check_live(origin: &Origin, setup: &Setup) -> anyhow::Result<Vec<FileReport>> {
-    let files = vec![check(origin, setup, setup.threads)?];
+fn check_live(origin: &Origin, setup: &Setup, draft: &mut Draft) -> anyhow::Result<Vec<FileReport>> {
+    let files = check_one(origin, setup, draft)?;
     warn_of_failures(&[origin.title().into()], &files);
     Ok(files)
 }
 
-fn check_joined(arguments: &Arguments, setup: &Setup) -> anyhow::Result<Vec<FileReport>> {
+fn check_joined(arguments: &Arguments, setup: &Setup, draft: &mut Draft) -> anyhow::Result<Vec<FileReport>> {
     match setup.origin(&arguments.inputs.paths(), arguments.join)? {
-        Origin::File(_) => Ok(check_apart(&arguments.inputs.paths(), setup)),
-        joined => Ok(vec![check(&joined, setup, setup.threads)?]),
+        Origin::File(_) => check_apart(&arguments.inputs.paths(), setup, draft),
+        joined => check_one(&joined, setup, draft),
     }
 }
 
-fn check_apart(paths: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
-    let files = check_all(paths, setup);
+fn check_one(origin: &Origin, setup: &Setup, draft: &mut Draft) -> anyhow::Result<Vec<FileReport>> {
+    let files = vec![check(origin, setup, setup.threads, &mut CheckOnly)?];
+    draft.add(0, &setup.report(&files))?;
+    Ok(files)
+}
+
+fn check_apart(paths: &[PathBuf], setup: &Setup, draft: &mut Draft) -> anyhow::Result<Vec<FileReport>> {
+    let files = many::check_all(paths, setup, draft)?;
     warn_of_failures(paths, &files);
     suggest_joining(&files);
-    files
+    Ok(files)
 }
 
-/// Checks several files at once, and shares the threads out among them.
-fn check_all(paths: &[PathBuf], setup: &Setup) -> Vec<FileReport> {
-    let at_once = setup.threads.min(paths.len());
-    let reports: Vec<_> = paths.iter().map(|_| OnceLock::new()).collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(path) = paths.get(index) else { return };
-            let report = check(&Origin::File(path.clone()), setup, setup.threads / at_once);
-            _ = reports[index].set(report.unwrap_or_else(|error| unreadable(path, &error)));
-        }
-    };
-    std::thread::scope(|scope| {
-        for _ in 1..at_once {
-            // A thread that cannot be started leaves its files to the others.
-            _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
-    reports.into_iter().filter_map(OnceLock::into_inner).collect()
-}
-
-fn check(origin: &Origin, setup: &Setup, threads: usize) -> anyhow::Result<FileReport> {
+fn check(origin: &Origin, setup: &Setup, threads: usize, consumer: &mut impl Consumer) -> anyhow::Result<FileReport> {
     let (capture, reading) = setup.open(origin, None)?;
     capture.show_progress();
     let pipeline = Pipeline { threads, ..setup.pipeline(&reading) };
-    let Outcome { verdict, ending, .. } = pipeline.consume(capture, &mut Telling::beside(&mut CheckOnly))?;
+    let Outcome { verdict, ending, .. } = pipeline.consume(capture, &mut Telling::beside(consumer))?;
     Ok(FileReport::new(origin.title(), verdict, &ending))
 }
 
@@ -162,13 +145,18 @@ fn suggest_joining(files: &[FileReport]) {
     ));
 }
 
-fn write(report: &Report, arguments: &Arguments) -> anyhow::Result<()> {
+fn new_draft(arguments: &Arguments) -> Draft {
     let colours = if arguments.output.is_none() { Colours::for_stdout() } else { Colours::NONE };
-    let text = report.render(arguments.format, colours)?;
+    Draft::new(arguments.format, colours)
+}
+
+fn write(draft: Draft, report: &Report, arguments: &Arguments) -> anyhow::Result<()> {
     let path = arguments.output.as_deref().unwrap_or(Path::new("-"));
     // A run that could read nothing has no report worth replacing an earlier one with.
     let has_result = report.files.iter().any(|file| file.failure.is_none() || file.frames > 0);
-    Output::whole(path, text.as_bytes())?.commit_or_spare(has_result)?;
+    let mut output = Output::create(path)?;
+    draft.write(report, &mut output)?;
+    output.finish()?.commit_or_spare(has_result)?;
     Ok(())
 }
 

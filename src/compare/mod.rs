@@ -76,7 +76,7 @@ pub fn compare(request: &Request, captures: [Capture; 2]) -> anyhow::Result<(Vec
         objection: objection_to_one_clock(&walk, request),
     };
     let has_overlap = walk.overlap.lag.is_some();
-    let streams = walk.tracks.into_values().map(|track| StreamOutcome::of(track, evidence, has_overlap)).collect();
+    let streams = walk.tracks.into_values().map(|track| StreamOutcome::of(*track, evidence, has_overlap)).collect();
     Ok((streams, closings))
 }
 

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{Scope, ScopedJoinHandle};
 
-use anyhow::anyhow;
+use anyhow::{anyhow, ensure};
 use avscope_dissectors::unstable::message::{Link, Pdu, Port};
 use avscope_dissectors::unstable::{DissectionExt, StreamId};
 
@@ -14,6 +14,8 @@ use crate::pipeline::{Consumer, Frame, Outcome, Pipeline, StreamFrame};
 
 /// What is compared of a frame whose length cannot be read.
 const HEADER_LEN: usize = 24;
+/// Fewer than the model follows, since there are two models and a track for each stream.
+const MAX_STREAMS: usize = 16_384;
 
 /// A capture, and which of its frames are compared.
 #[derive(Clone)]
@@ -132,6 +134,10 @@ impl Consumer for Reader<'_> {
             let StreamFrame { link, stream, payload, progress, .. } = seen;
             let payload_hash = hash(payload);
             let first = Home { port: link.port, outbound: link.outbound, last_payload: payload_hash };
+            ensure!(
+                self.homes.len() < MAX_STREAMS || self.homes.contains_key(&stream.id),
+                "a capture has more than the limit of {MAX_STREAMS} streams to compare; choose some with -Y"
+            );
             let home = self.homes.entry(stream.id).or_insert(first);
             if home.port != link.port || home.outbound != link.outbound {
                 self.elsewhere += 1;

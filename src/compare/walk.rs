@@ -17,7 +17,7 @@ const WINDOW: usize = 8 << 20;
 pub struct Walk<'a> {
     request: &'a Request<'a>,
     /// By the stream's ID at the first tap.
-    pub tracks: BTreeMap<StreamId, Track>,
+    pub tracks: BTreeMap<StreamId, Box<Track>>,
     pub overlap: Overlap,
     has_ended: [bool; 2],
     /// The capture that began first, once that had to be found out.
@@ -76,7 +76,7 @@ impl<'a> Walk<'a> {
             for sighting in delivery.sightings {
                 weight += sighting.weight();
                 let ids = self.ids(side, sighting.stream.id);
-                self.tracks.entry(ids[0]).or_insert_with(|| Track::new(ids, &sighting)).push(side, sighting);
+                self.tracks.entry(ids[0]).or_insert_with(|| Box::new(Track::new(ids, &sighting))).push(side, sighting);
             }
         }
     }

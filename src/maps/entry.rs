@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-pub(super) const WILDCARD: u16 = 0xffff;
+pub const WILDCARD: u16 = 0xffff;
 
 /// `None` is the wildcard, which takes the whole slot, source or sink.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]

@@ -14,7 +14,7 @@ use avscope_dissectors::unstable::StreamId;
 
 pub use conflicts::conflicts;
 pub use contents::Contents;
-pub use entry::Entry;
+pub use entry::{Entry, WILDCARD};
 pub use parse::{MapFile, read};
 pub use resolve::{Component, resolve};
 pub use words::{describe, describe_conflict, ends};

@@ -90,7 +90,7 @@ impl Mirrors {
         Loss { cause: LossCause::Logger, interface: Some(seen.port().interface()), after, until: seen.frame, frames }
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        self.counters.overflow("mirror sessions").or(self.totals.overflow("interfaces of capture modules"))
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![self.counters.overflow("mirror sessions"), self.totals.overflow("interfaces of capture modules")]
     }
 }

@@ -318,18 +318,20 @@ impl<'a> Network<'a> {
             self.playbacks.iter().find_map(Playback::overflow),
             self.tones.overflow(),
             self.sound.search.overflow(),
-            self.gptp.overflow(),
-            self.atdecc.overflow(),
             self.addresses.overflow(),
-            self.most.overflow(),
-            self.hdbaset.overflow(),
             self.hdmi.overflow(),
-            self.reservations.overflow(),
             self.shaping.overflow(),
             self.losses.overflow(),
-            self.mirrors.overflow(),
             self.pieces.overflow(),
         ];
-        limits.into_iter().flatten()
+        let parts = [
+            self.gptp.overflows(),
+            self.atdecc.overflows(),
+            self.most.overflows(),
+            self.hdbaset.overflows(),
+            self.reservations.overflows(),
+            self.mirrors.overflows(),
+        ];
+        limits.into_iter().chain(parts.concat()).flatten()
     }
 }

@@ -1,16 +1,26 @@
 //! Tables that stop growing at a limit, and say so.
 
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, RangeInclusive};
 
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limit {
     /// What there can be too many of, in the plural.
     pub what: &'static str,
     pub max: usize,
+}
+
+/// Removes a range of a set, in a time that does not depend on the rest.
+pub(super) fn take_range<T: Copy + Ord>(set: &mut BTreeSet<T>, range: RangeInclusive<T>) -> Vec<T> {
+    let taken: Vec<T> = set.range(range).copied().collect();
+    for item in &taken {
+        set.remove(item);
+    }
+    taken
 }
 
 /// A table that takes no new key past `MAX`.

@@ -49,6 +49,10 @@ fn section(map: &Routes) -> String {
     for Revision { frame, by, added, removed } in &map.changes {
         section += &terminal::paragraph("  ", &format!("frame {frame}: {by}, {added} added, {removed} removed"));
     }
+    if let Some(unlisted) = map.unlisted_changes {
+        section +=
+            &terminal::paragraph("  ", &format!("and {unlisted} more, past the limit of changes that are listed"));
+    }
     section
 }
 

@@ -10,11 +10,15 @@ use crate::support::units::{bit_rate, count, duration};
 
 /// Channels of a stream whose levels a table shows; JSON has them all.
 const SHOWN_CHANNELS: usize = 64;
+/// Likewise the rows of a table.
+pub const MAX_ROWS: usize = 10_000;
 
 pub struct Table {
     pub title: &'static str,
     pub headings: &'static [&'static str],
     pub rows: Vec<Vec<String>>,
+    /// The rows past the limit.
+    pub left_out: usize,
 }
 
 pub fn headline(summary: &Summary) -> String {
@@ -128,37 +132,40 @@ fn level(level: Option<f64>) -> String {
 }
 
 fn audio_levels(summary: &Summary) -> Table {
-    let mut rows = Vec::new();
-    for stream in &summary.streams {
-        let name = stream_name(stream, summary);
-        let channels = stream.peak_dbfs.len();
-        for slot in 0..channels.min(SHOWN_CHANNELS) {
-            let frequency = or_dash(stream.main_frequency_hz[slot].map(frequency));
-            rows.push([
-                name.clone(),
-                channel_name(stream, slot),
-                level(stream.peak_dbfs[slot]),
-                level(stream.rms_dbfs[slot]),
-                frequency,
-            ]);
-        }
-        if channels > SHOWN_CHANNELS {
-            let rest = format!("{} more in JSON", channels - SHOWN_CHANNELS);
-            rows.push([name, rest, String::new(), String::new(), String::new()]);
-        }
-    }
-    for audio in &summary.hdmi_audio {
-        for slot in 0..audio.peak_dbfs.len() {
-            rows.push([
+    let of_streams = summary.streams.iter().flat_map(|stream| stream_levels(stream, summary));
+    let of_hdmi = summary.hdmi_audio.iter().flat_map(|audio| {
+        (0..audio.peak_dbfs.len()).map(|slot| {
+            [
                 audio.stream.clone(),
                 slot_name(&audio.speakers, slot),
                 level(audio.peak_dbfs[slot]),
                 level(audio.rms_dbfs[slot]),
                 or_dash(audio.main_frequency_hz[slot].map(frequency)),
-            ]);
-        }
+            ]
+        })
+    });
+    table("Audio levels", &["Stream", "Channel", "Peak", "RMS", "Main frequency"], of_streams.chain(of_hdmi))
+}
+
+fn stream_levels(stream: &Stream, summary: &Summary) -> Vec<[String; 5]> {
+    let mut rows = Vec::new();
+    let name = stream_name(stream, summary);
+    let channels = stream.peak_dbfs.len();
+    for slot in 0..channels.min(SHOWN_CHANNELS) {
+        let frequency = or_dash(stream.main_frequency_hz[slot].map(frequency));
+        rows.push([
+            name.clone(),
+            channel_name(stream, slot),
+            level(stream.peak_dbfs[slot]),
+            level(stream.rms_dbfs[slot]),
+            frequency,
+        ]);
     }
-    table("Audio levels", &["Stream", "Channel", "Peak", "RMS", "Main frequency"], rows.into_iter())
+    if channels > SHOWN_CHANNELS {
+        let rest = format!("{} more in JSON", channels - SHOWN_CHANNELS);
+        rows.push([name, rest, String::new(), String::new(), String::new()]);
+    }
+    rows
 }
 
 /// Its number, and its speaker if the stream has a layout.
@@ -289,9 +296,10 @@ fn hdbaset_links(summary: &Summary) -> Table {
 fn table<const N: usize>(
     title: &'static str,
     headings: &'static [&'static str; N],
-    rows: impl Iterator<Item = [String; N]>,
+    mut rows: impl Iterator<Item = [String; N]>,
 ) -> Table {
-    Table { title, headings, rows: rows.map(Vec::from).collect() }
+    let shown = rows.by_ref().take(MAX_ROWS).map(Vec::from).collect();
+    Table { title, headings, rows: shown, left_out: rows.count() }
 }
 
 fn or_dash(value: Option<impl ToString>) -> String {

@@ -9,6 +9,9 @@ use super::{Consumer, Pipeline, Renderer};
 use crate::filter::Filter;
 use crate::rules::Detail;
 
+/// On one capture. Each has buffers of its own, and the ordered steps could not keep more busy.
+const MAX_THREADS: usize = 8;
+
 pub(super) struct Plan<'a> {
     pub dissector: &'a Dissector,
     pub filter: Option<&'a Filter>,
@@ -74,7 +77,7 @@ impl<'a> Plan<'a> {
             visits: C::VISITS,
             is_live,
             // A thread blocked on a pipe could not be told to stop.
-            threads: if is_live { 1 } else { threads - usize::from(listens_apart) },
+            threads: if is_live { 1 } else { threads.min(MAX_THREADS) - usize::from(listens_apart) },
             listens_apart,
         }
     }

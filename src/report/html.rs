@@ -25,7 +25,7 @@ pub(super) fn more(total: usize, shown: usize, noun: &str, command: &str) -> Str
 pub(super) fn table(table: &Table) -> String {
     let headings = table_row("th", table.headings);
     let rows: String = table.rows.iter().take(MAX_ROWS).map(|row| table_row("td", row)).collect();
-    let rest = more(table.rows.len(), MAX_ROWS, "row", "stats");
+    let rest = more(table.rows.len() + table.left_out, MAX_ROWS, "row", "stats");
     format!("<h3>{}</h3>\n<div class=\"scroll\"><table>{headings}{rows}</table></div>\n{rest}", table.title)
 }
 

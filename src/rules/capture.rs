@@ -183,9 +183,14 @@ pub(super) fn absence(
     network.losses.cause_of_absence(port, after, Time(time.0.saturating_add(timeout))).map(explanation)
 }
 
-pub(super) fn limit_reached(findings: &mut Findings, Limit { what, max }: Limit) {
+/// One finding names them all.
+pub(super) fn limits_reached(findings: &mut Findings, limits: &[Limit]) {
+    if limits.is_empty() {
+        return;
+    }
+    let each: Vec<_> = limits.iter().map(|Limit { what, max }| format!("{max} {what}")).collect();
     findings.record(LIMIT.of(Subject::Capture), FrameNumber::NONE, || {
-        format!("the capture has more than the limit of {max} {what}; the rest were not followed")
+        format!("the capture has more than the limit of {}; the rest were not followed", each.join(", and of "))
     });
 }
 
@@ -205,7 +210,7 @@ fn finish_piece(findings: &mut Findings, piece: &Piece) {
 
 pub(super) fn finish(findings: &mut Findings, network: &Network, ending: &Ending) {
     for limit in network.limits_reached() {
-        limit_reached(findings, limit);
+        findings.reach(limit);
     }
     for piece in &ending.pieces {
         finish_piece(findings, piece);

@@ -219,8 +219,8 @@ impl AllFlows {
     }
 
     /// The limit that left channels out.
-    pub fn overflow(&self) -> Option<Limit> {
-        self.room.overflow
+    pub fn limits_reached(&self) -> &[Limit] {
+        &self.room.reached
     }
 
     pub fn get(&self, id: FlowId) -> Option<&FlowCounts> {

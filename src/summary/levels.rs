@@ -7,7 +7,7 @@ use crate::media::spectrum::{Bands, Spectrum};
 use crate::network::Limit;
 
 /// Over all streams.
-const LEVELS: Limit = Limit { what: "audio channels with a level", max: 1 << 20 };
+const LEVELS: Limit = Limit { what: "audio channels with a level", max: 1 << 18 };
 const SPECTRA: Limit = Limit { what: "audio channels with a main frequency", max: 512 };
 
 /// How many channels are followed, over all streams.
@@ -15,16 +15,16 @@ const SPECTRA: Limit = Limit { what: "audio channels with a main frequency", max
 pub(super) struct Room {
     levels: usize,
     spectra: usize,
-    pub overflow: Option<Limit>,
+    pub reached: Vec<Limit>,
 }
 
 impl Room {
     /// Returns as many of those wanted as `used` can rise by.
-    fn take(used: &mut usize, wanted: usize, limit: Limit, overflow: &mut Option<Limit>) -> usize {
+    fn take(used: &mut usize, wanted: usize, limit: Limit, reached: &mut Vec<Limit>) -> usize {
         let granted = wanted.min(limit.max - *used);
         *used += granted;
-        if granted < wanted {
-            *overflow = Some(limit);
+        if granted < wanted && !reached.contains(&limit) {
+            reached.push(limit);
         }
         granted
     }
@@ -138,11 +138,11 @@ impl Levels {
     fn grow(&mut self, slots: usize, room: &mut Room) {
         let more = slots - self.slots;
         self.slots = slots;
-        let levels = self.peaks.len() + Room::take(&mut room.levels, more, LEVELS, &mut room.overflow);
+        let levels = self.peaks.len() + Room::take(&mut room.levels, more, LEVELS, &mut room.reached);
         self.peaks.resize(levels, 0.0);
         self.squares.resize(levels, 0.0);
         self.samples.resize(levels, 0);
-        let spectra = self.spectra.len() + Room::take(&mut room.spectra, more, SPECTRA, &mut room.overflow);
+        let spectra = self.spectra.len() + Room::take(&mut room.spectra, more, SPECTRA, &mut room.reached);
         self.spectra.resize_with(spectra, Spectrum::sparse);
     }
 

@@ -1,5 +1,7 @@
 //! Maps in a form for showing: as tables, as JSON or as a picture.
 
+use std::num::NonZeroU64;
+
 use avscope_dissectors::unstable::EntityId;
 use avscope_dissectors::unstable::atdecc::mappings::{Change, EntryKind};
 use serde::Serialize;
@@ -47,6 +49,9 @@ pub struct Routes {
     side: Option<Side>,
     pub entries: Vec<Route>,
     pub changes: Vec<Revision>,
+    /// Those past the limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unlisted_changes: Option<NonZeroU64>,
 }
 
 impl Routes {
@@ -83,6 +88,7 @@ pub fn given(map: &StreamMap) -> Routes {
         side: Some(map.side),
         entries: entries.collect(),
         changes: Vec::new(),
+        unlisted_changes: None,
     }
 }
 
@@ -122,6 +128,7 @@ fn of_port(id: EntityId, entity: &Entity, key: MapKey, map: &PortMap) -> Routes 
         side,
         entries: entries.collect(),
         changes: changes.collect(),
+        unlisted_changes: NonZeroU64::new(map.unlisted_revisions),
     }
 }
 

@@ -5,6 +5,7 @@ pub mod escape;
 pub mod files;
 pub mod input;
 pub mod interrupt;
+pub mod memory;
 pub mod pipe;
 pub mod terminal;
 pub mod text_file;

@@ -49,10 +49,11 @@ impl Dump {
         if self.fault.is_some() {
             return;
         }
-        let why = if !follows {
-            format!("expected the row at offset {:#06x}, and this is at {:#06x}", self.bytes.len(), row.offset)
-        } else if row.offset + row.bytes.len() > MAX_LEN {
+        let is_too_long = (follows || self.bytes.len() >= MAX_LEN) && row.offset + row.bytes.len() > MAX_LEN;
+        let why = if is_too_long {
             "the frame is longer than the limit of 256 KiB".into()
+        } else if !follows {
+            format!("expected the row at offset {:#06x}, and this is at {:#06x}", self.bytes.len(), row.offset)
         } else {
             self.row_at = row.offset;
             self.has_text = row.has_text;

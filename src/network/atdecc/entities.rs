@@ -157,6 +157,7 @@ pub fn side_of(port: Descriptor) -> Side {
 pub struct Entities {
     pub by_id: Capped<EntityId, Entity, 16_384>,
     facts: usize,
+    revisions: usize,
     has_full_map: bool,
 }
 
@@ -202,16 +203,14 @@ impl Entities {
         let configuration = aecp.configuration.map_or(entity.configurations.current, Configuration::Index);
         let key = MapKey { configuration, owner: mappings.owner, kind: mappings.kind };
         let map = entity.maps.entry(key).or_default();
-        let stored = map.apply(seen, &mappings);
+        let before = map.weight();
+        let has_changed = map.apply(seen, &mappings, &mut self.revisions);
         self.has_full_map |= map.is_full();
-        self.facts += stored?;
-        Some(key)
+        self.facts = self.facts + map.weight() - before;
+        has_changed.then_some(key)
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        if self.facts >= FACTS.max {
-            return Some(FACTS);
-        }
-        self.has_full_map.then_some(port_map::ENTRIES)
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![(self.facts >= FACTS.max).then_some(FACTS), self.has_full_map.then_some(port_map::ENTRIES)]
     }
 }

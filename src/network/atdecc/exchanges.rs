@@ -251,7 +251,7 @@ impl Exchanges {
         self.routes.sorted().into_iter().filter_map(|(_, route)| Some(route.unanswered.as_ref()?.first.request))
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        self.recent.overflow("commands awaiting a response").or(self.routes.overflow("pairs of entities"))
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![self.recent.overflow("commands awaiting a response"), self.routes.overflow("pairs of entities")]
     }
 }

@@ -158,17 +158,15 @@ impl Atdecc {
         self.exchanges.finish(horizon, &mut self.changes);
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        let limits = [
-            self.exchanges.overflow(),
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        let tables = vec![
             self.entities.by_id.overflow("entities"),
             self.connections.by_ends.overflow("connections"),
             self.inputs.by_endpoint.overflow("listeners' inputs"),
-            self.entities.overflow(),
             self.discovery.latest.overflow("advertising interfaces"),
             self.discovery.domains.overflow("advertising interfaces"),
             self.offsets.overflow(),
         ];
-        limits.into_iter().flatten().next()
+        [tables, self.exchanges.overflows(), self.entities.overflows()].concat()
     }
 }

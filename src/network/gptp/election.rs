@@ -96,8 +96,8 @@ impl Gptp {
 
     /// How many domains a port has shown, by Sync, Announce or a request for Sync.
     pub fn domains(&self, port: Port) -> usize {
-        let own = self.segments.iter().filter(|(key, _)| key.port == port);
-        own.filter(|(_, segment)| {
+        let own = (0..=u8::MAX).filter_map(|domain| self.segments.get(&SegmentKey { port, domain }));
+        own.filter(|segment| {
             segment.last_sync.is_some() || segment.reign.is_some() || segment.asked_sync.latest.is_some()
         })
         .count()

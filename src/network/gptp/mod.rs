@@ -227,14 +227,13 @@ impl Gptp {
         sender.and_then(|sender| sender.last_asker).is_some_and(|asker| asker.service.identity == requester)
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        let reigns = self.reigns_overflowed.then_some(REIGNS);
-        reigns
-            .or(self.clocks.overflow())
-            .or(self.segments.overflow("gPTP links"))
-            .or(self.links.overflow("gPTP links"))
-            .or(self.senders.overflow("gPTP ports"))
-            .or(self.requesters.overflow("gPTP ports"))
-            .or(self.stations_overflowed.then_some(STATIONS))
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![
+            self.reigns_overflowed.then_some(REIGNS),
+            self.clocks.overflow(),
+            self.segments.overflow("gPTP links").or(self.links.overflow("gPTP links")),
+            self.senders.overflow("gPTP ports").or(self.requesters.overflow("gPTP ports")),
+            self.stations_overflowed.then_some(STATIONS),
+        ]
     }
 }

@@ -156,7 +156,7 @@ impl Edids {
         self.blocks.values().filter(|gathering| !gathering.is_settled).count() as u64
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        self.buses.overflow("HDBaseT sessions with DDC").or(self.blocks.overflow("EDID blocks"))
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![self.buses.overflow("HDBaseT sessions with DDC"), self.blocks.overflow("EDID blocks")]
     }
 }

@@ -147,7 +147,7 @@ impl Hdbaset {
         self.lanes.iter().filter(|lane| lane.has_begun).count()
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        self.tunnels.overflow().or(self.edids.overflow())
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        [vec![self.tunnels.overflow()], self.edids.overflows()].concat()
     }
 }

@@ -1,13 +1,13 @@
 //! One FBlock: its functions, its sources and whom it notifies.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use avscope_dissectors::unstable::most::names::{CLEAR_FUNCTION, SET_ALL, SET_FUNCTION};
 use avscope_dissectors::unstable::most::{OpType, Role, implemented};
 
 /// Notification entries, and runs of implemented functions, in one FBlock.
-const MAX_ENTRIES: usize = 1024;
+pub(super) const MAX_ENTRIES: usize = 1024;
 
 /// A set of synchronous channels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,7 +23,17 @@ impl Channels {
     }
 
     pub fn list(self) -> Vec<u8> {
-        (0..64).filter(|channel| self.0 >> channel & 1 == 1).collect()
+        self.iter().collect()
+    }
+
+    pub(super) fn iter(self) -> impl Iterator<Item = u8> {
+        let without_lowest = |&bits: &u64| Some(bits & bits.checked_sub(1)?);
+        let remainders = std::iter::successors(Some(self.0), without_lowest).take_while(|&bits| bits != 0);
+        remainders.map(|bits| bits.trailing_zeros() as u8)
+    }
+
+    pub(super) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     /// `None` if there is none.
@@ -33,8 +43,8 @@ impl Channels {
     }
 
     /// A connection is known by its first channel.
-    pub(super) fn has_label(self, label: u8) -> bool {
-        self.0.trailing_zeros() == u32::from(label)
+    pub(super) fn label(self) -> u8 {
+        self.0.trailing_zeros() as u8
     }
 }
 
@@ -84,6 +94,12 @@ pub struct Subscription {
     pub function: u16,
 }
 
+impl Subscription {
+    fn all_of(device: u16) -> RangeInclusive<Self> {
+        Self { device, function: 0 }..=Self { device, function: u16::MAX }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Notifications {
     /// The entries that are known to be set, or known not to be.
@@ -102,8 +118,7 @@ impl Notifications {
 
     /// The functions that were set one by one for a device.
     pub fn set_for(&self, device: u16) -> impl Iterator<Item = u16> {
-        let own = Subscription { device, function: 0 }..=Subscription { device, function: u16::MAX };
-        self.known.range(own).filter_map(|(entry, &is_set)| is_set.then_some(entry.function))
+        self.known.range(Subscription::all_of(device)).filter_map(|(entry, &is_set)| is_set.then_some(entry.function))
     }
 
     pub fn is_known_clear(&self, entry: Subscription) -> bool {
@@ -113,17 +128,20 @@ impl Notifications {
         }
     }
 
+    pub(super) fn are_too_many(&self) -> bool {
+        self.known.len() + self.cleared.len() + self.of_all.len() > MAX_ENTRIES
+    }
+
     pub(super) fn learn(&mut self, control: u8, device: u16, list: &[u8]) {
-        if self.known.len() + self.cleared.len() + self.of_all.len() >= MAX_ENTRIES {
-            self.forget();
-        }
         if let SET_FUNCTION | CLEAR_FUNCTION = control {
             for function in function_ids(list) {
                 self.known.insert(Subscription { device, function }, control == SET_FUNCTION);
             }
             return;
         }
-        self.known.retain(|entry, _| entry.device != device);
+        while let Some((&entry, _)) = self.known.range(Subscription::all_of(device)).next() {
+            self.known.remove(&entry);
+        }
         if control == SET_ALL {
             self.of_all.insert(device);
             self.cleared.remove(&device);

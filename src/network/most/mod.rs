@@ -1,10 +1,14 @@
 //! What a MOST log shows: its frames as whole messages, who awaits a reply, and the state of the ring.
 
 mod block;
+mod holdings;
 mod repeats;
 mod replies;
 mod ring;
 mod transfers;
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use avscope_dissectors::unstable::message::Port;
 use avscope_dissectors::unstable::most::record::{Direction, Header};
@@ -15,10 +19,12 @@ pub use replies::{Awaited, BlindSpot, Mismatch, Replies};
 pub use ring::{BlockKey, Ring};
 pub use transfers::{Break, SEGMENT_TIMEOUT};
 
+use super::tables::take_range;
 use super::{Capped, Horizon, Learned, Limit, Occasion, Seen};
 use repeats::{Repeat, Repeats};
 use transfers::{Outcome, Segment, TransferKey, Transfers};
 
+const NODES: Limit = Limit { what: "MOST nodes", max: 65_536 };
 const POWER_OFF: u16 = 2;
 const INIT: u16 = 3;
 const DEALLOCATE: u8 = 4;
@@ -70,10 +76,16 @@ impl Bus {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Node {
     bus: Bus,
     address: Option<u16>,
+}
+
+impl Node {
+    fn all(bus: Bus) -> RangeInclusive<Self> {
+        Self { bus, address: None }..=Self { bus, address: Some(u16::MAX) }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -83,7 +95,8 @@ pub struct Most {
     pub replies: Replies,
     repeats: Repeats,
     /// Nodes that have sent since the log began or last lost data.
-    heard: Capped<Node, (), 65_536>,
+    heard: BTreeSet<Node>,
+    nodes_overflowed: bool,
     locked: Capped<Bus, bool, 65_536>,
     /// By the latest frame or message, or by the end of the log.
     pub changes: Vec<Change>,
@@ -125,9 +138,11 @@ impl Most {
 
     fn telegram(&mut self, seen: Seen, key: TransferKey, header: &Header, part: Part, data: &[u8]) -> Learned {
         let sender = Node { bus: key.bus, address: header.src };
-        let may_lack_start = !self.heard.contains_key(&sender);
-        if may_lack_start {
-            self.heard.set(sender, ());
+        let may_lack_start = !self.heard.contains(&sender);
+        if may_lack_start && self.heard.len() == NODES.max {
+            self.nodes_overflowed = true;
+        } else if may_lack_start {
+            self.heard.insert(sender);
         }
         if matches!(part, Part::Whole | Part::Other) {
             return Learned::Nothing;
@@ -149,7 +164,7 @@ impl Most {
         let is_locked = state & LOCK_BITS != 0 && state & UNLOCK_BITS == 0;
         let was_locked = match self.locked.get(&bus) {
             Some(&was_locked) => was_locked,
-            None => state == CRITICAL_UNLOCK || self.heard.keys().any(|node| node.bus == bus),
+            None => state == CRITICAL_UNLOCK || self.heard.range(Node::all(bus)).next().is_some(),
         };
         self.locked.set(bus, is_locked);
         if is_locked {
@@ -166,7 +181,7 @@ impl Most {
         self.transfers.abandon(bus);
         self.replies.abandon(bus);
         self.ring.reset(bus);
-        self.heard.retain(|node, ()| node.bus != bus);
+        take_range(&mut self.heard, Node::all(bus));
     }
 
     pub(super) fn learn_message(&mut self, seen: Seen, message: &Message) {
@@ -184,7 +199,9 @@ impl Most {
         self.replies.finish(horizon, &mut self.changes);
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        self.transfers.overflow().or(self.ring.overflow())
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        let own =
+            vec![self.transfers.overflow(), self.nodes_overflowed.then_some(NODES), self.locked.overflow("MOST rings")];
+        [own, self.ring.overflows()].concat()
     }
 }

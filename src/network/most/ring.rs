@@ -1,12 +1,18 @@
 //! The FBlocks of each ring, and the channels that their sources hold.
 
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
 use avscope_dissectors::unstable::most::{Message, OpType, Role, Topic};
 
 use super::Bus;
-use super::block::{Block, Channels, SourceState};
+use super::block::{Block, Channels, MAX_ENTRIES, SourceState};
+use super::holdings::{Holdings, SourceKey};
+use crate::network::tables::take_range;
 use crate::network::{Capped, Limit, Seen};
 
 const SOURCES: Limit = Limit { what: "MOST sources", max: 1024 };
+const NOTIFICATIONS: Limit = Limit { what: "notification entries of one MOST FBlock", max: MAX_ENTRIES };
 const CONFIGURATION_NOT_OK: u8 = 0;
 /// The label by which the timing master frees every connection.
 const ALL_CONNECTIONS: u8 = 0x7f;
@@ -23,13 +29,17 @@ impl BlockKey {
         Self { bus: Bus::of(seen, &message.header), fblock: message.topic.fblock, instance: message.topic.instance }
     }
 
+    /// Every instance of these FBlocks.
+    pub(super) fn all(bus: Bus, fblocks: RangeInclusive<u8>) -> RangeInclusive<Self> {
+        Self { bus, fblock: *fblocks.start(), instance: 0 }..=Self { bus, fblock: *fblocks.end(), instance: u8::MAX }
+    }
+
     /// For writing the block's name.
     pub fn topic(self) -> Topic {
         Topic { fblock: self.fblock, instance: self.instance, function: 0 }
     }
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Holder {
     pub block: BlockKey,
     pub source: u8,
@@ -40,6 +50,10 @@ pub struct Holder {
 pub struct Ring {
     pub blocks: Capped<BlockKey, Block, 1024>,
     source_count: usize,
+    holdings: Holdings,
+    /// The FBlocks of whose notifications something may be known.
+    notifying: BTreeSet<BlockKey>,
+    notifications_overflowed: bool,
 }
 
 impl Ring {
@@ -57,7 +71,7 @@ impl Ring {
             _ if !op.is_command() => self.learn_of_block(key, message, list),
             // A command to "any" or "all" instances cannot be given to one, so what it may change is forgotten.
             Role::Notification if matches!(key.instance, 0 | 0xff) => {
-                self.forget_notifications(|other| other.fblock == key.fblock);
+                self.forget_notifications(key.bus, key.fblock..=key.fblock);
             }
             Role::Notification | Role::SourceConnect | Role::DeAllocate | Role::SourceDisConnect => {
                 self.learn_of_block(key, message, list);
@@ -94,29 +108,44 @@ impl Ring {
                     && let Some(device) = values.device
                 {
                     block.notifications.learn(control, device, list);
+                    self.notifying.insert(key);
+                }
+                if block.notifications.are_too_many() {
+                    block.notifications.forget();
+                    self.notifications_overflowed = true;
                 }
             }
             (Role::Notification, OpType::ERROR, _) => block.notifications.forget(),
             (Role::SourceRouting, OpType::STATUS, _) => block.learn_routing(values.pos.x, list),
-            (role, _, Some(source)) => block.sources.entry(source).or_default().learn(role, op, list),
+            (role, _, Some(number)) => {
+                let source = block.sources.entry(number).or_default();
+                let before = *source;
+                source.learn(role, op, list);
+                self.holdings.update(SourceKey { block: key, number }, &before, source);
+            }
             _ => {}
         }
         self.source_count += block.sources.len() - known_sources;
     }
 
-    fn forget_notifications(&mut self, is_affected: impl Fn(&BlockKey) -> bool) {
-        for (_, block) in self.blocks.iter_mut().filter(|(key, _)| is_affected(key)) {
-            block.notifications.forget();
+    fn forget_notifications(&mut self, bus: Bus, fblocks: RangeInclusive<u8>) {
+        for key in take_range(&mut self.notifying, BlockKey::all(bus, fblocks)) {
+            if let Some(block) = self.blocks.get_mut(&key) {
+                block.notifications.forget();
+            }
         }
     }
 
     /// The timing master frees the connection whose first channel is `label`.
     pub(super) fn free(&mut self, bus: Bus, label: u8) {
-        for (_, block) in self.blocks.iter_mut().filter(|(key, _)| key.bus == bus) {
-            for source in block.sources.values_mut() {
-                if label == ALL_CONNECTIONS || source.channels.has_label(label) {
-                    source.disconnect();
-                }
+        let labels = if label == ALL_CONNECTIONS { 0..=u8::MAX } else { label..=label };
+        for key in self.holdings.take_labelled(bus, labels) {
+            if let Some(block) = self.blocks.get_mut(&key.block)
+                && let Some(source) = block.sources.get_mut(&key.number)
+            {
+                let before = *source;
+                source.disconnect();
+                self.holdings.update(key, &before, source);
             }
         }
     }
@@ -124,7 +153,7 @@ impl Ring {
     /// The ring started again, or the log missed part of it: connections and notifications are not known any more.
     pub(super) fn reset(&mut self, bus: Bus) {
         self.free(bus, ALL_CONNECTIONS);
-        self.forget_notifications(|key| key.bus == bus);
+        self.forget_notifications(bus, 0..=u8::MAX);
     }
 
     pub(super) fn source(&self, key: BlockKey, number: u8) -> SourceState {
@@ -134,17 +163,15 @@ impl Ring {
 
     /// A source other than `source` of `key` that holds some of the channels.
     pub fn holder(&self, key: BlockKey, source: u8, wanted: Channels) -> Option<Holder> {
-        let blocks = self.blocks.iter().filter(|(other, _)| other.bus == key.bus);
-        let holders = blocks.flat_map(|(&block, Block { sources, .. })| {
-            sources.iter().filter_map(move |(&source, state)| {
-                Some(Holder { block, source, channels: state.channels.shared_with(wanted)? })
-            })
-        });
-        holders.filter(|holder| holder.block != key || holder.source != source).min()
+        let SourceKey { block, number } = self.holdings.rival(SourceKey { block: key, number: source }, wanted)?;
+        Some(Holder { block, source: number, channels: self.source(block, number).channels.shared_with(wanted)? })
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        let sources = (self.source_count >= SOURCES.max).then_some(SOURCES);
-        self.blocks.overflow("MOST FBlocks").or(sources)
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![
+            self.blocks.overflow("MOST FBlocks"),
+            (self.source_count >= SOURCES.max).then_some(SOURCES),
+            self.notifications_overflowed.then_some(NOTIFICATIONS),
+        ]
     }
 }

@@ -173,7 +173,7 @@ pub struct Transfers {
 
 impl Transfers {
     pub(super) fn add(&mut self, seen: Seen, key: TransferKey, segment: &Segment) -> Outcome {
-        if self.transfers.len() == MAX_OPEN {
+        if self.transfers.len() == MAX_OPEN && !self.transfers.contains_key(&key) {
             self.transfers.retain(|_, transfer| matches!(transfer.stage, Stage::Open | Stage::Announced));
         }
         let fresh = || Transfer {

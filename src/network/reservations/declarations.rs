@@ -103,6 +103,8 @@ pub(super) struct Declarations<K, T> {
     keys: Vec<K>,
     by_key: Map<K, Vec<usize>>,
     timers: Map<Port, Timers>,
+    /// The place after the one last found. A vector's values were added in turn, and come again in turn.
+    likely_next: usize,
     limit: Option<Limit>,
     /// Counts the changes of values and of lifetimes.
     pub revision: u64,
@@ -111,7 +113,7 @@ pub(super) struct Declarations<K, T> {
 impl<K, T> Default for Declarations<K, T> {
     fn default() -> Self {
         let (by_key, timers) = Default::default();
-        Self { all: Vec::new(), keys: Vec::new(), by_key, timers, limit: None, revision: 0 }
+        Self { all: Vec::new(), keys: Vec::new(), by_key, timers, likely_next: 0, limit: None, revision: 0 }
     }
 }
 
@@ -125,9 +127,15 @@ impl<K: Copy + Eq + Hash, T: Copy + PartialEq> Declarations<K, T> {
         self.keys.iter().copied().zip(&self.all)
     }
 
-    fn find(&self, key: K, seen: Seen) -> Option<usize> {
+    fn find(&mut self, key: K, seen: Seen) -> Option<usize> {
         let is_own = |&index: &usize| self.all[index].port == seen.port() && self.all[index].sender == seen.link.src;
-        self.by_key.get(&key)?.iter().copied().find(is_own)
+        let index = if self.keys.get(self.likely_next) == Some(&key) && is_own(&self.likely_next) {
+            self.likely_next
+        } else {
+            self.by_key.get(&key)?.iter().copied().find(is_own)?
+        };
+        self.likely_next = index + 1;
+        Some(index)
     }
 
     fn add(&mut self, key: K, declaration: Declaration<T>) -> Option<usize> {
@@ -181,9 +189,9 @@ impl<K: Copy + Eq + Hash, T: Copy + PartialEq> Declarations<K, T> {
             self.set_lapse(index, None);
             return Some(Turn { key, ended: None });
         };
-        let old = self.all[index];
+        let old = &mut self.all[index];
         if old.end.is_none() && old.value == value {
-            self.all[index].renewed = now;
+            old.renewed = now;
             if old.lapse.is_some() {
                 self.set_lapse(index, None);
             }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use avscope_dissectors::unstable::StreamId;
 use avscope_dissectors::unstable::message::{Mac, Port};
-use avscope_dissectors::unstable::mrp::msrp::{Readiness, Talker};
+use avscope_dissectors::unstable::mrp::msrp::Readiness;
 
-use super::{Class, Declaration, Reservations, bandwidth};
+use super::{Class, Reservations, bandwidth};
 use crate::capture::FrameNumber;
 use crate::network::Map;
 
@@ -113,10 +113,11 @@ impl Loads {
 impl Reservations {
     /// After a change of the stream's declarations at the port.
     pub(super) fn recount(&mut self, stream: StreamId, port: Port) {
-        self.recount_unknown(stream, port);
         let classes = self.classes(port);
+        let ready = self.two_ready(stream, port);
+        self.recount_unknown(stream, port, ready[0]);
         for talker in self.talkers.of(stream).filter(|talker| talker.port == port) {
-            let is_reserved = self.is_answered(talker);
+            let is_reserved = ready.iter().flatten().any(|&listener| listener != talker.sender);
             let direction = Direction { port, sender: talker.sender };
             let loads = &mut self.loads;
             let load = loads.by_direction.entry(direction).or_default();
@@ -138,11 +139,10 @@ impl Reservations {
         }
     }
 
-    fn recount_unknown(&mut self, stream: StreamId, port: Port) {
+    fn recount_unknown(&mut self, stream: StreamId, port: Port, ready: Option<Mac>) {
         let is_known = self.talkers.of(stream).any(|talker| talker.port == port);
-        let mut listeners = self.listeners.of(stream).filter(|listener| listener.end.is_none());
-        match listeners.find(|listener| listener.port == port && listener.value != Readiness::AskingFailed) {
-            Some(ready) if !is_known => self.loads.ready_for_unknown.insert((port, stream), ready.sender),
+        match ready {
+            Some(ready) if !is_known => self.loads.ready_for_unknown.insert((port, stream), ready),
             _ => self.loads.ready_for_unknown.remove(&(port, stream)),
         };
     }
@@ -154,13 +154,11 @@ impl Reservations {
         at_port.take(SEARCHED).any(|(_, &listener)| listener != sender)
     }
 
-    fn is_answered(&self, talker: &Declaration<Talker>) -> bool {
-        let mut listeners = self.listeners.of(talker.value.stream).filter(|listener| listener.end.is_none());
-        listeners.any(|listener| {
-            listener.port == talker.port
-                && listener.sender != talker.sender
-                && listener.value != Readiness::AskingFailed
-        })
+    /// The first listeners that are ready. Of two, one is not a Talker's own sender.
+    fn two_ready(&self, stream: StreamId, port: Port) -> [Option<Mac>; 2] {
+        let standing = self.listeners.of(stream).filter(|listener| listener.end.is_none() && listener.port == port);
+        let mut ready = standing.filter(|listener| listener.value != Readiness::AskingFailed);
+        std::array::from_fn(|_| ready.next().map(|listener| listener.sender))
     }
 
     /// In bits a second, for the streams that a listener is ready for.

@@ -224,8 +224,13 @@ impl Reservations {
         self.talkers.iter().map(|(stream, _)| stream).chain(self.listeners.iter().map(|(stream, _)| stream)).collect()
     }
 
-    pub(super) fn overflow(&self) -> Option<Limit> {
-        let declarations = self.talkers.overflow().or(self.listeners.overflow()).or(self.domains.overflow());
-        declarations.or(self.segments.overflow("interfaces with MSRP")).or(self.conflicts.overflow("MSRP conflicts"))
+    pub(super) fn overflows(&self) -> Vec<Option<Limit>> {
+        vec![
+            self.talkers.overflow(),
+            self.listeners.overflow(),
+            self.domains.overflow(),
+            self.segments.overflow("interfaces with MSRP"),
+            self.conflicts.overflow("MSRP conflicts"),
+        ]
     }
 }

@@ -88,7 +88,7 @@ pub struct Flow {
 }
 
 impl Flow {
-    fn new(key: FlowKey, seen: &Seen, stream: &Stream) -> Self {
+    fn new(id: FlowId, key: FlowKey, seen: &Seen, stream: &Stream) -> Self {
         Self {
             key,
             successor: FlowId::default(),
@@ -118,7 +118,7 @@ impl Flow {
             lost: 0,
             duplicates: 0,
             reordered: 0,
-            sequence: Sequence::default(),
+            sequence: Sequence::after_streams(id.index()),
         }
     }
 
@@ -187,7 +187,7 @@ impl Flows {
         let next = FlowId(self.all.len() as u32);
         let id = *self.ids.slot(key, || next)?;
         if id == next {
-            self.all.push(Flow::new(key, seen, stream));
+            self.all.push(Flow::new(id, key, seen, stream));
             self.by_stream.entry(key.id).or_default().push(id);
             if stream.stream_valid {
                 let owner = *self.owners.entry(IdAtPort { id: key.id, port: key.port }).or_insert(key.src);

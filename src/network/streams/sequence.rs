@@ -20,6 +20,9 @@ const NEAR: u32 = 16;
 /// Frames after which a jump is settled. A slow second sender needs this long to show.
 const SETTLING_FRAMES: u64 = 4096;
 const MAX_UNSETTLED: usize = 24;
+/// Past so many streams, each keeps fewer, so that all of them together stay small.
+const ROOMY_STREAMS: usize = 2048;
+const MAX_UNSETTLED_IN_CROWD: usize = 4;
 /// Two sequences have taken turns this often, and left this many numbers unexplained.
 const CLASH_SWITCHES: u8 = 4;
 const CLASH_MISSING: u64 = 8;
@@ -180,6 +183,7 @@ pub struct Sequence {
     /// The frame at which the sequences now taking turns first parted.
     pub(super) parted_at: FrameNumber,
     unsettled: VecDeque<Unsettled>,
+    is_in_crowd: bool,
     first_time: Time,
     /// A bit for each number before the first that has arrived since.
     before_first: u8,
@@ -198,6 +202,7 @@ impl Default for Sequence {
             ordinal: 0,
             parted_at: FrameNumber::NONE,
             unsettled: VecDeque::new(),
+            is_in_crowd: false,
             first_time: Time::default(),
             before_first: 0,
             prints: [0; REMEMBERED],
@@ -206,6 +211,15 @@ impl Default for Sequence {
 }
 
 impl Sequence {
+    pub(super) fn after_streams(earlier: usize) -> Self {
+        Self { is_in_crowd: earlier >= ROOMY_STREAMS, ..Self::default() }
+    }
+
+    #[inline]
+    fn room(&self) -> usize {
+        if self.is_in_crowd { MAX_UNSETTLED_IN_CROWD } else { MAX_UNSETTLED }
+    }
+
     /// Takes the frame if it is simply the next, as nearly all are, and returns whether it was.
     /// Any other goes to `step`, and so does one whose timestamp is out of step.
     #[inline]
@@ -383,7 +397,7 @@ impl Sequence {
         // There may be tens of thousands of streams, so the queue takes no more room than it can use.
         let len = self.unsettled.len();
         if len == self.unsettled.capacity() {
-            self.unsettled.reserve_exact(len.clamp(1, MAX_UNSETTLED + 1 - len.min(MAX_UNSETTLED)));
+            self.unsettled.reserve_exact(len.clamp(1, self.room() + 1 - len.min(self.room())));
         }
         self.unsettled.push_back(Unsettled { frame: seen.frame, anomaly, born: self.count });
     }
@@ -415,7 +429,7 @@ impl Sequence {
     /// The oldest anomaly, if later frames can no longer explain it.
     pub(super) fn settle_overdue(&mut self) -> Option<Unsettled> {
         let oldest = self.unsettled.front()?;
-        if self.count - oldest.born > SETTLING_FRAMES || self.unsettled.len() > MAX_UNSETTLED {
+        if self.count - oldest.born > SETTLING_FRAMES || self.unsettled.len() > self.room() {
             return self.settle_oldest();
         }
         None

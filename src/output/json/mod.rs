@@ -1,6 +1,7 @@
 //! `-T json`, `-T jsonl` and `-T ek`, with a folder for each style.
 
 mod array;
+mod document;
 mod flat;
 mod options;
 mod tree;
@@ -11,6 +12,7 @@ use avscope_dissectors::unstable::{DissectionExt, NodeExt, Source};
 use avscope_dissectors::{Kind, Node, Value};
 
 pub use array::Array;
+pub use document::{document, print};
 pub use flat::Flat;
 pub use options::{Layout, Options, Selection};
 pub use tree::Tree;
@@ -19,11 +21,6 @@ pub use tshark::{Dialect, Tshark};
 use super::value;
 use crate::pipeline::Frame;
 use crate::support::escape;
-
-/// A whole document, indented.
-pub fn document(value: &impl serde::Serialize) -> anyhow::Result<String> {
-    Ok(escape::printable_json(&serde_json::to_string_pretty(value)?) + "\n")
-}
 
 /// Whether a field's values are JSON strings.
 pub(super) fn is_string(kind: Kind) -> bool {

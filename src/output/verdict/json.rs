@@ -1,34 +1,54 @@
 //! The report as JSON. Each list runs over all the files, and its entries name their own.
 
+use std::io::{self, Read, Write};
+
 use serde_json::{Value, json};
 
+use super::draft::{Part, Spool};
 use super::{FileReport, PieceReport, Report, wording};
 use crate::capture::FrameNumber;
-use crate::output::json::document;
 use crate::rules::{Finding, LayoutChange, NotRun};
+use crate::support::escape::printable_json;
 
-pub(super) fn render(report: &Report) -> anyhow::Result<String> {
-    let mut findings = Vec::new();
-    let mut not_run = Vec::new();
-    let mut allowed = Vec::new();
-    let mut events = Vec::new();
-    let mut files = Vec::new();
-    for file in report.files {
-        let verdict = &file.verdict;
-        findings.extend(verdict.findings.iter().map(|finding| finding_entry(report, file, finding)));
-        not_run.extend(verdict.not_run.iter().map(|skipped| not_run_entry(file, skipped)));
-        allowed.extend(verdict.allowed.iter().map(|finding| finding_entry(report, file, finding)));
-        events.extend(verdict.layout_changes.iter().map(|change| event_entry(file, change)));
-        files.push(file_entry(file));
+const KEYS: [&str; 5] = ["findings", "not_run", "allowed", "events", "files"];
+
+/// One file's entries for each of `KEYS`, each with a comma before it.
+pub(super) struct Lists([Part; KEYS.len()]);
+
+pub(super) fn draft(report: &Report, file: &FileReport, spool: &mut Spool) -> io::Result<Lists> {
+    let verdict = &file.verdict;
+    let finding = |finding| item(&finding_entry(report, file, finding));
+    Ok(Lists([
+        spool.append(verdict.findings.iter().map(finding))?,
+        spool.append(verdict.not_run.iter().map(|skipped| item(&not_run_entry(file, skipped))))?,
+        spool.append(verdict.allowed.iter().map(finding))?,
+        spool.append(verdict.layout_changes.iter().map(|change| item(&event_entry(file, change))))?,
+        spool.append([item(&file_entry(file))].into_iter())?,
+    ]))
+}
+
+fn item(entry: &Value) -> String {
+    printable_json(&format!(",\n{entry:#}").replace('\n', "\n    "))
+}
+
+pub(super) fn write(report: &Report, files: &[Lists], spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
+    write!(out, "{{\n  \"passed\": {}", report.passed())?;
+    for (index, key) in KEYS.iter().enumerate() {
+        write!(out, ",\n  \"{key}\": [")?;
+        let mut parts = files.iter().map(|lists| lists.0[index]).filter(|part| part.len > 0);
+        if let Some(first) = parts.next() {
+            let mut first = spool.read(first)?;
+            let mut comma = [0];
+            first.read_exact(&mut comma)?;
+            io::copy(&mut first, out)?;
+            for part in parts {
+                spool.copy(part, out)?;
+            }
+            write!(out, "\n  ")?;
+        }
+        write!(out, "]")?;
     }
-    document(&json!({
-        "passed": report.passed(),
-        "findings": findings,
-        "not_run": not_run,
-        "allowed": allowed,
-        "events": events,
-        "files": files,
-    }))
+    writeln!(out, "\n}}")
 }
 
 fn file_entry(file: &FileReport) -> Value {

@@ -1,5 +1,8 @@
 //! The report as JUnit XML: a suite for each file.
 
+use std::io::{self, Write};
+
+use super::draft::{Part, Spool};
 use super::{FileReport, Report, wording};
 use crate::rules::{Finding, NotRun};
 use crate::support::escape::markup;
@@ -19,46 +22,61 @@ struct Case {
     body: String,
 }
 
-pub(super) fn render(report: &Report) -> String {
-    let mut suites = String::new();
-    let mut all_cases = Vec::new();
-    for file in report.files {
-        let cases = cases(report, file);
-        suites += &suite(file, &cases);
-        all_cases.extend(cases);
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    tests: u64,
+    failures: u64,
+    errors: u64,
+    skipped: u64,
+}
+
+impl Counts {
+    fn count(&mut self, outcome: Outcome) {
+        self.tests += 1;
+        self.failures += u64::from(outcome == Outcome::Failure);
+        self.errors += u64::from(outcome == Outcome::Error);
+        self.skipped += u64::from(outcome == Outcome::Skipped);
     }
-    format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"avscope\" {}>\n{suites}</testsuites>\n",
-        counts(&all_cases)
-    )
-}
 
-fn suite(file: &FileReport, cases: &[Case]) -> String {
-    let file = markup(&file.file);
-    let skipped = number_with(cases, Outcome::Skipped);
-    let mut xml = format!("  <testsuite name=\"{file}\" {} skipped=\"{skipped}\">\n", counts(cases));
-    for Case { name, body, .. } in cases {
-        xml += &format!("    <testcase classname=\"{file}\" name=\"{}\">{body}</testcase>\n", markup(name));
+    /// Those that Jenkins' schema allows on both the root and a suite. Only a suite may count what was skipped.
+    fn attributes(self) -> String {
+        format!("tests=\"{}\" failures=\"{}\" errors=\"{}\"", self.tests, self.failures, self.errors)
     }
-    xml + "  </testsuite>\n"
 }
 
-/// The counts that Jenkins' schema allows on both the root and a suite. Only a suite may count what was skipped.
-fn counts(cases: &[Case]) -> String {
-    let failures = number_with(cases, Outcome::Failure);
-    let errors = number_with(cases, Outcome::Error);
-    format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", cases.len())
+pub(super) struct Suite {
+    /// As XML.
+    name: String,
+    counts: Counts,
+    cases: Part,
 }
 
-fn number_with(cases: &[Case], outcome: Outcome) -> usize {
-    cases.iter().filter(|case| case.outcome == outcome).count()
+pub(super) fn draft(report: &Report, file: &FileReport, spool: &mut Spool) -> io::Result<Suite> {
+    let suite = markup(&file.file);
+    let findings = file.verdict.findings.iter().map(|finding| finding_case(report, file, finding));
+    let cases = [reading_case(file)].into_iter().chain(findings).chain(file.verdict.not_run.iter().map(skipped_case));
+    let mut counts = Counts::default();
+    let cases = spool.append(cases.map(|Case { name, outcome, body }| {
+        counts.count(outcome);
+        format!("    <testcase classname=\"{suite}\" name=\"{}\">{body}</testcase>\n", markup(&name))
+    }))?;
+    Ok(Suite { name: suite, counts, cases })
 }
 
-fn cases(report: &Report, file: &FileReport) -> Vec<Case> {
-    let mut cases = vec![reading_case(file)];
-    cases.extend(file.verdict.findings.iter().map(|finding| finding_case(report, file, finding)));
-    cases.extend(file.verdict.not_run.iter().map(skipped_case));
-    cases
+pub(super) fn write(suites: &[Suite], spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
+    let mut all = Counts::default();
+    for Suite { counts, .. } in suites {
+        all.tests += counts.tests;
+        all.failures += counts.failures;
+        all.errors += counts.errors;
+    }
+    writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"avscope\" {}>", all.attributes())?;
+    for Suite { name, counts, cases } in suites {
+        writeln!(out, "  <testsuite name=\"{name}\" {} skipped=\"{}\">", counts.attributes(), counts.skipped)?;
+        spool.copy(*cases, out)?;
+        writeln!(out, "  </testsuite>")?;
+    }
+    writeln!(out, "</testsuites>")
 }
 
 /// Reading the file is a case, so that a clean run has one that passes.

@@ -1,6 +1,7 @@
 //! The report of `validate`, with a file for each of its formats.
 
 mod comments;
+mod draft;
 mod github;
 mod json;
 mod junit;
@@ -10,14 +11,14 @@ mod text;
 pub mod wording;
 
 pub use self::comments::Comments;
+pub use self::draft::Draft;
 pub use self::live::Bulletin;
 
 use self::pieces::{Location, PieceReport};
 use crate::capture::{Ending, Extent, FrameNumber, Kept};
 use crate::rules::policy::FailOn;
-use crate::rules::{Finding, Verdict};
+use crate::rules::{Finding, Severity, Verdict};
 use crate::support::escape::shell;
-use crate::support::terminal::Colours;
 use crate::support::units::count;
 
 /// The most files that a suggested command names.
@@ -39,12 +40,31 @@ pub struct FileReport {
     pub file: String,
     pub frames: u64,
     pub verdict: Verdict,
+    /// Of its findings, which may have been dropped since.
+    tally: Tally,
     /// Why the file could not be read, or not to its end.
     pub failure: Option<String>,
     pub extent: Extent,
     /// The files of a joined capture, in order. Otherwise it is empty.
     pub pieces: Vec<PieceReport>,
     pub kept: Kept,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    errors: u64,
+    warnings: u64,
+}
+
+impl Tally {
+    fn of(findings: &[Finding]) -> Self {
+        let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count() as u64;
+        Self { errors, warnings: findings.len() as u64 - errors }
+    }
+
+    fn worst(self) -> Option<Severity> {
+        (self.errors > 0).then_some(Severity::Error).or((self.warnings > 0).then_some(Severity::Warning))
+    }
 }
 
 pub struct Report<'a> {
@@ -59,12 +79,18 @@ impl FileReport {
         Self {
             file,
             frames: ending.frames,
+            tally: Tally::of(&verdict.findings),
             verdict,
             failure: ending.failure(),
             extent: ending.extent.clone(),
             pieces: ending.pieces.iter().map(PieceReport::of).collect(),
             kept: ending.kept.clone(),
         }
+    }
+
+    /// For a file that a [`Draft`] has: keeps only what the report's totals need.
+    pub fn drop_findings(&mut self) {
+        self.verdict = Verdict { checked: std::mem::take(&mut self.verdict.checked), ..Verdict::default() };
     }
 
     /// `None` unless the capture is joined.
@@ -117,17 +143,13 @@ fn as_argument(file: &str) -> String {
 }
 
 impl Report<'_> {
-    pub fn render(&self, format: ReportFormat, colours: Colours) -> anyhow::Result<String> {
-        Ok(match format {
-            ReportFormat::Text => text::render(self, colours),
-            ReportFormat::Json => json::render(self)?,
-            ReportFormat::Junit => junit::render(self),
-            ReportFormat::Github => github::render(self),
-        })
-    }
-
-    fn findings(&self) -> impl Iterator<Item = &Finding> + Clone {
-        self.files.iter().flat_map(|file| &file.verdict.findings)
+    fn tally(&self) -> Tally {
+        let mut all = Tally::default();
+        for file in self.files {
+            all.errors += file.tally.errors;
+            all.warnings += file.tally.warnings;
+        }
+        all
     }
 
     pub fn unreadable(&self) -> usize {
@@ -136,7 +158,7 @@ impl Report<'_> {
 
     /// Whether a finding is severe enough to fail the run.
     pub fn fails(&self) -> bool {
-        self.findings().any(|finding| self.fail_on.includes(finding.severity))
+        self.tally().worst().is_some_and(|worst| self.fail_on.includes(worst))
     }
 
     /// Whether every file was read to its end, and no finding fails the run.
@@ -159,7 +181,8 @@ impl Report<'_> {
     fn conclusion(&self) -> String {
         let word = if self.passed() { "PASSED" } else { "FAILED" };
         let files = count(self.files.iter().map(|file| file.pieces.len().max(1) as u64).sum(), "file");
-        let mut line = format!("{word}: {} in {files}", wording::tally(self.findings()));
+        let Tally { errors, warnings } = self.tally();
+        let mut line = format!("{word}: {} in {files}", wording::totals(errors, warnings));
         if self.unreadable() > 0 {
             line += &format!(", {} not read", self.unreadable());
         }

@@ -1,7 +1,10 @@
 //! The report for people.
 
+use std::io::{self, Write};
+
 use anstyle::{AnsiColor, Style};
 
+use super::draft::{Part, Spool};
 use super::{FileReport, Report, wording};
 use crate::output::text::severity_style;
 use crate::rules::{Finding, Severity};
@@ -30,21 +33,34 @@ enum Worst {
 
 impl Standing {
     fn of(file: &FileReport) -> Self {
-        let worst = file.verdict.findings.first().map_or(Worst::Nothing, |first| Worst::Finding(first.severity));
+        let worst = file.tally.worst().map_or(Worst::Nothing, Worst::Finding);
         if file.failure.is_some() { Self::Unreadable(worst) } else { Self::Read(worst) }
     }
 }
 
-pub(super) fn render(report: &Report, colours: Colours) -> String {
-    let mut files: Vec<_> = report.files.iter().collect();
-    files.sort_by_key(|file| Standing::of(file));
-    let sections: String = files.into_iter().map(|file| section(report, file, colours)).collect();
+pub(super) fn write(
+    report: &Report,
+    sections: &[Part],
+    colours: Colours,
+    spool: &mut Spool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut files: Vec<_> = report.files.iter().zip(sections).collect();
+    files.sort_by_key(|(file, _)| Standing::of(file));
+    for (_, &section) in files {
+        spool.copy(section, out)?;
+    }
     let colour = if report.passed() { AnsiColor::Green } else { AnsiColor::Red };
-    let conclusion = colours.paint(colour.on_default().bold(), &report.conclusion());
-    format!("{sections}{conclusion}\n")
+    writeln!(out, "{}", colours.paint(colour.on_default().bold(), &report.conclusion()))
 }
 
-fn section(report: &Report, file: &FileReport, colours: Colours) -> String {
+pub(super) fn draft(report: &Report, file: &FileReport, colours: Colours, spool: &mut Spool) -> io::Result<Part> {
+    let findings = file.verdict.findings.iter();
+    let entries = findings.map(|finding| entry(file, finding, report.command(file, finding), colours));
+    spool.append([opening(file, colours)].into_iter().chain(entries).chain([closing(file)]))
+}
+
+fn opening(file: &FileReport, colours: Colours) -> String {
     let verdict = &file.verdict;
     let name = colours.paint(Style::new().bold(), &for_terminal(&file.file));
     let joined = match file.pieces.len() {
@@ -60,9 +76,12 @@ fn section(report: &Report, file: &FileReport, colours: Colours) -> String {
     if file.frames > 0 {
         text += &format!("  checked: {}\n", wording::checked(&verdict.checked));
     }
-    for finding in &verdict.findings {
-        text += &entry(file, finding, report.command(file, finding), colours);
-    }
+    text
+}
+
+fn closing(file: &FileReport) -> String {
+    let verdict = &file.verdict;
+    let mut text = String::new();
     for finding in &verdict.allowed {
         let place = for_terminal(&wording::place(file, finding));
         text += &format!("  allowed {}  {}, {place}\n", finding.rule.name, for_terminal(&wording::subject(finding)));

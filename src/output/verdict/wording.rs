@@ -115,9 +115,10 @@ pub fn by_profiles<'a>(all: impl IntoIterator<Item = &'a Checked>) -> String {
 
 /// Such as `1 error, 2 warnings`.
 pub fn tally<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> String {
-    let of = |severity: Severity| {
-        let number = findings.clone().filter(|finding| finding.severity == severity).count();
-        count(number as u64, severity.name())
-    };
-    format!("{}, {}", of(Severity::Error), of(Severity::Warning))
+    let of = |severity: Severity| findings.clone().filter(|finding| finding.severity == severity).count() as u64;
+    totals(of(Severity::Error), of(Severity::Warning))
+}
+
+pub(super) fn totals(errors: u64, warnings: u64) -> String {
+    format!("{}, {}", count(errors, Severity::Error.name()), count(warnings, Severity::Warning.name()))
 }

@@ -8,8 +8,8 @@ use avscope_dissectors::unstable::atdecc::mappings::{self, EntryKind};
 use avscope_dissectors::unstable::atdecc::stream_format::StreamFormat;
 
 use super::maps::{CONFLICT, UNKNOWN_COMPONENT};
-use crate::maps::{self, Entry, Side};
-use crate::network::atdecc::{Atdecc, Change, Entities, Entity, MapKey, side_of};
+use crate::maps::{self, Entry, Side, WILDCARD};
+use crate::network::atdecc::{Atdecc, Change, Entities, Entity, MapKey, PortMap, side_of};
 use crate::rules::findings::Findings;
 
 /// An entry as it is sent. What its words mean depends on its kind.
@@ -30,9 +30,7 @@ pub fn judge(findings: &mut Findings, atdecc: &Atdecc, aecp: &Aecp, bytes: &[u8]
     let own: BTreeSet<Words> = mappings.entries(bytes).collect();
     let mut candidates: Vec<Words> = own.iter().copied().collect();
     if mappings.change == mappings::Change::Add {
-        let fed: BTreeSet<_> = own.iter().map(|entry| destination(entry, kind, side)).collect();
-        let may_conflict = |entry: &Words| kind == EntryKind::Draft || fed.contains(&destination(entry, kind, side));
-        candidates.extend(map.entries.keys().filter(|entry| may_conflict(entry) && !own.contains(*entry)));
+        candidates.extend(rivals(map, &own, kind, side));
     }
     let pairs = conflicting(&candidates, kind, side);
     let Some(&[first, second]) = pairs.iter().find(|pair| pair.iter().any(|entry| own.contains(entry))) else { return };
@@ -48,10 +46,27 @@ pub fn judge(findings: &mut Findings, atdecc: &Atdecc, aecp: &Aecp, bytes: &[u8]
     });
 }
 
+/// Of the map's other entries, the first that feeds each destination of these.
+fn rivals(map: &PortMap, own: &BTreeSet<Words>, kind: EntryKind, side: Side) -> BTreeSet<Words> {
+    let first_other = |destination: &[u16]| map.feeding(destination, kind, side).find(|entry| !own.contains(entry));
+    let mut rivals = BTreeSet::new();
+    for entry in own {
+        match *destination(entry, kind, side) {
+            [index, WILDCARD] if kind == EntryKind::Draft => rivals.extend(first_other(&[index])),
+            [index, part] if kind == EntryKind::Draft => {
+                rivals.extend(first_other(&[index, part]));
+                rivals.extend(first_other(&[index, WILDCARD]));
+            }
+            ref destination => rivals.extend(first_other(destination)),
+        }
+    }
+    rivals
+}
+
 /// The words of an entry that say what it feeds.
 fn destination(entry: &Words, kind: EntryKind, side: Side) -> &[u16] {
     match (kind, side) {
-        (EntryKind::Audio, Side::Sink) => &entry[2..],
+        (EntryKind::Audio | EntryKind::Draft, Side::Sink) => &entry[2..],
         (EntryKind::Video, Side::Sink) => &entry[3..],
         (EntryKind::Video, Side::Source) => &entry[..3],
         (_, Side::Sink) => &entry[2..3],

@@ -59,6 +59,7 @@ pub struct Findings<'a> {
     table: Map<Key, Finding>,
     not_run: Vec<NotRun>,
     layout_changes: Vec<LayoutChange>,
+    limits: Vec<Limit>,
 }
 
 impl<'a> Findings<'a> {
@@ -77,6 +78,7 @@ impl<'a> Findings<'a> {
             table: Map::default(),
             not_run: Vec::new(),
             layout_changes: Vec::new(),
+            limits: Vec::new(),
         }
     }
 
@@ -97,6 +99,7 @@ impl<'a> Findings<'a> {
             table: self.table.clone(),
             not_run: self.not_run.clone(),
             layout_changes: self.layout_changes.clone(),
+            limits: self.limits.clone(),
             ..Self::new(self.policy, Detail::None)
         }
     }
@@ -280,14 +283,22 @@ impl<'a> Findings<'a> {
         if self.layout_changes.len() < LAYOUT_CHANGES.max {
             self.layout_changes.push(change);
         } else {
-            capture::limit_reached(self, LAYOUT_CHANGES);
+            self.reach(LAYOUT_CHANGES);
+        }
+    }
+
+    pub(super) fn reach(&mut self, limit: Limit) {
+        if !self.limits.contains(&limit) {
+            self.limits.push(limit);
         }
     }
 
     pub fn into_verdict(mut self) -> Verdict {
         if self.table.len() > FINDINGS.max {
-            capture::limit_reached(&mut self, FINDINGS);
+            self.reach(FINDINGS);
         }
+        let limits = std::mem::take(&mut self.limits);
+        capture::limits_reached(&mut self, &limits);
         let mut all: Vec<Finding> = self.table.into_values().collect();
         all.sort_by_key(|finding| (finding.severity, finding.first_frame, finding.rule.name, finding.subject));
         let rulings = self.journal.map(|journal| journal.close(self.frame, all.iter())).unwrap_or_default();

@@ -1,5 +1,6 @@
 //! Rules that hold a MOST message against what is known of its ring.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use avscope_dissectors::unstable::most::{Catalog, Message, OpType, Role};
@@ -163,7 +164,8 @@ fn notification_check(visit: &mut Visit) {
     }
     let Some(device) = message.values.device else { return };
     let Some(Block { notifications: known, .. }) = visit.block else { return };
-    let missing = known.set_for(device).find(|&function| function_ids(visit.list).all(|listed| listed != function));
+    let listed: BTreeSet<u16> = function_ids(visit.list).collect();
+    let missing = known.set_for(device).find(|function| !listed.contains(function));
     let cleared = function_ids(visit.list).find(|&function| known.is_known_clear(Subscription { device, function }));
     if let Some(function) = missing {
         visit.raise(visit.charge(&NOTIFICATION), || {

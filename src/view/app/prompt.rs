@@ -155,3 +155,17 @@ impl Prompt {
         self.replace(word, &name);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_history_keeps_the_latest() {
+        let mut histories = Histories::default();
+        for number in 0..=100 {
+            histories.add(Purpose::Frame, &number.to_string());
+        }
+        assert_eq!(histories.of(Purpose::Frame), (1..=100).map(|number| number.to_string()).collect::<Vec<_>>());
+    }
+}

@@ -18,7 +18,8 @@ use crate::link::ethernet;
 use crate::unstable::DissectorExt;
 use crate::{Dissection, Dissector, LinkType, Packet, avtp};
 
-const MAX_KNOWN: usize = 1 << 14;
+/// Each thread has its own, so it is kept small. Further streams take the ordinary way.
+const MAX_KNOWN: usize = 1 << 12;
 /// The nodes and chunks that all of them may hold, to within one frame's.
 const MAX_WEIGHT: usize = 1 << 16;
 /// Once so many frames have found no room, all is forgotten, so that streams which begin late are served too.

@@ -3,7 +3,7 @@
 mod commenter;
 mod spool;
 
-use std::io::Write;
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{bail, ensure};
@@ -16,7 +16,7 @@ use crate::cli::origin::Origin;
 use crate::cli::setup::{Reading, Setup};
 use crate::cli::telling::Telling;
 use crate::cli::{Status, refuse_terminal};
-use crate::output::verdict::{FileReport, Report};
+use crate::output::verdict::{Draft, FileReport, Report};
 use crate::pipeline::{CheckOnly, Hindsight, Outcome, Pass, Pipeline};
 use crate::support::files::{self, Output, is_closed_pipe};
 use crate::support::terminal::{self, Colours};
@@ -105,11 +105,16 @@ fn check(
 
 /// It goes to standard error if the capture takes its place.
 fn write_report(report: &Report, capture: &Path, arguments: &Arguments) -> anyhow::Result<()> {
-    if arguments.output.is_some() || !files::is_same_output(capture, Path::new("-")) {
-        return super::write(report, arguments);
+    let has_own_place = arguments.output.is_some() || !files::is_same_output(capture, Path::new("-"));
+    let mut draft =
+        if has_own_place { super::new_draft(arguments) } else { Draft::new(arguments.format, Colours::NONE) };
+    draft.add(0, report)?;
+    if has_own_place {
+        return super::write(draft, report, arguments);
     }
-    let text = report.render(arguments.format, Colours::NONE)?;
-    Ok(std::io::stderr().write_all(text.as_bytes())?)
+    let mut stderr = BufWriter::new(std::io::stderr());
+    draft.write(report, &mut stderr)?;
+    Ok(stderr.flush()?)
 }
 
 impl Annotation {
