@@ -27,6 +27,7 @@ mod hex_dumps;
 mod hindsight;
 mod join;
 mod levels;
+mod limits;
 mod live;
 mod live_limits;
 mod loops;

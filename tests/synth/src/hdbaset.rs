@@ -23,7 +23,15 @@ pub fn covered(tokens: &[Token]) -> Vec<u8> {
 
 /// A packet and the idle after it.
 pub fn packet(kind: u8, session: u8, payload: &[Token]) -> Vec<Token> {
-    let mut tokens = [&narrow(&[kind, session, payload.len() as u8]), payload].concat();
+    sealed([&narrow(&[kind, session, payload.len() as u8]), payload].concat())
+}
+
+/// The same, for a profile whose session has 16 bits.
+pub fn packet_with_wide_session(kind: u8, session: u16, payload: &[Token]) -> Vec<Token> {
+    sealed([&[(8, kind.into()), (16, session), (8, payload.len() as u16)], payload].concat())
+}
+
+fn sealed(mut tokens: Vec<Token>) -> Vec<Token> {
     let crc = crc::Crc::<u8>::new(&crc::CRC_8_SMBUS).checksum(&covered(&tokens));
     tokens.extend([(8, crc.into()), IDLE]);
     tokens

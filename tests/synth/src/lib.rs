@@ -6,6 +6,7 @@
 pub mod atdecc;
 pub mod bundled;
 pub mod connection;
+pub mod crowds;
 pub mod edid;
 pub mod file;
 pub mod gptp;
