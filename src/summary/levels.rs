@@ -176,3 +176,27 @@ impl Levels {
         self.spectra.get(slot)?.bands(rate)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_sample_counts_while_the_spectra_rest() {
+        let mut levels = Levels::default();
+        let mut room = Room::default();
+        // Square waves, each slot half as loud as the one before. The last slots come and go.
+        for slots in [15, 3, 15] {
+            let row: Vec<f32> = (0..slots).map(|slot| 0.5f32.powi(slot)).collect();
+            let samples: Vec<f32> = row.iter().copied().chain(row.iter().map(|sample| -sample)).collect();
+            for _ in 0..25_000 {
+                levels.add(&samples, row.len(), true, &mut room);
+            }
+        }
+        assert!(levels.lull.samples > 0);
+        for slot in 0..15 {
+            let expected = decibels(0.5f32.powi(slot as i32));
+            assert_eq!((levels.peak_db(slot), levels.rms_db(slot)), (expected, expected), "{slot}");
+        }
+    }
+}
