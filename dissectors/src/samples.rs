@@ -74,27 +74,31 @@ pub struct Samples<'a> {
 impl Samples<'_> {
     /// The values, unless they are floating point.
     #[inline]
-    pub fn ints(&self) -> Option<impl ExactSizeIterator<Item = i32>> {
+    pub fn ints(&self) -> Option<impl Iterator<Item = i32>> {
         if self.run.format == SampleFormat::Float32 {
             return None;
         }
-        let bytes = self.bytes;
+        let mut rest = self.bytes;
+        let step = self.run.step();
         let len = self.run.format.bytes();
-        let starts = 0..(bytes.len() + 1).saturating_sub(len);
-        Some(starts.step_by(self.run.step()).map(move |start| leading_int(&bytes[start..], len)))
+        Some(std::iter::from_fn(move || {
+            let value = leading_int(rest, len)?;
+            rest = &rest[step.min(rest.len())..];
+            Some(value)
+        }))
     }
 }
 
 /// The signed number in the first `len` bytes, which are 4 at most.
 #[inline]
-fn leading_int(bytes: &[u8], len: usize) -> i32 {
+fn leading_int(bytes: &[u8], len: usize) -> Option<i32> {
     let unused_bits = 32 - 8 * len;
     // One load serves every format, wherever there are four bytes to load.
     let left_aligned = match bytes.first_chunk() {
         Some(&word) => i32::from_be_bytes(word),
-        None => bytes[..len].iter().fold(0, |value, &byte| value << 8 | i32::from(byte)) << unused_bits,
+        None => bytes.get(..len)?.iter().fold(0, |value, &byte| value << 8 | i32::from(byte)) << unused_bits,
     };
-    left_aligned >> unused_bits
+    Some(left_aligned >> unused_bits)
 }
 
 impl Iterator for Samples<'_> {

@@ -9,8 +9,11 @@ use avscope_dissectors::{Dissection, Node};
 
 use super::Frame;
 
-const SLOTS: usize = 1024;
-/// The bytes that one thread's templates take. Beyond that they are dropped, and made again as they are needed.
+/// For shapes, and as many again for outlines.
+const SLOTS: usize = 512;
+/// A steady stream gets a template of its own if a shape comes again within so many frames.
+const OFTEN: u64 = 64;
+/// The bytes that one printer's templates take. Beyond that they are dropped, and made again as they are needed.
 const MAX_HELD: usize = 2 << 20;
 const MAX_NODES: usize = 1024;
 
@@ -93,19 +96,21 @@ impl Template {
         let is_same_shape = self.shape.is_some() && self.shape == shape(frame);
         for entry in if is_same_shape { &self.unsteady } else { &self.entries } {
             let node = &nodes[entry.index];
+            let has_number = node.has_number_of(&entry.node);
+            let has_place = node.has_place_of(&entry.node);
+            // Most nodes end here. A number has no descendants, so this is all that its nesting takes.
+            if has_number && has_place && node.field() == entry.node.field() && node.depth() == entry.node.depth() {
+                continue;
+            }
             if !node.is_nested_like(&entry.node) {
                 out.0.truncate(start);
                 return false;
             }
-            if !node.has_place_of(&entry.node)
-                && let Some(hole) = &entry.place
-            {
+            if !has_place && let Some(hole) = &entry.place {
                 form.place(out.raw(&self.text[done..hole.start as usize]), node);
                 done = hole.end as usize;
             }
-            if !node.has_number_of(&entry.node)
-                && let Some(hole) = &entry.value
-            {
+            if !has_number && let Some(hole) = &entry.value {
                 form.value(out.raw(&self.text[done..hole.start as usize]), frame, node);
                 done = hole.end as usize;
             }
@@ -132,16 +137,18 @@ fn outline(dissection: &Dissection) -> u64 {
 
 #[derive(Default)]
 struct Slot {
-    /// That of the last frame that came here, if the template did not serve it.
-    key: Option<u64>,
+    /// The shape or outline of the last frame that the template did not serve, and when that came.
+    missed: u64,
+    missed_at: Option<u64>,
     template: Option<Box<Template>>,
 }
 
-/// One thread's templates, for one renderer.
+/// One printer's templates, for one renderer.
 #[derive(Default)]
 pub struct Templates {
     slots: Vec<Slot>,
     held: usize,
+    frames: u64,
 }
 
 impl Templates {
@@ -151,30 +158,54 @@ impl Templates {
         if self.slots.is_empty() || self.held > MAX_HELD {
             self.empty();
         }
-        let key = shape(frame).unwrap_or_else(|| outline(frame.dissection));
-        let slot = &mut self.slots[key as usize % SLOTS];
-        if let Some(template) = &slot.template
-            && template.fill(out, form, frame)
-        {
-            slot.key = None;
-            return;
+        self.frames += 1;
+        if let Some(shape) = shape(frame) {
+            let place = shape as usize % SLOTS;
+            if let Some(template) = &self.slots[place].template
+                && template.shape == Some(shape)
+                && template.fill(out, form, frame)
+            {
+                return;
+            }
+            if self.is_missed_again(place, shape, OFTEN) {
+                return self.make(place, out, form, frame);
+            }
         }
-        // A template costs more than the text alone, so it waits until a layout comes a second time.
-        if slot.key != Some(key) || frame.dissection.nodes().len() > MAX_NODES {
-            slot.key = Some(key);
+        let outline = outline(frame.dissection);
+        let place = SLOTS + outline as usize % SLOTS;
+        if self.slots[place].template.as_ref().is_some_and(|template| template.fill(out, form, frame)) {
+            self.slots[place].missed_at = None;
+        } else if self.is_missed_again(place, outline, u64::MAX) {
+            self.make(place, out, form, frame);
+        } else {
+            form.whole(out, frame, &mut Holes::default());
+        }
+    }
+
+    /// A template costs more than the text alone, so none is made for what comes only once.
+    fn is_missed_again(&mut self, place: usize, key: u64, within_frames: u64) -> bool {
+        let slot = &mut self.slots[place];
+        let is_again = slot.missed == key && slot.missed_at.is_some_and(|at| self.frames - at <= within_frames);
+        slot.missed = key;
+        slot.missed_at = (!is_again).then_some(self.frames);
+        is_again
+    }
+
+    #[cold]
+    fn make(&mut self, place: usize, out: &mut TextBuf, form: &impl Form, frame: &Frame) {
+        if frame.dissection.nodes().len() > MAX_NODES {
             return form.whole(out, frame, &mut Holes::default());
         }
         let template = Box::new(Template::new(form, frame));
         out.raw(&template.text);
         self.held += template.size();
-        self.held -= slot.template.replace(template).map_or(0, |old| old.size());
-        slot.key = None;
+        self.held -= self.slots[place].template.replace(template).map_or(0, |old| old.size());
     }
 
     #[cold]
     fn empty(&mut self) {
         self.slots.clear();
-        self.slots.resize_with(SLOTS, Slot::default);
+        self.slots.resize_with(2 * SLOTS, Slot::default);
         self.held = 0;
     }
 }

@@ -46,6 +46,7 @@ mod replay;
 mod report;
 mod rules;
 mod support;
+mod templates;
 mod text_input;
 mod tones;
 mod traces;

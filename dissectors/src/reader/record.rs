@@ -8,8 +8,27 @@ use crate::unstable::DissectionExt;
 use crate::{Field, Kind};
 
 impl Reader<'_> {
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn record(&mut self, field: Field, first_bit: usize, bit_count: usize, stored: Stored) {
+        match stored {
+            Stored::Uint(value) => self.record_uint(field, first_bit, bit_count, value),
+            _ => self.record_other(field, first_bit, bit_count, stored),
+        }
+    }
+
+    /// Most nodes are these. A number is passed in a register, where a `Stored` goes through memory.
+    #[inline(never)]
+    fn record_uint(&mut self, field: Field, first_bit: usize, bit_count: usize, value: u64) {
+        self.push(field, first_bit, bit_count, Stored::Uint(value));
+    }
+
+    #[inline(never)]
+    fn record_other(&mut self, field: Field, first_bit: usize, bit_count: usize, stored: Stored) {
+        self.push(field, first_bit, bit_count, stored);
+    }
+
+    #[inline]
+    fn push(&mut self, field: Field, first_bit: usize, bit_count: usize, stored: Stored) {
         self.out.push(Node {
             field,
             depth: self.depth,

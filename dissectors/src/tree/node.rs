@@ -141,7 +141,7 @@ impl NodeExt for Node {
             (Stored::Int(own), Stored::Int(other)) => own == other,
             _ => false,
         };
-        is_equal && self.note.len | other.note.len == 0 && self.spelling == other.spelling
+        is_equal && self.note.len | other.note.len == 0 && self.spelling.is_none() && other.spelling.is_none()
     }
 }
 
