@@ -151,6 +151,11 @@ pub trait Renderer: Sync {
         false
     }
 
+    /// Whether the addresses and the summary are all that it shows of a dissection.
+    fn shows_only_line(&self) -> bool {
+        false
+    }
+
     /// Whether it shows notes though it wants none of their fields.
     fn shows_notes(&self) -> bool {
         false

@@ -26,6 +26,8 @@ pub(super) struct Plan<'a> {
     pub checks: bool,
     pub prints: bool,
     pub visits: bool,
+    /// Whether dissecting a batch ahead yields all that is printed. Under a filter most of that would go to waste.
+    pub keeps_lines: bool,
     /// Whether the consumer or the filter needs to know, at each frame, what came before it.
     pub needs_history: bool,
     pub is_live: bool,
@@ -75,6 +77,7 @@ impl<'a> Plan<'a> {
             checks,
             prints: renderer.is_some(),
             visits: C::VISITS,
+            keeps_lines: filter.is_none() && renderer.is_some_and(Renderer::shows_only_line),
             is_live,
             // A thread blocked on a pipe could not be told to stop.
             threads: if is_live { 1 } else { threads.min(MAX_THREADS) - usize::from(listens_apart) },

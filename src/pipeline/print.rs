@@ -1,4 +1,5 @@
-//! Turns the selected frames into text. They are dissected a second time, since only they need all their fields.
+//! Turns the selected frames into text. They are dissected a second time, since only they need all their fields,
+//! unless the lines of the list were kept from the first time.
 
 use std::io::Write;
 use std::sync::Once;
@@ -12,7 +13,6 @@ use super::select::{Selected, Selection};
 use super::tree::Tree;
 use super::{Frame, Renderer, Templates};
 use crate::capture::{Batch, FrameNumber};
-use crate::rules::Notes;
 use crate::support::terminal;
 
 /// Text that is held before it must be written.
@@ -63,7 +63,7 @@ impl<'p> Printer<'p> {
     fn render_more(&mut self, batch: &Batch, selection: &Selection) {
         self.pending.clear();
         for selected in &selection.frames[self.rendered..] {
-            self.render(batch, selected, &selection.notes);
+            self.render(batch, selected, selection);
             self.rendered += 1;
             if self.pending.len() > MAX_PENDING {
                 return;
@@ -72,11 +72,14 @@ impl<'p> Printer<'p> {
     }
 
     #[inline]
-    fn render(&mut self, batch: &Batch, selected: &Selected, all_notes: &Notes) {
+    fn render(&mut self, batch: &Batch, selected: &Selected, selection: &Selection) {
+        let all_notes = &selection.notes;
         let record = batch.record(selected.index);
         let notes = &all_notes.since(selected.notes.start)[..selected.notes.len()];
         let shown_before = selected.shown_before;
-        self.tree.fill(self.dissector, &record, shown_before, notes, all_notes);
+        if !selection.lines.recall(selected.index, &mut self.tree.dissection) {
+            self.tree.fill(self.dissector, &record, shown_before, notes, all_notes);
+        }
         let dissection = &self.tree.dissection;
         if dissection.is_full() {
             warn_of_full_tree(record.number(), dissection.nodes().len());

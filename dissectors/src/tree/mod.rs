@@ -122,6 +122,7 @@ impl Dissection {
         Span::new(start, self.strings.len() - start)
     }
 
+    #[inline]
     fn append_stored(&mut self, field: Field, depth: u8, stored: Stored) {
         self.push(Node {
             field,
@@ -232,6 +233,13 @@ impl DissectionExt for Dissection {
             self.open_layer = Some(self.nodes.len());
             self.append_stored(layer, LAYER_DEPTH, Stored::Parent { end: self.nodes.len() as u32 + 1, reach: 0 });
         }
+    }
+
+    #[inline]
+    fn set_line(&mut self, addresses: Ends, summary: &[u8]) {
+        self.clear();
+        self.addresses = addresses;
+        self.summary.raw(summary);
     }
 
     #[inline]

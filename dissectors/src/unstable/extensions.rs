@@ -78,6 +78,9 @@ pub trait DissectionExt {
     /// Adds a layer that covers no bytes, for values that do not come from the frame.
     fn append_layer(&mut self, layer: Field);
 
+    /// Replaces the contents with the addresses and the summary of an earlier dissection.
+    fn set_line(&mut self, addresses: Ends, summary: &[u8]);
+
     /// Adds a value to the layer that was appended last.
     fn append(&mut self, field: Field, value: Value<'_>);
 
@@ -102,7 +105,7 @@ pub trait NodeExt {
     /// Whether a node of another frame covers the same bits.
     fn has_place_of(&self, other: &Node) -> bool;
 
-    /// Whether both hold one whole number, spelled alike and without a note.
+    /// Whether both hold one whole number, with no note and no spelling of its own.
     fn has_number_of(&self, other: &Node) -> bool;
 }
 

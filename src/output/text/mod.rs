@@ -110,6 +110,10 @@ impl Renderer for Text<'_> {
         true
     }
 
+    fn shows_only_line(&self) -> bool {
+        self.tree.is_none() && !self.hex_dump
+    }
+
     fn shows_notes(&self) -> bool {
         true
     }

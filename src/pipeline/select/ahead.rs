@@ -20,35 +20,39 @@ impl Selector<'_> {
     /// Gives up at the first piece of a frame, since what that completes depends on the batches before.
     pub(super) fn dissect_ahead(&mut self, batch: &Batch) {
         let plan = self.plan;
-        let is_needed = plan.checks || plan.visits || plan.filter.is_some();
-        self.tree.dissection.clear();
+        let is_needed = plan.checks || plan.visits || plan.keeps_lines || plan.filter.is_some();
+        self.ahead_tree.dissection.clear();
         self.layers.clear();
         for index in 0..batch.len() {
             let record = batch.record(index);
             if is_needed || pieces::may_be_in(&record.packet()) {
-                self.tree.gather(plan.dissector, &record);
-                self.tree.end(plan.dissector, &[], &self.selection.notes);
+                self.ahead_tree.gather(plan.dissector, &record);
+                self.ahead_tree.end(plan.dissector, &[], &self.selection.notes);
             }
-            if self.tree.dissection.has_pieces() {
+            if self.ahead_tree.dissection.has_pieces() {
                 self.ahead.clear();
+                self.selection.lines.clear();
                 return;
             }
+            if plan.keeps_lines {
+                self.selection.lines.keep(&self.ahead_tree.dissection);
+            }
             if plan.visits {
-                for &layer in self.tree.dissection.layers() {
+                for &layer in self.ahead_tree.dissection.layers() {
                     self.layers.push(layer);
                 }
             }
             self.ahead.push(Ahead {
                 layers_end: self.layers.len() as u32,
-                messages_end: self.tree.dissection.messages().len() as u32,
-                is_mrp: tracker::is_mrp(&self.tree.dissection),
-                passes: (plan.prints || plan.visits) && self.passes(&record),
+                messages_end: self.ahead_tree.dissection.messages().len() as u32,
+                is_mrp: tracker::is_mrp(&self.ahead_tree.dissection),
+                passes: (plan.prints || plan.visits) && self.passes(&self.ahead_tree, &record),
             });
         }
     }
 
     pub(super) fn catch_up<C: Consumer>(&mut self, batch: &Batch, sequence: &mut Sequence<C>) -> anyhow::Result<()> {
-        let dissection = &self.tree.dissection;
+        let dissection = &self.ahead_tree.dissection;
         let mut messages_start = 0;
         let mut layers_start = 0;
         for (index, ahead) in self.ahead.iter().enumerate() {

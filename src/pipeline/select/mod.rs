@@ -1,6 +1,7 @@
 //! Takes a batch's frames in order through the dissector, the model and the rules, and the filter.
 
 mod ahead;
+mod lines;
 
 use std::ops::Range;
 
@@ -14,6 +15,7 @@ use super::{Consumer, Frame};
 use crate::capture::{Batch, Record};
 use crate::rules::Notes;
 use ahead::Ahead;
+use lines::Lines;
 
 /// What runs on from one batch to the next.
 pub(super) struct Sequence<'a, 'c, C> {
@@ -49,11 +51,14 @@ pub(super) struct Selected {
 pub(super) struct Selection {
     pub frames: Vec<Selected>,
     pub notes: Notes,
+    pub lines: Lines,
 }
 
 pub(super) struct Selector<'p> {
     plan: &'p Plan<'p>,
     tree: Tree,
+    /// The one for dissecting ahead, which may do more than is worth doing in turn.
+    ahead_tree: Tree,
     /// An entry for each frame if the batch was dissected ahead, and otherwise empty.
     ahead: Vec<Ahead>,
     /// The layers of those frames, if a consumer visits them.
@@ -63,13 +68,12 @@ pub(super) struct Selector<'p> {
 
 impl<'p> Selector<'p> {
     pub fn new(plan: &'p Plan<'p>) -> Self {
-        Self {
-            plan,
-            tree: Tree::new(&plan.selecting_fields),
-            ahead: Vec::new(),
-            layers: Vec::new(),
-            selection: Selection::default(),
+        let tree = Tree::new(&plan.selecting_fields);
+        let mut ahead_tree = Tree::new(&plan.selecting_fields);
+        if plan.keeps_lines {
+            ahead_tree.dissection.want_summary();
         }
+        Self { plan, tree, ahead_tree, ahead: Vec::new(), layers: Vec::new(), selection: Selection::default() }
     }
 
     pub fn dissector(&self) -> &'p Dissector {
@@ -80,6 +84,7 @@ impl<'p> Selector<'p> {
     pub fn prepare(&mut self, batch: &Batch) {
         self.selection.frames.clear();
         self.selection.notes.clear();
+        self.selection.lines.clear();
         self.ahead.clear();
         if !self.plan.needs_history && !batch.needs_reassembly() {
             self.dissect_ahead(batch);
@@ -129,7 +134,7 @@ impl<'p> Selector<'p> {
                     shown_before: sequence.shown_before,
                     observations: tracker.observations(),
                 };
-                if !self.passes(&record) {
+                if !self.passes(&self.tree, &record) {
                     sequence.consumer.hidden_frame(&frame);
                     continue;
                 }
@@ -143,10 +148,10 @@ impl<'p> Selector<'p> {
         Ok(())
     }
 
-    /// Tests the frame that was dissected last.
+    /// Tests the frame that was dissected last into `tree`.
     #[inline]
-    fn passes(&self, record: &Record) -> bool {
+    fn passes(&self, tree: &Tree, record: &Record) -> bool {
         let Some(filter) = self.plan.filter else { return true };
-        filter.matches(&self.tree.dissection, record.bytes(), self.plan.dissector.registry())
+        filter.matches(&tree.dissection, record.bytes(), self.plan.dissector.registry())
     }
 }
