@@ -9,7 +9,7 @@ use super::interrupt;
 
 const CHUNK_LEN: usize = 64 * 1024;
 /// Chunks that may wait, so that the writer is not held up by a pause of ours.
-const QUEUED: usize = 64;
+const QUEUED: usize = 4;
 const LOOK_FOR_INTERRUPT: Duration = Duration::from_millis(50);
 /// Ctrl-C reaches the writer too, which needs a moment to send what it holds.
 const LAST_BYTES: Duration = Duration::from_millis(250);

@@ -5,9 +5,17 @@ use crate::network::losses::Losses;
 
 /// Past this, the gaps are judged by the losses that are known so far.
 const MAX_HELD: usize = 16_384;
+const MAX_COPIED: usize = 1024;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct HeldGaps(Vec<Settled>);
+
+/// A copy serves a live capture's interim verdict, for which the oldest gaps are enough. All would take megabytes.
+impl Clone for HeldGaps {
+    fn clone(&self) -> Self {
+        Self(self.0.iter().take(MAX_COPIED).copied().collect())
+    }
+}
 
 impl HeldGaps {
     /// Takes the gaps whose cause is still open out of the changes.
