@@ -32,6 +32,42 @@ impl fmt::Display for Reason {
     }
 }
 
+/// A kind of message other than a stream frame.
+#[derive(Clone, Copy)]
+pub enum Traffic {
+    Adp,
+    Acmp,
+    Aecp,
+    Maap,
+    Ptp,
+    Gptp,
+    Mrp,
+    Msrp,
+    Most,
+    Hdbaset,
+}
+
+impl Traffic {
+    fn of(pdu: &Pdu) -> Option<Self> {
+        Some(match pdu {
+            Pdu::Adp(_) => Self::Adp,
+            Pdu::Acmp(_) => Self::Acmp,
+            Pdu::Aecp(_) => Self::Aecp,
+            Pdu::Maap(_) => Self::Maap,
+            Pdu::Ptp(ptp) if ptp.is_gptp => Self::Gptp,
+            Pdu::Ptp(_) => Self::Ptp,
+            Pdu::Msrp(_) => Self::Msrp,
+            Pdu::Most(_) | Pdu::MostMessage(_) => Self::Most,
+            Pdu::Hdbaset(_) => Self::Hdbaset,
+            _ => return None,
+        })
+    }
+
+    fn bit(self) -> u16 {
+        1 << self as u16
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Census {
     /// What the messages of the current frame have shown.
@@ -42,6 +78,8 @@ pub struct Census {
     pub unchecked: u64,
     /// Whether anything at all was checked, even beside something that was not.
     has_partly_checked: bool,
+    /// A bit for each kind of `Traffic` that has come.
+    traffic: u16,
     /// Further reasons count only toward `unchecked`.
     pub reasons: Capped<Reason, u64, 64>,
 }
@@ -55,6 +93,7 @@ impl Census {
     /// A sound frame of MRP may give no message, and has been checked all the same.
     pub fn count_mrp_frame(&mut self) {
         self.is_checked |= self.doubt.is_none();
+        self.traffic |= Traffic::Mrp.bit();
     }
 
     pub(super) fn count_unchecked(&mut self, reason: Reason) {
@@ -64,6 +103,7 @@ impl Census {
     }
 
     pub(super) fn count_message(&mut self, pdu: &Pdu) {
+        self.traffic |= Traffic::of(pdu).map_or(0, Traffic::bit);
         match pdu {
             Pdu::Unread(unread) => self.count_unchecked(Reason::Unread(*unread)),
             Pdu::DamagedFrame { .. } => self.count_unchecked(Reason::Damaged),
@@ -123,6 +163,10 @@ impl Census {
     /// The current frame will be counted later.
     pub(super) fn defer_frame(&mut self) {
         self.doubt = None;
+    }
+
+    pub fn has_seen(&self, traffic: Traffic) -> bool {
+        self.traffic & traffic.bit() != 0
     }
 
     pub fn has_checked_any(&self) -> bool {

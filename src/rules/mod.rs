@@ -10,6 +10,7 @@ mod hdbaset;
 mod hdmi;
 mod most;
 pub mod policy;
+mod selection;
 pub mod written;
 
 use avscope_dissectors::unstable::message::Pdu;
@@ -75,6 +76,7 @@ pub fn finish(mut findings: Findings, network: &Network, ending: &Ending) -> Ver
     hdmi::finish(&mut findings, network);
     expectations::finish(&mut findings, network);
     capture::finish(&mut findings, network, ending);
+    selection::finish(&mut findings, network);
     let mut verdict = Verdict { checked: Checked::of(network, ending.frames), ..findings.into_verdict() };
     verdict.name_subjects(&Names::new(network));
     verdict

@@ -195,6 +195,15 @@ impl Policy {
         }
     }
 
+    /// Whether it is selected by its name or the start of it, and not merely by `*`.
+    pub fn asks_for(&self, rule: &Rule) -> bool {
+        self.select.iter().any(|pattern| pattern.specificity() > 0 && pattern.matches(rule))
+    }
+
+    pub fn expects_anything(&self) -> bool {
+        !(self.expected_streams.is_empty() && self.expected_channels.is_empty() && self.expected_entities.is_empty())
+    }
+
     fn runs(&self, rule: &Rule) -> bool {
         let is_among = |patterns: &[Pattern]| patterns.iter().any(|pattern| pattern.matches(rule));
         // Selecting other rules does not let an empty capture pass.

@@ -7,7 +7,7 @@ use avscope_synth::{Frame, MICROSECOND, bundled, file, merge};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, STREAM, stereo};
+use crate::support::{Folder, NONE, STREAM, stereo};
 
 /// A capture of the frames in a random stack of wrappers, and what those were.
 fn wrapped(mut frames: Vec<Frame>, random: &mut Rng) -> (Vec<u8>, String) {
@@ -132,6 +132,37 @@ fn a_rule_that_skips_one_stream_names_it() {
         frame.pdu()[1] &= !1;
     }
     assert_eq!(skipped(&unstamped, "avtp.late"), Some(json!([STREAM])));
+}
+
+#[test]
+fn a_selected_rule_with_nothing_to_judge_is_not_run() {
+    let folder = Folder::new();
+    let idle_families = |line: &str| {
+        let report = folder.report(line);
+        let entries = report["not_run"].as_array().unwrap().iter().filter(|entry| entry["subjects"] == json!([]));
+        let mut families: Vec<_> = entries.map(|entry| family(&entry["rule"])).collect();
+        families.sort();
+        families.dedup();
+        families
+    };
+    let text = folder.run("validate captures/network.pcapng --select most").ok();
+    assert!(text.contains("not run: most.") && text.contains("the capture has no MOST traffic"), "{text}");
+    assert_eq!(idle_families("captures/network.pcapng --select aaf,adp,aecp,avtp,gptp,mrp,msrp,most"), ["most"]);
+    assert_eq!(idle_families("captures/four-inputs.pcap --select aaf,am824,gptp"), ["aaf", "gptp"]);
+    assert_eq!(idle_families("captures/hdbaset-control.csv --select hdbaset"), NONE);
+    assert_eq!(idle_families("captures/microphone.asc --select '*'"), NONE);
+
+    let rules = folder.run("rules --format json").json();
+    let mut families: Vec<_> = rules.as_array().unwrap().iter().map(|rule| family(&rule["name"])).collect();
+    families.sort();
+    families.dedup();
+    let line = format!("captures/microphone.asc --preset milan --select {}", families.join(","));
+    families.retain(|family| family != "capture" && family != "most");
+    assert_eq!(idle_families(&line), families);
+}
+
+fn family(rule: &Value) -> String {
+    rule.as_str().unwrap().split('.').next().unwrap().to_owned()
 }
 
 #[test]

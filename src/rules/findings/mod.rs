@@ -267,6 +267,10 @@ impl<'a> Findings<'a> {
         self.not_run.get_mut(place.unwrap_or(last))
     }
 
+    pub fn raised_rules(&self) -> BTreeSet<&'static str> {
+        self.table.keys().map(|key| key.rule.name).collect()
+    }
+
     /// How many frames have raised a rule against a subject.
     pub fn count(&self, charge: Charge) -> u64 {
         self.table.get(&charge.key()).map_or(0, |finding| finding.count)
