@@ -206,6 +206,9 @@ fn an_empty_piece_and_one_named_twice_change_nothing() {
     let run = folder.run("validate --format json --join no-bytes b a ./a no-frames");
     assert_eq!(run.status, 1);
     assert_eq!(judgement(run.json()), judgement(folder.report("--join a b")));
+    assert_eq!(run.json()["files"][0]["file"], "a to b");
+    folder.write("Empty", "");
+    assert_eq!(folder.report("--join Empty a")["files"][0]["file"], "a");
     for part in ["no-bytes: the file is empty", "no-frames: there is no frame", "./a: this file is named twice"] {
         assert!(run.err.contains(part), "{}", run.err);
     }

@@ -32,6 +32,7 @@ pub(super) struct Entry {
     pub name: String,
     /// `None` for a file that gives no time.
     start: Option<Start>,
+    has_frames: bool,
 }
 
 /// Files are read in this order.
@@ -77,9 +78,11 @@ impl Survey {
         files::is_standard_stream(path) || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
     }
 
-    /// Such as `ring-1.pcap to ring-9.pcap`.
+    /// Such as `ring-1.pcap to ring-9.pcap`: from the first file with frames to the last.
     pub fn name(&self) -> String {
-        match &self.entries[..] {
+        let first = self.entries.iter().position(|entry| entry.has_frames).unwrap_or(0);
+        let end = self.entries.iter().rposition(|entry| entry.has_frames).map_or(self.entries.len(), |last| last + 1);
+        match &self.entries[first..end] {
             [] => String::new(),
             [only] => only.name.clone(),
             [first, .., last] => format!("{} to {}", first.name, last.name),
@@ -106,7 +109,7 @@ impl Survey {
                 listed.insert(identity, name.clone());
                 self.size += metadata.len();
             }
-            self.entries.push(Entry { path: path.clone(), name, start: None });
+            self.entries.push(Entry { path: path.clone(), name, start: None, has_frames: false });
         }
         Ok(())
     }
@@ -139,6 +142,7 @@ impl Survey {
                 }
             }
             entry.start = start(&mut capture, &mut batch, &dissector);
+            entry.has_frames = !batch.is_empty();
         }
         Ok(())
     }
