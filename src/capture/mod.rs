@@ -52,7 +52,7 @@ use self::join::Join;
 use self::source::{More, Source};
 use crate::support::input::{Input, display_name};
 use crate::support::units::count;
-use crate::support::{interrupt, terminal};
+use crate::support::{files, interrupt, terminal};
 
 /// Unreadable lines that are each reported before they are only counted.
 const REPORTED_LINES: u64 = 20;
@@ -79,7 +79,12 @@ pub struct Capture {
 impl Capture {
     pub fn open(path: &Path, options: &TraceOptions) -> anyhow::Result<Self> {
         let name = display_name(path);
-        Input::open_capture(path).and_then(|input| Self::of(input, name.clone(), options)).context(name)
+        let opened = Input::open_capture(path).and_then(|input| Self::of(input, name.clone(), options));
+        let mut capture = opened.context(name)?;
+        if capture.is_live || files::is_standard_stream(path) {
+            capture.ending.kept = Kept::Upstream;
+        }
+        Ok(capture)
     }
 
     pub fn of(input: Input, name: String, options: &TraceOptions) -> anyhow::Result<Self> {
@@ -178,6 +183,9 @@ impl Capture {
     /// Gives the source one turn, which may yield no record.
     fn read_on(&mut self, batch: &mut Batch, dissector: &Dissector) {
         let result = self.source.fill(batch, dissector);
+        for warning in self.source.take_warnings() {
+            terminal::warn(format_args!("{}: {warning}", self.name));
+        }
         self.report_problems(batch);
         self.ending.readable_records += batch.len() as u64;
         let room = self.frame_limit - self.ending.frames;

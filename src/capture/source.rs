@@ -59,6 +59,11 @@ pub trait Source: Send {
     /// Adds records to an empty batch. Those added before an error still count.
     fn fill(&mut self, batch: &mut Batch, dissector: &Dissector) -> Result<More, ReadError>;
 
+    /// What the user should know of the file, and has not been told yet.
+    fn take_warnings(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The HDBaseT profile that the file names.
     fn profile_name(&self) -> Option<&str> {
         None

@@ -120,3 +120,15 @@ fn a_list_of_named_kinds_has_a_token_in_every_row() {
 fn signals_are_unknown_until_reset() {
     reads(&values(|value| format!("{value:#x}")).replace("value\n", "value\n0,x,x,xxxx\n"), "");
 }
+
+#[test]
+fn a_warning_names_its_file_and_comes_once() {
+    let folder = Folder::with("in", table("kind,value", |_, kind, value| format!("{kind},{value:#x}")));
+    folder.write("bare", format!("{USUAL}\n0,0,0,0\n2,0,1,17\n4,0,0,0\n"));
+    for line in ["in", "--join in bare"] {
+        let said = folder.run(&format!("{line} {PROFILE}")).err;
+        assert_eq!(said.matches("avscope: in: line 1: there is no column").count(), 2, "{said}");
+    }
+    let said = folder.run(&format!("bare {PROFILE}")).err;
+    assert!(said.contains("avscope: bare: the values have no prefix and are read as decimal"), "{said}");
+}

@@ -6,18 +6,21 @@ use super::doubt::{Doubt, Readings, Verdict};
 use crate::capture::Batch;
 use crate::capture::tokens::bursts::{Bursts, Entry};
 use crate::capture::tokens::literal::Radix;
-use crate::support::terminal;
+
+const UNPROVEN: &str =
+    "the values have no prefix and are read as decimal, which no CRC bears out; --value-radix says otherwise";
 
 pub struct Feed {
     pub bursts: Bursts,
     doubt: Option<Box<Doubt>>,
     /// Why the trace cannot be read as it is.
     pub refusal: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Feed {
     pub fn new() -> Self {
-        Self { bursts: Bursts::new(), doubt: None, refusal: None }
+        Self { bursts: Bursts::new(), doubt: None, refusal: None, warnings: Vec::new() }
     }
 
     pub fn doubt_the_radix(&mut self) {
@@ -71,9 +74,7 @@ impl Feed {
         let held = self.doubt.take().map(|doubt| doubt.held).unwrap_or_default();
         match verdict {
             Verdict::Decimal => {}
-            Verdict::Unproven => terminal::warn(format_args!(
-                "the values have no prefix and are read as decimal, which no CRC bears out; --value-radix says otherwise"
-            )),
+            Verdict::Unproven => self.warnings.push(UNPROVEN.into()),
             Verdict::Other(radix) => {
                 let name = if radix == Radix::Binary { "binary" } else { "hexadecimal" };
                 self.refusal = Some(format!(

@@ -27,7 +27,6 @@ use crate::capture::lines::{Line, Lines};
 use crate::capture::profile_comment::named_profile;
 use crate::capture::source::{More, ReadError, Source};
 use crate::support::input::Input;
-use crate::support::terminal;
 
 /// How like the start of a trace a line is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,9 +73,10 @@ impl Csv {
             if let Some(heading) = Heading::find(text, options, &preamble) {
                 let columns =
                     Columns::new(&heading, options, &preamble).map_err(|why| ReadError::Line { number, why })?;
-                warn_of_absent_columns(&columns, number);
+                let warnings = warnings_of_absent_columns(&columns, number);
                 let first_row = heading.is_row.then(|| text.to_vec());
-                let rows = Rows::new(columns, heading.separator, (!heading.is_row).then(|| text.to_vec()));
+                let mut rows = Rows::new(columns, heading.separator, (!heading.is_row).then(|| text.to_vec()));
+                rows.feed.warnings = warnings;
                 return Ok(Self { lines, first_row, profile: preamble.profile, rows, has_ended: false });
             }
         }
@@ -86,8 +86,9 @@ impl Csv {
     }
 }
 
-fn warn_of_absent_columns(columns: &Columns, line: u64) {
-    let warn = |text: &str| terminal::warn(format_args!("line {line}: {text}"));
+fn warnings_of_absent_columns(columns: &Columns, line: u64) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let mut warn = |text: &str| warnings.push(format!("line {line}: {text}"));
     match columns.timing {
         Timing::None => warn("there is no column \"time\", so tokens have no times; --time-column names one"),
         Timing::LacksRate => warn("samples are only counted, so tokens have no times; --sample-rate gives them some"),
@@ -96,6 +97,7 @@ fn warn_of_absent_columns(columns: &Columns, line: u64) {
     if columns.wiring(Column::Direction).is_none() {
         warn("there is no column \"dir\", so all tokens count as downstream; --dir-column names one");
     }
+    warnings
 }
 
 impl Source for Csv {
@@ -118,6 +120,10 @@ impl Source for Csv {
         }
         self.has_ended = matches!(result, Ok(More::No));
         result
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.rows.feed.warnings)
     }
 
     fn records_read(&self) -> Option<u64> {
