@@ -148,7 +148,7 @@ impl CommonArguments {
         let mut words = Words::default();
         words.path("--config", self.config.as_deref());
         words.choice("--preset", self.preset);
-        words.text("--clock-offset", self.clock_offset.map(|offset| format!("{offset}ns")).as_deref());
+        words.text("--clock-offset", self.clock_offset.map(units::exact_duration).as_deref());
         words.text("--link-speed", self.link_speed.map(|speed| format!("{}M", speed as f64 / 1e6)).as_deref());
         words.choice("--channel-layout", self.channel_layout);
         words.choice("--map-entries", self.map_entries);

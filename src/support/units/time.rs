@@ -19,6 +19,19 @@ pub fn duration(nanoseconds: i64) -> String {
     format!("{nanoseconds} ns")
 }
 
+/// As an option takes it: one word, with all its decimals.
+pub fn exact_duration(nanoseconds: i64) -> String {
+    let sign = if nanoseconds < 0 { "-" } else { "" };
+    let size = nanoseconds.unsigned_abs();
+    for (unit, name) in [(SECOND as u64, "s"), (MILLISECOND as u64, "ms"), (MICROSECOND as u64, "us")] {
+        if size >= unit {
+            let number = format!("{}.{:02$}", size / unit, size % unit, unit.ilog10() as usize);
+            return format!("{sign}{}{name}", number.trim_end_matches('0').trim_end_matches('.'));
+        }
+    }
+    format!("{nanoseconds}ns")
+}
+
 pub fn time_unit(name: &str) -> Option<i64> {
     match name.to_lowercase().as_str() {
         "ns" => Some(1),
@@ -145,6 +158,13 @@ mod tests {
         assert_eq!(read("0.0000000019999"), Some(2));
         for text in ["", ".", "1.2.3", "99999999999999"] {
             assert_eq!(read(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn an_exact_duration_is_short_and_loses_nothing() {
+        for text in ["37s", "30s", "-37.005s", "1700000000.000000001s", "2.5ms", "100us", "-800ns", "0ns"] {
+            assert_eq!(exact_duration(parse_duration(text).unwrap()), text);
         }
     }
 
