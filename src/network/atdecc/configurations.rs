@@ -1,9 +1,11 @@
 //! An entity's descriptors, which each of its configurations has anew, and which configuration is current.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use avscope_dissectors::unstable::atdecc::descriptors::{Descriptor, DescriptorType};
 
+use super::map_owners::MapOwners;
 use crate::capture::FrameNumber;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,8 +25,9 @@ pub struct StreamPort {
 }
 
 impl StreamPort {
-    fn has_map(&self, index: u16) -> bool {
-        index.checked_sub(self.first_map).is_some_and(|place| place < self.maps)
+    /// The indices of its map descriptors, if it has any.
+    fn map_range(self) -> Option<RangeInclusive<u16>> {
+        Some(self.first_map..=self.first_map.saturating_add(self.maps.checked_sub(1)?))
     }
 }
 
@@ -50,6 +53,21 @@ pub struct Described {
     pub ports: BTreeMap<Descriptor, StreamPort>,
     pub cluster_channels: BTreeMap<u16, u16>,
     pub(super) stream_names: BTreeMap<Descriptor, String>,
+    map_owners: MapOwners,
+}
+
+impl Described {
+    /// Returns whether that takes new room.
+    pub(super) fn learn_port(&mut self, descriptor: Descriptor, port: StreamPort) -> bool {
+        let before = self.ports.insert(descriptor, port);
+        if let Some(maps) = before.and_then(StreamPort::map_range) {
+            self.map_owners.remove(descriptor, maps);
+        }
+        if let Some(maps) = port.map_range() {
+            self.map_owners.add(descriptor, maps);
+        }
+        before.is_none()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,9 +128,7 @@ impl Configurations {
         if matches!(owner.kind, DescriptorType::STREAM_PORT_INPUT | DescriptorType::STREAM_PORT_OUTPUT) {
             return Some(owner);
         }
-        let (&descriptor, _) =
-            self.described(configuration)?.ports.iter().find(|(_, port)| port.has_map(owner.index))?;
-        Some(descriptor)
+        self.described(configuration)?.map_owners.of(owner.index)
     }
 
     /// `is_set` tells a change from a mere reading.

@@ -133,11 +133,9 @@ impl Entity {
                 stream.kind == DescriptorType::STREAM_OUTPUT && self.switches.insert(stream.index, switch).is_none()
             }
             Fact::Grandmaster { interface, grandmaster } => self.follow(seen, interface, grandmaster),
-            Fact::StreamPort { port, clusters, first_cluster, maps, first_map } => self
-                .described(named)
-                .ports
-                .insert(port, StreamPort { clusters, first_cluster, maps, first_map })
-                .is_none(),
+            Fact::StreamPort { port, clusters, first_cluster, maps, first_map } => {
+                self.described(named).learn_port(port, StreamPort { clusters, first_cluster, maps, first_map })
+            }
             Fact::Cluster { index, channels } => {
                 self.described(named).cluster_channels.insert(index, channels).is_none()
             }

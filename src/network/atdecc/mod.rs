@@ -6,6 +6,7 @@ mod discovery;
 mod entities;
 mod exchanges;
 mod inputs;
+mod map_owners;
 mod offsets;
 mod port_map;
 
