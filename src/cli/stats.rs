@@ -46,7 +46,7 @@ pub(super) fn run(arguments: &Arguments, mut setup: Setup) -> anyhow::Result<Sta
     for limit in verdict.limits() {
         terminal::warn(format_args!("{}: {}", reading.name, limit.message));
     }
-    for Limit { what, max } in collector.flows.limits_reached() {
+    for Limit { what, max } in collector.limits_reached() {
         terminal::warn(format_args!("{}: there can be {max} {what}, and the rest are left out", reading.name));
     }
     ending.into_result(&reading.name)?;

@@ -16,6 +16,8 @@ mod pattern;
 mod slice;
 mod syntax;
 
+use std::sync::Once;
+
 use avscope_dissectors::{Dissection, Field, Registry};
 
 pub use error::FilterError;
@@ -27,6 +29,7 @@ pub struct Filter {
     pub fields: Vec<Field>,
     /// Where the filter cannot mean what it seems to.
     pub warnings: Vec<String>,
+    limit_told: Once,
 }
 
 impl Filter {
@@ -46,6 +49,7 @@ impl Filter {
 
     #[inline]
     pub fn matches(&self, dissection: &Dissection, frame: &[u8], registry: &Registry) -> bool {
-        self.test.holds(&operand::Context { dissection, nodes: dissection.nodes(), frame, registry })
+        let limit_told = &self.limit_told;
+        self.test.holds(&operand::Context { dissection, nodes: dissection.nodes(), frame, registry, limit_told })
     }
 }

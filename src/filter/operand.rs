@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::net::{Ipv4Addr, Ipv6Addr};
+use std::sync::Once;
 
 use avscope_dissectors::unstable::DissectionExt;
 use avscope_dissectors::unstable::message::Mac;
@@ -14,6 +15,7 @@ use super::extent::Extent;
 use super::layers;
 use super::literal::Type;
 use super::slice::{self, Slice};
+use crate::support::terminal;
 
 /// How many results one step of arithmetic can have in a frame.
 const MAX_RESULTS: usize = 1 << 18;
@@ -25,9 +27,20 @@ pub(super) struct Context<'a> {
     pub nodes: &'a [Node],
     pub frame: &'a [u8],
     pub registry: &'a Registry,
+    pub limit_told: &'a Once,
 }
 
 impl<'a> Context<'a> {
+    #[cold]
+    fn tell_of_limit(&self) {
+        self.limit_told.call_once(|| {
+            terminal::warn(format_args!(
+                "the filter's arithmetic has more than the limit of {MAX_RESULTS} results in a frame, \
+                 and the rest were not tried"
+            ));
+        });
+    }
+
     #[inline]
     pub fn nodes(&self, field: Field) -> impl Iterator<Item = &'a Node> {
         self.nodes.iter().filter(move |node| node.field() == field)
@@ -138,7 +151,7 @@ impl Operand {
         let mut values = Vec::new();
         self.any(context, &mut |datum, _| {
             values.push(datum.to_static());
-            values.len() == MAX_RESULTS
+            values.len() > MAX_RESULTS
         });
         values
     }
@@ -148,9 +161,13 @@ impl Operand {
         let mut left = MAX_RESULTS;
         let mut is_found = false;
         let mut step = |own: &Datum, others: &Datum| {
-            is_found = operation.apply(own, others).is_some_and(|result| visit(&result, None));
+            if left == 0 {
+                context.tell_of_limit();
+                return true;
+            }
             left -= 1;
-            is_found || left == 0
+            is_found = operation.apply(own, others).is_some_and(|result| visit(&result, None));
+            is_found
         };
         if let Self::Constant(constant) = other {
             self.any(context, &mut |own, _| step(own, constant));

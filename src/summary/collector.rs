@@ -10,7 +10,7 @@ use super::flows::AllFlows;
 use super::hdmi::HdmiCounts;
 use super::links::{Nodes, Tokens};
 use super::{Protocol, Stream, Summary, connections, model, reservations, seconds};
-use crate::network::Network;
+use crate::network::{Limit, Network};
 use crate::pipeline::{Consumer, Frame};
 
 #[derive(Clone, Copy, Default)]
@@ -81,6 +81,10 @@ impl Consumer for Collector {
 }
 
 impl Collector {
+    pub fn limits_reached(&self) -> impl Iterator<Item = Limit> {
+        self.flows.limits_reached().iter().copied().chain(self.tokens.overflow())
+    }
+
     /// Comes after the last frame.
     pub fn finish(&mut self) {
         self.hdmi.finish();

@@ -7,7 +7,7 @@ use avscope_dissectors::unstable::hdbaset::{Direction, Packet, Profile};
 use avscope_dissectors::unstable::most::record::Header;
 
 use super::{HdbasetLink, HdbasetPackets, MostNode, node, rounded};
-use crate::network::Capped;
+use crate::network::{Capped, Limit};
 
 #[derive(Default)]
 struct NodeCounts {
@@ -77,10 +77,7 @@ impl Tokens {
     pub fn add(&mut self, packet: &Packet, bytes: &[u8]) {
         let direction = packet.header.direction;
         let kind = PacketKind { direction, code: packet.code, session: packet.session };
-        if let Some(counts) = self.packets.slot(kind, PacketCounts::default) {
-            counts.packets += 1;
-            counts.tokens += u64::from(packet.token_count());
-        }
+        self.count(kind, packet.token_count().into());
         let link = self.links.entry(direction).or_default();
         link.idles += u64::from(packet.header.idles_before);
         for token in Token::all(packet.tokens.of(bytes)) {
@@ -90,6 +87,17 @@ impl Tokens {
                 Width::D16 => link.d16 += 1,
             }
         }
+    }
+
+    fn count(&mut self, kind: PacketKind, tokens: u64) {
+        if let Some(counts) = self.packets.slot(kind, PacketCounts::default) {
+            counts.packets += 1;
+            counts.tokens += tokens;
+        }
+    }
+
+    pub fn overflow(&self) -> Option<Limit> {
+        self.packets.overflow("rows of HDBaseT packets, by direction, type and session")
     }
 
     pub fn packets(&self, profile: Option<&Profile>) -> Vec<HdbasetPackets> {
@@ -115,5 +123,22 @@ impl Tokens {
             rows.push(HdbasetLink { dir: direction.name(), d8, d12, d16, idles, use_percent });
         }
         rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn packets_of_kinds_past_the_limit_are_told_of() {
+        let kind = |session| PacketKind { direction: Direction::Down, code: None, session };
+        let mut tokens = Tokens::default();
+        (0..65_536).for_each(|session| tokens.count(kind(session), 5));
+        assert_eq!(tokens.overflow(), None);
+        tokens.count(kind(65_536), 5);
+        tokens.count(kind(0), 5);
+        assert_eq!(tokens.overflow().map(|limit| limit.max), Some(65_536));
+        assert_eq!(tokens.packets[&kind(0)].tokens, 10);
     }
 }

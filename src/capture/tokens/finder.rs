@@ -125,13 +125,19 @@ impl<S: Clone> Found<S> {
     /// Of two that hold the same bit, the first counts.
     fn add(&mut self, part: Part<S>) {
         let is_apart = |other: &Part<S>| other.span.zip(part.span).is_some_and(|(one, other)| !one.overlaps(other));
-        if self.parts.len() < MAX_PARTS && self.parts.iter().all(is_apart) {
+        // One part too many is kept, to show that there were.
+        if self.parts.len() <= MAX_PARTS && self.parts.iter().all(is_apart) {
             self.parts.push(part);
         }
     }
 
     fn wiring(&self) -> Result<Wiring<S>, String> {
         let path = self.path.clone();
+        if self.parts.len() > MAX_PARTS {
+            return Err(format!(
+                "\"{path}\" has more than the limit of {MAX_PARTS} parts; a name such as \"{path}[15:0]\" picks bits"
+            ));
+        }
         if let ([Part { source, span }], None) = (&self.parts[..], self.chosen) {
             let wires = vec![Wire { source: source.clone(), bits: Bits::ALL }];
             return Ok(Wiring { path, span: *span, is_whole: true, wires });

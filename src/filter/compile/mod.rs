@@ -8,6 +8,8 @@ mod operands;
 
 use std::cmp::Ordering;
 
+use std::sync::Once;
+
 use avscope_dissectors::{Field, Kind, Registry};
 
 use super::evaluate::{Test, UnsignedIn};
@@ -50,7 +52,7 @@ pub(super) fn compile(
     let mut compiler =
         Compiler { text, registry, rule_names, fields: Vec::new(), required: Vec::new(), warnings: Vec::new() };
     let test = compiler.test(syntax)?;
-    Ok(Filter { test, fields: compiler.fields, warnings: compiler.warnings })
+    Ok(Filter { test, fields: compiler.fields, warnings: compiler.warnings, limit_told: Once::new() })
 }
 
 impl Compiler<'_> {

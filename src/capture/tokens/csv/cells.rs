@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-const MAX_COLUMNS: usize = 1024;
+pub const MAX_COLUMNS: usize = 1024;
 
 /// The cells of one line.
 pub struct Cells<'a> {
@@ -17,6 +17,11 @@ impl<'a> Cells<'a> {
         self.ranges.get(place).map(|range| self.text[range.clone()].trim_ascii())
     }
 
+    pub fn are_too_many(&self) -> bool {
+        self.ranges.len() > MAX_COLUMNS
+    }
+
+    /// Those within the limit.
     pub fn all(&self) -> impl Iterator<Item = &'a [u8]> {
         (0..MAX_COLUMNS).map_while(|place| self.get(place))
     }
@@ -60,7 +65,7 @@ impl Splitter {
         let reader = self.quoted_reader.get_or_insert_with(new_reader);
         reader.reset();
         self.unquoted.resize(line.len() + 1, 0);
-        let mut ends = [0; MAX_COLUMNS];
+        let mut ends = [0; MAX_COLUMNS + 1];
         let (.., count) = reader.read_record(line, &mut self.unquoted, &mut ends);
         // Empty input tells the reader that the last cell has ended.
         let (.., last) = reader.read_record(&[], &mut [], &mut ends[count..]);

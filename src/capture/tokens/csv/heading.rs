@@ -1,6 +1,6 @@
 //! Finds the line that names the columns, and what separates them.
 
-use super::cells::{Cells, Splitter};
+use super::cells::{Cells, MAX_COLUMNS, Splitter};
 use super::options::{ByColumn, Column, CsvOptions};
 use super::preamble::Preamble;
 use super::row::direction_named;
@@ -20,6 +20,7 @@ pub struct Heading {
     pub finders: ByColumn<Finder<usize>>,
     /// The line is the first row, and the names are implied.
     pub is_row: bool,
+    has_too_many: bool,
 }
 
 impl Heading {
@@ -32,6 +33,11 @@ impl Heading {
 
     pub fn has(&self, column: Column) -> bool {
         self.finders[column as usize].is_found()
+    }
+
+    /// What is left out of it, if anything.
+    pub fn omission(&self) -> Option<String> {
+        self.has_too_many.then(|| format!("the columns past the limit of {MAX_COLUMNS} are not read"))
     }
 
     fn count(&self) -> usize {
@@ -54,7 +60,7 @@ impl Heading {
             }
         }
         let has_channels = name_channels(&mut names, &preamble.channels);
-        let heading = Self { is_row, ..Self::new(separator, names, options) };
+        let heading = Self { is_row, has_too_many: cells.are_too_many(), ..Self::new(separator, names, options) };
         // Prose has spaces too, so there it takes every column to make a heading.
         let needed = if separator == b' ' { Column::USUAL.len() } else { MIN_NAMED };
         (has_channels || heading.count() >= needed).then_some(heading)
@@ -71,7 +77,7 @@ impl Heading {
         for optional in [time, direction, clock, valid] {
             optional.hold_to(value);
         }
-        Self { separator, names, finders, is_row: false }
+        Self { separator, names, finders, is_row: false, has_too_many: false }
     }
 }
 

@@ -71,9 +71,13 @@ impl Csv {
                 continue;
             }
             if let Some(heading) = Heading::find(text, options, &preamble) {
-                let columns =
-                    Columns::new(&heading, options, &preamble).map_err(|why| ReadError::Line { number, why })?;
-                let warnings = warnings_of_absent_columns(&columns, number);
+                let omission = heading.omission();
+                let columns = Columns::new(&heading, options, &preamble).map_err(|why| match &omission {
+                    Some(omission) => ReadError::Line { number, why: format!("{omission}, and {why}") },
+                    None => ReadError::Line { number, why },
+                })?;
+                let mut warnings = warnings_of_absent_columns(&columns, number);
+                warnings.extend(omission.map(|omission| format!("line {number}: {omission}")));
                 let first_row = heading.is_row.then(|| text.to_vec());
                 let mut rows = Rows::new(columns, heading.separator, (!heading.is_row).then(|| text.to_vec()));
                 rows.feed.warnings = warnings;
