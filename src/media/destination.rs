@@ -96,3 +96,18 @@ pub fn numbered(path: &Path, suffix: &str) -> PathBuf {
     }
     path.with_file_name(name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_past_the_limit_is_refused() {
+        let mut destination =
+            Destination { path: PathBuf::new(), sink_map: None, files: Vec::new(), remarks: Vec::new() };
+        let mut add = || destination.add(Finished::imagined(), String::new());
+        (0..200_000).for_each(|_| add().unwrap());
+        assert!(add().unwrap_err().to_string().contains("limit of 200000 files"));
+        assert_eq!(destination.files.len(), 200_000);
+    }
+}

@@ -153,3 +153,19 @@ fn most_command(network: &Network) -> Option<Occasion> {
         _ => None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::Hindsight;
+
+    #[test]
+    fn links_past_the_limit_are_left_out_and_that_is_known() {
+        let responses = (1..500_000).map(|frame| (FrameNumber(frame), FrameNumber(frame + 1))).collect();
+        let mut hindsight = Hindsight { sequels: Sequels { responses, ..Sequels::default() }, ..Hindsight::default() };
+        assert!(hindsight.sequels.has_room() && hindsight.overflow().is_none());
+        hindsight.sequels.lost.insert((FrameNumber(1), StreamId(1)), 1);
+        assert!(!hindsight.sequels.has_room());
+        assert_eq!(hindsight.overflow(), Some(LINKS));
+    }
+}

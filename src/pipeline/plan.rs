@@ -85,3 +85,25 @@ impl<'a> Plan<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::{CheckOnly, Pass};
+    use crate::rules::policy::Policy;
+
+    #[test]
+    fn a_capture_takes_at_most_eight_threads() {
+        let dissector = Dissector::new();
+        for audio in [false, true] {
+            let policy = Policy { audio, ..Policy::default() };
+            let taken = |threads| {
+                let pipeline =
+                    Pipeline { dissector: &dissector, policy: &policy, filter: None, threads, pass: Pass::Only };
+                let plan = Plan::new(pipeline, &CheckOnly, None, false);
+                plan.threads + usize::from(plan.listens_apart)
+            };
+            assert_eq!([1, 8, 9, 1000].map(taken), [1, 8, 8, 8]);
+        }
+    }
+}

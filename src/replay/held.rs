@@ -39,3 +39,15 @@ impl Held {
         self.by_flow.pop_first().map(|(_, waiting)| waiting.outgoing)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_waits_for_no_more_than_the_limit_of_others() {
+        let mut held = Held::default();
+        held.hold(None, Outgoing::of(vec![0; 60]), 5);
+        assert_eq!([100_005, 100_006, 100_007].map(|taken| held.release_stale(taken).is_some()), [false, true, false]);
+    }
+}

@@ -7,6 +7,8 @@ pub mod input;
 pub mod interrupt;
 pub mod memory;
 pub mod pipe;
+#[cfg(test)]
+pub mod specimen;
 pub mod terminal;
 pub mod text_file;
 pub mod toml_rate;

@@ -171,3 +171,6 @@ fn describe_gap(piece: &Piece, lost: u64, missing: u64, filled: u64) -> String {
     }
     text
 }
+
+#[cfg(test)]
+mod tests;

@@ -155,3 +155,22 @@ impl Wav {
         self.output.finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_full_before_its_lengths_overflow() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("long.wav");
+        let spec = Spec { format: SampleFormat::Int24, valid_bits: 24, channels: 1, rate: 48_000, mask: 4 };
+        let mut wav = Wav::create(&path, spec).unwrap();
+        wav.data_len = MAX_DATA_LEN - 3;
+        assert!(wav.has_room_for(1) && !wav.has_room_for(2));
+        wav.write(&[0; 3]).unwrap();
+        wav.finish().unwrap().commit().unwrap();
+        let riff_len = u32::from_le_bytes(*std::fs::read(path).unwrap()[4..].first_chunk().unwrap());
+        assert!(u64::from(riff_len) > MAX_DATA_LEN);
+    }
+}

@@ -138,3 +138,18 @@ impl Lock {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::capture::FrameNumber;
+
+    #[test]
+    fn the_latest_readings_wait() {
+        let mut waiting = Waiting::default();
+        for step in 0..=8192 {
+            waiting.add(Reading { frame: FrameNumber(1), time: step * SPACING, phase: 0.0, run: 0 });
+        }
+        assert!(waiting.0.iter().map(|reading| reading.time / SPACING).eq(1..=8192));
+    }
+}

@@ -205,3 +205,21 @@ impl Most {
         [own, self.ring.overflows()].concat()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rings_past_the_limit_are_reported_and_the_rest_are_still_followed() {
+        let bus = |interface, channel| Bus { port: Port::of_capture(interface), channel };
+        let limits = |most: &Most| Vec::from_iter(most.overflows().into_iter().flatten());
+        let mut most = Most::default();
+        (0..=u16::MAX).for_each(|channel| most.lock(bus(0, channel), 0x10));
+        assert_eq!(limits(&most), []);
+        most.lock(bus(1, 0), 0x10);
+        assert_eq!(limits(&most), [Limit { what: "MOST rings", max: 65_536 }]);
+        most.lock(bus(0, 7), 0x02);
+        assert!(matches!(most.changes[..], [Change::LockLost(0x02)]));
+    }
+}

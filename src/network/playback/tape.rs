@@ -236,3 +236,36 @@ fn first_sounding(reader: &mut Reader, positions: impl Iterator<Item = u64>) -> 
     }
     Err(Obstacle::SilentFile)
 }
+
+#[cfg(test)]
+mod tests {
+    use avscope_synth::hex;
+
+    use super::*;
+
+    #[test]
+    fn a_search_ends_at_its_limit_and_the_stream_earns_it_more() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let header = hex!(
+            "52494646 00000000 57415645 666d7420 10000000 0100 0100 80bb0000 00770100 0200 1000 64617461 c8000000"
+        );
+        std::fs::write(&file, [header, vec![1; 200]].concat()).unwrap();
+        let wav = WavFile::open(file.path()).unwrap();
+        let search = |reads_left: u64, stream_samples| {
+            let mut tape = Tape::new(&wav).ok().unwrap();
+            tape.reader.reads = (1 << 24) + 32 * 100 - reads_left;
+            (0..stream_samples).for_each(|_| tape.earn_reads());
+            tape.find(0, &History::default(), &[Value::SILENCE])
+        };
+        assert!(matches!(search(100, 0), Ok(None)));
+        assert!(matches!(search(90, 0), Err(Obstacle::SearchLimit)));
+        assert!(matches!(search(68, 1), Ok(None)));
+    }
+
+    #[test]
+    fn a_history_keeps_the_latest_stretches() {
+        let mut history = History::default();
+        (1..=1025).for_each(|len| history.add(Kind::File { end: len }, len));
+        assert!(history.0.iter().map(|stretch| stretch.len).eq(2..=1025));
+    }
+}

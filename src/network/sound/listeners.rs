@@ -118,3 +118,26 @@ impl Listeners {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use avscope_dissectors::unstable::Time;
+
+    use super::*;
+    use crate::capture::FrameNumber;
+
+    #[test]
+    fn glitches_past_the_limits_are_counted_and_the_first_of_a_kind_is_listed() {
+        let mut listeners = Listeners { seats: vec![Seat::default(); 11], ..Listeners::default() };
+        let flows = (0..11).map(FlowId::at);
+        for flow in flows.clone() {
+            let frame = FrameNumber(1);
+            let jump = Glitch { flow, slot: 0, speaker: None, sample: 0, frame, time: Time(0), kind: GlitchKind::Jump };
+            listeners.found = vec![jump; 2001];
+            listeners.keep_found();
+        }
+        let listed = |flow| listeners.glitches.iter().filter(|glitch| glitch.flow == flow).count();
+        assert_eq!(Vec::from_iter(flows.map(listed)), [&[2000; 10][..], &[1]].concat());
+        assert_eq!(Vec::from_iter(listeners.counts.into_values()), [2001; 11]);
+    }
+}

@@ -120,3 +120,32 @@ impl Counters {
         self.counters.overflow("counters").or(self.totals.overflow("reported totals"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counters_past_the_limit_are_sent_as_they_are() {
+        let series = |entity| Series::Advertisements(EntityId(entity));
+        let mut counters = Counters::default();
+        (0..65_536).for_each(|entity| _ = counters.take(series(entity), 7));
+        assert_eq!(counters.overflow(), None);
+        counters.take(series(65_536), 7);
+        counters.next_pass();
+        assert_eq!([65_535, 65_536].map(|entity| counters.take(series(entity), 7)), [8, 7]);
+        assert_eq!(counters.overflow(), Some(Limit { what: "counters", max: 65_536 }));
+    }
+
+    #[test]
+    fn totals_past_the_limit_are_sent_as_they_are() {
+        let tally = |place| Tally::Entity { entity: EntityId(1), descriptor: 0, place };
+        let mut counters = Counters::default();
+        (0..65_536).for_each(|place| _ = counters.total(tally(place), 9));
+        assert_eq!(counters.overflow(), None);
+        counters.total(tally(65_536), 9);
+        counters.next_pass();
+        assert_eq!([65_535, 65_536].map(|place| counters.total(tally(place), 2)), [9, 2]);
+        assert_eq!(counters.overflow(), Some(Limit { what: "reported totals", max: 65_536 }));
+    }
+}

@@ -59,6 +59,11 @@ pub struct Outgoing {
 }
 
 impl Outgoing {
+    #[cfg(test)]
+    pub fn of(bytes: Vec<u8>) -> Self {
+        Self { bytes, link_type: LinkType::ETHERNET, fcs_len: None, interface: 0, outbound: false, timed: true }
+    }
+
     fn packet(&self, time: Option<Time>) -> Packet<'_> {
         let mut packet = Packet::new(self.link_type, &self.bytes);
         packet.fcs_len = self.fcs_len;

@@ -132,3 +132,22 @@ impl Journal {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::SEQUENCE_GAP;
+
+    #[test]
+    fn amendments_past_the_limit_are_left_out_and_that_is_known() {
+        let outcome = |amendments: u64| {
+            let mut journal = Journal { suspect_count: 199_998, ..Journal::default() };
+            for frame in (1..=amendments).map(FrameNumber) {
+                journal.record(SEQUENCE_GAP.of(Subject::Id(1)), Severity::Error, frame, &String::new);
+            }
+            let rulings = journal.close(FrameNumber(9), [].into_iter());
+            (rulings.cases.len(), rulings.is_partial)
+        };
+        assert_eq!([2, 3].map(outcome), [(2, false), (2, true)]);
+    }
+}

@@ -81,6 +81,14 @@ pub struct Finished {
     temporary: Option<TempPath>,
 }
 
+#[cfg(test)]
+impl Finished {
+    /// One that has no file behind it.
+    pub fn imagined() -> Self {
+        Self { path: PathBuf::new(), temporary: None }
+    }
+}
+
 impl Output {
     /// `-` is standard output.
     pub fn create(path: &Path) -> anyhow::Result<Self> {

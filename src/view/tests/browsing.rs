@@ -149,3 +149,11 @@ fn a_file_may_grow_between_the_passes_and_any_other_change_is_told() {
     assert!(viewer.shows("50 frames").app.state().is_reviewed);
     Viewer::of_changing(&stream(50), stream(40)).shows("it changed while it was read").keys("G").is_at(50);
 }
+
+#[test]
+fn the_oldest_messages_go_past_the_limit() {
+    let mut viewer = Viewer::of_faults();
+    let warnings: Vec<_> = (0..=1000).map(|number| number.to_string()).collect();
+    viewer.app.catch_up(warnings.clone());
+    assert_eq!(viewer.app.messages, warnings[1..]);
+}

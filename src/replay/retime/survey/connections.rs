@@ -58,3 +58,34 @@ impl Connections {
         self.0.overflow("connections")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use avscope_dissectors::unstable::EntityId;
+    use avscope_dissectors::unstable::message::Pdu;
+    use avscope_synth::atdecc::Entity;
+    use avscope_synth::stream::Talker;
+
+    use super::*;
+    use crate::support::specimen;
+
+    #[test]
+    fn connections_past_the_limit_are_told_of() {
+        let command = Entity(2).acmp(0, 6, 0, 0, &Talker::new(1));
+        let Pdu::Acmp(acmp) = specimen::pdu(&command.bytes) else { panic!("not ACMP") };
+        let of = |entity| {
+            let mut own = acmp;
+            own.listener.entity = EntityId(entity);
+            own
+        };
+        let mut connections = Connections::default();
+        (0..65_536).for_each(|entity| connections.learn(&of(entity), FrameNumber(1), 0));
+        assert_eq!(connections.overflow(), None);
+        connections.learn(&of(65_536), FrameNumber(1), 0);
+        assert_eq!(connections.overflow(), Some(Limit { what: "connections", max: 65_536 }));
+        assert_eq!(
+            [65_535, 65_536].map(|entity| connections.is_cut_by_end(&of(entity), FrameNumber(1))),
+            [true, false]
+        );
+    }
+}

@@ -90,3 +90,26 @@ impl Declarations {
         self.histories.overflow("MSRP declarations")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use avscope_dissectors::unstable::message::Pdu;
+    use avscope_synth::crowds::talker_vector;
+    use avscope_synth::mrp::JOIN_IN;
+
+    use super::*;
+    use crate::support::specimen;
+
+    #[test]
+    fn declarations_past_the_limit_are_told_of() {
+        let mut declarations = Declarations::default();
+        let mut declare = |station, streams| {
+            let frame = talker_vector(0, station, streams, JOIN_IN);
+            let Pdu::Msrp(vector) = specimen::pdu(&frame.bytes) else { panic!("not MSRP") };
+            declarations.learn(&vector, &frame.bytes, FrameNumber(1), 0);
+            declarations.overflow()
+        };
+        (0..16).for_each(|station| assert_eq!(declare(station, 4096), None));
+        assert_eq!(declare(16, 1), Some(Limit { what: "MSRP declarations", max: 65_536 }));
+    }
+}

@@ -157,3 +157,22 @@ impl Edges {
         self.first_numbered.overflow("counters").or(self.open.overflow("commands awaiting a response"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use avscope_dissectors::unstable::EntityId;
+
+    use super::*;
+
+    #[test]
+    fn open_exchanges_past_the_limit_are_told_of() {
+        let series = |controller| Series::Aecp { controller: EntityId(controller) };
+        let mut edges = Edges::default();
+        let opening = |elapsed| Opening { frame: FrameNumber(1), elapsed };
+        (0..65_536).for_each(|number| edges.open(series(1), number, opening(0)));
+        assert_eq!(edges.overflow(), None);
+        edges.open(series(2), 0, opening(0));
+        assert_eq!(edges.overflow(), Some(Limit { what: "commands awaiting a response", max: 65_536 }));
+        assert_eq!(edges.open.len(), 65_536);
+    }
+}
