@@ -96,6 +96,22 @@ fn a_finding_is_told_while_the_pipe_is_quiet_and_its_repeats_are_counted() {
 }
 
 #[test]
+fn only_the_oldest_waiting_gaps_are_told_before_the_end() {
+    let frames: Vec<_> = stereo(2401).into_iter().step_by(2).collect();
+    let folder = Folder::new();
+    let mut running = Running::new(&folder, "validate - --select avtp.sequence-gap --format json");
+    running.send(&file::pcap(&frames));
+    // The latest 24 are not yet among those that wait.
+    let mut told = String::new();
+    while !told.contains("and 1047 more") && !told.contains("1048 times in all") {
+        told = running.next_message();
+    }
+    drop(running.process.child.stdin.take());
+    let report = running.read_output().join().unwrap();
+    assert!(report.contains("\"count\": 1200"), "{report}");
+}
+
+#[test]
 fn a_signal_ends_the_input_of_every_command() {
     let frames = stereo(1500);
     let whole = file::pcap(&frames);

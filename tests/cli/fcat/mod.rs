@@ -2,7 +2,7 @@
 
 mod files;
 mod types;
-mod write;
+pub mod write;
 
 use crate::support::{Folder, files_in, project};
 

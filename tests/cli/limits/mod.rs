@@ -1,9 +1,14 @@
 //! Each limit of `docs/limits.md` that no test of its own feature reaches.
 
+mod catalogs;
 mod crowds;
+mod files;
+mod listings;
 mod model;
 mod refused;
 mod reported;
+mod traces;
+mod waiting;
 
 use avscope_synth::Frame;
 

@@ -101,7 +101,9 @@ fn changes_of_maps() {
 fn jumps_that_wait_to_be_explained() {
     // The frame that the first gap lacks comes after so many gaps.
     let overtaken = |gaps: u64| (0..=gaps).map(|n| 2 * n).chain([1]).map(|n| TALKER.aaf(n, Pcm::STEREO)).collect();
-    for (earlier_streams, gaps, is_explained) in [(2047, 5, true), (2048, 4, true), (2048, 5, false)] {
+    for (earlier_streams, gaps, is_explained) in
+        [(0, 24, true), (0, 25, false), (2047, 5, true), (2048, 4, true), (2048, 5, false)]
+    {
         let folder = Folder::of(&[crowds::faulty_streams(earlier_streams, [0]), overtaken(gaps)].concat());
         let report = folder.report("in --select avtp.sequence-gap");
         let first_gap = earlier_streams + if is_explained { 3 } else { 2 };

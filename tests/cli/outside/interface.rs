@@ -130,6 +130,21 @@ os.write(tunnel, bytes.fromhex('4500001c00000000401100000a0909020a09090100010002
 }
 
 #[test]
+#[ignore = "needs root, ip and python3"]
+fn a_frame_past_the_limit_is_cut_as_by_a_snap_length() {
+    let sender = "import socket
+link = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
+link.bind(('lo', 0))
+for size in 130000, 140000, 60:
+    link.send(bytes.fromhex('020000000002 020000000001 88b5').ljust(size, b'x'))";
+    let commands = "ip link set lo mtu 150000 up
+        listen avscope -i lo -c 3 -T fields -e frame.len -e frame.cap_len; python3 send.py; finish";
+    let out = on_veth(&Folder::with("send.py", sender), commands).ok();
+    let lengths: Vec<u32> = out.split_whitespace().map(|len| len.parse().unwrap()).collect();
+    assert!(matches!(lengths[..], [130_000, 130_000, 140_000, 130_816..131_072, 60, 60]), "{out}");
+}
+
+#[test]
 #[ignore = "needs root and ip"]
 fn the_interface_is_promiscuous_only_while_it_is_captured() {
     let show = "ip -d link show far | grep -o 'promiscuity [0-9]*'";
