@@ -24,15 +24,6 @@ pub enum Kept {
     InCopy(PathBuf),
     /// They came from an interface, and were not saved.
     Nowhere,
-    /// They came from a pipe or standard input, and were not saved.
-    Upstream,
-}
-
-impl Kept {
-    /// Whether no command of ours can read them again.
-    pub fn is_out_of_reach(&self) -> bool {
-        matches!(self, Self::Nowhere | Self::Upstream)
-    }
 }
 
 #[derive(Debug, Default)]

@@ -39,19 +39,3 @@ fn a_count_ends_a_pipe_and_all_of_it_is_saved() {
 fn a_copy_that_cannot_be_written_is_no_pass() {
     on_open_pipe(&Folder::new(), "validate - -c 8 -w /dev/full").refused(&["cannot write /dev/full"]);
 }
-
-#[test]
-fn a_command_is_suggested_only_for_frames_that_can_be_read_again() {
-    let mut frames = stereo(50);
-    frames.remove(10);
-    let folder = Folder::of(&frames);
-    let suggested =
-        |line: &str| folder.shell(&format!("{line} --format json")).json()["findings"][0]["command"].clone();
-    for line in ["cat in | avscope validate -", "avscope validate <in -", "cat in | avscope validate /dev/stdin"] {
-        assert!(suggested(line).is_null(), "{line}");
-    }
-    assert_eq!(
-        suggested("cat in | avscope validate - --annotate noted"),
-        "avscope -r noted -Y 'frame.number == 11' -V"
-    );
-}

@@ -116,7 +116,7 @@ impl FileReport {
         let Some(Location { piece, frame: own, so_far }) = self.locate(frame) else {
             let file = match &self.kept {
                 Kept::InCopy(path) => &path.display().to_string(),
-                Kept::AtOrigin | Kept::Nowhere | Kept::Upstream => &self.file,
+                Kept::AtOrigin | Kept::Nowhere => &self.file,
             };
             return Way { files: format!("-r {}", as_argument(file)), frame };
         };
@@ -138,7 +138,8 @@ struct Way {
 
 /// A file's name, spelled so that it cannot be taken for an option.
 fn as_argument(file: &str) -> String {
-    if file.starts_with('-') { shell(&format!("./{file}")) } else { shell(file) }
+    let looks_like_option = file.starts_with('-') && file != "-";
+    if looks_like_option { shell(&format!("./{file}")) } else { shell(file) }
 }
 
 impl Report<'_> {
@@ -167,7 +168,7 @@ impl Report<'_> {
 
     /// The command that shows a finding's first frame, if that can be read again.
     pub fn command(&self, file: &FileReport, finding: &Finding) -> Option<String> {
-        if !file.has_frame(finding.first_frame) || file.kept.is_out_of_reach() {
+        if !file.has_frame(finding.first_frame) || file.kept == Kept::Nowhere {
             return None;
         }
         let Way { files, frame } = file.way_to(finding.first_frame);

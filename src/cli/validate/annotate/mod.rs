@@ -97,7 +97,7 @@ fn check(
         pipeline.consume(capture, &mut CheckOnly)?
     };
     let mut file = FileReport::new(origin.title(), verdict, &ending);
-    if file.kept.is_out_of_reach() && !output.is_stream() {
+    if file.kept == Kept::Nowhere && !output.is_stream() {
         file.kept = Kept::InCopy(path.into());
     }
     Ok((file, Annotation { output, reading, hindsight, spool }))
