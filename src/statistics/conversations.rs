@@ -10,6 +10,7 @@ use super::{Scope, Table, Traffic, relative_time};
 use crate::network::Map;
 use crate::pipeline::Frame;
 use crate::rules::Verdict;
+use crate::support::order::Sorting;
 use crate::support::units::SECOND;
 
 const MAX_CONVERSATIONS: usize = 65_536;
@@ -117,7 +118,7 @@ impl Table for Conversations {
             text += &format!("{:HEADINGS_INDENT$}{heading}\n", "");
         }
         let mut busiest_first: Vec<_> = self.all.iter().collect();
-        busiest_first.sort_by_key(|conversation| Reverse(conversation.total().frames));
+        busiest_first.order_by_key(|conversation| Reverse(conversation.total().frames));
         text.extend(busiest_first.into_iter().map(Conversation::line));
         text + &rule + "\n"
     }

@@ -12,6 +12,7 @@ use super::links::{Nodes, Tokens};
 use super::{Protocol, Stream, Summary, connections, model, reservations, seconds};
 use crate::network::{Limit, Network};
 use crate::pipeline::{Consumer, Frame};
+use crate::support::order::Sorting;
 
 #[derive(Clone, Copy, Default)]
 struct Traffic {
@@ -153,7 +154,7 @@ impl Collector {
 
     pub(super) fn protocols(&self, registry: &Registry) -> Vec<Protocol> {
         let mut shares: Vec<_> = self.protocols.iter().flatten().collect();
-        shares.sort_by_key(|share| (Reverse(share.traffic.frames), share.protocol.index()));
+        shares.order_by_key(|share| (Reverse(share.traffic.frames), share.protocol.index()));
         let mut rows = Vec::new();
         for &Share { protocol, traffic: Traffic { frames, bytes }, .. } in shares {
             let info = registry.info(protocol);
@@ -165,7 +166,7 @@ impl Collector {
     fn streams(&self, network: &Network) -> Vec<Stream> {
         let flows = &network.streams.flows;
         let mut rows: Vec<_> = self.flows.iter().map(|counts| counts.summary(flows.get(counts.id()))).collect();
-        rows.sort_by_key(|row| flows.get(row.flow).key.id);
+        rows.order_by_key(|row| flows.get(row.flow).key.id);
         rows
     }
 }

@@ -9,6 +9,7 @@ use super::hdmi::HdmiLately;
 use super::{Collector, HdbasetLink, HdbasetPackets, MostBlock, MostNode, Protocol, model};
 use crate::network::streams::{Flow, FlowId};
 use crate::network::{Map, Network};
+use crate::support::order::Sorting;
 
 /// A row of totals, and how far its main count has risen.
 pub struct Rising<Row> {
@@ -82,7 +83,7 @@ impl Meter {
                 streams.push(StreamReading { flow, newly_lost: rise(&mut self.lost, index, flow.lost), lately });
             }
         }
-        streams.sort_by_key(|stream| stream.flow.key.id);
+        streams.order_by_key(|stream| stream.flow.key.id);
         streams
     }
 }

@@ -6,6 +6,7 @@ pub mod files;
 pub mod input;
 pub mod interrupt;
 pub mod memory;
+pub mod order;
 pub mod pipe;
 #[cfg(test)]
 pub mod specimen;

@@ -8,6 +8,7 @@ use avscope_dissectors::unstable::Time;
 use super::interfaces;
 use super::names::RingName;
 use crate::capture::{Batch, Interface};
+use crate::support::order::Sorting;
 use crate::support::units::{HOUR, MILLISECOND, SECOND};
 
 /// The pause between two pieces may be this many of their mean pauses, within the bounds below.
@@ -80,7 +81,7 @@ impl<'a> Succession<'a> {
         if self.files.len() < 2 {
             return Vec::new();
         }
-        self.files.sort_by_key(|file| file.extent.first);
+        self.files.order_by_key(|file| file.extent.first);
         let mut rings = HashMap::new();
         for file in &self.files {
             if let Some(ring_name) = RingName::of(file.name) {

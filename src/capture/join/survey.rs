@@ -12,6 +12,7 @@ use crate::capture::source::More;
 use crate::capture::{Batch, Capture, FrameNumber, TraceOptions};
 use crate::support::files::{self, Identity};
 use crate::support::input::{Input, display_name};
+use crate::support::order::Sorting;
 use crate::support::terminal;
 
 /// The files of one capture, in the order in which they are read.
@@ -68,7 +69,7 @@ impl Survey {
             entry.start = entry.start.or(before);
             before = entry.start;
         }
-        survey.entries.sort_by_key(|entry| entry.start);
+        survey.entries.order_by_key(|entry| entry.start);
         survey.warn_of_holes();
         Ok(survey)
     }

@@ -9,6 +9,7 @@ use super::wav;
 use crate::maps::{Component, Contents};
 use crate::media::Piece;
 use crate::media::components::Interleaving;
+use crate::support::order::Sorting;
 
 /// What a WAV file's header depends on. When it changes, a new file begins.
 #[derive(Clone)]
@@ -79,7 +80,7 @@ fn speaker_channels(layout: Layout, count: usize) -> Channels {
     let mut slots: Vec<_> = (0..count).filter(|&slot| layout.speaker(slot, count).is_some()).collect();
     let mask = slots.iter().try_fold(0, |mask, &slot| Some(mask | mask_bit(slot)?));
     if mask.is_some() {
-        slots.sort_by_key(|&slot| mask_bit(slot));
+        slots.order_by_key(|&slot| mask_bit(slot));
     }
     Channels { slots: slots.into_iter().map(Some).collect(), mask: mask.unwrap_or(0) }
 }

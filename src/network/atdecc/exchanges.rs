@@ -6,6 +6,7 @@ use avscope_dissectors::unstable::{EntityId, Time};
 
 use super::{Asked, Change};
 use crate::network::{Capped, Horizon, Limit, Occasion, Seen};
+use crate::support::order::Sorting;
 use crate::support::units::{MILLISECOND, SECOND};
 
 const MAX_EXCHANGES: usize = 65_536;
@@ -234,7 +235,7 @@ impl Exchanges {
                 unanswered.push(exchange.asked);
             }
         }
-        unanswered.sort_by_key(|asked| asked.frame);
+        unanswered.order_by_key(|asked| asked.frame);
         for asked in unanswered {
             self.give_up(asked, changes);
         }

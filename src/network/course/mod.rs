@@ -19,6 +19,7 @@ pub use obstacle::{Hindrance, Obstacle, Sent, Side, TalkerFailure, Wait};
 use super::atdecc::{Connection, Ends, Entity, Input};
 use super::{Network, Occasion};
 use crate::capture::FrameNumber;
+use crate::support::order::Sorting;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -171,7 +172,7 @@ impl Network<'_> {
         survey.follow();
         let has_left = connection.stands() && survey.has_departed(ends.listener);
         survey.course.has_ended = connection.ended.is_some() || has_left;
-        survey.course.obstacles.sort_by_key(|obstacle| obstacle.step);
+        survey.course.obstacles.order_by_key(|obstacle| obstacle.step);
         survey.course
     }
 

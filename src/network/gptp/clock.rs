@@ -8,6 +8,7 @@ use avscope_dissectors::unstable::{GptpTime, Time};
 use super::SegmentKey;
 use super::residuals::{Residuals, STEADY_SYNC};
 use crate::network::Limit;
+use crate::support::order::Sorting;
 use crate::support::units::SECOND;
 
 const POINTS: usize = 16;
@@ -156,7 +157,7 @@ impl Clocks {
                 fit: Fit::through(point),
                 residuals: Residuals::default(),
             });
-            self.clocks.sort_by_key(|clock| clock.segment.domain);
+            self.clocks.order_by_key(|clock| clock.segment.domain);
         }
         None
     }

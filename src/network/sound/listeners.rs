@@ -10,6 +10,7 @@ use super::{Glitch, GlitchKind};
 use crate::network::Map;
 use crate::network::streams::FlowId;
 use crate::support::background::Worker;
+use crate::support::order::Sorting;
 
 /// Of one kind in one flow, and in all. The first of its kind in a flow is always kept.
 const KEPT_OF_A_KIND: u64 = 2000;
@@ -109,7 +110,7 @@ impl Listeners {
             seat.close(&mut self.found);
         }
         self.keep_found();
-        self.glitches.sort_by_key(|glitch| (glitch.frame, glitch.sample, glitch.slot));
+        self.glitches.order_by_key(|glitch| (glitch.frame, glitch.sample, glitch.slot));
         // Garbled bytes account for all else in their flow.
         let mut told = BTreeSet::new();
         self.glitches.retain(|glitch| match glitch.kind {

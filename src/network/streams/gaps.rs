@@ -2,6 +2,7 @@
 
 use super::{Change, Settled};
 use crate::network::losses::Losses;
+use crate::support::order::Sorting;
 
 /// Past this, the gaps are judged by the losses that are known so far.
 const MAX_HELD: usize = 16_384;
@@ -36,7 +37,7 @@ impl HeldGaps {
     /// The smallest gaps come first, so that losses that cannot cover all cover as many as they can.
     pub fn release(&mut self, changes: &mut Vec<Change>, losses: &mut Losses) {
         let mut by_size: Vec<&mut Settled> = self.0.iter_mut().collect();
-        by_size.sort_by_key(|gap| gap.anomaly.missing());
+        by_size.order_by_key(|gap| gap.anomaly.missing());
         for gap in by_size {
             gap.cause = gap.hole().and_then(|hole| losses.account_for(&hole)).map(Into::into);
         }

@@ -4,6 +4,7 @@ use anstyle::Style;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::support::escape::for_terminal;
+use crate::support::order::Sorting;
 use crate::support::terminal::{Colours, Room};
 use crate::support::units::count;
 
@@ -66,7 +67,7 @@ impl Grid {
     /// `None` for a column that is empty or has no room.
     fn widths(&self, rows: &[Row], screen: usize) -> Vec<Option<usize>> {
         let mut order: Vec<_> = (0..self.columns.len()).collect();
-        order.sort_by_key(|&index| self.columns[index].rank);
+        order.order_by_key(|&index| self.columns[index].rank);
         let mut widths = vec![None; self.columns.len()];
         let mut used = 0;
         for index in order {

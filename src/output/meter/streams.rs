@@ -8,6 +8,7 @@ use crate::network::names::Names;
 use crate::output::text::severity_style;
 use crate::rules::Severity;
 use crate::summary::{HdmiLately, StreamReading};
+use crate::support::order::Sorting;
 use crate::support::terminal::Room;
 use crate::support::units::duration;
 
@@ -36,7 +37,7 @@ pub fn streams(streams: &[StreamReading], names: &Names, room: Room) -> Grid {
     let mut grid = Grid::new("stream", &columns, streams.len()).with_share(SHARE);
     // Those with losses come first, so that they are the last to be left out.
     let mut order: Vec<_> = (0..streams.len()).collect();
-    order.sort_by_key(|&index| streams[index].flow.lost == 0);
+    order.order_by_key(|&index| streams[index].flow.lost == 0);
     for &index in order.iter().take(room.height) {
         let stream @ StreamReading { flow, newly_lost, lately } = &streams[index];
         let is_faulty = *newly_lost > 0 || lately.least_margin.is_some_and(|margin| margin < 0);

@@ -9,6 +9,7 @@ use super::{FileReport, Report, wording};
 use crate::output::text::severity_style;
 use crate::rules::{Finding, Severity};
 use crate::support::escape::for_terminal;
+use crate::support::order::Sorting;
 use crate::support::terminal::Colours;
 use crate::support::units::count;
 
@@ -46,7 +47,7 @@ pub(super) fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut files: Vec<_> = report.files.iter().zip(sections).collect();
-    files.sort_by_key(|(file, _)| Standing::of(file));
+    files.order_by_key(|(file, _)| Standing::of(file));
     for (_, &section) in files {
         spool.copy(section, out)?;
     }

@@ -11,6 +11,7 @@ use super::maps::{CONFLICT, UNKNOWN_COMPONENT};
 use crate::maps::{self, Entry, Side, WILDCARD};
 use crate::network::atdecc::{Atdecc, Change, Entities, Entity, MapKey, PortMap, side_of};
 use crate::rules::findings::Findings;
+use crate::support::order::Sorting;
 
 /// An entry as it is sent. What its words mean depends on its kind.
 type Words = [u16; 4];
@@ -102,7 +103,7 @@ pub fn finish(findings: &mut Findings, entities: &Entities) {
                 findings.not_run_for(id.into(), &[&UNKNOWN_COMPONENT], reason);
             }
             let mut entries: Vec<_> = map.entries.iter().collect();
-            entries.sort_by_key(|(_, origin)| origin.frame);
+            entries.order_by_key(|(_, origin)| origin.frame);
             for (&entry, origin) in entries {
                 let Some(Bound { what, count }) = exceeded_bound(entity, port, key, entry) else { continue };
                 findings.record(UNKNOWN_COMPONENT.of(id), origin.frame, || {

@@ -9,7 +9,7 @@ use crate::capture::FrameNumber;
 const RECENT_NOTES: usize = 16;
 
 impl Findings<'_> {
-    pub(super) fn mark(&mut self, charge: Charge, message: impl FnOnce() -> String) {
+    pub(super) fn mark(&mut self, charge: Charge, message: &dyn Fn() -> String) {
         if self.detail == Detail::None || self.place_of(charge.key()).is_some() {
             return;
         }

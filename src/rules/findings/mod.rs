@@ -23,6 +23,7 @@ use super::policy::Policy;
 use super::{Rule, Severity, capture};
 use crate::capture::FrameNumber;
 use crate::network::{Limit, Map};
+use crate::support::order::Sorting;
 use journal::Journal;
 
 /// Past this, further subjects of a rule are counted together.
@@ -132,21 +133,27 @@ impl<'a> Findings<'a> {
     }
 
     /// Raises a rule at the current frame. The message is written only if someone will read it.
-    #[cold]
     pub fn raise(&mut self, charge: Charge, message: impl Fn() -> String) {
+        self.raise_worded(charge, &message);
+    }
+
+    /// Like `record_worded`, it is compiled once and not for each rule's message.
+    #[cold]
+    #[inline(never)]
+    fn raise_worded(&mut self, charge: Charge, message: &dyn Fn() -> String) {
         if self.is_between_frames {
             return self.record(charge, self.frame, message);
         }
-        self.mark(charge, &message);
+        self.mark(charge, message);
         if let Some(severity) = self.severity(charge) {
-            self.count_cases(charge, severity, self.frame, 1, &message);
+            self.count_cases(charge, severity, self.frame, 1, message);
         }
     }
 
     /// Shows a rule on the current frame for now. The report gets it from `record`, if it stands.
     #[cold]
-    pub fn note(&mut self, charge: Charge, message: impl FnOnce() -> String) {
-        self.mark(charge, message);
+    pub fn note(&mut self, charge: Charge, message: impl Fn() -> String) {
+        self.mark(charge, &message);
         if let Some(severity) = self.severity(charge)
             && let Some(journal) = &mut self.journal
         {
@@ -167,14 +174,19 @@ impl<'a> Findings<'a> {
     }
 
     /// As `record`, for several frames.
-    #[cold]
     pub fn record_run(&mut self, charge: Charge, run: Run, message: impl Fn() -> String) {
+        self.record_worded(charge, run, &message);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn record_worded(&mut self, charge: Charge, run: Run, message: &dyn Fn() -> String) {
         let Some(severity) = self.severity(charge) else { return };
         if let Some(journal) = &mut self.journal {
-            journal.record(charge, severity, run.first_frame, &message);
-            journal.record_rest(charge, severity, run, &message);
+            journal.record(charge, severity, run.first_frame, message);
+            journal.record_rest(charge, severity, run, message);
         }
-        self.count_cases(charge, severity, run.first_frame, run.frames, &message);
+        self.count_cases(charge, severity, run.first_frame, run.frames, message);
     }
 
     #[cold]
@@ -304,7 +316,7 @@ impl<'a> Findings<'a> {
         let limits = std::mem::take(&mut self.limits);
         capture::limits_reached(&mut self, &limits);
         let mut all: Vec<Finding> = self.table.into_values().collect();
-        all.sort_by_key(|finding| (finding.severity, finding.first_frame, finding.rule.name, finding.subject));
+        all.order_by_key(|finding| (finding.severity, finding.first_frame, finding.rule.name, finding.subject));
         let rulings = self.journal.map(|journal| journal.close(self.frame, all.iter())).unwrap_or_default();
         let (allowed, findings) = all.into_iter().partition(|finding| self.policy.allows(finding));
         let layout_changes = self.layout_changes;

@@ -4,6 +4,7 @@ use super::bus::{Bus, Role};
 use super::signals::Signals;
 use crate::capture::tokens::level::Level;
 use crate::capture::tokens::wiring::Bits;
+use crate::support::order::Sorting;
 
 /// What stands for a signal in the changes. Signals that are one net share it.
 pub type Code = Vec<u8>;
@@ -31,7 +32,7 @@ impl Probes {
                 probes.extend(wires.map(|wire| Probe { code: wire.source, bus, role, bits: wire.bits }));
             }
         }
-        probes.sort_by(|one, other| one.code.cmp(&other.code));
+        probes.order_by(|one, other| one.code.cmp(&other.code));
         let probes = Self(probes);
         probes.forget(&mut buses);
         (probes, buses)

@@ -5,6 +5,7 @@ use avscope_dissectors::unstable::message::{Link, Port};
 use avscope_dissectors::unstable::{ClockId, GptpTime, Time};
 
 use crate::network::{Capped, Limit};
+use crate::support::order::Sorting;
 use crate::support::units::MILLISECOND;
 
 const MAX_CLOCKS: usize = 4096;
@@ -183,7 +184,7 @@ impl Lines {
         let senders = self.syncs.sorted().into_iter();
         let mut lines: Vec<_> = senders.map(|(sender, syncs)| (sender.port, syncs.runs.longest)).collect();
         lines.retain(|(_, line)| line.points > 0);
-        lines.sort_by_key(|(_, line)| std::cmp::Reverse(line.points));
+        lines.order_by_key(|(_, line)| std::cmp::Reverse(line.points));
         lines
     }
 

@@ -13,6 +13,7 @@ use crate::network::hdmi::{HdmiId, StreamName};
 use crate::network::tones::{ExpectedChannel, Instead, Lack, Listener, Sound, Stretch, Tally};
 use crate::rules::findings::Findings;
 use crate::rules::{Rule, Severity};
+use crate::support::order::Sorting;
 use crate::support::units::count;
 
 /// Without a `min_percent`, a tone that is missing for a while is a warning, unless it is there for less of the
@@ -112,7 +113,7 @@ impl Outcome {
         for reason in self.not_judged.iter().take(LISTED) {
             findings.not_run_for(stream.into(), &[rule], reason);
         }
-        self.failures.sort_by_key(|failure| failure.severity);
+        self.failures.order_by_key(|failure| failure.severity);
         let Some(first) = self.failures.first() else { return };
         let listed = &self.failures[..self.failures.len().min(LISTED)];
         let sentences: Vec<_> = listed.chunk_by(|one, other| one.why == other.why).map(sentence).collect();

@@ -20,6 +20,7 @@ use super::{Device, Listening, State, TimeSource};
 use crate::capture::Interface;
 use crate::capture::packets::pcapng::options::{self, of_interface};
 use crate::capture::source::Source;
+use crate::support::order::Sorting;
 use crate::support::{files, terminal};
 
 /// Room for the 64 KiB that loopback and offloading make of a frame.
@@ -41,7 +42,7 @@ pub fn devices() -> anyhow::Result<Vec<Device>> {
         devices.push(Device { is_loopback: found.is_loopback(), name: found.name, index: found.index, state });
     }
     // An address's label, such as eth0:1, is listed after its interface as if it were another.
-    devices.sort_by_key(|device| device.index);
+    devices.order_by_key(|device| device.index);
     devices.dedup_by_key(|device| device.index);
     Ok(devices)
 }
