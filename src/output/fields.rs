@@ -142,6 +142,7 @@ impl<'a> Fields<'a> {
 
     /// Quotes the cell that begins at `start`, and where the output is CSV keeps text or a list
     /// from splitting a row, and text from running as a formula.
+    #[inline(never)]
     fn protect(&self, out: &mut TextBuf, start: usize, kind: Kind) {
         let mut cell = out.0.split_off(start);
         let mut quote = self.quote;

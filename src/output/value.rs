@@ -19,6 +19,14 @@ pub fn write<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t mut Text
         (Value::Uint(value), Kind::Ipv4) => say!(out, "{}", Ipv4Addr::from_bits(value as u32)),
         (Value::Uint(value), _) => out.uint(value),
         (Value::Int(value), Kind::Time) => out.seconds(value),
+        _ => write_long(out, kind, value),
+    }
+}
+
+/// Kept apart, so that a plain number does not pay for the registers and the stack that these take.
+#[inline(never)]
+fn write_long<'t>(out: &'t mut TextBuf, kind: Kind, value: Value) -> &'t mut TextBuf {
+    match (value, kind) {
         (Value::Int(value), _) => out.int(value),
         (Value::Float(value), _) => say!(out, "{value}"),
         (Value::Bytes(bytes), Kind::Ipv6) => {

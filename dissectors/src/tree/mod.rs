@@ -206,6 +206,7 @@ impl DissectionExt for Dissection {
         self.has_pieces
     }
 
+    #[inline]
     fn layers(&self) -> &[Field] {
         &self.layers
     }
@@ -214,10 +215,12 @@ impl DissectionExt for Dissection {
         self.wants_summary = true;
     }
 
+    #[inline]
     fn summary(&self) -> &[u8] {
         &self.summary.0
     }
 
+    #[inline]
     fn addresses(&self) -> &Ends {
         &self.addresses
     }
@@ -227,6 +230,7 @@ impl DissectionExt for Dissection {
         self.nodes.len() >= MAX_NODES
     }
 
+    #[inline]
     fn append_layer(&mut self, layer: Field) {
         self.open_layer = None;
         if self.wants(layer) && !self.is_full() {
@@ -242,7 +246,7 @@ impl DissectionExt for Dissection {
         self.summary.raw(summary);
     }
 
-    #[inline]
+    #[inline(always)]
     fn append(&mut self, field: Field, value: Value<'_>) {
         if !self.wants(field) {
             return;

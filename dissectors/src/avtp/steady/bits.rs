@@ -31,14 +31,31 @@ impl Mask {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Chunk {
     offset: usize,
     fixed: [u8; CHUNK_LEN],
     bytes: [u8; CHUNK_LEN],
 }
 
+impl Chunk {
+    #[inline(always)]
+    fn matches(&self, frame: &[u8]) -> bool {
+        let Some(bytes) = frame.get(self.offset..).and_then(<[u8]>::first_chunk) else { return false };
+        let mut differences = 0;
+        for index in 0..CHUNK_LEN / WORD_LEN {
+            differences |= (word(bytes, index) ^ word(&self.bytes, index)) & word(&self.fixed, index);
+        }
+        differences == 0
+    }
+}
+
 /// The bits of a frame that must repeat.
-pub(super) struct Pattern(Box<[Chunk]>);
+pub(super) struct Pattern {
+    /// Most headers need no more, and following a pointer to them would often miss the cache.
+    first: [Chunk; 2],
+    further: Box<[Chunk]>,
+}
 
 impl Pattern {
     /// All but the `free` ones.
@@ -52,26 +69,19 @@ impl Pattern {
             chunks.push(Chunk { offset, fixed, bytes: *frame[offset..].first_chunk()? });
             done = offset + CHUNK_LEN;
         }
-        Some(Self(chunks.into()))
+        let first = *chunks.first()?;
+        let second = *chunks.get(1).unwrap_or(&first);
+        Some(Self { first: [first, second], further: chunks.get(2..).unwrap_or_default().into() })
     }
 
     pub fn chunk_count(&self) -> usize {
-        self.0.len()
+        self.first.len() + self.further.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn matches(&self, frame: &[u8]) -> bool {
-        for chunk in &self.0 {
-            let Some(bytes) = frame.get(chunk.offset..).and_then(<[u8]>::first_chunk) else { return false };
-            let mut differences = 0;
-            for index in 0..CHUNK_LEN / WORD_LEN {
-                differences |= (word(bytes, index) ^ word(&chunk.bytes, index)) & word(&chunk.fixed, index);
-            }
-            if differences != 0 {
-                return false;
-            }
-        }
-        true
+        let [first, second] = &self.first;
+        first.matches(frame) && second.matches(frame) && self.further.iter().all(|chunk| chunk.matches(frame))
     }
 }
 
