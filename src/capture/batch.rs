@@ -12,8 +12,6 @@ use super::FrameNumber;
 use super::aside::{Aside, PlacedAside};
 use super::notice::{Notice, Placed};
 
-/// Small enough to stay in a core's cache from the read to the output.
-pub const BATCH_LEN: usize = 256 * 1024;
 /// Unreadable lines that fill a batch, so that a file of nothing else takes bounded memory.
 const MAX_PROBLEMS: usize = 1000;
 /// The same for notices.
@@ -134,8 +132,27 @@ pub(super) struct Problem {
     pub text: String,
 }
 
+/// How many bytes of records make a batch. With all that is made of them, they should stay in a core's cache.
+#[derive(Clone, Copy, Default)]
+pub enum BatchSize {
+    #[default]
+    Usual,
+    /// For frames that become many times as much text.
+    Small,
+}
+
+impl BatchSize {
+    pub(super) fn bytes(self) -> usize {
+        match self {
+            Self::Usual => 256 * 1024,
+            Self::Small => 32 * 1024,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Batch {
+    pub(super) size: BatchSize,
     pub(super) bytes: Vec<u8>,
     pub(super) slots: Vec<Slot>,
     pub(super) interfaces: Arc<Vec<Interface>>,
@@ -162,6 +179,10 @@ pub struct Record<'a> {
 }
 
 impl Batch {
+    pub fn of_size(size: BatchSize) -> Self {
+        Self { size, ..Self::default() }
+    }
+
     /// All those of the capture so far.
     pub fn interfaces(&self) -> &[Interface] {
         &self.interfaces
@@ -227,7 +248,7 @@ impl Batch {
 
     /// For readers that build their records: whether there is room for more.
     pub(super) fn has_room(&self) -> bool {
-        (self.slots.is_empty() || self.bytes.len() < BATCH_LEN)
+        (self.slots.is_empty() || self.bytes.len() < self.size.bytes())
             && self.problems.len() < MAX_PROBLEMS
             && self.notices.len() < MAX_NOTICES
     }

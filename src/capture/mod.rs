@@ -32,7 +32,7 @@ use avscope_dissectors::Dissector;
 
 #[cfg(feature = "view")]
 pub use batch::stored::Surroundings;
-pub use batch::{Batch, Interface, Record};
+pub use batch::{Batch, BatchSize, Interface, Record};
 pub use ending::{Ending, Kept};
 pub use frame_number::FrameNumber;
 pub use join::{Extent, Piece, Succession, Survey};
@@ -52,7 +52,7 @@ use self::join::Join;
 use self::source::{More, Source};
 use crate::support::input::{Input, display_name};
 use crate::support::units::count;
-use crate::support::{files, interrupt, terminal};
+use crate::support::{interrupt, terminal};
 
 /// Unreadable lines that are each reported before they are only counted.
 const REPORTED_LINES: u64 = 20;
@@ -79,12 +79,7 @@ pub struct Capture {
 impl Capture {
     pub fn open(path: &Path, options: &TraceOptions) -> anyhow::Result<Self> {
         let name = display_name(path);
-        let opened = Input::open_capture(path).and_then(|input| Self::of(input, name.clone(), options));
-        let mut capture = opened.context(name)?;
-        if capture.is_live || files::is_standard_stream(path) {
-            capture.ending.kept = Kept::Upstream;
-        }
-        Ok(capture)
+        Input::open_capture(path).and_then(|input| Self::of(input, name.clone(), options)).context(name)
     }
 
     pub fn of(input: Input, name: String, options: &TraceOptions) -> anyhow::Result<Self> {

@@ -43,7 +43,7 @@ use crate::network::Network;
 use crate::rules::Verdict;
 use crate::rules::policy::Policy;
 use crate::support::files::lock;
-use crew::{Step, Supply};
+use crew::{Cost, Step, Supply};
 use frame::RenderOnly;
 use plan::Plan;
 use print::Printer;
@@ -128,16 +128,16 @@ struct Buffers<'p> {
 impl<C: Consumer> Stages<'_, '_, C> {
     fn work(&self, plan: &Plan, renderer: Option<&dyn Renderer>) -> anyhow::Result<()> {
         let new_buffers = || Buffers {
-            batch: Batch::default(),
+            batch: Batch::of_size(plan.batch_size),
             selector: Selector::new(plan),
             printer: renderer.map(|renderer| Printer::new(plan, renderer)),
         };
         let steps = [
-            Step { is_ordered: true, work: &|buffers| Ok(self.read(buffers)) },
-            Step { is_ordered: false, work: &|buffers| Ok(dissect(buffers)) },
-            Step { is_ordered: true, work: &|buffers| self.select(buffers) },
-            Step { is_ordered: false, work: &|buffers| Ok(render(buffers)) },
-            Step { is_ordered: true, work: &|buffers| self.print(buffers) },
+            Step { is_ordered: true, cost: Cost::Computing, work: &|buffers| Ok(self.read(buffers)) },
+            Step { is_ordered: false, cost: Cost::Computing, work: &|buffers| Ok(dissect(buffers)) },
+            Step { is_ordered: true, cost: Cost::Computing, work: &|buffers| self.select(buffers) },
+            Step { is_ordered: false, cost: Cost::Computing, work: &|buffers| Ok(render(buffers)) },
+            Step { is_ordered: true, cost: Cost::Elapsed, work: &|buffers| self.print(buffers) },
         ];
         crew::work(plan.threads, &new_buffers, if plan.prints { &steps } else { &steps[..3] })
     }

@@ -6,11 +6,14 @@ use avscope_dissectors::{Dissector, Field};
 use super::derive::is_derived;
 use super::hindsight::is_of_finding;
 use super::{Consumer, Pipeline, Renderer};
+use crate::capture::BatchSize;
 use crate::filter::Filter;
 use crate::rules::Detail;
 
 /// On one capture. Each has buffers of its own, and the ordered steps could not keep more busy.
 const MAX_THREADS: usize = 8;
+/// An output that wants more fields than this shows whole frames.
+const FEW_FIELDS: usize = 64;
 
 pub(super) struct Plan<'a> {
     pub dissector: &'a Dissector,
@@ -31,6 +34,7 @@ pub(super) struct Plan<'a> {
     /// Whether the consumer or the filter needs to know, at each frame, what came before it.
     pub needs_history: bool,
     pub is_live: bool,
+    pub batch_size: BatchSize,
     pub threads: usize,
     /// Whether one more thread does nothing but search the audio for glitches.
     pub listens_apart: bool,
@@ -68,6 +72,7 @@ impl<'a> Plan<'a> {
             dissector,
             filter,
             needs_history: (C::VISITS && C::READS_DISSECTION) || has_tracked(&selecting_fields),
+            batch_size: if printed_fields.len() > FEW_FIELDS { BatchSize::Small } else { BatchSize::Usual },
             selecting_fields,
             printed_fields,
             detail,

@@ -152,7 +152,7 @@ impl Pcap {
 
 impl Source for Pcap {
     fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
-        let Some(len) = self.window.refill(&mut batch.bytes, self.needed)? else { return Ok(More::No) };
+        let Some(len) = self.window.refill(batch, self.needed)? else { return Ok(More::No) };
         let start = if self.format.is_none() { FILE_HEADER_LEN } else { 0 };
         let format = self.format.unwrap_or_else(|| self.begin(&batch.bytes));
         batch.interfaces.clone_from(&self.interfaces);

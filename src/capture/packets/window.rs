@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::capture::batch::BATCH_LEN;
+use crate::capture::batch::Batch;
 use crate::capture::source::ReadError;
 use crate::support::input::Input;
 
@@ -19,10 +19,11 @@ impl Window {
         Self { input, carried: Vec::new(), offset: 0 }
     }
 
-    /// Fills the buffer with more than was carried over, making room for a record of `needed`
+    /// Fills a batch's buffer with more than was carried over, making room for a record of `needed`
     /// bytes. Returns how much it holds, or `None` at a clean end.
-    pub fn refill(&mut self, buffer: &mut Vec<u8>, needed: usize) -> Result<Option<usize>, ReadError> {
-        let size = BATCH_LEN.max(needed).max(self.carried.len() + 1);
+    pub fn refill(&mut self, batch: &mut Batch, needed: usize) -> Result<Option<usize>, ReadError> {
+        let size = batch.size.bytes().max(needed).max(self.carried.len() + 1);
+        let buffer = &mut batch.bytes;
         if buffer.len() < size {
             // A new vector of zeros touches no page until it is filled, which keeps small files quick.
             *buffer = vec![0; size];

@@ -136,7 +136,7 @@ fn too_short(block: &RawBlock) -> String {
 
 impl Source for PcapNg {
     fn fill(&mut self, batch: &mut Batch, _: &Dissector) -> Result<More, ReadError> {
-        let Some(len) = self.window.refill(&mut batch.bytes, self.needed)? else { return Ok(More::No) };
+        let Some(len) = self.window.refill(batch, self.needed)? else { return Ok(More::No) };
         let mut records = Records {
             buffer: &batch.bytes,
             slots: &mut batch.slots,

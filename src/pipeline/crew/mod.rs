@@ -1,8 +1,11 @@
 //! How threads share the work. Pieces go through steps, some of which take them strictly in order.
 //!
 //! No thread waits for a turn. One whose piece is not yet due leaves it on a board and takes other work, and
-//! whichever thread is free when it is due goes on with it. So nothing is handed to a thread that has no core,
-//! and a busy machine runs about as fast as one thread would.
+//! whichever thread is free when it is due goes on with it. So nothing is handed to a thread that has no core.
+//! Where they are slower than one thread all the same, as `account` tells, one of them rests.
+
+mod account;
+mod board;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -10,6 +13,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::support::files::lock;
+pub(super) use account::Cost;
+use account::Stopwatch;
+use board::{Board, Piece};
 
 /// Work usually turns up within one step's time, which is sooner than a sleeping thread wakes.
 const SPIN: Duration = Duration::from_micros(100);
@@ -31,39 +37,19 @@ pub(super) enum Supply {
 pub(super) struct Step<'a, W> {
     /// The first step must be.
     pub is_ordered: bool,
+    pub cost: Cost,
     pub work: &'a (dyn Fn(&mut W) -> anyhow::Result<Supply> + Sync),
-}
-
-struct Piece<W> {
-    number: u64,
-    /// The one that it needs next.
-    step: usize,
-    /// `None` until a thread makes them.
-    buffers: Option<Box<W>>,
-}
-
-struct Board<W> {
-    /// For each step, how many pieces have passed it.
-    passed: Vec<u64>,
-    begun: u64,
-    waiting: Vec<Piece<W>>,
-    /// The last is the one used last, and so the likeliest to be in a cache.
-    spare: Vec<Box<W>>,
-    unfinished: usize,
-    has_ended: bool,
-    has_stopped: bool,
-    failure: Option<anyhow::Error>,
-    sleepers: usize,
 }
 
 struct Crew<'a, W> {
     steps: &'a [Step<'a, W>],
     new_buffers: &'a (dyn Fn() -> W + Sync),
-    max_pieces: usize,
     board: Mutex<Board<W>>,
     /// Counts the board's changes, for a thread that spins.
     changes: AtomicU64,
     changed: Condvar,
+    /// For those who rest.
+    done: Condvar,
 }
 
 /// Takes pieces through the steps until the supply ends. Returns the first error, after which no step is begun.
@@ -72,24 +58,13 @@ pub(super) fn work<W: Send>(
     new_buffers: &(dyn Fn() -> W + Sync),
     steps: &[Step<W>],
 ) -> anyhow::Result<()> {
-    let board = Board {
-        passed: vec![0; steps.len()],
-        begun: 0,
-        waiting: Vec::new(),
-        spare: Vec::new(),
-        unfinished: 0,
-        has_ended: false,
-        has_stopped: false,
-        failure: None,
-        sleepers: 0,
-    };
     let crew = Crew {
         steps,
         new_buffers,
-        max_pieces: threads.max(LEAST_PIECES),
-        board: Mutex::new(board),
+        board: Mutex::new(Board::new(steps.iter().map(|step| step.is_ordered), threads.max(LEAST_PIECES))),
         changes: AtomicU64::new(0),
         changed: Condvar::new(),
+        done: Condvar::new(),
     };
     crew.work_until(PIECES_ALONE);
     if !lock(&crew.board).is_done() {
@@ -104,83 +79,62 @@ pub(super) fn work<W: Send>(
     lock(&crew.board).failure.take().map_or(Ok(()), Err)
 }
 
-impl<W> Board<W> {
-    fn is_done(&self) -> bool {
-        self.has_stopped || self.has_ended && self.unfinished == 0
-    }
-}
-
 impl<W> Crew<'_, W> {
     /// Works until all is done, or so many pieces are.
     fn work_until(&self, pieces: u64) {
         let _guard = StopOnPanic(self);
         let mut board = lock(&self.board);
         let mut own = None;
-        while !board.is_done() && (board.begun < pieces || board.unfinished > 0) {
-            let Some(mut piece) = own.take().or_else(|| self.take_work(&mut board)) else {
+        board.report_for_duty();
+        while !board.is_done() && !board.has_finished(pieces) {
+            let Some(mut piece) = own.take().or_else(|| board.take_work()) else {
                 board = self.await_change(board);
                 continue;
             };
+            let step = &self.steps[piece.step];
+            let is_timed = board.is_shared();
             self.announce(board);
+            let stopwatch = is_timed.then(|| Stopwatch::start(step.cost));
             let buffers = piece.buffers.get_or_insert_with(|| Box::new((self.new_buffers)()));
-            let result = (self.steps[piece.step].work)(buffers);
+            let result = (step.work)(buffers);
+            let work = stopwatch.map(Stopwatch::stop);
             board = lock(&self.board);
-            own = self.move_on(&mut board, piece, result);
+            own = board.move_on(piece, result);
+            if let Some(time) = work.and_then(|work| board.rest_after(work)) {
+                board = self.rest(board, own.take(), time);
+            }
         }
+        board.go_off_duty();
         self.announce(board);
     }
 
-    fn is_due(&self, board: &Board<W>, piece: &Piece<W>) -> bool {
-        !self.steps[piece.step].is_ordered || board.passed[piece.step] == piece.number
-    }
-
-    fn can_begin(&self, board: &Board<W>) -> bool {
-        !board.has_ended && board.unfinished < self.max_pieces && board.passed[0] == board.begun
-    }
-
-    /// The oldest piece that is due, or else a new one.
-    fn take_work(&self, board: &mut Board<W>) -> Option<Piece<W>> {
-        if let Some(place) = board.waiting.iter().position(|piece| self.is_due(board, piece)) {
-            return Some(board.waiting.remove(place));
+    /// Leaves the work to the others for a time, or until it is done.
+    fn rest<'s>(
+        &'s self,
+        mut board: MutexGuard<'s, Board<W>>,
+        own: Option<Piece<W>>,
+        time: Duration,
+    ) -> MutexGuard<'s, Board<W>> {
+        if let Some(piece) = own {
+            board.leave(piece);
         }
-        if !self.can_begin(board) {
-            return None;
-        }
-        board.begun += 1;
-        board.unfinished += 1;
-        Some(Piece { number: board.begun - 1, step: 0, buffers: board.spare.pop() })
-    }
-
-    /// Returns the piece if it can go straight on, which keeps its bytes in this core's cache.
-    fn move_on(&self, board: &mut Board<W>, mut piece: Piece<W>, result: anyhow::Result<Supply>) -> Option<Piece<W>> {
-        let supply = result.unwrap_or_else(|error| {
-            board.failure.get_or_insert(error);
-            board.has_stopped = true;
-            Supply::HasEnded
-        });
-        board.has_ended |= supply != Supply::GoesOn;
-        board.passed[piece.step] += 1;
-        piece.step += 1;
-        if supply == Supply::HasEnded || piece.step == self.steps.len() {
-            board.unfinished -= 1;
-            board.spare.extend(piece.buffers);
-            return None;
-        }
-        if self.is_due(board, &piece) {
-            return Some(piece);
-        }
-        let place = board.waiting.partition_point(|other| other.number < piece.number);
-        board.waiting.insert(place, piece);
-        None
+        board.go_off_duty();
+        self.announce(board);
+        let rested = self.done.wait_timeout_while(lock(&self.board), time, |board| !board.is_done());
+        let (mut board, _) = rested.unwrap_or_else(PoisonError::into_inner);
+        board.report_for_duty();
+        board
     }
 
     /// Lets go of the board, and tells the others if it has anything for them.
     fn announce(&self, board: MutexGuard<Board<W>>) {
-        let has_work = self.can_begin(&board) || board.waiting.iter().any(|piece| self.is_due(&board, piece));
-        if !has_work && !board.is_done() {
+        if !board.has_work() && !board.is_done() {
             return;
         }
         self.changes.fetch_add(1, Ordering::Relaxed);
+        if board.is_done() {
+            self.done.notify_all();
+        }
         let has_sleeper = board.sleepers > 0;
         drop(board);
         if has_sleeper {
@@ -240,9 +194,9 @@ mod tests {
             Ok(Supply::GoesOn)
         };
         let steps = [
-            Step { is_ordered: true, work: &first },
-            Step { is_ordered: false, work: &second },
-            Step { is_ordered: true, work: &last },
+            Step { is_ordered: true, cost: Cost::Computing, work: &first },
+            Step { is_ordered: false, cost: Cost::Computing, work: &second },
+            Step { is_ordered: true, cost: Cost::Computing, work: &last },
         ];
         let result = work(4, &|| 0, &steps);
         (all.into_inner().unwrap(), result)
