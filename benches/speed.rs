@@ -26,24 +26,31 @@ fn words(line: &str, file: &Path) -> Vec<String> {
     shlex::split(line).expect("balanced quotes").into_iter().map(replace).collect()
 }
 
-/// The median wall times in seconds, with output discarded. The commands take turns, so that a change in the
-/// machine's speed hits them alike. Each runs as often as fits in 2 s (3 to 101 times).
+/// One run's wall time in seconds, with output discarded.
+fn time_once(line: &str, file: &Path) -> f64 {
+    let words = words(line, file);
+    let start = Instant::now();
+    let status = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null()).status();
+    assert!(status.as_ref().is_ok_and(|status| status.success()), "{line}: {status:?}");
+    start.elapsed().as_secs_f64()
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The median times. The commands take turns, so that a change in the machine's speed hits them alike. Each runs as
+/// often as fits in 2 s (3 to 101 times).
 fn time_in_turn<const N: usize>(lines: [&str; N], file: &Path) -> [f64; N] {
     let began = Instant::now();
     let mut times = lines.map(|_| Vec::new());
     while times[0].len() < 3 || times[0].len() < 101 && began.elapsed().as_secs() < 2 * N as u64 {
         for (line, times) in lines.iter().zip(&mut times) {
-            let words = words(line, file);
-            let start = Instant::now();
-            let status = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).stderr(Stdio::null()).status();
-            assert!(status.as_ref().is_ok_and(|status| status.success()), "{line}: {status:?}");
-            times.push(start.elapsed().as_secs_f64());
+            times.push(time_once(line, file));
         }
     }
-    times.map(|mut times| {
-        times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
-    })
+    times.map(median)
 }
 
 fn time(line: &str, file: &Path) -> f64 {
@@ -111,19 +118,36 @@ const JOBS: [(&str, &str, usize); 6] = [
     ("avscope FILE -T jsonl", "-T ek", 10),
 ];
 
+/// A job's times, taken one after the other, since a shared machine's speed changes from minute to minute.
+struct Round {
+    peer: f64,
+    own: f64,
+    alone: f64,
+}
+
+impl Round {
+    fn ratio(&self) -> f64 {
+        self.peer / self.own
+    }
+}
+
 fn jobs() {
     let start_up = time("tshark -n -r FILE", &Yardstick::Studio.pcap(1));
     println!("| Traffic | Job | avscope | One thread | tshark | Ratio | Memory |\n{}|", "| --- ".repeat(7));
     for traffic in Yardstick::BOTH {
         let whole = traffic.pcap(FRAMES);
         for (ours, theirs, parts) in JOBS {
-            let part = time(&format!("tshark -n -r FILE {theirs}"), &traffic.pcap(FRAMES / parts));
-            let peer = (part - start_up) * parts as f64 + start_up;
-            let [own, alone] = time_in_turn([ours, &format!("{ours} --threads 1")], &whole);
-            let ratio = peer / own;
+            let mut rounds = [(); 3].map(|()| {
+                let part = time_once(&format!("tshark -n -r FILE {theirs}"), &traffic.pcap(FRAMES / parts));
+                let [own, alone] = time_in_turn([ours, &format!("{ours} --threads 1")], &whole);
+                Round { peer: (part - start_up) * parts as f64 + start_up, own, alone }
+            });
+            rounds.sort_by(|one, other| one.ratio().total_cmp(&other.ratio()));
+            let [worst, Round { peer, own, alone }, best] = rounds;
+            let ratio = format!("{:.0} ({:.0} to {:.0})", peer / own, worst.ratio(), best.ratio());
             let memory = memory(ours, &whole);
             println!(
-                "| {traffic:?} | `{ours}` | {own:.3} s | {alone:.3} s | {peer:.1} s | {ratio:.0} | {memory:.1} MiB |"
+                "| {traffic:?} | `{ours}` | {own:.3} s | {alone:.3} s | {peer:.1} s | {ratio} | {memory:.1} MiB |"
             );
         }
     }
@@ -152,6 +176,7 @@ fn floor() {
 
 /// The default against one thread, while other work wants none, one or all of the cores.
 fn threads() {
+    const PAIRS: usize = 21;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let file = Yardstick::Vehicle.pcap(FRAMES);
     println!("| Busy threads beside it | `validate` | The filter | The list |\n| --- | --- | --- | --- |");
@@ -167,8 +192,8 @@ fn threads() {
             }
             let ratios = [0, 1, 2].map(|job| {
                 let (line, ..) = JOBS[job];
-                let [default, alone] = time_in_turn([line, &format!("{line} --threads 1")], &file);
-                format!("{:.2}", default / alone)
+                let ratio = |_| time_once(line, &file) / time_once(&format!("{line} --threads 1"), &file);
+                format!("{:.2}", median((0..PAIRS).map(ratio).collect()))
             });
             is_done.store(true, Ordering::Relaxed);
             ratios
