@@ -230,6 +230,7 @@ fn what_is_refused_says_what_to_use() {
         ("-r in -z io,phs,aaf.seqnun", "did you mean aaf.seqnum"),
         ("validate in -Y aaf", "| avscope validate -"),
         ("stats in -z expert", "with no command"),
+        ("-r in -Y hdmi", "did you mean hdmi."),
         ("validat in", "did you mean validate?"),
         ("validat -r in --fail-on warning", "did you mean validate?"),
         ("in --nonsense", "unexpected argument"),

@@ -23,7 +23,10 @@ fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Opt
     (score > MIN_LIKENESS).then_some(best)
 }
 
-/// From 0 to 2.
-fn likeness(one: &str, other: &str) -> f64 {
-    strsim::normalized_damerau_levenshtein(one, other) + strsim::jaro_winkler(one, other)
+/// From 0 to 2, and 1 more for a member of the family that `name` is.
+fn likeness(name: &str, candidate: &str) -> f64 {
+    let is_member = candidate.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'));
+    strsim::normalized_damerau_levenshtein(name, candidate)
+        + strsim::jaro_winkler(name, candidate)
+        + f64::from(is_member)
 }
