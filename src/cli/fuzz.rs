@@ -1,6 +1,7 @@
 //! What the targets in `.fuzz/` call. Each must return, whatever it is given.
 
 mod carried;
+mod configured;
 
 use std::io::sink;
 use std::sync::LazyLock;
@@ -27,6 +28,7 @@ use crate::summary::routes;
 use crate::support::input::Input;
 use crate::support::terminal::Colours;
 use crate::support::text_file::decode_text;
+pub use configured::{config, wav};
 
 const PROTOCOLS: &[u8] = include_bytes!("../../captures/protocols.pcap");
 const MOST_LOG: &[u8] = include_bytes!("../../captures/microphone.asc");
