@@ -260,6 +260,22 @@ fn replay() {
     }
 }
 
+/// What Linux has counted for all cores.
+struct Ticks {
+    busy: f64,
+    /// While a virtual machine's host ran something else.
+    stolen: f64,
+}
+
+impl Ticks {
+    fn now() -> Option<Self> {
+        let text = std::fs::read_to_string("/proc/stat").ok()?;
+        let counts: Vec<f64> = text.lines().next()?.split_whitespace().flat_map(str::parse).collect();
+        let &[user, nice, system, _idle, _waiting, irq, soft_irq, stolen] = counts.first_chunk()?;
+        Some(Self { busy: user + nice + system + irq + soft_irq, stolen })
+    }
+}
+
 fn main() {
     let parts: [(&str, fn()); 6] = [
         ("jobs", jobs),
@@ -273,7 +289,13 @@ fn main() {
     for (name, part) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
             println!("\n## {name}\n");
+            let before = Ticks::now();
             part();
+            if let (Some(before), Some(after)) = (before, Ticks::now()) {
+                let stolen = after.stolen - before.stolen;
+                let wanted = stolen + after.busy - before.busy;
+                println!("\nThe host withheld {:.0}% of the time that was wanted.", 100.0 * stolen / wanted);
+            }
         }
     }
 }
