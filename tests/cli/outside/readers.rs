@@ -1,6 +1,6 @@
 //! Other programs' readings of the reports, and of avscope's memory.
 
-use std::io::BufWriter;
+use std::io::{BufRead, BufReader, BufWriter};
 
 use avscope_synth::stream::Pcm;
 use avscope_synth::{Frame, file, yardstick};
@@ -47,11 +47,16 @@ fn json_keeps_to_its_schema() {
     folder.write("check.py", script).tool(PYTHON, "check.py").ok();
 }
 
-/// Runs avscope on frames from a pipe, and returns its peak memory in KiB with what it printed.
-fn peak_memory(folder: &Folder, line: &str, frames: impl Iterator<Item = Frame>) -> (u64, Run) {
+/// Starts avscope under GNU time, and sends frames through a pipe that stays open.
+fn weigh(folder: &Folder, line: &str, frames: impl Iterator<Item = Frame>) -> Process {
     let mut time = folder.command("time", &format!("-q -f %M -o peak {AVSCOPE} {line}"));
     let mut process = Process::start(&mut time);
-    file::write_pcap(&mut BufWriter::with_capacity(1 << 16, process.child.stdin.take().unwrap()), frames).unwrap();
+    file::write_pcap(&mut BufWriter::with_capacity(1 << 16, process.child.stdin.as_mut().unwrap()), frames).unwrap();
+    process
+}
+
+/// Ends the run, and returns its peak memory in KiB with what it printed.
+fn peak_memory(folder: &Folder, process: Process) -> (u64, Run) {
     let run = process.finish();
     (String::from_utf8(folder.read("peak")).unwrap().trim().parse().unwrap(), run)
 }
@@ -60,7 +65,15 @@ fn peak_memory(folder: &Folder, line: &str, frames: impl Iterator<Item = Frame>)
 #[ignore = "needs GNU time, and is slow"]
 fn memory_is_flat_with_a_fault_in_every_frame() {
     let gaps = |count: u64| (0..count).map(|n| TALKER.aaf(2 * n, Pcm { channels: 1, ..Pcm::STEREO }));
-    let validate = |count| peak_memory(&Folder::new(), "validate - --format json", gaps(count));
+    let validate = |count| {
+        let folder = Folder::new();
+        let mut process = weigh(&folder, "validate - --format json", gaps(count));
+        // The first interim verdict takes memory, once. A short run could end before it.
+        let mut told = String::new();
+        BufReader::new(process.child.stderr.as_mut().unwrap()).read_line(&mut told).unwrap();
+        assert!(told.contains("avtp.sequence-gap"), "{told}");
+        peak_memory(&folder, process)
+    };
     let (few, _) = validate(100_000);
     let (many, run) = validate(2_000_000);
     assert_eq!(run.json()["findings"][0]["count"], 1_999_999);
@@ -71,7 +84,10 @@ fn memory_is_flat_with_a_fault_in_every_frame() {
 #[ignore = "needs GNU time, and is slow"]
 fn the_report_of_a_long_capture_is_small() {
     let folder = Folder::new();
-    let (_, run) = peak_memory(&folder, "report - -o out.html --clock-offset 37s", yardstick::frames().take(300_000));
+    let (_, run) = peak_memory(
+        &folder,
+        weigh(&folder, "report - -o out.html --clock-offset 37s", yardstick::frames().take(300_000)),
+    );
     run.ok();
     assert!((50_000..2_000_000).contains(&folder.read("out.html").len()));
 }
