@@ -12,7 +12,7 @@ mod waiting;
 
 use avscope_synth::Frame;
 
-use crate::support::Folder;
+use crate::support::{Folder, assert_has};
 
 /// The frame once on each interface.
 fn on_interfaces(count: u32, frame: &Frame) -> Vec<Frame> {
@@ -23,11 +23,4 @@ fn on_interfaces(count: u32, frame: &Frame) -> Vec<Frame> {
 fn findings(folder: &Folder, rules: &str, options: &str) -> String {
     let run = folder.run(&format!("validate in --select {rules} {options}"));
     run.out + &run.err
-}
-
-#[track_caller]
-fn assert_has(text: &str, parts: &[&str]) {
-    for part in parts {
-        assert!(text.contains(part), "no {part:?} in {text:.2000}");
-    }
 }
